@@ -1,0 +1,2 @@
+// Package core is one peer as a state machine.
+package core

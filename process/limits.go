@@ -1,0 +1,41 @@
+package process
+
+import (
+	"cmp"
+	"fmt"
+)
+
+// Limits bound what one process may ask of a peer. A zero field takes its
+// default. No limit ever blocks a cancel or an undo.
+type Limits struct {
+	DefinitionBytes int // default 4 MiB
+	Steps           int // default 10,000, counting a subprocess once for each step that runs it
+	Nesting         int // of steps and of values; default 64
+	ValueBytes      int // one variable, input or output; default 4 MiB
+	AgentBytes      int // default 16 MiB
+	Branches        int // of one fork; default 10,000
+	ExpressionCost  int // CEL cost units for one evaluation; default 1,000,000
+}
+
+// OrDefaults returns l with every zero field at its default.
+func (l Limits) OrDefaults() Limits {
+	return Limits{
+		DefinitionBytes: cmp.Or(l.DefinitionBytes, 4<<20),
+		Steps:           cmp.Or(l.Steps, 10_000),
+		Nesting:         cmp.Or(l.Nesting, 64),
+		ValueBytes:      cmp.Or(l.ValueBytes, 4<<20),
+		AgentBytes:      cmp.Or(l.AgentBytes, 16<<20),
+		Branches:        cmp.Or(l.Branches, 10_000),
+		ExpressionCost:  cmp.Or(l.ExpressionCost, 1_000_000),
+	}
+}
+
+// A LimitError occurs when something is larger than its limit allows.
+type LimitError struct {
+	Name string // the limit's key under "limits" in peer.yaml, such as "valueBytes"
+	Max  int
+}
+
+func (e *LimitError) Error() string {
+	return fmt.Sprintf("over the limit %s (%d)", e.Name, e.Max)
+}
