@@ -41,6 +41,8 @@ const (
 	Each         Kind = "each"
 	Run          Kind = "run"
 	Sleep        Kind = "sleep"
+	Ask          Kind = "ask"
+	Await        Kind = "await"
 )
 
 // A Step is one activity. Fields noted "CEL" hold a bare expression; those
@@ -61,10 +63,11 @@ type Step struct {
 	Timeout  time.Duration `cbor:"10,keyasint,omitempty"`
 
 	// Target is the kind's own argument: the service of a call, the
-	// subprocess of a run, or the template of a fail or a sleep.
+	// subprocess of a run, the signal of an await, or the template of a fail
+	// or a sleep.
 	Target string         `cbor:"11,keyasint,omitempty"`
 	With   map[string]any `cbor:"12,keyasint,omitempty"` // templates: call, run
-	Into   string         `cbor:"13,keyasint,omitempty"` // call, run, each
+	Into   string         `cbor:"13,keyasint,omitempty"` // call, run, each, ask, await
 	Where  string         `cbor:"14,keyasint,omitempty"` // CEL: call
 	Prefer string         `cbor:"15,keyasint,omitempty"` // CEL: call
 	Peer   string         `cbor:"16,keyasint,omitempty"` // template: call
@@ -79,14 +82,41 @@ type Step struct {
 	As      string `cbor:"23,keyasint,omitempty"` // each
 	Collect string `cbor:"24,keyasint,omitempty"` // CEL: each
 
-	Reopen   bool   `cbor:"25,keyasint,omitempty"` // alternatives
+	Reopen   bool   `cbor:"25,keyasint,omitempty"` // alternatives, ask
 	NonVital bool   `cbor:"26,keyasint,omitempty"` // "vital: false"
 	Undo     []Step `cbor:"27,keyasint,omitempty"`
 	NoUndo   bool   `cbor:"28,keyasint,omitempty"` // "undo: false"
 	// Proliferation is "global", "local", or a template that gives one of them.
 	Proliferation string `cbor:"29,keyasint,omitempty"`
 
+	Question  *Question `cbor:"30,keyasint,omitempty"` // ask
+	Providers *Contest  `cbor:"31,keyasint,omitempty"` // call
+
 	Source Source `cbor:"-"`
+}
+
+// A Question is what an ask step puts to a person.
+type Question struct {
+	User   string  `cbor:"1,keyasint,omitempty"` // template
+	Title  string  `cbor:"2,keyasint,omitempty"` // template
+	Show   any     `cbor:"3,keyasint,omitempty"` // template
+	Fields []Field `cbor:"4,keyasint,omitempty"` // in the order written
+}
+
+// A Field is one thing that a person fills in.
+type Field struct {
+	Name string `cbor:"1,keyasint,omitempty"`
+	// Type is text, number, bool, date or choice. Empty means choice where
+	// there are options, and text otherwise.
+	Type    string `cbor:"2,keyasint,omitempty"`
+	Options any    `cbor:"3,keyasint,omitempty"` // a template that gives a list
+}
+
+// A Contest sends one call to several providers at once: "providers" in YAML.
+type Contest struct {
+	Try  int    `cbor:"1,keyasint,omitempty"`
+	Keep int    `cbor:"2,keyasint,omitempty"` // zero means one
+	Best string `cbor:"3,keyasint,omitempty"` // CEL
 }
 
 // A Link is a transition into a step.

@@ -5,11 +5,18 @@ import "time"
 // A Verb is what a call asks of a service.
 type Verb string
 
-// The verbs. Every one but Do follows up an effect that Do began.
+// The verbs. Do and Prepare begin an effect; the others follow one up.
 const (
-	Do   Verb = "do"
-	Undo Verb = "undo"
+	Do       Verb = "do"
+	Prepare  Verb = "prepare"
+	Undo     Verb = "undo"
+	Commit   Verb = "commit"
+	Rollback Verb = "rollback"
+	Confirm  Verb = "confirm"
 )
+
+// Begins reports whether v begins an effect, so that its call has no output yet.
+func (v Verb) Begins() bool { return v == Do || v == Prepare }
 
 // A Call asks the driver to invoke a local service once, and to give the core
 // exactly one [Result] for it. The core bounds how many are open at a time, so
