@@ -1,0 +1,110 @@
+package document
+
+import (
+	"errors"
+	"io"
+	"regexp"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// The parser reads YAML 1.2 but refuses a directive that says so.
+var versionDirective = regexp.MustCompile(`\A((?:[ \t]*(?:#.*)?\n)*%YAML[ \t]+1\.)2`)
+
+const tagMessage = "YAML reads this as a tag; put text that starts with ! in quotes"
+
+// bareTags returns the places of each "!" that stands alone. The parser drops
+// one at the start of a value, which would turn "if: ! paid" into "if: paid".
+func bareTags(text string) map[process.Pos]bool {
+	places := map[process.Pos]bool{}
+	pos, offset := start, 0
+	for i := range len(text) {
+		if text[i] == '!' && (i+1 == len(text) || text[i+1] <= ' ') {
+			pos, offset = advance(pos, text[offset:i]), i
+			places[pos] = true
+		}
+	}
+	return places
+}
+
+func parseYAML(text string) (*yaml.Node, error) {
+	for i, r := range text {
+		if !printable(r) {
+			return nil, refuse(posAt(text, i), `the control character %U must be written "\u%04X", in double quotes`, r, r)
+		}
+	}
+	decoder := yaml.NewDecoder(strings.NewReader(versionDirective.ReplaceAllString(text, "${1}1")))
+	root := &yaml.Node{Kind: yaml.ScalarNode}
+	for {
+		var doc yaml.Node
+		if err := decoder.Decode(&doc); errors.Is(err, io.EOF) {
+			return root, nil
+		} else if err != nil {
+			return nil, explain(err, text)
+		}
+		switch {
+		case len(doc.Content) == 0 || isBlank(doc.Content[0]): // a stray "---"
+		case isBlank(root):
+			root = doc.Content[0]
+		default:
+			return nil, refuse(posOf(&doc), "a second document starts here; a file holds only one")
+		}
+	}
+}
+
+func isBlank(y *yaml.Node) bool {
+	return y.Kind == yaml.ScalarNode && y.Value == "" && y.Style == 0
+}
+
+// printable reports whether YAML allows r outside an escape.
+func printable(r rune) bool {
+	return r == '\t' || r == '\n' || r == 0x85 || (r >= ' ' && r < 0x7F) || (r >= 0xA0 && r != 0xFFFE && r != 0xFFFF)
+}
+
+// explain restates a syntax error, and names the usual cause where the parser
+// only names the symptom.
+func explain(err error, text string) error {
+	var failure *yaml.LoadError
+	if !errors.As(err, &failure) {
+		return refuse(start, "%s", strings.TrimPrefix(err.Error(), "yaml: "))
+	}
+	pos := process.Pos{Line: max(failure.Mark.Line, 1), Col: max(failure.Mark.Column, 1)}
+	opened := process.Pos{Line: max(failure.ContextMark.Line, 1), Col: max(failure.ContextMark.Column, 1)}
+	before, after := splitLine(text, pos)
+	switch message := failure.Message; {
+	case strings.Contains(message, "max depth"):
+		return refuse(pos, "the document is far over the limit nesting")
+	case strings.Contains(message, "tab character"), strings.HasPrefix(after, "\t") && strings.Trim(before, " -") == "":
+		return refuse(pos, "this line is indented with a tab; YAML needs spaces")
+	case strings.Contains(failure.ContextMsg, "quoted scalar") && strings.HasPrefix(message, "found unexpected"):
+		return refuse(opened, "this quote is never closed")
+	case strings.HasSuffix(before, "$") && strings.HasPrefix(after, "{"):
+		return refuse(pos, `inside {…} or […], text with ${…} needs quotes: "${…}"`)
+	case strings.Contains(failure.ContextMsg, "parsing a flow"):
+		return refuse(pos, "%s for the bracket at %d:%d; close it, or put text with punctuation in quotes", message, opened.Line, opened.Col)
+	case strings.HasPrefix(message, "mapping values are not allowed"):
+		return refuse(pos, `unexpected ":"; check the indentation, or put text that holds ": " in quotes`)
+	case strings.Contains(failure.ContextMsg, "parsing a block"):
+		return refuse(pos, "%s in what starts on line %d; check the indentation and the quotes", message, opened.Line)
+	case strings.Contains(failure.ContextMsg, "tag"), strings.Contains(message, "tag handle"):
+		return refuse(opened, tagMessage)
+	case strings.Contains(failure.ContextMsg, "simple key"):
+		return refuse(opened, `expected "key: value", with a space after the colon`)
+	default:
+		return refuse(pos, "%s", message)
+	}
+}
+
+// splitLine returns the parts of a line before and from a place.
+func splitLine(text string, pos process.Pos) (before, after string) {
+	for range pos.Line - 1 {
+		_, text, _ = strings.Cut(text, "\n")
+	}
+	text, _, _ = strings.Cut(text, "\n")
+	line := []rune(text)
+	col := min(pos.Col-1, len(line))
+	return string(line[:col]), string(line[col:])
+}
