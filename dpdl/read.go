@@ -1,0 +1,226 @@
+package dpdl
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+const (
+	// version is the only value of "dpdl" so far.
+	version = "1"
+	// maxRepairs bounds the search for misspelt keys in a file that is full of them.
+	maxRepairs = 1000
+	// maxSourcePath bounds a Source's keys, each of which repeats its parent's.
+	// A longer path is reported at the part that contains it.
+	maxSourcePath = 200
+)
+
+var (
+	subprocessKeys = []string{"description", "data", "steps", "transactions", "timeout"}
+	definitionKeys = slices.Concat(subprocessKeys, []string{"dpdl", "name", "processes", "rollback", "guard"})
+)
+
+// A reader builds the model from a document, and reads on past mistakes.
+type reader struct {
+	document.Reader
+	stepCount int
+	depth     int // of the list of steps being read
+	repairs   int
+	overLimit bool
+	// incomplete says that steps or variables were lost to a mistake, so that
+	// compiling would report sound references as unknown.
+	incomplete bool
+}
+
+func (r *reader) definition(n *document.Node) *process.Definition {
+	v := n.Get("dpdl")
+	switch {
+	case !n.Is(document.Map):
+		r.abandon(n.Pos, `not a definition: expected a map with "dpdl: 1", "name" and "steps"`)
+		return nil
+	case v.Is(document.Scalar) && v.Text != version:
+		r.abandon(v.Pos, "dpdl: version %.20q is not supported; this program reads version %s", v.Text, version)
+		return nil
+	}
+	n = r.object(n, definitionKeys...)
+	if v = n.Get("dpdl"); v.Is(document.Null) {
+		r.Errorf(n.Pos, `the definition must state its version: add "dpdl: %s"`, version)
+	}
+	r.String(v)
+	r.refuse(n.Get("guard"))
+
+	def := r.body(n)
+	def.Name = r.String(n.Get("name"))
+	def.RollbackDeclared = r.either(n.Get("rollback"), "all", "declared")
+	for _, entry := range r.declarations(n.Get("processes")) {
+		sub := r.body(r.object(entry, subprocessKeys...))
+		sub.Name = entry.Key
+		sub.Source[""], sub.Source["name"] = entry.KeyPos, entry.KeyPos
+		def.Source["processes."+entry.Key] = entry.KeyPos
+		def.Processes = append(def.Processes, sub)
+	}
+	slices.SortFunc(def.Processes, func(a, b process.Definition) int { return strings.Compare(a.Name, b.Name) })
+	return &def
+}
+
+// body reads what a process and a subprocess have in common.
+func (r *reader) body(n *document.Node) process.Definition {
+	return process.Definition{
+		Description:  r.String(n.Get("description")),
+		Data:         r.values(r.declarations(n.Get("data"))),
+		Steps:        r.steps(n.Get("steps")),
+		Transactions: r.transactions(n.Get("transactions")),
+		Timeout:      r.timeLimit(n.Get("timeout")),
+		Source:       sourceOf(n, "steps", "transactions", "processes"),
+	}
+}
+
+// object checks the keys of a map. It returns the map with misspelt keys put
+// right, so that one slip is reported once and not again by what it causes.
+func (r *reader) object(n *document.Node, known ...string) *document.Node {
+	if r.Keys(n, known...) {
+		return n
+	}
+	if !n.Is(document.Map) {
+		r.drop(n)
+		return n
+	}
+	repaired := *n
+	repaired.Children = nil
+	for _, entry := range n.Children {
+		if !slices.Contains(known, entry.Key) {
+			meant := r.meant(n, entry, known)
+			if meant == "" {
+				r.drop(entry)
+				continue
+			}
+			renamed := *entry
+			renamed.Key = meant
+			entry = &renamed
+		}
+		repaired.Children = append(repaired.Children, entry)
+	}
+	return &repaired
+}
+
+// meant returns the key, absent from n, that an entry probably misspells.
+func (r *reader) meant(n, entry *document.Node, known []string) string {
+	if r.repairs++; r.repairs > maxRepairs {
+		r.incomplete = true
+		return ""
+	}
+	if key := process.Nearest(entry.Key, known); n.Get(key) == nil {
+		return key
+	}
+	return ""
+}
+
+// drop notes that a faulty node is left out of the model.
+func (r *reader) drop(n *document.Node) {
+	if r.incomplete = r.incomplete || n.Get("id") != nil; !r.incomplete {
+		for _, child := range n.Children {
+			r.drop(child)
+		}
+	}
+}
+
+// abandon reports a problem after which the model is not worth compiling.
+func (r *reader) abandon(pos process.Pos, format string, args ...any) {
+	r.Errorf(pos, format, args...)
+	r.incomplete = true
+}
+
+// within reports whether count respects a limit. The first excess ends the reading.
+func (r *reader) within(pos process.Pos, count, limit int, name string) bool {
+	if count > limit && !r.overLimit {
+		r.abandon(pos, "the definition is %v", &process.LimitError{Name: name, Max: limit})
+		r.overLimit = true
+	}
+	return !r.overLimit
+}
+
+// refuse reports a key that the language reserves.
+func (r *reader) refuse(entry *document.Node) {
+	if entry != nil {
+		r.Errorf(entry.KeyPos, "%s is not supported in this version", entry.Key)
+	}
+}
+
+// declarations returns the entries of a map whose keys are used elsewhere.
+func (r *reader) declarations(n *document.Node) []*document.Node {
+	if !n.Is(document.Map) && !n.Is(document.Null) {
+		r.incomplete = true
+	}
+	return r.Map(n)
+}
+
+func (r *reader) values(entries []*document.Node) map[string]any {
+	if len(entries) == 0 {
+		return nil
+	}
+	values := make(map[string]any, len(entries))
+	for _, entry := range entries {
+		values[entry.Key] = r.Value(entry)
+	}
+	return values
+}
+
+// filled returns text that may be left out but not left blank: a blank "if"
+// would otherwise run its step every time.
+func (r *reader) filled(n *document.Node) string {
+	if n != nil && n.Text == "" && !n.Is(document.List) && !n.Is(document.Map) {
+		r.Errorf(n.Pos, "%s has no value", n.Key)
+	}
+	return r.String(n)
+}
+
+// either reads a choice of two words, and reports whether it is the second.
+func (r *reader) either(n *document.Node, first, second string) bool {
+	word := r.filled(n)
+	if word != "" && word != first && word != second {
+		r.Errorf(n.Pos, "%s: expected %s or %s, found %.60q", n.Key, first, second, word)
+	}
+	return word == second
+}
+
+// timeLimit refuses zero, which the model would take for no limit at all.
+func (r *reader) timeLimit(n *document.Node) time.Duration {
+	if n.Is(document.Scalar) {
+		if d, err := process.ParseDuration(n.Text); err == nil && d == 0 {
+			r.Errorf(n.Pos, "%s must be longer than zero; leave it out for no limit", n.Key)
+		}
+	}
+	return r.Duration(n)
+}
+
+// sourceOf lists the places in n. It does not look inside the paths in nested,
+// whose parts have a Source of their own.
+func sourceOf(n *document.Node, nested ...string) process.Source {
+	source := process.Source{}
+	var locate func(path string, n *document.Node)
+	locate = func(path string, n *document.Node) {
+		source[path] = n.Pos
+		if slices.Contains(nested, path) {
+			return
+		}
+		if path != "" {
+			path += "."
+		}
+		for i, child := range n.Children {
+			name := child.Key
+			if n.Is(document.List) {
+				name = strconv.Itoa(i)
+			}
+			if name != "" && len(path)+len(name) <= maxSourcePath {
+				locate(path+name, child)
+			}
+		}
+	}
+	locate("", n)
+	return source
+}
