@@ -1,0 +1,141 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"sync"
+	"sync/atomic"
+
+	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+)
+
+// A DB is an open store. It is safe for concurrent use: one Update runs at a
+// time, beside any number of Views. Transactions do not nest.
+type DB struct {
+	path      string
+	bolt      *bolt.DB
+	file      *os.File
+	maxBytes  int64
+	pageBytes int64
+
+	writing sync.Mutex            // held for a whole Update, including its verdict
+	broken  atomic.Pointer[error] // why the file must not be touched again
+	closing sync.Once
+}
+
+// Update runs fn in a transaction that is on disk when Update returns nil. If
+// fn or one of its writes fails, nothing is changed. If fn writes nothing, the
+// disk is not touched.
+func (db *DB) Update(fn func(*Tx) error) error {
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	return db.transact(true, fn)
+}
+
+// View runs fn on a snapshot that it cannot change.
+func (db *DB) View(fn func(*Tx) error) error { return db.transact(false, fn) }
+
+// Size returns the bytes of the file that are in use, or zero if the store is
+// closed or damaged. It falls when records are deleted; the file never shrinks.
+func (db *DB) Size() (size int64) {
+	_ = db.View(func(tx *Tx) error {
+		size = db.used(tx)
+		return nil
+	})
+	return size
+}
+
+// Close waits for open transactions and releases the file.
+func (db *DB) Close() (err error) {
+	db.closing.Do(func() {
+		db.writing.Lock()
+		defer db.writing.Unlock()
+		if db.broken.Load() != nil {
+			// A fault may have struck while bbolt held the locks that its Close needs.
+			err = abandon(db.file)
+		} else {
+			err = db.bolt.Close()
+		}
+	})
+	return err
+}
+
+func (db *DB) transact(writable bool, fn func(*Tx) error) error {
+	if broken := db.broken.Load(); broken != nil {
+		return *broken
+	}
+	tx := &Tx{metered: db.maxBytes > 0}
+	defer tx.rollback()
+	if err := tx.begin(db.bolt, writable); err != nil {
+		return db.failed(err)
+	}
+	err := tx.run(fn)
+	switch {
+	case tx.damage != nil:
+		return db.failed(tx.damage)
+	case tx.err != nil:
+		return db.failed(tx.err)
+	case err != nil || !tx.wrote:
+		return err
+	}
+	if err := guard(func() error { return db.commit(tx) }); err != nil {
+		return db.failed(err)
+	}
+	return nil
+}
+
+func (db *DB) commit(tx *Tx) error {
+	if db.maxBytes > 0 {
+		limit := db.maxBytes
+		if tx.growth > 0 {
+			// Deleting copies pages too, so a store filled to the brim could never be emptied.
+			limit -= limit / 8
+			if db.used(tx)+tx.growth > limit {
+				return db.overLimit()
+			}
+		}
+		db.bolt.MaxSize = int(min(limit, math.MaxInt))
+	}
+	id := tx.bolt.ID()
+	err := tx.bolt.Commit()
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, bolterrors.ErrMaxSizeReached):
+		return db.overLimit()
+	case db.visible(id):
+		// The last sync failed: the transaction can be read but may not survive.
+		return damaged("the disk did not confirm a write (%v); check it and start again", err)
+	}
+	return markFull(err)
+}
+
+func (db *DB) overLimit() error {
+	return fmt.Errorf("%w: it may not grow past %d bytes", ErrFull, db.maxBytes)
+}
+
+// visible reports whether readers see the transaction with the given id.
+func (db *DB) visible(id int) (visible bool) {
+	_ = db.bolt.View(func(tx *bolt.Tx) error {
+		visible = tx.ID() >= id
+		return nil
+	})
+	return visible
+}
+
+func (db *DB) used(tx *Tx) int64 {
+	stats := db.bolt.Stats()
+	return tx.bolt.Size() - int64(stats.FreePageN+stats.PendingPageN)*db.pageBytes
+}
+
+// failed names the file in err, and remembers damage.
+func (db *DB) failed(err error) error {
+	err = fmt.Errorf("%s: %w", db.path, err)
+	if errors.Is(err, ErrDamaged) {
+		db.broken.CompareAndSwap(nil, &err)
+	}
+	return err
+}

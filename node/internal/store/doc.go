@@ -1,0 +1,8 @@
+// Package store keeps a peer's state in one bbolt file: ordered keys, changed
+// in durable transactions.
+//
+// bbolt trusts its file, and panics or faults on a bad one. This package turns
+// that into [ErrDamaged], and adds a checksum to each record, since bbolt has
+// none for data. [Open] checks a small store whole; in a large one, damage is
+// found by the transaction that touches it. Nothing is written after that.
+package store

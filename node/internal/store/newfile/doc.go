@@ -1,0 +1,2 @@
+// Package newfile creates a file so that it appears whole or not at all.
+package newfile

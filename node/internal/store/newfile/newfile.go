@@ -1,0 +1,72 @@
+package newfile
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// Ensure creates path with mode 0600 unless it exists. It calls fill to write
+// and sync an empty draft, which then takes the name. Of several racing calls
+// one wins, and all return nil.
+func Ensure(path string, fill func(draft string) error) error {
+	if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	dir, prefix := filepath.Dir(path), "."+filepath.Base(path)+".draft-"
+	draft, err := os.CreateTemp(dir, prefix)
+	if err != nil {
+		return err
+	}
+	defer os.Remove(draft.Name())
+	if err = draft.Close(); err == nil {
+		err = fill(draft.Name())
+	}
+	if err == nil {
+		err = publish(draft.Name(), path)
+	}
+	if err != nil && !exists(path) {
+		return err
+	}
+	removeDrafts(dir, prefix)
+	syncDir(dir)
+	return nil
+}
+
+// publish links rather than renames, because a rename would replace the file
+// of a racer that is already using it.
+func publish(draft, path string) error {
+	err := os.Link(draft, path)
+	if err == nil || exists(path) {
+		return err
+	}
+	// FAT and Android have no hard links. There, only the check above
+	// stands between two racers.
+	return os.Rename(draft, path)
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+// removeDrafts clears up after killed processes. A live racer has lost by now.
+func removeDrafts(dir, prefix string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), prefix) {
+			_ = os.Remove(filepath.Join(dir, entry.Name()))
+		}
+	}
+}
+
+// syncDir makes the new name durable. Windows and some file systems cannot
+// sync a folder, so a failure is no error.
+func syncDir(dir string) {
+	if f, err := os.Open(dir); err == nil {
+		_ = f.Sync()
+		_ = f.Close()
+	}
+}

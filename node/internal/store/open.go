@@ -1,0 +1,196 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strconv"
+	"syscall"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+
+	"github.com/sojourn-engine/sojourn/node/internal/store/newfile"
+)
+
+const (
+	// formatVersion rises with any change that an older release would misread.
+	formatVersion = 1
+
+	// Open checks records up to these bounds, which cover most stores whole and
+	// keep the start of a large one quick.
+	checkedRecords = 50_000
+	checkedBytes   = 8 << 20
+)
+
+var (
+	metaBucket = []byte("meta")
+	dataBucket = []byte("data")
+	versionKey = []byte("version")
+)
+
+// Options configure a store.
+type Options struct {
+	// MaxBytes bounds the size of the file; zero means no bound. The last eighth
+	// is kept for transactions that remove at least as much as they add.
+	MaxBytes int64
+}
+
+// Open opens the store at path, and creates it if there is none.
+func Open(path string, options Options) (*DB, error) {
+	db, err := open(path, options)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return db, nil
+}
+
+func open(path string, options Options) (*DB, error) {
+	if options.MaxBytes < 0 {
+		return nil, fmt.Errorf("the size limit %d is negative", options.MaxBytes)
+	}
+	if err := newfile.Ensure(path, create); err != nil {
+		return nil, markFull(err)
+	}
+	if err := inspect(path); err != nil {
+		return nil, err
+	}
+	b, file, err := openBolt(path, false)
+	if err != nil {
+		return nil, err
+	}
+	if options.MaxBytes > 0 {
+		// bbolt counts its next growth against the limit, so grow in small steps.
+		b.AllocSize = int(min(int64(b.AllocSize), options.MaxBytes/64))
+	}
+	db := &DB{path: path, bolt: b, file: file, maxBytes: options.MaxBytes}
+	db.pageBytes = int64(b.Info().PageSize)
+	return db, nil
+}
+
+func create(path string) error {
+	b, err := bolt.Open(path, 0o600, nil)
+	if err != nil {
+		return err
+	}
+	err = b.Update(func(tx *bolt.Tx) error {
+		if _, err := tx.CreateBucket(dataBucket); err != nil {
+			return err
+		}
+		meta, err := tx.CreateBucket(metaBucket)
+		if err != nil {
+			return err
+		}
+		return meta.Put(versionKey, []byte(strconv.Itoa(formatVersion)))
+	})
+	return errors.Join(err, b.Close())
+}
+
+// inspect reads the file without the right to write, so that a store that is
+// refused is also unchanged.
+func inspect(path string) error {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return err
+	case !info.Mode().IsRegular():
+		return errors.New("not a regular file")
+	case info.Size() == 0:
+		return damaged("the file is empty")
+	}
+	b, file, err := openBolt(path, true)
+	if err != nil {
+		return err
+	}
+	defer b.Close()
+	// Only under the lock is the size sure to stay as it is.
+	if info, err = file.Stat(); err != nil {
+		return err
+	}
+	return guard(func() error {
+		return b.View(func(tx *bolt.Tx) error {
+			if info.Size() < tx.Size() {
+				return damaged("the file is cut short at %d of %d bytes", info.Size(), tx.Size())
+			}
+			if err := checkVersion(tx); err != nil {
+				return err
+			}
+			return checkRecords(tx)
+		})
+	})
+}
+
+func checkVersion(tx *bolt.Tx) error {
+	meta := tx.Bucket(metaBucket)
+	if meta == nil {
+		return damaged("it has no format version")
+	}
+	text := meta.Get(versionKey)
+	// No version has ten digits, and a corrupt length must not be copied.
+	version, err := strconv.Atoi(string(text[:min(len(text), 10)]))
+	switch {
+	case err != nil || version < 1:
+		return damaged("its format version is unreadable")
+	case version > formatVersion:
+		return fmt.Errorf("%w: it has format version %d, and this release reads version %d", ErrNewer, version, formatVersion)
+	}
+	return nil
+}
+
+func checkRecords(tx *bolt.Tx) error {
+	data, err := dataOf(tx)
+	if err != nil {
+		return err
+	}
+	cursor := data.Cursor()
+	records, size := 0, 0
+	for key, record := cursor.First(); key != nil && records < checkedRecords && size < checkedBytes; key, record = cursor.Next() {
+		if _, err := unseal(key, record); err != nil {
+			return err
+		}
+		records++
+		size += len(key) + len(record)
+	}
+	return nil
+}
+
+func dataOf(tx *bolt.Tx) (*bolt.Bucket, error) {
+	data := tx.Bucket(dataBucket)
+	if data == nil {
+		return nil, damaged("its records are missing")
+	}
+	return data, nil
+}
+
+// openBolt leaves the free list on disk, as is bbolt's default. Without it
+// bbolt walks the whole file at each start, in a goroutine whose faults nobody
+// can recover.
+func openBolt(path string, readOnly bool) (b *bolt.DB, file *os.File, err error) {
+	options := &bolt.Options{
+		ReadOnly: readOnly,
+		Timeout:  time.Nanosecond, // try the lock once; zero would wait for ever
+		OpenFile: func(name string, flag int, mode fs.FileMode) (*os.File, error) {
+			f, err := os.OpenFile(name, flag&^os.O_CREATE, mode)
+			file = f
+			return f, err
+		},
+	}
+	err = guard(func() (err error) {
+		b, err = bolt.Open(path, 0o600, options)
+		return err
+	})
+	var errno syscall.Errno
+	switch {
+	case err == nil:
+		return b, file, nil
+	case errors.Is(err, ErrDamaged):
+		_ = abandon(file)
+	case errors.Is(err, bolterrors.ErrTimeout):
+		err = ErrLocked
+	case !errors.As(err, &errno): // not the system's complaint, so one about the content
+		err = damaged("its header is missing or corrupt (%v)", err)
+	}
+	return nil, nil, err
+}
