@@ -1,0 +1,145 @@
+package service
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptrace"
+	"net/url"
+	"strconv"
+	"sync/atomic"
+	"time"
+	"unicode"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+const (
+	// maxRetryAfter keeps one mistaken header from parking a process for days.
+	maxRetryAfter = time.Hour
+
+	// connectTimeout also ends a dial that has outlived the call that began it.
+	connectTimeout = 30 * time.Second
+)
+
+// transport is used bare. So no redirect is followed, and no proxy is taken
+// from the environment.
+var transport = &http.Transport{
+	DialContext:            (&net.Dialer{Timeout: connectTimeout}).DialContext,
+	TLSHandshakeTimeout:    connectTimeout,
+	ForceAttemptHTTP2:      true,
+	MaxIdleConnsPerHost:    256,      // a busy peer's calls, so that none dials anew
+	MaxResponseHeaderBytes: 64 << 10, // more than common proxies pass on
+	// A call on a connection that the server is just closing ends in doubt.
+	// Common servers close an idle one after 2 s or more, so close it first.
+	IdleConnTimeout: 1500 * time.Millisecond,
+}
+
+// HTTP returns a service that posts each call to an http or https URL.
+//
+// In headers, ids are percent-encoded where they are not printable ASCII.
+func HTTP(address string, limits process.Limits) (Func, error) {
+	target, err := url.Parse(address)
+	if err != nil {
+		return nil, fmt.Errorf("not a URL: %w", errors.Unwrap(err)) // the wrapper would show a password
+	}
+	if (target.Scheme != "http" && target.Scheme != "https") || target.Hostname() == "" {
+		return nil, fmt.Errorf("the URL %q must begin with http:// or https:// and a host", target.Redacted())
+	}
+	limits = limits.OrDefaults()
+	return func(ctx context.Context, call core.Call) core.Result {
+		var connected atomic.Bool
+		ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
+			GotConn: func(httptrace.GotConnInfo) { connected.Store(true) },
+		})
+		request, err := newRequest(ctx, address, call)
+		if err != nil {
+			return failure(core.Refused, err.Error())
+		}
+		response, err := transport.RoundTrip(request)
+		if err != nil && !connected.Load() {
+			return failure(core.Unsent, explain(ctx, err))
+		}
+		if err != nil {
+			return failure(core.Unknown, "no answer: "+explain(ctx, err))
+		}
+		defer response.Body.Close()
+		return judgeResponse(ctx, response, limits)
+	}, nil
+}
+
+func newRequest(ctx context.Context, address string, call core.Call) (*http.Request, error) {
+	body, err := requestBody(call)
+	if err != nil {
+		return nil, err
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, bytes.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	// Given a way to rewind the body, net/http silently repeats a request that
+	// has an Idempotency-Key, and the doubt about the first try would be lost.
+	request.GetBody = nil
+	request.Header = http.Header{
+		"Content-Type":    {"application/json"},
+		"User-Agent":      {"sojourn"},
+		"Sojourn-Process": {escape(call.Process, unicode.MaxASCII)},
+		"Sojourn-Step":    {escape(call.Step, unicode.MaxASCII)},
+		"Sojourn-Effect":  {escape(call.Effect, unicode.MaxASCII)},
+		"Idempotency-Key": {escape(call.Key, unicode.MaxASCII)},
+	}
+	if user := request.URL.User; user != nil {
+		password, _ := user.Password()
+		request.SetBasicAuth(user.Username(), password)
+	}
+	return request, nil
+}
+
+func judgeResponse(ctx context.Context, response *http.Response, limits process.Limits) core.Result {
+	code := response.StatusCode
+	status := fmt.Sprintf("HTTP %d %s", code, http.StatusText(code))
+	switch code / 100 {
+	case 1: // the body of a 101 is a raw connection, which ctx no longer ends
+		return failure(core.Unknown, status)
+	case 2:
+		data, err := io.ReadAll(io.LimitReader(response.Body, int64(outputCap(limits))))
+		if err != nil { // a repeat fetches the output
+			return failure(core.Unknown, "the answer broke off: "+explain(ctx, err))
+		}
+		return done(data, limits)
+	case 3:
+		return failure(core.Refused, fmt.Sprintf("%s: redirects are not followed, and this one leads to %q", status, response.Header.Get("Location")))
+	}
+	// The status is the answer, even if the words after it break off.
+	words, _ := io.ReadAll(io.LimitReader(response.Body, 2*maxReason))
+	detail := tidy(string(words))
+	if code/100 == 4 && code != http.StatusRequestTimeout && code != http.StatusTooEarly && code != http.StatusTooManyRequests {
+		return failure(core.Refused, cmp.Or(detail, status))
+	}
+	result := failure(core.Unknown, withDetail(status, detail))
+	result.RetryAfter = retryAfter(response.Header, time.Now())
+	return result
+}
+
+// retryAfter reads Retry-After, in seconds or as a date. It measures a date by
+// the server's own clock if it can, since this device's may be far off.
+func retryAfter(header http.Header, now time.Time) time.Duration {
+	value := header.Get("Retry-After")
+	if seconds, err := strconv.ParseUint(value, 10, 64); err == nil || errors.Is(err, strconv.ErrRange) {
+		return time.Duration(min(seconds, uint64(maxRetryAfter/time.Second))) * time.Second
+	}
+	until, err := http.ParseTime(value)
+	if err != nil {
+		return 0
+	}
+	if sent, err := http.ParseTime(header.Get("Date")); err == nil {
+		now = sent
+	}
+	return min(max(until.Sub(now), 0), maxRetryAfter)
+}

@@ -1,0 +1,8 @@
+//go:build unix && !linux
+
+package service
+
+import "syscall"
+
+// dieWithParent does nothing: these systems have no common way to ask for it.
+func dieWithParent(*syscall.SysProcAttr) {}

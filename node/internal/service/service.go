@@ -1,0 +1,134 @@
+package service
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// maxReason is in bytes. A reason travels with its agent and is shown in status
+// lines, so it holds a message but not a whole error page.
+const maxReason = 1024
+
+// A Func makes one call, and returns soon after ctx ends.
+type Func func(ctx context.Context, call core.Call) core.Result
+
+// requestBody returns what the service reads: one line of JSON.
+func requestBody(call core.Call) ([]byte, error) {
+	input := call.Input
+	if input == nil {
+		input = map[string]any{}
+	}
+	body := input
+	if !call.Verb.Begins() {
+		body = map[string]any{"input": input, "output": call.Output}
+	}
+	var buf bytes.Buffer
+	encoder := json.NewEncoder(&buf)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(body); err != nil {
+		return nil, fmt.Errorf("the input cannot be written as JSON: %w", err)
+	}
+	return buf.Bytes(), nil
+}
+
+// outputCap is how much output to read: one byte more than done accepts.
+func outputCap(limits process.Limits) int { return limits.ValueBytes + 1 }
+
+// done is the result of a call that acted and answered with data.
+func done(data []byte, limits process.Limits) core.Result {
+	output, err := decodeOutput(data, limits)
+	if err != nil {
+		return core.Result{Outcome: core.Done, Unusable: true, Reason: tidy("the output is " + err.Error())}
+	}
+	return core.Result{Outcome: core.Done, Output: output}
+}
+
+func decodeOutput(data []byte, limits process.Limits) (any, error) {
+	if len(data) > limits.ValueBytes {
+		return nil, &process.LimitError{Name: "valueBytes", Max: limits.ValueBytes}
+	}
+	data = bytes.TrimPrefix(data, []byte("\ufeff")) // as Windows tools write it
+	if len(bytes.TrimSpace(data)) == 0 {
+		return nil, nil
+	}
+	value, err := process.DecodeJSON(data, limits)
+	var limit *process.LimitError
+	if err == nil || errors.As(err, &limit) {
+		return value, err
+	}
+	text := strings.TrimSuffix(strings.TrimSuffix(string(data), "\n"), "\r")
+	return process.Normalize(strings.ToValidUTF8(text, "\ufffd"), limits)
+}
+
+// failure is the result of a call that is not done.
+func failure(outcome core.Outcome, reason string) core.Result {
+	return core.Result{Outcome: outcome, Reason: tidy(reason)}
+}
+
+// explain prefers the end of ctx to the error that it caused.
+func explain(ctx context.Context, err error) string {
+	switch {
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		return "the call timed out"
+	case ctx.Err() != nil:
+		return "the call was cancelled"
+	}
+	return err.Error()
+}
+
+// withDetail adds what the service said, if anything, to a summary.
+func withDetail(summary, detail string) string {
+	if detail == "" {
+		return summary
+	}
+	return summary + ": " + detail
+}
+
+// tidy makes a service's words fit to keep and to show: bounded, valid UTF-8,
+// and without the control characters that drive a terminal.
+func tidy(reason string) string {
+	reason = strings.TrimSpace(strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			return -1
+		}
+		return r
+	}, reason))
+	if len(reason) <= maxReason {
+		return reason
+	}
+	const more = "…"
+	end := maxReason - len(more)
+	for !utf8.RuneStart(reason[end]) {
+		end--
+	}
+	return reason[:end] + more
+}
+
+// escape percent-encodes what a header or a variable cannot hold: characters
+// that are unprintable or above highest, spaces at either end, and % itself, so
+// that different ids stay different.
+func escape(id string, highest rune) string {
+	var out strings.Builder
+	for i := 0; i < len(id); {
+		r, size := utf8.DecodeRuneInString(id[i:])
+		outer := i == 0 || i+size == len(id)
+		if r <= highest && unicode.IsPrint(r) && r != '%' && r != utf8.RuneError && (r != ' ' || !outer) {
+			out.WriteRune(r)
+		} else {
+			for _, b := range []byte(id[i : i+size]) {
+				fmt.Fprintf(&out, "%%%02X", b)
+			}
+		}
+		i += size
+	}
+	return out.String()
+}
