@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -40,8 +41,10 @@ func requestBody(call core.Call) ([]byte, error) {
 	return buf.Bytes(), nil
 }
 
-// outputCap is how much output to read: one byte more than done accepts.
-func outputCap(limits process.Limits) int { return limits.ValueBytes + 1 }
+// outputCap is the length of output at which reading stops, and the output
+// counts as too large. The limit measures a value's compact form, which indents
+// and \u escapes make a few times longer.
+func outputCap(limits process.Limits) int { return min(limits.ValueBytes, math.MaxInt/4) * 4 }
 
 // done is the result of a call that acted and answered with data.
 func done(data []byte, limits process.Limits) core.Result {
@@ -53,7 +56,7 @@ func done(data []byte, limits process.Limits) core.Result {
 }
 
 func decodeOutput(data []byte, limits process.Limits) (any, error) {
-	if len(data) > limits.ValueBytes {
+	if len(data) >= outputCap(limits) {
 		return nil, &process.LimitError{Name: "valueBytes", Max: limits.ValueBytes}
 	}
 	data = bytes.TrimPrefix(data, []byte("\ufeff")) // as Windows tools write it
@@ -66,7 +69,7 @@ func decodeOutput(data []byte, limits process.Limits) (any, error) {
 		return value, err
 	}
 	text := strings.TrimSuffix(strings.TrimSuffix(string(data), "\n"), "\r")
-	return process.Normalize(strings.ToValidUTF8(text, "\ufffd"), limits)
+	return process.Normalize(text, limits)
 }
 
 // failure is the result of a call that is not done.

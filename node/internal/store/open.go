@@ -61,6 +61,10 @@ func open(path string, options Options) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := guard(func() error { return b.View(checkFreeList) }); err != nil {
+		_ = b.Close()
+		return nil, err
+	}
 	if options.MaxBytes > 0 {
 		// bbolt counts its next growth against the limit, so grow in small steps.
 		b.AllocSize = int(min(int64(b.AllocSize), options.MaxBytes/64))
@@ -152,6 +156,26 @@ func checkRecords(tx *bolt.Tx) error {
 		}
 		records++
 		size += len(key) + len(record)
+	}
+	return nil
+}
+
+// checkFreeList checks that each free page of a small store lies in the file.
+func checkFreeList(tx *bolt.Tx) error {
+	if tx.Size() > checkedBytes {
+		return nil
+	}
+	unseen := tx.DB().Stats().FreePageN
+	for id := 2; unseen > 0; id++ { // pages 0 and 1 are the headers
+		page, err := tx.Page(id)
+		switch {
+		case err != nil:
+			return err
+		case page == nil:
+			return damaged("its list of free pages is corrupt")
+		case page.Type == "free":
+			unseen--
+		}
 	}
 	return nil
 }

@@ -1,0 +1,114 @@
+//go:build unix
+
+package service
+
+import (
+	"context"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+)
+
+func TestMain(m *testing.M) {
+	if dir := os.Getenv("SERVICE_TEST_PEER"); dir != "" {
+		call, _ := Command([]string{"sh", "-c", "exec sleep 60 >alive"}, dir, small)
+		call(context.Background(), aCall)
+		return
+	}
+	m.Run()
+}
+
+func script(t *testing.T, dir, text string) Func {
+	call, err := Command([]string{"sh", "-c", text}, dir, small)
+	require.NoError(t, err)
+	return call
+}
+
+func TestCommandOutcomes(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "here"), []byte("found"), 0o600))
+	for text, want := range map[string]core.Result{
+		"cat":                         {Outcome: core.Done, Output: aCall.Input},
+		"cat here":                    {Outcome: core.Done, Output: "found"},
+		"echo noise >&2":              {Outcome: core.Done},
+		"head -c 1000000 /dev/zero":   tooLarge,
+		"echo no paper >&2; exit 1":   {Outcome: core.Refused, Reason: "no paper"},
+		"exit 3":                      {Outcome: core.Refused, Reason: "exit status 3"},
+		"echo warming up >&2;exit 75": {Outcome: core.Unknown, Reason: "exit status 75: warming up"},
+		"kill -9 $$":                  {Outcome: core.Unknown, Reason: "signal: killed"},
+
+		"echo $SOJOURN_PROCESS $SOJOURN_STEP $SOJOURN_EFFECT $SOJOURN_KEY": {Outcome: core.Done, Output: "p prüfen%0D%0A e k"},
+	} {
+		require.Equal(t, want, script(t, dir, text)(t.Context(), aCall), text)
+	}
+}
+
+func TestCommandThatCannotStart(t *testing.T) {
+	dir := t.TempDir()
+	call, err := Command([]string{"./absent"}, dir, small)
+	require.NoError(t, err)
+	result := call(t.Context(), aCall)
+	require.Equal(t, core.Unsent, result.Outcome)
+	require.Contains(t, result.Reason, "./absent")
+
+	for _, argv := range [][]string{nil, {""}, {"echo", "\x00"}} {
+		_, err := Command(argv, dir, small)
+		require.Error(t, err)
+	}
+}
+
+// lifeline makes a named pipe "alive" in dir. The function that it returns waits
+// until a process holds the pipe, calls kill, and waits until none does.
+func lifeline(t *testing.T, dir string) func(kill func()) {
+	path := filepath.Join(dir, "alive")
+	require.NoError(t, syscall.Mkfifo(path, 0o600))
+	return func(kill func()) {
+		pipe, err := os.Open(path)
+		require.NoError(t, err)
+		defer pipe.Close()
+		kill()
+		_ = pipe.SetDeadline(time.Now().Add(20 * time.Second))
+		_, err = io.ReadAll(pipe)
+		require.NoError(t, err, "the process lives on")
+	}
+}
+
+func TestCommandIsKilledWithItsChildren(t *testing.T) {
+	dir := t.TempDir()
+	diesOf, call := lifeline(t, dir), script(t, dir, "sleep 60 >alive & wait")
+	ctx, cancel := context.WithCancel(t.Context())
+	results := make(chan core.Result, 1)
+	go func() { results <- call(ctx, aCall) }()
+	diesOf(cancel)
+	require.Equal(t, core.Result{Outcome: core.Unknown, Reason: "the call was cancelled"}, <-results)
+}
+
+func TestCommandDiesWithThePeer(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux ties a child to its parent")
+	}
+	dir := t.TempDir()
+	diesOf, peer := lifeline(t, dir), exec.Command(os.Args[0])
+	peer.Env = append(os.Environ(), "SERVICE_TEST_PEER="+dir)
+	require.NoError(t, peer.Start())
+	diesOf(func() { require.NoError(t, peer.Process.Kill()) })
+	require.Error(t, peer.Wait())
+}
+
+func TestCommandDoesNotWaitForInheritedPipes(t *testing.T) {
+	unread := aCall
+	unread.Input = map[string]any{"large": strings.Repeat("x", 1<<20)}
+	result := script(t, t.TempDir(), "exec 3<&0; sleep 60 <&3 & echo $!")(t.Context(), unread)
+	require.Equal(t, core.Done, result.Outcome)
+	require.NoError(t, syscall.Kill(int(result.Output.(int64)), syscall.SIGKILL), "the child must still have been running")
+}

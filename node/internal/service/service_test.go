@@ -1,0 +1,78 @@
+package service
+
+import (
+	"net/http"
+	"net/url"
+	"strings"
+	"testing"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/stretchr/testify/require"
+	"golang.org/x/net/http/httpguts"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+var (
+	small = process.Limits{ValueBytes: 200, Nesting: 3}
+	aCall = core.Call{Verb: core.Do, Process: "p", Step: "prüfen\r\n", Effect: "e", Key: "k", Input: map[string]any{"a": "<$(x)>"}}
+
+	tooLarge = core.Result{Outcome: core.Done, Unusable: true, Reason: "the output is over the limit valueBytes (200)"}
+)
+
+func TestOutputs(t *testing.T) {
+	for data, want := range map[string]any{
+		"":                       nil,
+		"\r\n":                   nil,
+		"\ufefftrue":             true,
+		`{"n":9007199254740993}`: map[string]any{"n": int64(9007199254740993)},
+		"007\n":                  "007",
+		" two\nlines\r\n":        " two\nlines",
+		"{broken\xff":            "{broken\ufffd",
+
+		`"` + strings.Repeat(`\u00fc`, 90) + `"`: strings.Repeat("ü", 90),
+	} {
+		require.Equal(t, core.Result{Outcome: core.Done, Output: want}, done([]byte(data), small), "%q", data)
+	}
+	require.Equal(t, tooLarge, done([]byte(strings.Repeat("x", 201)), small))
+	require.Equal(t, core.Result{Outcome: core.Done, Unusable: true, Reason: "the output is over the limit nesting (3)"}, done([]byte("[[[[]]]]"), small))
+}
+
+func TestRetryAfter(t *testing.T) {
+	now := time.Date(2026, 12, 20, 10, 0, 0, 0, time.UTC)
+	date := func(d time.Duration) string { return now.Add(d).Format(http.TimeFormat) }
+	for value, want := range map[string]time.Duration{
+		"": 0, "soon": 0, "-5": 0, "7": 7 * time.Second, strings.Repeat("9", 30): maxRetryAfter,
+		date(time.Minute): time.Minute, date(-time.Minute): 0, date(48 * time.Hour): maxRetryAfter,
+	} {
+		require.Equal(t, want, retryAfter(http.Header{"Retry-After": {value}}, now), value)
+		require.Equal(t, want, retryAfter(http.Header{"Retry-After": {value}, "Date": {date(0)}}, time.Unix(0, 0)), value)
+	}
+}
+
+func FuzzText(f *testing.F) {
+	for _, seed := range []string{"", " a b ", "50%", "\x1b[2J\x00", "\xff", `{"a":[1]}`, "120", strings.Repeat("ü", maxReason)} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		reason := tidy(text)
+		require.True(t, utf8.ValidString(reason))
+		require.LessOrEqual(t, len(reason), maxReason)
+		require.False(t, strings.ContainsAny(reason, "\x00\x1b\r"))
+
+		for _, highest := range []rune{unicode.MaxASCII, unicode.MaxRune} {
+			escaped := escape(text, highest)
+			require.True(t, httpguts.ValidHeaderFieldValue(escaped))
+			back, err := url.PathUnescape(strings.TrimSpace(escaped))
+			require.NoError(t, err)
+			require.Equal(t, text, back)
+		}
+
+		require.LessOrEqual(t, process.Size(done([]byte(text), small).Output), small.ValueBytes)
+		wait := retryAfter(http.Header{"Retry-After": {text}}, time.Unix(0, 0))
+		require.True(t, 0 <= wait && wait <= maxRetryAfter)
+	})
+}
