@@ -2,7 +2,7 @@ package dpdl
 
 import (
 	"errors"
-	"slices"
+	"strings"
 
 	"github.com/sojourn-engine/sojourn/dpdl/document"
 	"github.com/sojourn-engine/sojourn/process"
@@ -47,7 +47,7 @@ func ParseValues(data []byte, limits process.Limits) (map[string]any, error) {
 // it a part that others may refer to.
 func parse(data []byte, limits process.Limits) (*process.Definition, process.Problems) {
 	r := &reader{Reader: document.Reader{Limits: limits.OrDefaults()}}
-	root, err := document.Parse(data, limits)
+	root, err := r.tree(data)
 	if err != nil {
 		return nil, problemsOf(err)
 	}
@@ -58,10 +58,22 @@ func parse(data []byte, limits process.Limits) (*process.Definition, process.Pro
 	return def, problemsOf(r.Err())
 }
 
+func (r *reader) tree(data []byte) (*document.Node, error) {
+	text, err := document.Text(data, r.Limits)
+	if err != nil {
+		return nil, err
+	}
+	// YAML starts with "<" only in a merge key.
+	if start := strings.TrimSpace(text); strings.HasPrefix(start, "<") && !strings.HasPrefix(start, "<<") {
+		return r.translateXML(text)
+	}
+	return document.Parse(data, r.Limits)
+}
+
 func problemsOf(err error) process.Problems {
 	var problems process.Problems
 	if err != nil && !errors.As(err, &problems) {
 		problems = process.Problems{{Message: err.Error()}}
 	}
-	return slices.Clip(problems)
+	return problems
 }

@@ -12,8 +12,13 @@ var transactionKeys = []string{
 }
 
 func (r *reader) transactions(n *document.Node) []process.Transaction {
+	r.depth++
+	defer func() { r.depth-- }()
 	var transactions []process.Transaction
 	for _, item := range r.List(n) {
+		if !r.within(item.Pos, r.depth, r.Limits.Nesting, "nesting") {
+			break
+		}
 		if item.Is(document.Map) {
 			transactions = append(transactions, r.transaction(item))
 		} else {
