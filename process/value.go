@@ -23,11 +23,8 @@ import (
 // empty one. As in encoding/json, bytes become base64 and a type that marshals
 // to text, such as time.Time, becomes that text.
 func Normalize(v any, limits Limits) (any, error) {
-	if r := newRoom(limits); r.admits(v, 0) {
-		return v, nil
-	}
 	r := newRoom(limits)
-	return r.convert(v, 0)
+	return r.normalize(v, 0)
 }
 
 // Size returns about how many bytes a value takes in CBOR. It is the measure
@@ -111,6 +108,14 @@ func (r *room) open(n, depth int) error {
 		return &LimitError{Name: "valueBytes", Max: r.bytes}
 	}
 	return r.take(headSize(uint64(n)))
+}
+
+func (r *room) normalize(v any, depth int) (any, error) {
+	if trial := *r; trial.admits(v, depth) {
+		*r = trial
+		return v, nil
+	}
+	return r.convert(v, depth)
 }
 
 // admits reports whether v is a value and fits. It gives no reason, because
