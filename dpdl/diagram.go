@@ -56,6 +56,12 @@ type span struct {
 type sketch struct {
 	*diagram
 	spans map[string]span
+	links []incoming // drawn last, because one may come from any step
+}
+
+type incoming struct {
+	process.Link
+	to int
 }
 
 func draw(def *process.Definition) *diagram {
@@ -68,11 +74,14 @@ func draw(def *process.Definition) *diagram {
 }
 
 func (d *diagram) process(g *group, def *process.Definition) {
-	k := sketch{d, map[string]span{}}
+	k := &sketch{diagram: d, spans: map[string]span{}}
 	start, end := d.figure(g, endShape, "start"), d.figure(g, endShape, "end")
 	k.list(g, def.Steps, edge{from: start}, end)
 	for _, t := range def.Transactions {
 		k.transaction(g, t)
+	}
+	for _, link := range k.links {
+		d.connect(edge{from: k.spans[link.Step].last, label: link.When}, link.to)
 	}
 }
 
@@ -97,7 +106,7 @@ func (d *diagram) connect(e edge, to int) {
 
 // list draws steps. A copy of in leads to each that starts the list, and each
 // that ends it leads to exit, unless that is zero.
-func (k sketch) list(g *group, steps []process.Step, in edge, exit int) {
+func (k *sketch) list(g *group, steps []process.Step, in edge, exit int) {
 	if len(steps) == 0 {
 		k.connect(in, exit)
 	}
@@ -114,7 +123,7 @@ func (k sketch) list(g *group, steps []process.Step, in edge, exit int) {
 		}
 		for _, link := range links {
 			followed[link.Step] = true
-			k.connect(edge{from: k.spans[link.Step].last, label: link.When}, spans[i].first)
+			k.links = append(k.links, incoming{link, spans[i].first})
 		}
 	}
 	for i, s := range steps {
@@ -124,7 +133,7 @@ func (k sketch) list(g *group, steps []process.Step, in edge, exit int) {
 	}
 }
 
-func (k sketch) step(g *group, s process.Step) span {
+func (k *sketch) step(g *group, s process.Step) span {
 	lines := []string{
 		summary(s), labelled("if", s.If), textIf(s.JoinAll, "join all"), textIf(s.SplitOne, "split one"),
 		labelled("timeout", shortDuration(s.Timeout)), textIf(s.NonVital, "not vital"), textIf(s.NoUndo, "no undo"),
@@ -147,7 +156,7 @@ func (k sketch) step(g *group, s process.Step) span {
 	return whole
 }
 
-func (k sketch) inside(g *group, s process.Step, whole span) {
+func (k *sketch) inside(g *group, s process.Step, whole span) {
 	if len(s.Branches) == 0 {
 		k.list(g, s.Steps, edge{from: whole.first}, whole.last)
 	}
@@ -170,7 +179,7 @@ func (k sketch) inside(g *group, s process.Step, whole span) {
 	}
 }
 
-func (k sketch) undo(g *group, owner string, steps []process.Step, from int) {
+func (k *sketch) undo(g *group, owner string, steps []process.Step, from int) {
 	if len(steps) > 0 {
 		k.list(k.group(g, "undo "+owner), steps, edge{from: from, label: "undo", dashed: true}, 0)
 	}
@@ -178,7 +187,7 @@ func (k sketch) undo(g *group, owner string, steps []process.Step, from int) {
 
 // transaction draws a figure with lines to its members. A box would not do:
 // transactions overlap, and cut across the nesting of steps.
-func (k sketch) transaction(g *group, t process.Transaction) int {
+func (k *sketch) transaction(g *group, t process.Transaction) int {
 	name := k.figure(g, transactionShape, t.Type+" "+t.ID, t.Compensation,
 		labelled("retries", optionalText(t.Retries)), labelled("within", shortDuration(t.MaxDuration)))
 	for _, member := range t.Steps {

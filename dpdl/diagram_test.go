@@ -40,10 +40,10 @@ func TestMermaid(t *testing.T) {
   n6 --> n5
   n4 -->|"otherwise"| n5
   n1 --> n4
-  n5 --> n9
   n9 --> n2
   n10 -.-> n6
   n10 -.-> n9
+  n5 --> n9
 `, write(t, parse(t, drawn), dpdl.Mermaid))
 }
 
@@ -75,4 +75,10 @@ func TestUsersTextStaysInLabels(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestTransitionFromALaterBranchIsDrawn(t *testing.T) {
+	text := write(t, parse(t, "{dpdl: 1, steps: {id: p, parallel: [{id: a, call: x, after: b}, {id: b, call: y}]}}"), dpdl.Mermaid)
+	assert.Contains(t, text, `n6["a<br/>call x"]`)
+	assert.Contains(t, text, "n7 --> n6")
 }

@@ -110,7 +110,8 @@ func (g *generator) steps(depth int) []process.Step {
 	for i := range steps {
 		for range g.upTo(2) {
 			steps[i].After = append(steps[i].After, process.Link{
-				Step: steps[g.upTo(len(steps)-1)].ID, When: g.oneOf("", g.text()), Rank: g.upTo(1) * (g.upTo(4) - 1),
+				Step: g.oneOf(steps[g.upTo(len(steps)-1)].ID, steps[max(i-1, 0)].ID, "elsewhere"),
+				When: g.oneOf("", g.text()), Rank: g.upTo(1) * (g.upTo(4) - 1),
 			})
 		}
 		steps[i].Starts = steps[i].After == nil && g.flag()
@@ -132,8 +133,7 @@ func (g *generator) step(depth int) process.Step {
 		}
 		fallthrough
 	case process.Run:
-		s.With, s.Undo = g.values(2), g.steps(depth-1)
-		s.NoUndo = len(s.Undo) == 0 && g.flag()
+		s.With = g.values(2)
 		fallthrough
 	case process.Await:
 		s.Into = g.text()
@@ -167,6 +167,10 @@ func (g *generator) step(depth int) process.Step {
 		}
 	case process.Each:
 		s.Steps, s.In, s.As, s.Collect, s.Into = g.steps(depth-1), someText.Draw(g.T, "in"), g.text(), g.text(), g.text()
+	}
+	if s.With != nil || s.Steps != nil || s.Branches != nil {
+		s.Undo = g.steps(depth - 1)
+		s.NoUndo = len(s.Undo) == 0 && g.flag()
 	}
 	return s
 }

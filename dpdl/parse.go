@@ -11,7 +11,7 @@ import (
 // Parse reads a definition in YAML, JSON or XML, which it tells apart by
 // content. It checks syntax only. The error is a [process.Problems].
 func Parse(data []byte, limits process.Limits) (*process.Definition, error) {
-	def, problems := parse(data, limits)
+	def, _, problems := parse(data, limits)
 	if len(problems) > 0 {
 		return nil, problems
 	}
@@ -43,19 +43,19 @@ func ParseValues(data []byte, limits process.Limits) (map[string]any, error) {
 	return values, nil
 }
 
-// parse returns a definition beside its problems as long as none of them cost
-// it a part that others may refer to.
-func parse(data []byte, limits process.Limits) (*process.Definition, process.Problems) {
+// parse returns a definition and its tree beside the problems, as long as none
+// of them cost it a part that others may refer to.
+func parse(data []byte, limits process.Limits) (*process.Definition, *document.Node, process.Problems) {
 	r := &reader{Reader: document.Reader{Limits: limits.OrDefaults()}}
 	root, err := r.tree(data)
 	if err != nil {
-		return nil, problemsOf(err)
+		return nil, nil, problemsOf(err)
 	}
 	def := r.definition(root)
 	if r.incomplete {
 		def = nil
 	}
-	return def, problemsOf(r.Err())
+	return def, root, problemsOf(r.Err())
 }
 
 func (r *reader) tree(data []byte) (*document.Node, error) {

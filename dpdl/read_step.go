@@ -19,12 +19,12 @@ var kinds = []struct {
 	{process.Sleep, nil},
 	{process.Await, []string{"into"}},
 	{process.Run, []string{"with", "into", "undo"}},
-	{process.Block, nil},
-	{process.Parallel, nil},
-	{process.Choose, nil},
-	{process.Alternatives, []string{"reopen"}},
-	{process.Loop, nil},
-	{process.Each, []string{"into"}},
+	{process.Block, []string{"undo"}},
+	{process.Parallel, []string{"undo"}},
+	{process.Choose, []string{"undo"}},
+	{process.Alternatives, []string{"reopen", "undo"}},
+	{process.Loop, []string{"undo"}},
+	{process.Each, []string{"into", "undo"}},
 	{process.Route, nil},
 	{process.Fail, nil},
 }
@@ -81,6 +81,7 @@ func (r *reader) step(n *document.Node) process.Step {
 		Proliferation: r.filled(n.Get("proliferation")),
 		Source:        sourceOf(n, "steps", "parallel", "choose", "alternatives", "loop.steps", "each.steps", "undo"),
 	}
+	r.incomplete = r.incomplete || n.Get("id").Is(document.List) || n.Get("id").Is(document.Map)
 	r.after(&s, n.Get("after"))
 	r.undo(&s, n.Get("undo"))
 	if body == nil {

@@ -211,6 +211,7 @@ func (r *reader) leftovers(pkg *x.Element) {
 		default:
 			nearest := process.Nearest(l.Name, slices.Concat(l.Instead, annotations))
 			r.Errorf(l.Pos, "unknown %s %.60q in %s%s", what, l.Name, l.Parent, textIf(nearest != "", fmt.Sprintf("; did you mean %q?", nearest)))
+			r.incomplete = r.incomplete || nearest != ""
 		}
 		r.incomplete = r.incomplete || !l.IsAttr
 		count++

@@ -132,7 +132,9 @@ func (t *translator) implementation(n *document.Node, parent *x.Element, perform
 	e := parent.Child("Tool", "SubFlow", "Assignments", "Ask", "Sleep", "Await", "Fail", "No")
 	switch {
 	case e == nil:
-		t.abandon(parent.Pos, "an Implementation needs a Tool, SubFlow, Assignments, Ask, Sleep, Await, Fail or No")
+		if len(parent.Children) == 0 || slices.Contains(annotationElements, parent.Children[0].Name) { // an unknown child is reported later
+			t.abandon(parent.Pos, "an Implementation needs a Tool, SubFlow, Assignments, Ask, Sleep, Await, Fail or No")
+		}
 		put(n, "route", word("true", parent.Pos))
 		return n
 	case e.Name == "No" && !byHand && (performer == nil || t.participantType(performer) == "SYSTEM"):

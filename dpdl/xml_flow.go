@@ -73,7 +73,7 @@ func (t *translator) list(owner *x.Element, activities []*x.Element, aliases map
 		tr.from = cmp.Or(aliases[e.Get("From")], e.Get("From"))
 		target, ok := index[cmp.Or(aliases[e.Get("To")], e.Get("To"))]
 		if !ok || tr.from == "" {
-			t.abandon(e.Pos, "the transition from %.60q to %.60q must link two activities of this %s", e.Get("From"), e.Get("To"), owner.Name)
+			t.abandon(e.Pos, "the transition from %.60q to %.60q needs a From, and must lead to an activity of this %s", e.Get("From"), e.Get("To"), owner.Name)
 			continue
 		}
 		tr.target, tr.slot = target, len(inputs[target])
@@ -84,6 +84,13 @@ func (t *translator) list(owner *x.Element, activities []*x.Element, aliases map
 		t.restrictions(step, a, outputs[a.Get("Id")])
 		delete(outputs, a.Get("Id"))
 		steps.Children = append(steps.Children, step)
+	}
+	for _, from := range sortedKeys(outputs) { // those that come from another list
+		for _, tr := range outputs[from] {
+			if tr.otherwise {
+				t.Errorf(tr.Pos, "an OTHERWISE transition must start at an activity of this %s", owner.Name)
+			}
+		}
 	}
 	for i, a := range activities {
 		in := inputs[i]

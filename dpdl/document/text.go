@@ -83,7 +83,8 @@ func decodeUTF16(data []byte, order binary.ByteOrder) (string, error) {
 		data = data[size:]
 	}
 	if len(data) > 0 {
-		return "", refuse(posAt(text.String(), text.Len()), "the UTF-16 text breaks off in the middle of a character")
+		read := strings.TrimPrefix(text.String(), "\ufeff")
+		return "", refuse(posAt(read, len(read)), "the UTF-16 text breaks off in the middle of a character")
 	}
 	return text.String(), nil
 }

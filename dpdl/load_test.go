@@ -1,0 +1,68 @@
+package dpdl_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/dpdl"
+)
+
+func ExampleLoad() {
+	_, err := dpdl.Load([]byte(`dpdl: 1
+name: trip
+steps:
+  - {id: book, call: book-flight, intoo: ticket}
+  - {id: pay, call: debit, with: {sum: "${ticket.price + fee}"}}
+`), defaults)
+	fmt.Println(err)
+	// Output:
+	// 4:35: unknown key "intoo"; did you mean "into"?
+	// 5:40: unknown variable "fee"
+}
+
+func TestEverySpellingLoadsToTheSameHash(t *testing.T) {
+	for _, name := range samples {
+		graph, err := dpdl.Load([]byte(sample(t, name)), defaults)
+		require.NoError(t, err, name)
+		for _, f := range spellings {
+			again, err := dpdl.Load([]byte(write(t, graph.Definition, f)), defaults)
+			require.NoError(t, err, name)
+			assert.Equal(t, graph.Hash, again.Hash, name)
+		}
+	}
+}
+
+func TestLoadReportsOneSlipOnce(t *testing.T) {
+	for _, c := range [][]string{
+		{"emergency.yaml", "name: emergency", "nmae: emergency"},
+		{"emergency.yaml", "\nsteps:", "\nstep:"},
+		{"emergency.yaml", "\nsteps:", "\nactivities:"},
+		{"emergency.yaml", "call: admit-patient", "service: admit-patient"},
+		{"emergency.yaml", "call: admit-patient", "call: [admit-patient]"},
+		{"emergency.yaml", "    call: admit-patient\n", ""},
+		{"emergency.yaml", "id: room", "di: room"},
+		{"emergency.yaml", "id: room", "id: [room]"},
+		{"emergency.yaml", "parallel:", "paralel:"},
+		{"emergency.yaml", "parallel:", "fork:"},
+		{"emergency.yaml", "try: 3", "try: three"},
+		{"emergency.yaml", "type: JOIN", "typ: JOIN"},
+		{"emergency.yaml", "[room, team]", "{room: team}"},
+		{"everything.yaml", "while:", "whlie:"},
+		{"everything.yaml", "while: tries < 3", "while:"},
+		{"theatre.xml", `Type="SEQUENCE"`, `Typ="SEQUENCE"`},
+		{"theatre.xml", `<Tool Id="debit"/>`, `<Tol Id="debit"/>`},
+		{"xpdl.xml", "score &gt; 7", "scor &gt; 7"},
+	} {
+		_, err := dpdl.Load([]byte(changed(t, c[0], c[1:]...)), defaults)
+		assert.Len(t, problems(t, err), 1, c)
+	}
+}
+
+// Nothing says what such a key meant, so what it failed to declare is a hint.
+func TestKeyLikeNoOtherLeavesItsVariableUnknown(t *testing.T) {
+	_, err := dpdl.Load([]byte(changed(t, "emergency.yaml", "into: record", "result: record")), defaults)
+	assert.Equal(t, []string{`8:5: unknown key "result"`, `13:61: unknown variable "record"`}, problems(t, err))
+}
