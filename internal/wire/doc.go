@@ -1,0 +1,3 @@
+// Package wire is the one CBOR dialect of everything that is stored or sent:
+// deterministic when written, and bounded when read.
+package wire
