@@ -37,7 +37,7 @@ func TestEverySpellingLoadsToTheSameHash(t *testing.T) {
 
 func TestLoadReportsOneSlipOnce(t *testing.T) {
 	for _, c := range [][]string{
-		{"emergency.yaml", "name: emergency", "nmae: emergency"},
+		{"emergency.yaml", "name: emergency", "namme: emergency"},
 		{"emergency.yaml", "\nsteps:", "\nstep:"},
 		{"emergency.yaml", "\nsteps:", "\nactivities:"},
 		{"emergency.yaml", "call: admit-patient", "service: admit-patient"},
@@ -45,7 +45,7 @@ func TestLoadReportsOneSlipOnce(t *testing.T) {
 		{"emergency.yaml", "    call: admit-patient\n", ""},
 		{"emergency.yaml", "id: room", "di: room"},
 		{"emergency.yaml", "id: room", "id: [room]"},
-		{"emergency.yaml", "parallel:", "paralel:"},
+		{"emergency.yaml", "parallel:", "parallex:"},
 		{"emergency.yaml", "parallel:", "fork:"},
 		{"emergency.yaml", "try: 3", "try: three"},
 		{"emergency.yaml", "type: JOIN", "typ: JOIN"},
