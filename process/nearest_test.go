@@ -11,7 +11,7 @@ import (
 func TestNearest(t *testing.T) {
 	known := []string{"id", "if", "call", "steps", "timeout", "parallel", "maxDuration", "y"}
 	for word, want := range map[string]string{
-		"clal": "call", "step": "steps", "timout": "timeout", "paralell": "parallel", "MAXDURATION": "maxDuration",
+		"clal": "call", "step": "steps", "timout": "timeout", "aprallle": "parallel", "MAXDURATION": "maxDuration",
 		"ix": "id", "x": "", "": "", "banana": "", strings.Repeat("a", 1<<20): "",
 	} {
 		assert.Equal(t, want, Nearest(word, known))
