@@ -126,10 +126,12 @@ func (c *compiler) compile(def *Definition) {
 	if c.overLimit {
 		return
 	}
+	before := len(c.problems)
 	for _, u := range c.units {
 		c.link(u)
 	}
-	if !c.number() {
+	// A transition that is missing would make steps look parallel.
+	if whole := len(c.problems) == before; !c.number() || !whole {
 		return
 	}
 	c.checkRaces()

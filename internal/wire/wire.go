@@ -21,6 +21,7 @@ var (
 		Sort:          cbor.SortCoreDeterministic,
 		ShortestFloat: cbor.ShortestFloat16,
 		NilContainers: cbor.NilContainerAsEmpty,
+		Time:          cbor.TimeRFC3339Nano,
 	}.EncMode())
 
 	// The decoder checks that the input is whole before it allocates, so a

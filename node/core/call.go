@@ -1,27 +1,29 @@
 package core
 
-import "time"
+import (
+	"time"
+
+	"github.com/sojourn-engine/sojourn/agent"
+)
 
 // A Verb is what a call asks of a service.
-type Verb string
+type Verb = agent.Verb
 
 // The verbs. Do and Prepare begin an effect; the others follow one up.
 const (
-	Do       Verb = "do"
-	Prepare  Verb = "prepare"
-	Undo     Verb = "undo"
-	Commit   Verb = "commit"
-	Rollback Verb = "rollback"
-	Confirm  Verb = "confirm"
+	Do       = agent.Do
+	Prepare  = agent.Prepare
+	Undo     = agent.Undo
+	Commit   = agent.Commit
+	Rollback = agent.Rollback
+	Confirm  = agent.Confirm
 )
-
-// Begins reports whether v begins an effect, so that its call has no output yet.
-func (v Verb) Begins() bool { return v == Do || v == Prepare }
 
 // A Call asks the driver to invoke a local service once, and to give the core
 // exactly one [Result] for it. The core bounds how many are open at a time, so
 // the driver starts each at once and queues none.
 type Call struct {
+	ID      uint64 // to give to [Core.Result]
 	Service string
 	Verb    Verb
 	Process string

@@ -1,0 +1,95 @@
+package agent
+
+import (
+	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// A Slot is the value of a variable. Parallel branches never write the same
+// one, so the higher stamp is always the later write.
+type Slot struct {
+	_     struct{} `cbor:",toarray"`
+	Value wire.Value
+	Stamp uint64
+}
+
+// Value returns what v holds.
+func (a *Agent) Value(v *process.Variable) any {
+	if slot := a.Board.Get(v.Index); slot != nil {
+		return slot.Value.V
+	}
+	return v.Default
+}
+
+// Env returns the board as formulas see it.
+func (a *Agent) Env() process.Env { return process.Env{Board: a.Value} }
+
+// Data returns the values of variables by name.
+func (a *Agent) Data(variables []*process.Variable) map[string]any {
+	data := make(map[string]any, len(variables))
+	for _, v := range variables {
+		data[v.Name] = a.Value(v)
+	}
+	return data
+}
+
+// Write gives v a value.
+func (a *Agent) Write(v *process.Variable, value any) {
+	a.Clock++
+	a.putSlot(v.Index, Slot{Value: wire.Value{V: value}, Stamp: a.Clock})
+}
+
+func (a *Agent) putSlot(index int, slot Slot) {
+	a.boardBytes += a.growth(index, slot.Value.V)
+	a.Board.Put(index, slot)
+}
+
+// growth returns the bytes that the board would gain by a write.
+func (a *Agent) growth(index int, value any) int {
+	if old := a.Board.Get(index); old != nil {
+		return process.Size(value) - process.Size(old.Value.V)
+	}
+	return process.Size(value)
+}
+
+// assign writes v on behalf of n, within the limits, and lets every scope that
+// may have to take the write back remember what was there.
+func (a *Agent) assign(n *process.Node, v *process.Variable, value any) error {
+	if v == nil {
+		return nil
+	}
+	if a.boardBytes+a.growth(v.Index, value) > a.Limits.AgentBytes {
+		return &process.LimitError{Name: "agentBytes", Max: a.Limits.AgentBytes}
+	}
+	for _, s := range n.Scopes {
+		if !s.Rewinds() {
+			continue
+		}
+		if p := a.Scopes.Get(s.Index); p == nil || p.Saved[v.Index] == nil {
+			old := Slot{Value: wire.Value{V: v.Default}}
+			if slot := a.Board.Get(v.Index); slot != nil {
+				old = *slot
+			}
+			put(&a.Scopes.Edit(s.Index).Saved, v.Index, &old)
+		}
+	}
+	a.Write(v, value)
+	return nil
+}
+
+// capture returns the present values of those variables that have been written.
+func (a *Agent) capture(variables []*process.Variable) (values map[int]wire.Value) {
+	for _, v := range variables {
+		if slot := a.Board.Get(v.Index); slot != nil {
+			put(&values, v.Index, slot.Value)
+		}
+	}
+	return values
+}
+
+func put[K comparable, V any](m *map[K]V, key K, value V) {
+	if *m == nil {
+		*m = map[K]V{}
+	}
+	(*m)[key] = value
+}

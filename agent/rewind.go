@@ -1,0 +1,124 @@
+package agent
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// Rewind makes it as if the nodes of scopes had never run, so that they run
+// again. Their effects must have been dealt with, and no clone may be running
+// a node of their hull.
+func (a *Agent) Rewind(scopes []int) {
+	g := a.Graph
+	var set process.NodeSet
+	for _, i := range scopes {
+		set = set.Union(g.Scopes[i].Extent)
+	}
+	a.restore(scopes)
+	a.Bound, a.Shunned = 0, nil
+
+	for n := range g.Each(set) {
+		// A step that is reopened may lie in a body that had ended.
+		if holder := n.Body.Holder; n.Op == process.OpEnd && holder != nil && !set.Has(holder) && a.State(holder) > Inside {
+			a.Visits.Edit(holder.Index).State = Inside
+		}
+		if n.Repeats() {
+			a.Items.deleteRange(itemKey(n, 0), itemKey(n, math.MaxInt32))
+		}
+	}
+	a.Visits.DeleteFunc(func(i int, _ *Visit) bool { return set.Has(g.Nodes[i]) })
+
+	var cleared []*process.Node
+	hull, within := g.Hull(set), -1
+	for n := range g.Each(hull) {
+		if set.Has(n) {
+			cleared = append(cleared, n)
+		} else if n.Index > within {
+			a.stand(n)
+			cleared, within = append(cleared, n), n.Span()
+		}
+	}
+	cleared = append(cleared, a.unsettleFollowers(cleared, hull)...)
+
+	a.index()
+	for _, n := range cleared {
+		if n.Index == a.First {
+			a.ready(n, a.After)
+		} else if !a.suspended(n) && a.consider(n) == Dead {
+			a.announce(n)
+		}
+	}
+}
+
+// stand makes n wait for its inputs again. If it has run, it will not again.
+func (a *Agent) stand(n *process.Node) {
+	v := a.Visits.Get(n.Index)
+	if v == nil || v.State == Failed {
+		return
+	}
+	switch v = a.Visits.Edit(n.Index); {
+	case v.State == Skipped, v.State == Done && !n.Structural(), v.State == Inside, v.State == Leaving:
+		v.Stood = v.State
+	case v.Stood == Waiting:
+		a.Visits.Delete(n.Index)
+	}
+	v.State, v.Cut, v.Heard = Waiting, nil, 0
+}
+
+// unsettleFollowers takes back what the nodes after the hull have concluded
+// from it, as far as nothing has been done on the strength of that. It returns
+// the nodes that wait again.
+func (a *Agent) unsettleFollowers(cleared []*process.Node, hull process.NodeSet) (waiting []*process.Node) {
+	var dead []*process.Node
+	var seen process.NodeSet
+	for queue := slices.Clone(cleared); len(queue) > 0; queue = queue[1:] {
+		for _, e := range queue[0].Out {
+			if n := e.To; !hull.Has(n) && !seen.Has(n) && a.State(n) == Dead && !a.lent(n.Index, n.Index) {
+				seen.Add(n)
+				dead, queue = append(dead, n), append(queue, n)
+			}
+		}
+	}
+	// The last goes first: a dead path is taken back only as far as its end can be.
+	slices.SortFunc(dead, byIndex)
+	for _, n := range slices.Backward(dead) {
+		if !slices.ContainsFunc(n.Out, func(e *process.Edge) bool {
+			return a.State(e.To) > Ready || !a.Owns(e.To) && a.Reported
+		}) {
+			a.stand(n)
+			waiting = append(waiting, n)
+		}
+	}
+	for _, from := range slices.Concat(cleared, waiting) {
+		for _, e := range from.Out {
+			if v := a.Visits.Get(e.To.Index); v != nil && v.State <= Ready {
+				a.stand(e.To)
+			}
+		}
+	}
+	slices.Reverse(waiting)
+	return waiting
+}
+
+// restore puts back the variables that the members of scopes have overwritten.
+func (a *Agent) restore(scopes []int) {
+	oldest := map[int]*Slot{}
+	for _, i := range scopes {
+		if a.Scopes.Get(i) == nil {
+			continue
+		}
+		p := a.Scopes.Edit(i)
+		for v, slot := range p.Saved {
+			if oldest[v] == nil || slot.Stamp < oldest[v].Stamp {
+				oldest[v] = slot
+			}
+		}
+		p.Saved, p.Marked = nil, false
+	}
+	for _, v := range slices.Sorted(maps.Keys(oldest)) {
+		a.Write(a.Graph.Variables[v], oldest[v].Value.V)
+	}
+}

@@ -1,0 +1,263 @@
+package core
+
+import (
+	"crypto/sha256"
+	"encoding/base32"
+	"encoding/binary"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// A process id is 48 bits of time, the first 32 of its home peer, and 48 at
+// random. So ids sort by age, and any member can tell whom to ask about one.
+const (
+	idLength   = 26
+	idAlphabet = "0123456789abcdefghjkmnpqrstvwxyz"
+)
+
+var idEncoding = base32.NewEncoding(idAlphabet).WithPadding(base32.NoPadding)
+
+func (c *Core) newID() string {
+	var id [16]byte
+	binary.BigEndian.PutUint64(id[8:], c.random.Uint64()>>17)
+	binary.BigEndian.PutUint64(id[0:], uint64(max(0, c.clock.reading.Wall.UnixMilli()))<<16)
+	binary.BigEndian.PutUint32(id[6:], uint32(c.me>>32))
+	if [6]byte(id[:]) == [6]byte(c.lastID[:]) {
+		binary.BigEndian.PutUint64(id[8:], binary.BigEndian.Uint64(c.lastID[8:])+1)
+	}
+	c.lastID = id
+	return idEncoding.EncodeToString(id[:])
+}
+
+func validID(id string) bool { return len(id) == idLength && strings.Trim(id, idAlphabet) == "" }
+
+// homeOf returns the home peer of a process, or zero if no known peer is.
+func (c *Core) homeOf(id string) (home agent.Peer) {
+	raw, err := idEncoding.DecodeString(id)
+	if err != nil || len(raw) != 16 {
+		return 0
+	}
+	for peer := range c.cards {
+		if uint32(peer>>32) == binary.BigEndian.Uint32(raw[6:]) {
+			home = max(home, peer)
+		}
+	}
+	return home
+}
+
+// An origin is a home peer's word that it has started a process.
+type origin struct {
+	_          struct{} `cbor:",toarray"`
+	Home       agent.Peer
+	Definition [sha256.Size]byte
+	Input      [16]byte // the start of its hash
+	Signature  []byte   // made when the process first leaves home
+}
+
+func (o *origin) statement(id string) []byte {
+	return slices.Concat([]byte("sojourn process\x00"+id), o.Definition[:], o.Input[:])
+}
+
+// A header is what a peer knows of a process as a whole. Where only letters for
+// it have come so far, it has no origin.
+type header struct {
+	Origin  origin       `cbor:"1,keyasint"`
+	Name    string       `cbor:"2,keyasint,omitempty"`
+	Run     uint32       `cbor:"3,keyasint,omitempty"` // that which first saw it
+	Created int64        `cbor:"4,keyasint,omitempty"` // Unix milliseconds
+	SentTo  []agent.Peer `cbor:"5,keyasint,omitempty"` // where its agents went from here
+	Count   uint64       `cbor:"6,keyasint,omitempty"` // numbers its mail and its trail
+	Ended   State        `cbor:"7,keyasint,omitempty"`
+	Fenced  bool         `cbor:"8,keyasint,omitempty"`
+	Expires agent.Time   `cbor:"9,keyasint,omitempty"`
+
+	// The rest is known at home.
+	Key       string `cbor:"10,keyasint,omitempty"` // under keySubmission
+	Trail     int    `cbor:"11,keyasint,omitempty"` // events in it
+	Abandoned bool   `cbor:"12,keyasint,omitempty"`
+	EndedAt   int64  `cbor:"13,keyasint,omitempty"`
+}
+
+// An instance is a process that this peer has in memory.
+type instance struct {
+	header
+	id     string
+	graph  *process.Graph // loaded when needed
+	agents map[agent.ID]*resident
+
+	dirty   bool        // the header must be written
+	touched bool        // by this batch
+	unsaved []*resident // those that it has changed
+	used    agent.Time
+}
+
+func (p *instance) key(part string) string { return keyProcess + p.id + part }
+
+func (p *instance) keyOf(part string, id agent.ID) string {
+	return keyProcess + p.id + part + number(id)
+}
+
+func (p *instance) known() bool { return p != nil && p.Origin.Home != 0 }
+
+// instance returns a process, or nil if this peer has no record of it.
+func (c *Core) instance(id string) *instance {
+	p := c.processes[id]
+	if p == nil {
+		stored := read[header](c, keyProcess+id+partHeader)
+		if stored == nil {
+			return nil
+		}
+		p = &instance{header: *stored, id: id}
+		c.processes[id] = p
+	}
+	p.used = c.clock.now
+	return p
+}
+
+func (c *Core) newInstance(id string) *instance {
+	p := &instance{header: header{Run: c.run, Created: c.clock.reading.Wall.UnixMilli()}, id: id, used: c.clock.now}
+	c.processes[id] = p
+	c.change(p)
+	return p
+}
+
+// touch notes that the batch has done something to p.
+func (c *Core) touch(p *instance) {
+	if !p.touched {
+		p.touched, c.touched = true, append(c.touched, p)
+	}
+}
+
+// change notes that the batch has changed p's header.
+func (c *Core) change(p *instance) {
+	p.dirty = true
+	c.touch(p)
+}
+
+func (c *Core) save(p *instance) {
+	for _, r := range p.unsaved {
+		c.saveResident(r)
+	}
+	if p.dirty {
+		write(c, p.key(partHeader), &p.header)
+	}
+	p.dirty, p.touched, p.unsaved = false, false, nil
+	if p.known() {
+		c.out.Changed = append(c.out.Changed, p.id)
+	}
+	if p.Ended != "" && len(p.agents) == 0 {
+		delete(c.processes, p.id)
+	}
+}
+
+// evict drops the half of the cache that has waited longest, once it is full.
+func (c *Core) evict() {
+	if len(c.processes) <= c.config.Cache {
+		return
+	}
+	times := make([]agent.Time, 0, len(c.processes))
+	for _, p := range c.processes {
+		times = append(times, p.used)
+	}
+	slices.Sort(times)
+	cutoff := times[len(times)-1-max(0, c.config.Cache)/2]
+	maps.DeleteFunc(c.processes, func(_ string, p *instance) bool { return p.used <= cutoff })
+}
+
+// processIDs returns up to limit stored processes, starting after one.
+func (c *Core) processIDs(after string, limit int) (ids []string) {
+	for len(ids) < limit {
+		from := keyProcess
+		if after != "" {
+			from += after + "\xff"
+		}
+		keys := c.store.keys(keyProcess, from, 1)
+		if len(keys) == 0 {
+			break
+		}
+		after = keys[0][len(keyProcess) : len(keyProcess)+idLength]
+		ids = append(ids, after)
+	}
+	return ids
+}
+
+// maxGraphs bounds the compiled definitions in memory.
+const maxGraphs = 64
+
+// encoding returns a definition from the store or from the frame being read.
+func (c *Core) encoding(hash [sha256.Size]byte) []byte {
+	if g := c.graphs[hash]; g != nil {
+		return g.Encoded
+	}
+	for _, encoded := range c.enclosed {
+		if sha256.Sum256(encoded) == hash {
+			return encoded
+		}
+	}
+	return c.store.Get(keyDefinition + string(hash[:]))
+}
+
+func (c *Core) graph(hash [sha256.Size]byte) (*process.Graph, error) {
+	if g := c.graphs[hash]; g != nil {
+		return g, nil
+	}
+	encoded := c.encoding(hash)
+	if encoded == nil {
+		return nil, errors.New("its definition is missing")
+	}
+	g, err := c.config.Decode(encoded, c.config.Limits)
+	if err != nil {
+		return nil, err
+	}
+	if g.Hash != hash {
+		return nil, errors.New("its definition uses what this version does not have")
+	}
+	c.remember(g)
+	return g, nil
+}
+
+func (c *Core) remember(g *process.Graph) {
+	if c.graphs[g.Hash] == nil && len(c.graphs) >= maxGraphs {
+		clear(c.graphs)
+	}
+	c.graphs[g.Hash] = g
+}
+
+func (c *Core) graphOf(p *instance) *process.Graph {
+	if p.graph == nil && p.known() {
+		var err error
+		if p.graph, err = c.graph(p.Origin.Definition); err != nil {
+			c.logf(p.id, 0, "the process cannot be loaded, and is left as it is: %v", err)
+		}
+	}
+	return p.graph
+}
+
+// define gives p its origin and its definition, which is stored once for all
+// the processes that use it.
+func (c *Core) define(p *instance, from origin, g *process.Graph) {
+	p.Origin, p.graph, p.Name = from, g, g.Definition.Name
+	c.change(p)
+	if c.countUsers(g.Hash, 1) == 1 {
+		c.store.Put(keyDefinition+string(g.Hash[:]), g.Encoded)
+	}
+}
+
+func (c *Core) countUsers(hash [sha256.Size]byte, change int) int {
+	key, users := keyUsers+string(hash[:]), change
+	if old := read[int](c, key); old != nil {
+		users += *old
+	}
+	if users > 0 {
+		write(c, key, users)
+	} else {
+		c.store.Delete(key)
+		c.store.Delete(keyDefinition + string(hash[:]))
+	}
+	return users
+}

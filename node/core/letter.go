@@ -1,0 +1,128 @@
+package core
+
+import (
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+// A letter is one message about a process. One of its parts is set.
+type letter struct {
+	Process string   `cbor:"1,keyasint,omitempty"`
+	Branch  agent.ID `cbor:"2,keyasint,omitempty"` // the agent that it is, or is for
+
+	Handover *handover `cbor:"3,keyasint,omitempty"`
+	Refusal  *turnaway `cbor:"4,keyasint,omitempty"`
+	Merge    *merge    `cbor:"5,keyasint,omitempty"`
+	Order    *order    `cbor:"6,keyasint,omitempty"`
+	Progress *progress `cbor:"7,keyasint,omitempty"`
+	Outcome  *outcome  `cbor:"8,keyasint,omitempty"`
+	End      *end      `cbor:"9,keyasint,omitempty"`
+	Notice   *notice   `cbor:"10,keyasint,omitempty"`
+	Inquiry  bool      `cbor:"11,keyasint,omitempty"` // asks home for the status
+	Status   *Status   `cbor:"12,keyasint,omitempty"`
+
+	// Skew turns the sender's times into the receiver's, which sets it.
+	Skew agent.Time `cbor:"20,keyasint,omitempty"`
+}
+
+// A handover gives the receiver custody of an agent. In the outbox it has only
+// Version: the rest is filled in, as it is sent, from what the sender keeps.
+type handover struct {
+	Version uint64   `cbor:"1,keyasint,omitempty"`
+	Origin  *origin  `cbor:"2,keyasint,omitempty"`
+	Agent   wire.Raw `cbor:"3,keyasint,omitempty"`
+}
+
+// A turnaway gives custody back: the receiver of that handover has never run
+// the agent, and never will.
+type turnaway struct {
+	Version uint64 `cbor:"1,keyasint,omitempty"`
+	Reason  string `cbor:"2,keyasint,omitempty"`
+}
+
+// A merge is a clone, or its report, for its parent.
+type merge struct {
+	Agent    wire.Raw `cbor:"1,keyasint"`
+	Returned bool     `cbor:"2,keyasint,omitempty"`
+}
+
+// An order follows an agent from note to note until it finds it.
+type order struct {
+	Kind   orderKind     `cbor:"1,keyasint,omitempty"`
+	Scopes []int         `cbor:"2,keyasint,omitempty"`
+	Token  agent.ID      `cbor:"3,keyasint,omitempty"`
+	Signal *agent.Signal `cbor:"4,keyasint,omitempty"`
+	Hops   int           `cbor:"5,keyasint,omitempty"`
+}
+
+type orderKind uint8
+
+const (
+	orderRecall orderKind = iota
+	orderCancel
+	orderRetry
+	orderSkip
+	orderAbandon
+	orderSignal
+	orderLocate // asks for a row, and may be lost
+)
+
+// progress tells home what an agent has done and is doing.
+type progress struct {
+	Row    *row          `cbor:"1,keyasint,omitempty"`
+	Events []agent.Event `cbor:"2,keyasint,omitempty"`
+}
+
+// An outcome tells home how a process has ended.
+type outcome struct {
+	State  State          `cbor:"1,keyasint,omitempty"`
+	Data   wire.Value     `cbor:"2,keyasint"`
+	Cause  *agent.Failure `cbor:"3,keyasint,omitempty"`
+	Kept   []kept         `cbor:"4,keyasint,omitempty"`
+	Events []agent.Event  `cbor:"5,keyasint,omitempty"`
+	// Abandoned says that this lineage knew that a branch was given up.
+	Abandoned bool `cbor:"6,keyasint,omitempty"`
+}
+
+type kept struct {
+	ID agent.ID `cbor:"10,keyasint,omitempty"`
+	agent.Kept
+}
+
+// An end tells a peer that a process is over, and starts its retention time.
+type end struct {
+	State State `cbor:"1,keyasint,omitempty"`
+	// Fenced says that a branch was given up. Its agents are stopped wherever
+	// they turn up, and every provider undoes what still stands with it.
+	Fenced bool `cbor:"2,keyasint,omitempty"`
+}
+
+// deliver acts on a letter, which is then forgotten.
+func (c *Core) deliver(from agent.Peer, l *letter) {
+	if !validID(l.Process) {
+		return // a hand-over that has been overtaken leaves an empty letter
+	}
+	defer c.contain(l.Process, nil)
+	p := c.instance(l.Process)
+	switch {
+	case l.Handover != nil:
+		c.admit(from, p, l)
+	case l.Merge != nil, l.Order != nil:
+		c.route(p, l)
+	case l.Notice != nil:
+		c.keepNotice(l)
+	case l.Status != nil:
+		c.hear(*l.Status)
+	case l.Inquiry:
+		c.answerInquiry(from, l.Process)
+	case p == nil:
+	case l.Refusal != nil:
+		c.takeBack(from, p, l)
+	case l.Progress != nil:
+		c.noteProgress(p, l.Progress)
+	case l.Outcome != nil:
+		c.conclude(p, l.Outcome)
+	case l.End != nil:
+		c.end(p, *l.End)
+	}
+}

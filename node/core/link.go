@@ -1,0 +1,223 @@
+package core
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+const (
+	protocolVersion = 1
+	// window bounds the bytes of letters that are on a link unacknowledged.
+	// One letter is always let through.
+	window = 1 << 20
+	// A link that owes an answer is probed after firstProbe, and then at twice
+	// the interval up to lastProbe.
+	firstProbe = 500 * time.Millisecond
+	lastProbe  = 15 * time.Second
+	// tidyDelay is how long acknowledged letters wait for another write to be
+	// deleted with, before they get a sync of their own.
+	tidyDelay = time.Second
+)
+
+// A frame is all that one batch has for one peer. Any frame may be lost.
+type frame struct {
+	Version int        `cbor:"0,keyasint"`
+	Clock   agent.Time `cbor:"1,keyasint,omitempty"`
+	// Taken is the last letter that the sender has from the receiver, and Acked
+	// the last of its own that it knows the receiver to have.
+	Taken mark `cbor:"2,keyasint"`
+	Acked mark `cbor:"3,keyasint"`
+
+	Letters     []posted `cbor:"4,keyasint,omitempty"`
+	Postcards   []letter `cbor:"5,keyasint,omitempty"` // letters that are not worth a write
+	Definitions [][]byte `cbor:"6,keyasint,omitempty"`
+	Lacks       []byte   `cbor:"7,keyasint,omitempty"` // the hash of a definition
+
+	// A Probe asks for an Echo. Since the link is in order, that shows what has
+	// been lost, so nothing is sent twice only for being slow.
+	Probe  uint64       `cbor:"8,keyasint,omitempty"`
+	Echo   uint64       `cbor:"9,keyasint,omitempty"`
+	Sum    uint64       `cbor:"10,keyasint,omitempty"` // of the directory, with either
+	Stamps []stamp      `cbor:"11,keyasint,omitempty"` // where the sums differ
+	Cards  []signedCard `cbor:"12,keyasint,omitempty"`
+}
+
+// A mark names a letter by its number and by the run that wrote it. Two copies
+// of one home folder give the same numbers to different letters, but not the
+// same marks.
+type mark struct {
+	_      struct{} `cbor:",toarray"`
+	Number uint64
+	Run    uint32
+}
+
+type posted struct {
+	_      struct{} `cbor:",toarray"`
+	Mark   mark
+	Letter wire.Raw
+}
+
+// A ledger is all that is stored of a link.
+type ledger struct {
+	Posted uint64 `cbor:"1,keyasint,omitempty"` // the last number given to a letter
+	Acked  mark   `cbor:"2,keyasint"`
+	Taken  mark   `cbor:"3,keyasint"`
+}
+
+type link struct {
+	ledger
+	peer agent.Peer
+	id   string
+
+	up, heard bool
+	agreed    bool   // both directories were the same when last compared
+	dirty     bool   // the ledger must be written
+	answer    bool   // a frame is owed, even an empty one
+	next      frame  // what is gathering for it
+	sent      uint64 // the last letter that has gone out
+	flying    []int  // the sizes of those not acknowledged
+	tidied    uint64 // the last letter deleted from the outbox
+	tidyAt    agent.Time
+	probe     uint64
+	probeAt   agent.Time
+	interval  time.Duration
+	has       map[[32]byte]bool // definitions that it has been sent
+}
+
+func (l *link) queued() int { return int(l.Posted - l.Acked.Number) }
+
+func (l *link) outboxKey(n uint64) string { return keyOutbox + number(l.peer) + number(n) }
+
+// rewind has everything that is not acknowledged sent again.
+func (l *link) rewind() { l.sent, l.flying = l.Acked.Number, nil }
+
+func (c *Core) link(peer agent.Peer) *link {
+	l := c.links[peer]
+	if l == nil {
+		l = &link{peer: peer}
+		at, _ := slices.BinarySearchFunc(c.linkOrder, peer, func(l *link, p agent.Peer) int { return cmp.Compare(l.peer, p) })
+		c.links[peer], c.linkOrder = l, slices.Insert(c.linkOrder, at, l)
+	}
+	return l
+}
+
+func (c *Core) loadLinks() {
+	scan(c, keyLink, func(key string, stored *ledger) {
+		l := c.link(agent.Peer(numberAt(key, len(keyLink))))
+		l.ledger, l.tidied = *stored, stored.Acked.Number
+	})
+}
+
+// Link says that the link to a member has come up or gone down.
+func (c *Core) Link(peer string, up bool) {
+	l := c.link(peerOf(peer))
+	l.id, l.up, l.heard, l.agreed, l.next = peer, up, false, false, frame{}
+	l.probe, l.probeAt, l.interval = 0, c.clock.now, 0
+	l.rewind()
+	if !up {
+		c.reconsider(l.peer)
+	}
+}
+
+// post sends a letter, which arrives once if the two peers ever meet.
+func (c *Core) post(to agent.Peer, letter letter) {
+	if to == c.me {
+		c.local = append(c.local, letter)
+		return
+	}
+	l := c.link(to)
+	l.Posted++
+	l.dirty = true
+	write(c, l.outboxKey(l.Posted), posted{Mark: mark{Number: l.Posted, Run: c.run}, Letter: wire.Marshal(&letter)})
+}
+
+// maxPostcards bounds a frame's postcards; more are dropped, as any may be.
+const maxPostcards = 256
+
+// postcard sends a letter at most once, and only if its peer is in reach.
+func (c *Core) postcard(to agent.Peer, letter letter) {
+	if to == c.me {
+		c.local = append(c.local, letter)
+	} else if l := c.links[to]; c.inReach(to) && len(l.next.Postcards) < maxPostcards {
+		l.next.Postcards = append(l.next.Postcards, letter)
+	}
+}
+
+// flushLinks makes this batch's frames, and returns when a link next needs one.
+func (c *Core) flushLinks() (wake agent.Time) {
+	now := c.clock.now
+	for _, l := range c.linkOrder {
+		if l.up && l.heard {
+			c.fill(l)
+		}
+		if owed := l.up && (!l.heard || !l.agreed || l.sent > l.Acked.Number); !owed {
+			l.probeAt, l.interval = 0, 0
+		} else if l.probeAt <= now {
+			if l.probeAt != 0 {
+				l.probe = c.random.Uint64() | 1
+				l.next.Probe = l.probe
+			}
+			l.interval = min(max(firstProbe, 2*l.interval), lastProbe)
+			l.probeAt = now.Add(l.interval)
+		}
+		c.emit(l)
+
+		if l.tidied < l.Acked.Number && l.tidyAt == 0 {
+			l.tidyAt = now.Add(tidyDelay)
+		}
+		if l.dirty || l.tidyAt != 0 && (l.tidyAt <= now || c.store.wrote) {
+			for ; l.tidied < l.Acked.Number; l.tidied++ {
+				c.store.Delete(l.outboxKey(l.tidied + 1))
+			}
+			write(c, keyLink+number(l.peer), l.ledger)
+			l.dirty, l.tidyAt = false, 0
+		}
+		wake = agent.Sooner(wake, agent.Sooner(l.probeAt, l.tidyAt))
+	}
+	return wake
+}
+
+// fill puts the letters that the window allows into the next frame.
+func (c *Core) fill(l *link) {
+	if l.sent >= l.Posted {
+		return
+	}
+	bytes := 0
+	for _, size := range l.flying {
+		bytes += size
+	}
+	for ; l.sent < l.Posted && bytes < window; l.sent++ {
+		entry := read[posted](c, l.outboxKey(l.sent+1))
+		if entry == nil {
+			return
+		}
+		size := c.enclose(l, entry)
+		l.next.Letters, l.flying, bytes = append(l.next.Letters, *entry), append(l.flying, size), bytes+size
+	}
+}
+
+func (c *Core) emit(l *link) {
+	f := &l.next
+	if !l.up || !l.answer && f.Probe == 0 && len(f.Letters)+len(f.Postcards)+len(f.Cards) == 0 {
+		return
+	}
+	f.Version, f.Clock, f.Taken, f.Acked = protocolVersion, c.clock.now, l.Taken, l.Acked
+	if f.Probe != 0 || f.Echo != 0 {
+		f.Sum = c.sum
+	}
+	if f.Probe != 0 && !l.heard {
+		f.Cards = append(f.Cards, c.cards[c.me].signed)
+	}
+	// What does not fit is found missing by the next probe.
+	bytes := 0
+	f.Cards = slices.DeleteFunc(f.Cards, func(k signedCard) bool {
+		bytes += len(k.Body)
+		return bytes > window
+	})
+	c.out.Frames = append(c.out.Frames, Frame{l.id, wire.Marshal(f)})
+	l.next, l.answer = frame{}, false
+}

@@ -1,0 +1,229 @@
+package core
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"maps"
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// Submit starts a process and returns its id. The same key gives the same
+// process for as long as that is retained; an empty key is no key.
+func (c *Core) Submit(g *process.Graph, input map[string]any, key string) (string, error) {
+	input, err := c.checkInput(g, input)
+	if err != nil {
+		return "", err
+	}
+	inputHash := sha256.Sum256(wire.Marshal(input))
+	from := origin{Home: c.me, Definition: g.Hash, Input: [16]byte(inputHash[:])}
+	stored := ""
+	if key != "" {
+		keyHash := sha256.Sum256([]byte(key))
+		stored = string(keyHash[:])
+		if p := c.instance(string(c.store.Get(keySubmission + stored))); p != nil {
+			if p.Origin.Definition != from.Definition || p.Origin.Input != from.Input {
+				return "", refuse(ErrInvalid, "the key %q was used for process %s, with another definition or input", key, p.id)
+			}
+			return p.id, nil
+		}
+	}
+	if c.census >= c.config.MaxAgents {
+		return "", refuse(ErrBusy, "busy: this peer is %v", &process.LimitError{Name: "agents", Max: c.config.MaxAgents})
+	}
+
+	p := c.newInstance(c.newID())
+	c.remember(g)
+	c.define(p, from, g)
+	if p.Key = stored; stored != "" {
+		c.store.Put(keySubmission+stored, []byte(p.id))
+	}
+	r := c.lodge(p, agent.New(g, c.config.Limits, input))
+	write(c, p.key(partOutcome), &outcome{Data: wire.Value{V: r.Data(g.Data)}})
+	c.schedule(r)
+	return p.id, nil
+}
+
+func (c *Core) checkInput(g *process.Graph, input map[string]any) (map[string]any, error) {
+	checked, size := make(map[string]any, len(input)), 0
+	for _, name := range slices.Sorted(maps.Keys(input)) {
+		if !slices.ContainsFunc(g.Data, func(v *process.Variable) bool { return v.Name == name }) {
+			return nil, refuse(ErrInvalid, "the process declares no variable %q%s", name, hint(name, slices.Sorted(maps.Keys(g.Definition.Data))))
+		}
+		value, err := process.Normalize(input[name], c.config.Limits)
+		if err != nil {
+			return nil, refuse(ErrInvalid, "input %q: %v", name, err)
+		}
+		checked[name], size = value, size+process.Size(value)
+	}
+	if limit := c.config.Limits.AgentBytes; size > limit {
+		return nil, refuse(ErrInvalid, "the input is %v", &process.LimitError{Name: "agentBytes", Max: limit})
+	}
+	return checked, nil
+}
+
+func hint(word string, known []string) string {
+	if near := process.Nearest(word, known); near != "" {
+		return "; did you mean \"" + near + "\"?"
+	}
+	return ""
+}
+
+// open returns a process that has not ended. It is nil, without an error, for
+// one that has never been here but whose home is another known peer.
+func (c *Core) open(id string) (*instance, agent.Peer, error) {
+	p, err := c.lookUp(id)
+	switch home := c.homeOf(id); {
+	case err != nil && (home == 0 || home == c.me):
+		return nil, 0, err
+	case err != nil:
+		return nil, home, nil
+	case p.Ended != "":
+		return nil, 0, refuse(ErrState, "process %s has ended: it is %s", id, p.Ended)
+	}
+	return p, p.Origin.Home, nil
+}
+
+// Cancel stops a process wherever it is, and has it undone. It is a request on
+// its way: a process that completes before it arrives stays completed.
+func (c *Core) Cancel(id string) error {
+	p, home, err := c.open(id)
+	if err != nil {
+		return err
+	}
+	cancel := func(to agent.Peer, branch agent.ID) {
+		c.post(to, letter{Process: id, Branch: branch, Order: &order{Kind: orderCancel}})
+	}
+	// The notes from home always lead to the root. The other ways are quicker,
+	// and do not pass through peers that may be off.
+	cancel(home, 0)
+	if p != nil {
+		for _, w := range c.rows(p) {
+			if w.Branch != 0 || w.Peer != home {
+				cancel(w.Peer, w.Branch)
+			}
+		}
+	}
+	return nil
+}
+
+// A Resolution is a person's decision on a process that is faulted or stuck.
+type Resolution string
+
+// The resolutions.
+const (
+	Retry   Resolution = "retry"   // try the undo again
+	Skip    Resolution = "skip"    // accept it as not undone
+	Abandon Resolution = "abandon" // stop waiting for what is out of reach, and undo the rest
+)
+
+// Resolve resumes a faulted or stuck process.
+func (c *Core) Resolve(id string, how Resolution) error {
+	if how != Retry && how != Skip && how != Abandon {
+		return refuse(ErrInvalid, "a resolution is retry, skip or abandon, not %q", how)
+	}
+	p, err := c.lookUp(id)
+	if err != nil {
+		return err
+	}
+	rows := c.rows(p)
+	switch {
+	case p.Ended != "" && (len(rows) == 0 || how == Abandon):
+		return refuse(ErrState, "process %s has ended: it is %s", id, p.Ended)
+	case how == Abandon:
+		return c.abandonProcess(p, rows)
+	}
+	// Where anything has faulted, that is what the person means.
+	faulted := slices.ContainsFunc(rows, func(w row) bool { return w.Faulted })
+	rows = slices.DeleteFunc(rows, func(w row) bool { return w.Token == 0 || w.Faulted != faulted })
+	if len(rows) == 0 {
+		return refuse(ErrState, "process %s is not faulted, and no undo of it is stuck", id)
+	}
+	for _, w := range rows {
+		o := &order{Kind: orderRetry, Token: w.Token}
+		if how == Skip {
+			o.Kind = orderSkip
+		}
+		c.post(w.Peer, letter{Process: id, Branch: w.Branch, Order: o})
+		if w.Peer != c.me {
+			w.Faulted, w.Token, w.Reason = false, 0, "told to "+string(how)
+			write(c, p.keyOf(partRow, w.Branch), w)
+			c.touch(p)
+		}
+	}
+	return nil
+}
+
+// abandonProcess is for home alone, which has to judge between the lineages
+// that an abandon may leave.
+func (c *Core) abandonProcess(p *instance, rows []row) error {
+	if p.Origin.Home != c.me {
+		return refuse(ErrState, "only its home peer, %s, can abandon a branch of process %s", c.label(p.Origin.Home), p.id)
+	}
+	if !slices.ContainsFunc(rows, func(w row) bool { return w.Needs != 0 || !c.inReach(cmp.Or(w.Toward, w.Peer)) }) {
+		return refuse(ErrState, "no branch of process %s is known to be out of reach; cancel stops one that is in reach", p.id)
+	}
+	p.Abandoned = true
+	c.change(p)
+	start := c.me
+	for _, w := range rows {
+		if w.Branch == 0 && c.inReach(w.Peer) {
+			start = w.Peer
+		}
+	}
+	c.post(start, letter{Process: p.id, Order: &order{Kind: orderAbandon}})
+	return nil
+}
+
+// Signal sends data to an await step of a process, which takes it now or when
+// it gets there.
+func (c *Core) Signal(id, name string, data map[string]any) error {
+	p, home, err := c.open(id)
+	if err != nil {
+		return err
+	}
+	value, err := process.Normalize(data, c.config.Limits)
+	if err != nil {
+		return refuse(ErrInvalid, "the signal's data: %v", err)
+	}
+	if data == nil {
+		value = map[string]any{}
+	}
+	to, branch := home, agent.ID(0)
+	if p != nil {
+		if err := checkSignal(p.graph, name); err != nil {
+			return err
+		}
+		// It takes one way only, so that it is delivered once.
+		if c.store.Get(p.keyOf(partNote, 0)) != nil {
+			to = c.me
+		}
+		for _, r := range c.residents(p) {
+			if r.Role != agent.Sweeper && (to != c.me || r.Awaits(name) != nil) {
+				to, branch = c.me, r.Branch
+			}
+		}
+	}
+	c.post(to, letter{Process: id, Branch: branch, Order: &order{Kind: orderSignal, Signal: &agent.Signal{Name: name, Data: wire.Value{V: value}}}})
+	return nil
+}
+
+func signalsOf(g *process.Graph) (names []string) {
+	for _, n := range g.Nodes {
+		if n.Op == process.OpAwait {
+			names = append(names, n.Step.Target)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func checkSignal(g *process.Graph, name string) error {
+	if known := signalsOf(g); !slices.Contains(known, name) {
+		return refuse(ErrInvalid, "no step of the process awaits the signal %q%s", name, hint(name, known))
+	}
+	return nil
+}

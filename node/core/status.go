@@ -1,0 +1,270 @@
+package core
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// A State is how a process as a whole stands.
+type State string
+
+// The states. A process has ended once it is Completed or Compensated.
+const (
+	Running     State = "running"
+	Undoing     State = "undoing"
+	Completed   State = "completed"
+	Compensated State = "compensated"
+	Faulted     State = "faulted"
+)
+
+// Settled reports whether nothing more will happen without a person.
+func (s State) Settled() bool { return s == Completed || s == Compensated || s == Faulted }
+
+// Status is what a peer knows of a process. Its home peer knows the most.
+type Status struct {
+	ID      string         `json:"id"`
+	Name    string         `json:"name"`
+	State   State          `json:"state"`
+	Home    string         `json:"home"`
+	Created time.Time      `json:"created"`
+	Ended   time.Time      `json:"ended,omitzero"`
+	Data    map[string]any `json:"data"`
+	Error   *Error         `json:"error,omitempty"`
+	Kept    []Kept         `json:"kept"`
+	Waiting []Waiting      `json:"waiting"`
+	Trail   []Event        `json:"trail"`
+	Signals []string       `json:"signals,omitempty"` // those that its steps await
+}
+
+// An Error is why a process is being undone, or else why it has faulted.
+type Error struct {
+	Step    string `json:"step"`
+	Kind    string `json:"kind"` // service, provider, timeout, cancelled, expression or limit
+	Message string `json:"message"`
+}
+
+// Kept is an effect that could not be undone.
+type Kept struct {
+	Step   string `json:"step"`
+	Peer   string `json:"peer"`
+	Reason string `json:"reason"`
+	Effect string `json:"effect,omitempty"` // as its service knows it
+}
+
+// Waiting says where one branch is and what it waits for.
+type Waiting struct {
+	Step    string `json:"step"`
+	Peer    string `json:"peer"`
+	Reason  string `json:"reason"`
+	Faulted bool   `json:"faulted,omitempty"` // it waits for a person to resolve it
+}
+
+// An Event is one line of a trail.
+type Event struct {
+	Step string `json:"step"`
+	Peer string `json:"peer"`
+	// Event is done, failed, skipped, undone, kept, prepared, committed,
+	// rolled back, confirmed, faulted or retried.
+	Event string    `json:"event"`
+	At    time.Time `json:"at"`
+	Note  string    `json:"note,omitempty"`
+}
+
+func (c *Core) lookUp(id string) (*instance, error) {
+	if p := c.instance(id); validID(id) && p.known() && c.graphOf(p) != nil {
+		return p, nil
+	}
+	return nil, refuse(ErrUnknown, "this peer knows no process %q", id)
+}
+
+// Status returns all that this peer knows of a process.
+func (c *Core) Status(id string) (Status, error) {
+	p, err := c.lookUp(id)
+	if err != nil {
+		return Status{}, err
+	}
+	s := c.summary(p, true)
+	s.Signals = signalsOf(p.graph)
+	for _, e := range c.trail(p) {
+		if name := e.Kind.String(); name != "" {
+			s.Trail = append(s.Trail, Event{nodeName(p.graph, e.Node), c.label(e.Peer), name, time.UnixMicro(e.At).UTC(), e.Note})
+		}
+	}
+	return s, nil
+}
+
+// List returns up to limit processes that come after the one given, oldest
+// first, without their data and trails.
+func (c *Core) List(after string, limit int) []Status {
+	list := []Status{}
+	for len(list) < limit {
+		ids := c.processIDs(after, 1)
+		if len(ids) == 0 {
+			break
+		}
+		after = ids[0]
+		_, cached := c.processes[after]
+		if p, err := c.lookUp(after); err == nil {
+			list = append(list, c.summary(p, false))
+		}
+		if !cached {
+			delete(c.processes, after)
+		}
+	}
+	return list
+}
+
+func nodeName(g *process.Graph, i int) string {
+	if i < 0 || i >= len(g.Nodes) {
+		return ""
+	}
+	return g.Nodes[i].Name
+}
+
+func (c *Core) summary(p *instance, withData bool) Status {
+	s := Status{
+		ID: p.id, Name: p.Name, State: cmp.Or(p.Ended, Running), Home: c.label(p.Origin.Home), Created: time.UnixMilli(p.Created).UTC(),
+		Data: map[string]any{}, Kept: []Kept{}, Waiting: []Waiting{}, Trail: []Event{},
+	}
+	var cause *agent.Failure
+	var data wire.Value
+	if result := read[outcome](c, p.key(partOutcome)); result != nil {
+		cause, data = result.Cause, result.Data
+		for _, k := range result.Kept {
+			listed := Kept{Step: nodeName(p.graph, k.Node), Peer: c.label(k.Peer), Reason: k.Reason}
+			if k.Effect {
+				listed.Effect = effectName(p.id, k.ID)
+			}
+			s.Kept = append(s.Kept, listed)
+		}
+	}
+	if p.EndedAt != 0 {
+		s.Ended = time.UnixMilli(p.EndedAt).UTC()
+	}
+	for _, w := range c.rows(p) {
+		s.Waiting = append(s.Waiting, c.waiting(p, w))
+		if p.Ended != "" {
+			continue
+		}
+		if cause = cmp.Or(cause, w.Cause); w.Data != nil {
+			data = *w.Data
+		}
+		if w.Faulted {
+			s.State, s.Error = Faulted, &Error{nodeName(p.graph, w.Node), agent.ServiceFailure, w.Reason}
+		} else if w.Cause != nil && s.State == Running {
+			s.State = Undoing
+		}
+	}
+	if cause != nil {
+		s.Error = &Error{cause.Step, cause.Kind, cause.Message}
+	}
+	if values, ok := data.V.(map[string]any); ok && withData {
+		s.Data = values
+	}
+	return s
+}
+
+func (c *Core) waiting(p *instance, w row) Waiting {
+	at := cmp.Or(w.Toward, w.Peer)
+	shown := Waiting{nodeName(p.graph, w.Node), c.label(at), cmp.Or(w.Reason, "running"), w.Faulted}
+	if w.Toward != 0 {
+		shown.Reason = "handed from " + c.label(w.Peer) + " to " + c.label(at)
+	}
+	if !c.inReach(at) {
+		shown.Reason += "; " + c.label(at) + " is out of reach, and the branch waits for it"
+	}
+	return shown
+}
+
+// rows returns the latest that is known of each branch that has not returned.
+// Of an ended process only what is still here counts.
+func (c *Core) rows(p *instance) (rows []row) {
+	latest := map[agent.ID]row{}
+	if p.Ended == "" {
+		scan(c, p.key(partRow), func(_ string, w *row) { latest[w.Branch] = *w })
+		scan(c, p.key(partNote), func(key string, n *note) {
+			branch := agent.ID(numberAt(key, len(key)-8))
+			if old, known := latest[branch]; !known || !old.Gone && old.Version < n.Row.Version {
+				// Only home ever hears that a clone has returned.
+				n.Row.Gone = n.Row.Gone || branch != 0 && p.Origin.Home != c.me
+				n.Row.Data, latest[branch] = nil, n.Row
+			}
+		})
+	}
+	for _, r := range c.residents(p) {
+		w := c.rowOf(r, r.berth.Row)
+		if r.Role == agent.Root {
+			w.Data = &wire.Value{V: r.Data(r.Graph.Data)}
+		}
+		latest[r.Branch] = w
+	}
+	for _, branch := range slices.Sorted(maps.Keys(latest)) {
+		if !latest[branch].Gone {
+			rows = append(rows, latest[branch])
+		}
+	}
+	slices.SortStableFunc(rows, func(a, b row) int { return a.Node - b.Node })
+	return rows
+}
+
+func (c *Core) trail(p *instance) (events []agent.Event) {
+	scan(c, p.key(partTrail), func(_ string, part *[]agent.Event) { events = append(events, *part...) })
+	for _, r := range c.residents(p) {
+		events = append(events, r.Untold...)
+	}
+	order := func(a, b agent.Event) int {
+		return cmp.Or(cmp.Compare(a.At, b.At), a.Node-b.Node, cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Peer, b.Peer))
+	}
+	slices.SortStableFunc(events, order)
+	return events
+}
+
+// Locate asks the branches of a process where they are. Their answers reach
+// its status in later batches, and may not come at all.
+func (c *Core) Locate(id string) {
+	p, err := c.lookUp(id)
+	if err != nil || p.Origin.Home != c.me {
+		return
+	}
+	for _, w := range c.rows(p) {
+		question := letter{Process: id, Branch: w.Branch, Order: &order{Kind: orderLocate}}
+		if to := cmp.Or(w.Toward, w.Peer); to != c.me {
+			c.postcard(to, question)
+		}
+	}
+}
+
+// Inquire asks the home of a process, if that is another peer and in reach, for
+// its status, and reports whether it has. The answer comes in [Output.Heard],
+// with no State if home does not know the process.
+func (c *Core) Inquire(id string) bool {
+	home := c.homeOf(id)
+	if home == 0 || home == c.me || !c.inReach(home) {
+		return false
+	}
+	c.postcard(home, letter{Process: id, Inquiry: true})
+	return true
+}
+
+func (c *Core) answerInquiry(from agent.Peer, id string) {
+	s, _ := c.Status(id)
+	s.ID = id
+	// It must fit in a frame beside other things.
+	if s.Trail = s.Trail[max(0, len(s.Trail)-1000):]; process.Size(s.Data) > window/4 {
+		s.Data = map[string]any{}
+	}
+	c.postcard(from, letter{Process: id, Status: &s})
+	c.Locate(id)
+}
+
+func (c *Core) hear(s Status) {
+	if _, err := wire.Restore(s.Data); err == nil && len(c.out.Heard) < maxPostcards {
+		c.out.Heard = append(c.out.Heard, s)
+	}
+}
