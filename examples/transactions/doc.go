@@ -1,0 +1,3 @@
+// Package transactions is an example: one sale, written once for each type of
+// transaction.
+package transactions
