@@ -125,6 +125,6 @@ func (l *link) adopt(stream network.Stream, t token) *session {
 	if l.current != nil {
 		l.current.end(errReplaced)
 	}
-	l.current = newSession(l.host.ctx, stream, t)
+	l.current = newSession(l.ctx, stream, t)
 	return l.current
 }

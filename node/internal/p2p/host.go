@@ -21,7 +21,7 @@ const maxLearned = 32
 //
 // For one peer the callbacks never overlap: OnLink alternates, starting with
 // up, and OnFrame comes only between an up and its down. They may block, which
-// slows that peer down, and may call any method but Close. The first may come
+// slows that peer down, and may call any method but Close and RemoveMember. The first may come
 // before Open returns.
 type Config struct {
 	Identity *Identity
@@ -173,6 +173,19 @@ func (h *Host) addMember(member Member) error {
 	}
 	l.configure(addrs)
 	return nil
+}
+
+// RemoveMember makes a peer a stranger. It takes the link down, and returns
+// after the last callback for that peer has.
+func (h *Host) RemoveMember(peer string) {
+	h.mu.Lock()
+	l := h.links[peer]
+	delete(h.links, peer)
+	h.mu.Unlock()
+	if l != nil {
+		l.stop()
+		l.turn <- struct{}{} // and is never given back
+	}
 }
 
 // Learn replaces the addresses that a member has given for itself; those from

@@ -33,6 +33,9 @@ type link struct {
 	name   string
 	leader bool // whether this end decides which stream counts
 
+	ctx  context.Context // ends with the host, or when the member is removed
+	stop context.CancelFunc
+
 	turn      chan struct{}           // held by the session that is making callbacks
 	announced atomic.Pointer[session] // that session, to which Send writes
 
@@ -46,8 +49,11 @@ type link struct {
 }
 
 func newLink(h *Host, id peer.ID) *link {
+	ctx, stop := context.WithCancel(h.ctx)
 	return &link{
 		host:      h,
+		ctx:       ctx,
+		stop:      stop,
 		id:        id,
 		name:      id.String(),
 		leader:    h.config.Identity.id < id,
@@ -76,11 +82,11 @@ func (l *link) learn(addrs []ma.Multiaddr) {
 	}
 }
 
-// keepUp dials whenever the link is down, until the host closes.
+// keepUp dials whenever the link is down, until it is stopped.
 func (l *link) keepUp() {
 	pause := minPause
-	for l.host.ctx.Err() == nil {
-		ctx, cancel := context.WithCancel(l.host.ctx)
+	for l.ctx.Err() == nil {
+		ctx, cancel := context.WithCancel(l.ctx)
 		l.mu.Lock()
 		l.interrupt = cancel
 		current, addrs := l.current, slices.Concat(l.configured, l.learned)
@@ -121,7 +127,7 @@ func (l *link) dial(ctx context.Context, addrs []ma.Multiaddr) error {
 		return err
 	}
 	// Not ctx: the other end may be using conn, so it is closed only if it is broken.
-	stream, err := conn.NewStream(l.host.ctx)
+	stream, err := conn.NewStream(l.ctx)
 	if err != nil {
 		_ = conn.Close()
 		return err

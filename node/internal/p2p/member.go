@@ -38,6 +38,12 @@ func ParseMember(s string) (Member, error) {
 	return Member{ID: id.String(), Addrs: []string{addr.String()}}, nil
 }
 
+// CheckAddr returns why a host cannot listen on or dial a multiaddr, or nil.
+func CheckAddr(s string) error {
+	_, err := parseAddr(s)
+	return err
+}
+
 func parseID(s string) (peer.ID, error) {
 	id, err := peer.Decode(s)
 	if err != nil {

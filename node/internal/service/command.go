@@ -44,7 +44,7 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 	return func(ctx context.Context, call core.Call) core.Result {
 		body, err := requestBody(call)
 		if err != nil {
-			return failure(core.Refused, err.Error())
+			return Failure(core.Refused, err.Error())
 		}
 		stdout, stderr := &head{room: outputCap(limits)}, &head{room: 2 * maxReason}
 		cmd := exec.CommandContext(ctx, argv[0], argv[1:]...)
@@ -63,7 +63,7 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
 		if err := cmd.Start(); err != nil {
-			return failure(core.Unsent, "the command did not start: "+explain(ctx, err))
+			return Failure(core.Unsent, "the command did not start: "+explain(ctx, err))
 		}
 		err = cmd.Wait()
 
@@ -72,11 +72,11 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 		case state != nil && state.Success():
 			return done(stdout.data, limits)
 		case state == nil || ctx.Err() != nil: // on Windows a kill looks like exit status 1
-			return failure(core.Unknown, withDetail(explain(ctx, err), detail))
+			return Failure(core.Unknown, withDetail(explain(ctx, err), detail))
 		case !state.Exited() || state.ExitCode() == exitTempFail:
-			return failure(core.Unknown, withDetail(state.String(), detail))
+			return Failure(core.Unknown, withDetail(state.String(), detail))
 		}
-		return failure(core.Refused, cmp.Or(detail, state.String()))
+		return Failure(core.Refused, cmp.Or(detail, state.String()))
 	}, nil
 }
 

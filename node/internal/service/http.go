@@ -60,14 +60,14 @@ func HTTP(address string, limits process.Limits) (Func, error) {
 		})
 		request, err := newRequest(ctx, address, call)
 		if err != nil {
-			return failure(core.Refused, err.Error())
+			return Failure(core.Refused, err.Error())
 		}
 		response, err := transport.RoundTrip(request)
 		if err != nil && !connected.Load() {
-			return failure(core.Unsent, explain(ctx, err))
+			return Failure(core.Unsent, explain(ctx, err))
 		}
 		if err != nil {
-			return failure(core.Unknown, "no answer: "+explain(ctx, err))
+			return Failure(core.Unknown, "no answer: "+explain(ctx, err))
 		}
 		defer response.Body.Close()
 		return judgeResponse(ctx, response, limits)
@@ -106,23 +106,23 @@ func judgeResponse(ctx context.Context, response *http.Response, limits process.
 	status := fmt.Sprintf("HTTP %d %s", code, http.StatusText(code))
 	switch code / 100 {
 	case 1: // the body of a 101 is a raw connection, which ctx no longer ends
-		return failure(core.Unknown, status)
+		return Failure(core.Unknown, status)
 	case 2:
 		data, err := io.ReadAll(io.LimitReader(response.Body, int64(outputCap(limits))))
 		if err != nil { // a repeat fetches the output
-			return failure(core.Unknown, "the answer broke off: "+explain(ctx, err))
+			return Failure(core.Unknown, "the answer broke off: "+explain(ctx, err))
 		}
 		return done(data, limits)
 	case 3:
-		return failure(core.Refused, fmt.Sprintf("%s: redirects are not followed, and this one leads to %q", status, response.Header.Get("Location")))
+		return Failure(core.Refused, fmt.Sprintf("%s: redirects are not followed, and this one leads to %q", status, response.Header.Get("Location")))
 	}
 	// The status is the answer, even if the words after it break off.
 	words, _ := io.ReadAll(io.LimitReader(response.Body, 2*maxReason))
 	detail := tidy(string(words))
 	if code/100 == 4 && code != http.StatusRequestTimeout && code != http.StatusTooEarly && code != http.StatusTooManyRequests {
-		return failure(core.Refused, cmp.Or(detail, status))
+		return Failure(core.Refused, cmp.Or(detail, status))
 	}
-	result := failure(core.Unknown, withDetail(status, detail))
+	result := Failure(core.Unknown, withDetail(status, detail))
 	result.RetryAfter = retryAfter(response.Header, time.Now())
 	return result
 }

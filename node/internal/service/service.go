@@ -72,8 +72,8 @@ func decodeOutput(data []byte, limits process.Limits) (any, error) {
 	return process.Normalize(text, limits)
 }
 
-// failure is the result of a call that is not done.
-func failure(outcome core.Outcome, reason string) core.Result {
+// Failure is the result of a call that went wrong, with a reason that is fit to show.
+func Failure(outcome core.Outcome, reason string) core.Result {
 	return core.Result{Outcome: outcome, Reason: tidy(reason)}
 }
 

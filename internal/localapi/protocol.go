@@ -1,0 +1,111 @@
+package localapi
+
+import (
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+)
+
+// The API's files in a home folder.
+const (
+	AddressFile = "api.address" // HOST:PORT; removed when the peer stops cleanly
+	TokenFile   = "api.token"
+)
+
+// Proof is what a peer answers to a nonce, to show that it has the token without
+// giving it away. It covers the address, so another port cannot relay it.
+func Proof(token, address, nonce string) string {
+	mac := hmac.New(sha256.New, []byte(token))
+	mac.Write([]byte(address + " " + nonce))
+	return hex.EncodeToString(mac.Sum(nil))
+}
+
+// The bodies of requests. Users' data stays raw, so that it is decoded once,
+// exactly and within the peer's limits.
+type (
+	// A Submission has its definition as text, or as base64 if that is not UTF-8.
+	Submission struct {
+		Definition       string          `json:"definition,omitempty"`
+		DefinitionBase64 []byte          `json:"definitionBase64,omitempty"`
+		Input            json.RawMessage `json:"input,omitempty"`
+		Key              string          `json:"key,omitempty"`
+	}
+	// A Resolution is retry, skip or abandon.
+	Resolution struct {
+		How string `json:"how"`
+	}
+	// A Signal is for an await step.
+	Signal struct {
+		Name string          `json:"name"`
+		Data json.RawMessage `json:"data,omitempty"`
+	}
+	// An Answer is for a task.
+	Answer struct {
+		Values json.RawMessage `json:"values,omitempty"`
+		GiveUp bool            `json:"giveUp,omitempty"`
+	}
+	// A User logs in or out.
+	User struct {
+		User string `json:"user"`
+	}
+)
+
+// The bodies of responses, other than the core's own types.
+type (
+	// Hello answers a nonce.
+	Hello struct {
+		Proof string `json:"proof"`
+	}
+	// Submitted names a new process.
+	Submitted struct {
+		ID string `json:"id"`
+	}
+	// A Page is part of a list. Next, if there may be more, is the next "after".
+	Page[T any] struct {
+		Items []T    `json:"items"`
+		Next  string `json:"next,omitempty"`
+	}
+	// Reloaded names the keys of peer.yaml whose change was not applied.
+	Reloaded struct {
+		NeedRestart []string `json:"needRestart"`
+	}
+	// A Failure is the body of every response that is not 2xx.
+	Failure struct {
+		Error *Error `json:"error"`
+	}
+)
+
+// An Error is a peer's refusal of a request.
+type Error struct {
+	Code     Code      `json:"code"`
+	Message  string    `json:"message"`
+	Problems []Problem `json:"problems,omitempty"` // of a definition or of peer.yaml
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// A Problem is one mistake in a file.
+type Problem struct {
+	Line    int    `json:"line"`
+	Column  int    `json:"column"`
+	Message string `json:"message"`
+}
+
+// A Code says what kind of error occurred.
+type Code string
+
+// The codes.
+const (
+	Invalid      Code = "invalid"
+	Unauthorized Code = "unauthorized"
+	Forbidden    Code = "forbidden"
+	NotFound     Code = "not-found"
+	WrongMethod  Code = "wrong-method"
+	WrongState   Code = "wrong-state"
+	TooLarge     Code = "too-large"
+	Busy         Code = "busy"
+	Stopping     Code = "stopping"
+	Full         Code = "full"
+	Internal     Code = "internal"
+)

@@ -1,0 +1,106 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/sojourn-engine/sojourn/node/internal/api"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// The files of a home folder.
+const (
+	configFile   = "peer.yaml"
+	identityFile = "identity.key"
+	storeFile    = "sojourn.db"
+)
+
+// NoAPI, as [Config.API], switches the local HTTP API off.
+const NoAPI = "off"
+
+// Config describes a peer. It mirrors peer.yaml, and only Home is required.
+type Config struct {
+	Home string // the folder that holds the peer's identity and store
+	Name string // default: the host name
+
+	// Listen holds multiaddrs. Nil means TCP and QUIC on all interfaces. With
+	// an empty list the peer only dials.
+	Listen []string
+	// API is the loopback address of the HTTP API, or [NoAPI]. The default is a
+	// free port.
+	API string
+	// Peers are the members: each an id, or a multiaddr that ends in one. The
+	// peer's own id is ignored, so that all can share one list.
+	Peers []string
+
+	Anchor  bool           // it is usually on and reachable: a good sync point
+	Context map[string]any // what "where" and "prefer" see
+	Users   []string       // who can answer "ask" steps here
+
+	// Services are offered from the start, before any stored process resumes.
+	Services map[string]Service
+
+	Retention time.Duration // of an ended process; default 7 days
+	Limits    Limits
+
+	Log hclog.Logger // default: none
+}
+
+// Limits bound a peer and each of its processes. A zero field takes its default.
+type Limits struct {
+	process.Limits
+	Agents     int   // branches held at once; default 1,000,000
+	StoreBytes int64 // the size of the store; default no bound
+}
+
+// minStoreBytes leaves room for bbolt's own pages and for a few processes.
+const minStoreBytes = 1 << 20
+
+func (c Config) check() error {
+	l := c.Limits
+	switch {
+	case c.Home == "":
+		return errors.New("the configuration names no home folder")
+	case c.Retention < 0:
+		return errors.New("the retention time is negative")
+	case min(l.DefinitionBytes, l.Steps, l.Nesting, l.ValueBytes, l.AgentBytes, l.Branches, l.ExpressionCost, l.Agents) < 0:
+		return errors.New("a limit is negative")
+	case l.StoreBytes != 0 && l.StoreBytes < minStoreBytes:
+		return fmt.Errorf("the limit storeBytes must be at least %d", minStoreBytes)
+	}
+	return checkAPI(c.API)
+}
+
+func checkAPI(address string) error {
+	if address == "" || address == NoAPI {
+		return nil
+	}
+	return api.CheckAddress(address)
+}
+
+// Default ports lie below those that systems give to outgoing connections.
+const (
+	firstDefaultPort = 20_000
+	defaultPorts     = 10_000
+)
+
+// listenChoices returns the lists of addresses to try, in order. The default
+// port follows from the id, so that members which restart together still find
+// each other. It may be taken, and a device may have no IPv6.
+func listenChoices(listen []string, id string) (choices [][]string) {
+	if listen != nil {
+		return [][]string{listen}
+	}
+	for _, port := range []uint32{firstDefaultPort + crc32.ChecksumIEEE([]byte(id))%defaultPorts, 0} {
+		var addrs []string
+		for _, ip := range []string{"/ip4/0.0.0.0", "/ip6/::"} {
+			addrs = append(addrs, fmt.Sprintf("%s/tcp/%d", ip, port), fmt.Sprintf("%s/udp/%d/quic-v1", ip, port))
+		}
+		choices = append(choices, addrs, addrs[:2])
+	}
+	return choices
+}

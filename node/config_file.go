@@ -1,0 +1,230 @@
+package node
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/node/internal/p2p"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// LoadConfig reads peer.yaml in a home folder, and returns the defaults if there
+// is none. Its error lists every mistake as FILE:LINE:COL: message, and is then
+// a [process.Problems] by [errors.As].
+func LoadConfig(home string) (Config, error) {
+	config, err := readConfigFile(home)
+	if errors.Is(err, fs.ErrNotExist) {
+		return Config{Home: home}, nil
+	}
+	return config, err
+}
+
+func readConfigFile(home string) (Config, error) {
+	path := filepath.Join(home, configFile)
+	file, err := os.Open(path)
+	if err != nil {
+		return Config{}, err
+	}
+	defer file.Close()
+	// One byte more, so that the parser refuses a longer file.
+	data, err := io.ReadAll(io.LimitReader(file, int64(process.Limits{}.OrDefaults().DefinitionBytes)+1))
+	if err != nil {
+		return Config{}, err
+	}
+	config, err := parseConfig(data)
+	if problems := (process.Problems{}); errors.As(err, &problems) {
+		return Config{}, fileError{path, problems}
+	}
+	config.Home = home
+	return config, err
+}
+
+type fileError struct {
+	path     string
+	problems process.Problems
+}
+
+func (e fileError) Unwrap() error { return e.problems }
+
+func (e fileError) Error() string {
+	lines := make([]string, len(e.problems))
+	for i, p := range e.problems {
+		lines[i] = fmt.Sprintf("%s:%d:%d: %s", e.path, max(1, p.Line), max(1, p.Col), p.Message)
+	}
+	return strings.Join(lines, "\n")
+}
+
+type configReader struct{ document.Reader }
+
+func parseConfig(data []byte) (Config, error) {
+	root, err := document.Parse(data, process.Limits{})
+	if err != nil {
+		return Config{}, err
+	}
+	r := &configReader{}
+	r.Keys(root, "name", "listen", "api", "mdns", "anchor", "courier", "context", "users", "peers", "services", "retention", "limits")
+	c := Config{
+		Name:      r.String(root.Get("name")),
+		API:       r.String(root.Get("api")),
+		Anchor:    r.Bool(root.Get("anchor")),
+		Users:     r.checked(root.Get("users"), func(user string) error { return checkName("user", user) }),
+		Retention: r.period(root.Get("retention")),
+		Limits:    r.limits(root.Get("limits")),
+	}
+	c.Peers = r.checked(root.Get("peers"), func(member string) error {
+		_, err := p2p.ParseMember(member)
+		return err
+	})
+	if listen := root.Get("listen"); !listen.Is(document.Null) {
+		c.Listen = append([]string{}, r.checked(listen, p2p.CheckAddr)...)
+	}
+	if c.Name != "" {
+		r.note(root.Get("name"), checkName("peer", c.Name))
+	}
+	r.note(root.Get("api"), checkAPI(c.API))
+	r.Bool(root.Get("mdns"))
+	if courier := root.Get("courier"); r.Bool(courier) {
+		r.Errorf(courier.KeyPos, "courier is not supported by this release")
+	}
+	if context := root.Get("context"); len(r.Map(context)) > 0 {
+		c.Context, _ = r.Value(context).(map[string]any)
+		_, err := checkContext(c.Context)
+		r.note(context, err)
+	}
+	for _, entry := range r.Map(root.Get("services")) {
+		if c.Services == nil {
+			c.Services = map[string]Service{}
+		}
+		c.Services[entry.Key] = r.service(entry)
+	}
+	return c, r.Err()
+}
+
+// note reports err, if there is one, at n.
+func (r *configReader) note(n *document.Node, err error) {
+	if err != nil {
+		r.Errorf(n.Pos, "%v", err)
+	}
+}
+
+// checked returns a list of texts, and reports those that check refuses.
+func (r *configReader) checked(n *document.Node, check func(string) error) []string {
+	for _, item := range r.List(n) {
+		if item.Is(document.Scalar) {
+			r.note(item, check(item.Text))
+		}
+	}
+	return r.Strings(n)
+}
+
+// period and count refuse zero, which would silently mean the default.
+func (r *configReader) period(n *document.Node) time.Duration {
+	if n.Is(document.Scalar) {
+		if d, err := process.ParseDuration(n.Text); err == nil && d == 0 {
+			r.Errorf(n.Pos, "%s must be longer than zero", n.Key)
+		}
+	}
+	return r.Duration(n)
+}
+
+func (r *configReader) count(n *document.Node, least, most int64) int64 {
+	count, whole := r.Value(n).(int64)
+	if !n.Is(document.Null) && (!whole || count < least || count > most) {
+		r.Errorf(n.Pos, "%s must be a whole number from %d to %d", n.Key, least, most)
+		return 0
+	}
+	return count
+}
+
+// maxLimit keeps the sums of a few limits within the int of a 32-bit device.
+const maxLimit = 256 << 20
+
+func (r *configReader) limits(n *document.Node) Limits {
+	r.Keys(n, "definitionBytes", "steps", "nesting", "valueBytes", "agentBytes", "branches", "expressionCost", "agents", "storeBytes")
+	limit := func(key string, most int64) int { return int(r.count(n.Get(key), 1, most)) }
+	return Limits{
+		Limits: process.Limits{
+			DefinitionBytes: limit("definitionBytes", maxLimit),
+			Steps:           limit("steps", maxLimit),
+			Nesting:         limit("nesting", maxLimit),
+			ValueBytes:      limit("valueBytes", maxLimit),
+			AgentBytes:      limit("agentBytes", maxLimit),
+			Branches:        limit("branches", maxLimit),
+			ExpressionCost:  limit("expressionCost", math.MaxInt32),
+		},
+		Agents:     limit("agents", math.MaxInt32),
+		StoreBytes: r.count(n.Get("storeBytes"), minStoreBytes, math.MaxInt64),
+	}
+}
+
+func (r *configReader) service(n *document.Node) Service {
+	sound := r.Keys(n, "http", "exec", "timeout", "readonly", "volatile", "concurrency", "allow", "conflicts")
+	s := Service{
+		ReadOnly:    r.Bool(n.Get("readonly")),
+		Volatile:    r.Bool(n.Get("volatile")),
+		Allow:       r.Strings(n.Get("allow")),
+		Timeout:     r.period(n.Get("timeout")),
+		Concurrency: int(r.count(n.Get("concurrency"), 1, math.MaxInt32)),
+	}
+	if conflicts := n.Get("conflicts"); conflicts != nil {
+		r.Errorf(conflicts.KeyPos, "conflicts is not supported by this release")
+	}
+	if allow := n.Get("allow"); allow != nil && len(r.List(allow)) == 0 {
+		r.Errorf(allow.KeyPos, "allow names no peer; leave it out to allow all members")
+	}
+
+	http, exec := n.Get("http"), n.Get("exec")
+	var err error
+	switch {
+	case (http == nil) == (exec == nil):
+		err = errors.New("it needs exactly one of http and exec")
+	case http != nil:
+		sound = r.handlers(http, &s, r.endpoint) && sound
+	default:
+		sound = r.handlers(exec, &s, r.command) && sound
+	}
+	// After a misspelt key, what is missing is no news.
+	if err = cmp.Or(err, checkName("service", n.Key), s.checkShape()); err != nil && sound {
+		r.Errorf(n.KeyPos, "the service %q: %v", n.Key, err)
+	}
+	return s
+}
+
+func (r *configReader) handlers(n *document.Node, s *Service, read func(*document.Node) Handler) bool {
+	var verbs []string
+	for _, slot := range s.slots() {
+		verbs = append(verbs, string(slot.verb))
+		if entry := n.Get(string(slot.verb)); entry != nil {
+			*slot.handler = read(entry)
+		}
+	}
+	return r.Keys(n, verbs...)
+}
+
+func (r *configReader) endpoint(n *document.Node) Handler {
+	h := HTTP(r.String(n))
+	if n.Is(document.Scalar) || n.Is(document.Null) {
+		_, err := h.bind(Config{})
+		r.note(n, err)
+	}
+	return h
+}
+
+func (r *configReader) command(n *document.Node) Handler {
+	h := Command(r.Strings(n)...)
+	_, err := h.bind(Config{})
+	if n.Is(document.Scalar) && strings.ContainsAny(n.Text, " \t") {
+		err = errors.New("no shell splits a command: write it as a list, such as [label, print]")
+	}
+	r.note(n, err)
+	return h
+}

@@ -1,0 +1,311 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/printable"
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/node/internal/clock"
+	"github.com/sojourn-engine/sojourn/node/internal/store"
+)
+
+const (
+	// maxBatch bounds the inbox and one commit. Past about this many events a
+	// sync is a small part of a batch, and a longer one only adds delay.
+	maxBatch = 1024
+
+	// maxDoze is how late a timer can be after the device has slept. Go's timers
+	// stand still meanwhile, so while one is pending the driver looks at the
+	// clock this often. It runs no batch to do so.
+	maxDoze = 5 * time.Second
+
+	// closeGrace lets a usual call finish, and keeps a stop quick.
+	closeGrace = 2 * time.Second
+	// abortGrace is for cancelled calls to return, and their commands to be killed.
+	abortGrace = time.Second
+)
+
+// A driver runs a node's core. Its fields belong to one goroutine.
+type driver struct {
+	*Node
+	core  *core.Core    // nil at first, and after a failed commit
+	boot  string        // the id of this boot
+	due   time.Duration // when, by clock.Elapsed, it next wants a batch; or core.Never
+	up    map[string]bool
+	addrs []string // those on this peer's card
+	batch []event
+
+	callsCtx  context.Context // lasts as long as the core
+	stopCalls context.CancelFunc
+	calls     sync.WaitGroup
+	openCalls int
+	draining  bool
+
+	outage
+	locating
+	room int64 // bytes that this batch may still give to submissions; see reserve
+}
+
+func newDriver(n *Node) *driver {
+	return &driver{Node: n, boot: clock.Boot(), up: map[string]bool{}, stopCalls: func() {}}
+}
+
+// run returns after Close, or with the diagnosis of a damaged store.
+func (d *driver) run() error {
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	closing := d.closing
+	var deadline <-chan time.Time
+	for !d.draining || d.openCalls > 0 {
+		if d.isDue() || len(d.batch) > 0 {
+			if err := d.step(); err != nil {
+				d.config.Log.Error("the peer stops", "cause", err)
+				return err
+			}
+		}
+		if d.draining && d.openCalls == 0 {
+			break
+		}
+		if timer.Stop(); d.due != core.Never {
+			timer.Reset(min(d.due-clock.Elapsed(), maxDoze))
+		}
+		select {
+		case e := <-d.inbox:
+			d.take(e)
+		case <-timer.C:
+		case <-closing:
+			d.draining, closing, deadline = true, nil, time.After(closeGrace)
+		case <-deadline:
+			return nil
+		}
+	}
+	return nil
+}
+
+func (d *driver) isDue() bool { return d.due != core.Never && d.due <= clock.Elapsed() }
+
+// step runs one batch, of whatever has gathered, and answers its requests.
+func (d *driver) step() error {
+	if d.core == nil && d.isDue() {
+		// A batch of its own, so that no request can keep the core from starting.
+		if err := d.commit(nil); err != nil {
+			d.fail(err)
+		}
+	}
+	for len(d.batch) < maxBatch && len(d.inbox) > 0 {
+		d.take(<-d.inbox)
+	}
+	for _, e := range d.batch {
+		if e.note != nil {
+			e.note()
+		}
+	}
+	if d.core != nil {
+		if err := d.commit(d.batch); err != nil {
+			d.fail(err)
+		}
+	}
+	if d.core == nil {
+		d.readOnly(d.batch)
+	}
+	for _, e := range d.batch {
+		if e.reply != nil {
+			e.reply <- e.err
+		}
+	}
+	clear(d.batch)
+	d.batch = d.batch[:0]
+	if errors.Is(d.cause, ErrDamaged) {
+		return d.cause
+	}
+	return nil
+}
+
+func (d *driver) take(e event) {
+	if d.draining && e.reply != nil {
+		e.reply <- ErrClosed
+		return
+	}
+	d.batch = append(d.batch, e)
+}
+
+// commit gives the core a batch in one transaction, and acts on the output once
+// that is durable. Without a core it starts one.
+func (d *driver) commit(batch []event) error {
+	var out core.Output
+	var settled []Status
+	d.measureRoom()
+	now := d.now()
+	err := d.db.Update(func(tx *store.Tx) error {
+		if d.core == nil {
+			d.startCore(tx, now)
+		} else {
+			d.core.Begin(tx, now)
+		}
+		for i := range batch {
+			if e := &batch[i]; e.tell != nil {
+				e.err = e.tell(d.core)
+			}
+		}
+		out = d.core.Flush()
+		for i := range batch {
+			if e := &batch[i]; e.read != nil && e.err == nil {
+				e.err = e.read(d.core)
+			}
+		}
+		for _, id := range out.Settled {
+			if !d.settled.watched(id) {
+				continue
+			}
+			if status, err := d.core.Status(id); err == nil {
+				settled = append(settled, status)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if d.due = core.Never; out.Wake != core.Never {
+		d.due = now.Elapsed + min(out.Wake, farthest)
+	}
+	d.act(out)
+	d.settled.notify(settled)
+	return nil
+}
+
+// farthest keeps the deadline of a timer that is centuries away from overflowing.
+const farthest = 365 * 24 * time.Hour
+
+func (d *driver) now() core.Now {
+	return core.Now{Boot: d.boot, Elapsed: clock.Elapsed(), Wall: time.Now()}
+}
+
+func (d *driver) newCore(s core.Store, now core.Now) *core.Core {
+	d.addrs = d.host.Addrs()
+	return core.New(core.Config{
+		ID: d.ID(), Keys: keys{d.identity}, Seed: rand.Uint64(), Profile: d.profile.Load().forCore(d.addrs),
+		Limits: d.config.Limits.Limits, Retention: d.config.Retention, MaxAgents: d.config.Limits.Agents,
+	}, s, now)
+}
+
+func (d *driver) startCore(tx *store.Tx, now core.Now) {
+	d.core, d.reader = d.newCore(tx, now), nil
+	d.callsCtx, d.stopCalls = context.WithCancel(context.Background())
+	for _, peer := range slices.Sorted(maps.Keys(d.up)) {
+		d.core.Link(peer, true)
+	}
+	d.learn(d.core.Peers())
+}
+
+func (d *driver) act(out core.Output) {
+	for _, frame := range out.Frames {
+		d.host.Send(frame.To, frame.Data)
+	}
+	// A call that is not started now is made after the restart.
+	if !d.draining {
+		for _, call := range out.Calls {
+			d.startCall(call)
+		}
+	}
+	d.learn(out.Learned)
+	d.heard.notify(out.Heard)
+	for _, entry := range out.Logs {
+		var about []any
+		if entry.Process != "" {
+			about = append(about, "process", printable.Line(entry.Process))
+		}
+		if entry.Peer != "" {
+			about = append(about, "peer", printable.Line(entry.Peer))
+		}
+		d.config.Log.Warn(printable.Line(entry.Message), about...)
+	}
+}
+
+func (d *driver) startCall(call core.Call) {
+	ctx, owner, offer := d.callsCtx, d.core, d.profile.Load().offers[call.Service]
+	d.openCalls++
+	d.calls.Go(func() {
+		// Deferred, because a Go service may end its goroutine instead of returning.
+		result := core.Result{Outcome: core.Unknown, Reason: "the service did not return"}
+		defer d.post(event{
+			note: func() { d.openCalls-- },
+			tell: func(c *core.Core) error {
+				if c == owner {
+					c.Result(call.ID, result)
+				}
+				return nil
+			},
+		})
+		result = offer.call(ctx, call)
+	})
+}
+
+// abortCalls cancels the open calls, and gives up on any that does not heed that.
+func (d *driver) abortCalls() {
+	d.stopCalls()
+	returned := make(chan struct{})
+	go func() {
+		d.calls.Wait()
+		close(returned)
+	}()
+	select {
+	case <-returned:
+	case <-time.After(abortGrace):
+	}
+}
+
+func (d *driver) onFrame(peer string, frame []byte) {
+	d.post(event{tell: func(c *core.Core) error {
+		c.Receive(peer, frame)
+		return nil
+	}})
+}
+
+func (d *driver) onLink(peer string, up bool) {
+	d.post(event{
+		note: func() {
+			if up {
+				d.up[peer] = true
+				d.config.Log.Info("a member is in reach", "peer", peer)
+			} else {
+				delete(d.up, peer)
+				d.config.Log.Info("a member is out of reach", "peer", peer)
+			}
+		},
+		tell: func(c *core.Core) error {
+			c.Link(peer, up)
+			// A link that comes or goes is the sign that an interface may have.
+			if !slices.Equal(d.addrs, d.host.Addrs()) {
+				return d.publish(c)
+			}
+			return nil
+		},
+	})
+}
+
+// publish brings this peer's card up to date.
+func (d *driver) publish(c *core.Core) error {
+	d.addrs = d.host.Addrs()
+	c.SetProfile(d.profile.Load().forCore(d.addrs))
+	return nil
+}
+
+// learn has members dialled at the addresses on their cards.
+func (d *driver) learn(peers []Peer) {
+	for _, peer := range peers {
+		d.host.Learn(peer.ID, peer.Addrs)
+	}
+}
+
+// recall is learn for every card.
+func (d *driver) recall(c *core.Core) error {
+	d.learn(c.Peers())
+	return nil
+}

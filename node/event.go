@@ -1,0 +1,75 @@
+package node
+
+import (
+	"context"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+)
+
+// An event is one item of a batch. Each part is optional, and runs on the
+// driver's goroutine.
+type event struct {
+	note func()                 // runs even while there is no core
+	tell func(*core.Core) error // runs before the flush, and may write
+	// read runs after the flush. If the batch fails it runs again, on what is
+	// stored, and the event succeeds without its tell.
+	read func(*core.Core) error
+
+	reply chan error // for a request: gets err after the commit
+	err   error
+}
+
+// post queues news from the network or from a service. A full inbox slows the
+// sender down.
+func (n *Node) post(e event) {
+	select {
+	case n.inbox <- e:
+	case <-n.halted:
+	}
+}
+
+// request queues e and waits until its batch is durable. After an error the
+// caller must not touch what e's functions write: they may still run.
+func (n *Node) request(ctx context.Context, e event) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	e.reply = make(chan error, 1)
+	for inbox := n.inbox; ; inbox = nil {
+		select {
+		case inbox <- e:
+		case err := <-e.reply:
+			return err
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-n.halted:
+			select {
+			case err := <-e.reply:
+				return err
+			default:
+				return ErrClosed
+			}
+		}
+	}
+}
+
+func (n *Node) tell(ctx context.Context, tell func(*core.Core) error) error {
+	return n.request(ctx, event{tell: tell})
+}
+
+func (n *Node) read(ctx context.Context, read func(*core.Core) error) error {
+	return n.request(ctx, event{read: read})
+}
+
+// query is read for a function with a result.
+func query[T any](ctx context.Context, n *Node, read func(*core.Core) (T, error)) (none T, _ error) {
+	var result T
+	err := n.read(ctx, func(c *core.Core) (err error) {
+		result, err = read(c)
+		return err
+	})
+	if err != nil {
+		return none, err
+	}
+	return result, nil
+}

@@ -1,0 +1,171 @@
+package node
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"runtime/debug"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/node/internal/service"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// ErrRepeat, wrapped in a Go service's error, says that the call may or may not
+// have acted. It is repeated with the same key, and undone if its step fails.
+var ErrRepeat = errors.New("the outcome is unknown")
+
+// A Call identifies one call of a Go service.
+type Call struct {
+	Process string
+	Step    string
+	Effect  string // the same on a do and its follow-ups
+	Key     string // the same on every repeat of one call, and different for its undo
+}
+
+type callKey struct{}
+
+// CallOf returns the call that a Go service was given ctx for.
+func CallOf(ctx context.Context) Call {
+	call, _ := ctx.Value(callKey{}).(Call)
+	return call
+}
+
+// Func returns a handler for Do or Prepare that calls f. The step's input
+// becomes In, and Out its output, as with encoding/json. A map[string]any
+// holds its whole numbers as int64.
+//
+// An error refuses the call, and promises that it had no effect. The outcome is
+// unknown instead if the error wraps [ErrRepeat] or a context's error, if ctx
+// has ended, or if f panics. The call lasts until f returns, so f should heed ctx.
+func Func[In, Out any](f func(ctx context.Context, input In) (Out, error)) Handler {
+	return goHandler(func(ctx context.Context, call core.Call) (any, error) {
+		input, err := fromValue[In]("input", call.Input)
+		if err != nil {
+			return nil, err
+		}
+		return f(ctx, input)
+	})
+}
+
+// FollowUp returns a handler for Undo, Commit, Rollback or Confirm that calls f
+// with the input and the output of the call that began the effect. The output
+// is nil where that call's outcome is unknown, or it returned nothing. Errors
+// count as for [Func], and a refusal leaves the process faulted.
+func FollowUp[In, Out any](f func(ctx context.Context, input In, output *Out) error) Handler {
+	return goHandler(func(ctx context.Context, call core.Call) (any, error) {
+		input, err := fromValue[In]("input", call.Input)
+		if err != nil {
+			return nil, err
+		}
+		if call.Output == nil {
+			return nil, f(ctx, input, nil)
+		}
+		output, err := fromValue[Out]("output", call.Output)
+		if err != nil {
+			return nil, err
+		}
+		return nil, f(ctx, input, &output)
+	})
+}
+
+func goHandler(f func(context.Context, core.Call) (any, error)) Handler {
+	return Handler{func(config Config) (service.Func, error) {
+		return func(ctx context.Context, call core.Call) (result core.Result) {
+			if ctx.Err() != nil {
+				return core.Result{Outcome: core.Unsent, Reason: "the call was cancelled"}
+			}
+			defer func() {
+				if cause := recover(); cause != nil {
+					result = service.Failure(core.Unknown, fmt.Sprint("the service panicked: ", cause))
+					config.Log.Error("a service panicked", "service", call.Service, "process", call.Process, "cause", result.Reason, "stack", string(debug.Stack()))
+				}
+			}()
+			if call.Input == nil {
+				call.Input = map[string]any{}
+			}
+			output, err := f(context.WithValue(ctx, callKey{}, Call{call.Process, call.Step, call.Effect, call.Key}), call)
+			switch {
+			case err == nil:
+			case ctx.Err() != nil, errors.Is(err, ErrRepeat), errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):
+				return service.Failure(core.Unknown, err.Error())
+			default:
+				return service.Failure(core.Refused, err.Error())
+			}
+			if output, err = toValue(output, config.Limits.Limits); err != nil {
+				result = service.Failure(core.Done, "the output cannot be used: "+err.Error())
+				result.Unusable = true
+				return result
+			}
+			return core.Result{Outcome: core.Done, Output: output}
+		}, nil
+	}}
+}
+
+// toValue turns Go data into a value that shares no memory with it. The engine
+// takes values to be immutable, and a program's own maps are not.
+func toValue(data any, limits process.Limits) (any, error) {
+	value, err := process.Normalize(data, limits)
+	if limit := (*process.LimitError)(nil); err == nil || errors.As(err, &limit) {
+		return copyValue(value), err
+	}
+	text, err := json.Marshal(data) // it holds a struct
+	if err != nil {
+		return nil, err
+	}
+	return process.DecodeJSON(text, limits)
+}
+
+func fromValue[T any](what string, value any) (T, error) {
+	if typed, fits := value.(T); fits {
+		return copyValue(typed).(T), nil
+	}
+	var typed T
+	text, err := json.Marshal(value)
+	if err == nil {
+		decoder := json.NewDecoder(bytes.NewReader(text))
+		decoder.UseNumber()
+		err = decoder.Decode(&typed)
+	}
+	if err != nil {
+		err = fmt.Errorf("the %s does not fit the service: %w", what, err)
+	}
+	return typed, err
+}
+
+func copyValue(value any) any {
+	switch value := value.(type) {
+	case []any:
+		list := make([]any, len(value))
+		for i, item := range value {
+			list[i] = copyValue(item)
+		}
+		return list
+	case map[string]any:
+		return copyMap(value)
+	}
+	return value
+}
+
+func copyMap(values map[string]any) map[string]any {
+	copied := make(map[string]any, len(values))
+	for key, value := range values {
+		copied[key] = copyValue(value)
+	}
+	return copied
+}
+
+// toValues is toValue for each entry. Its error is an [ErrInvalid].
+func toValues(data map[string]any, limits process.Limits) (map[string]any, error) {
+	values := make(map[string]any, len(data))
+	for name, item := range data {
+		value, err := toValue(item, limits)
+		if err != nil {
+			return nil, refusal{ErrInvalid, fmt.Errorf("the value of %q: %w", name, err)}
+		}
+		values[name] = value
+	}
+	return values, nil
+}

@@ -1,0 +1,144 @@
+package api
+
+import (
+	"cmp"
+	"crypto/subtle"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/node/internal/store"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+var statusOf = map[localapi.Code]int{
+	localapi.Invalid:      http.StatusBadRequest,
+	localapi.Unauthorized: http.StatusUnauthorized,
+	localapi.Forbidden:    http.StatusForbidden,
+	localapi.NotFound:     http.StatusNotFound,
+	localapi.WrongMethod:  http.StatusMethodNotAllowed,
+	localapi.WrongState:   http.StatusConflict,
+	localapi.TooLarge:     http.StatusRequestEntityTooLarge,
+	localapi.Busy:         http.StatusServiceUnavailable,
+	localapi.Stopping:     http.StatusServiceUnavailable,
+	localapi.Full:         http.StatusInsufficientStorage,
+	localapi.Internal:     http.StatusInternalServerError,
+}
+
+var codeOf = map[error]localapi.Code{
+	core.ErrInvalid: localapi.Invalid,
+	core.ErrUnknown: localapi.NotFound,
+	core.ErrState:   localapi.WrongState,
+	core.ErrBusy:    localapi.Busy,
+	store.ErrFull:   localapi.Full,
+	ErrClosed:       localapi.Stopping,
+}
+
+func refuse(code localapi.Code, format string, args ...any) error {
+	return &localapi.Error{Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+// admit stands before every route.
+func (s *Server) admit(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.Header().Set("Cache-Control", "no-store")
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	switch origin := r.Header.Get("Origin"); {
+	case !isLoopback((&url.URL{Host: r.Host}).Hostname()):
+		fail(w, refuse(localapi.Forbidden, "the Host header must name a loopback address"))
+	case origin != "" && origin != "http://"+r.Host:
+		fail(w, refuse(localapi.Forbidden, "requests from other origins are refused"))
+	case r.URL.Path == "/v1/hello":
+		respond(w, http.StatusOK, localapi.Hello{Proof: localapi.Proof(s.token, s.address, r.URL.Query().Get("nonce"))})
+	case !strings.EqualFold(scheme, "Bearer") || subtle.ConstantTimeCompare([]byte(token), []byte(s.token)) != 1:
+		w.Header().Set("WWW-Authenticate", "Bearer")
+		fail(w, refuse(localapi.Unauthorized, "send the token from %s in the home folder as \"Authorization: Bearer TOKEN\"", localapi.TokenFile))
+	default:
+		s.routes.ServeHTTP(w, r)
+	}
+}
+
+func respond(w http.ResponseWriter, status int, body any) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(body) // the client may have gone
+}
+
+func fail(w http.ResponseWriter, err error) {
+	var refusal *localapi.Error
+	if !errors.As(err, &refusal) {
+		refusal = &localapi.Error{Code: localapi.Internal, Message: err.Error()}
+		for kind, code := range codeOf {
+			if errors.Is(err, kind) {
+				refusal.Code = code
+			}
+		}
+		var problems process.Problems
+		errors.As(err, &problems)
+		for _, p := range problems {
+			refusal.Problems = append(refusal.Problems, localapi.Problem{Line: p.Line, Column: p.Col, Message: p.Message})
+		}
+	}
+	status := statusOf[refusal.Code]
+	if status == http.StatusServiceUnavailable {
+		w.Header().Set("Retry-After", "1")
+	}
+	respond(w, status, localapi.Failure{Error: refusal})
+}
+
+// maxBody leaves room for JSON's quotes and escapes around the largest
+// definition and input.
+func (s *Server) maxBody() int64 {
+	return 2*(int64(s.config.Limits.DefinitionBytes)+int64(s.config.Limits.AgentBytes)) + 4096
+}
+
+// decode reads the body of a request, which is one JSON object or nothing.
+func (s *Server) decode(w http.ResponseWriter, r *http.Request, into any) error {
+	tooLarge := refuse(localapi.TooLarge, "the request is over %d bytes, twice the limits definitionBytes and agentBytes", s.maxBody())
+	if r.ContentLength > s.maxBody() {
+		return tooLarge
+	}
+	control := http.NewResponseController(w)
+	_ = control.SetReadDeadline(time.Now().Add(readWait))
+	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, s.maxBody()))
+	decoder.DisallowUnknownFields()
+	err := decoder.Decode(into)
+	if err == nil {
+		if _, err = decoder.Token(); err == nil {
+			err = errors.New("more follows it")
+		}
+	}
+	switch limit := (*http.MaxBytesError)(nil); {
+	case errors.Is(err, io.EOF):
+		return control.SetReadDeadline(time.Time{}) // or it would end a long wait
+	case errors.As(err, &limit):
+		return tooLarge
+	}
+	return refuse(localapi.Invalid, "the body is not the JSON object that this route takes: %v", err)
+}
+
+// values decodes users' data. The peer holds each entry to its limits.
+func (s *Server) values(what string, raw json.RawMessage) (map[string]any, error) {
+	if raw == nil {
+		return nil, nil
+	}
+	limits := s.config.Limits
+	value, err := process.DecodeJSON(raw, process.Limits{Nesting: limits.Nesting + 1, ValueBytes: limits.AgentBytes})
+	if limit := (*process.LimitError)(nil); errors.As(err, &limit) {
+		if err = (&process.LimitError{Name: "agentBytes", Max: limits.AgentBytes}); limit.Name == "nesting" {
+			err = &process.LimitError{Name: "nesting", Max: limits.Nesting}
+		}
+	}
+	values, isObject := value.(map[string]any)
+	if err != nil || !isObject && value != nil {
+		return nil, refuse(localapi.Invalid, "%s: %v", what, cmp.Or(err, errors.New("expected an object")))
+	}
+	return values, nil
+}

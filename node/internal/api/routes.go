@@ -1,0 +1,249 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"maps"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// A route returns the body of a 200 response: XML as a []byte, JSON otherwise,
+// and an empty object for nil.
+type route func(w http.ResponseWriter, r *http.Request) (any, error)
+
+// methods holds the routes of one path.
+type methods map[string]route
+
+func (m methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	handle := m[r.Method]
+	if handle == nil {
+		allowed := strings.Join(slices.Sorted(maps.Keys(m)), ", ")
+		w.Header().Set("Allow", allowed)
+		fail(w, refuse(localapi.WrongMethod, "this path takes %s", allowed))
+		return
+	}
+	body, err := handle(w, r)
+	switch xml, isXML := body.([]byte); {
+	case err != nil:
+		fail(w, err)
+	case isXML:
+		w.Header().Set("Content-Type", "application/xml")
+		_, _ = w.Write(xml)
+	case body == nil:
+		respond(w, http.StatusOK, struct{}{})
+	default:
+		respond(w, http.StatusOK, body)
+	}
+}
+
+func (s *Server) newRoutes() *http.ServeMux {
+	const get, post, patch = http.MethodGet, http.MethodPost, http.MethodPatch
+	mux := http.NewServeMux()
+	for path, routes := range map[string]methods{
+		"/v1/processes":              {get: s.list, post: s.submit},
+		"/v1/processes/{id}":         {get: s.status},
+		"/v1/processes/{id}/dpdl":    {get: s.stateXML},
+		"/v1/processes/{id}/cancel":  {post: s.cancel},
+		"/v1/processes/{id}/resolve": {post: taking(s, s.resolve)},
+		"/v1/processes/{id}/signal":  {post: taking(s, s.signal)},
+		"/v1/tasks":                  {get: s.tasks},
+		"/v1/tasks/{id}/answer":      {post: taking(s, s.answer)},
+		"/v1/peers":                  {get: s.peers},
+		"/v1/self":                   {get: s.self},
+		"/v1/self/context":           {patch: taking(s, s.setContext)},
+		"/v1/self/login":             {post: taking(s, s.login)},
+		"/v1/self/logout":            {post: taking(s, s.logout)},
+		"/v1/self/reload":            {post: s.reload},
+	} {
+		mux.Handle(path, routes)
+	}
+	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
+		fail(w, refuse(localapi.NotFound, "there is no route %.100q", r.URL.Path))
+	})
+	return mux
+}
+
+// taking makes a route of an order that has a body and no result.
+func taking[Body any](s *Server, obey func(*http.Request, Body) error) route {
+	return func(w http.ResponseWriter, r *http.Request) (any, error) {
+		var body Body
+		if err := s.decode(w, r, &body); err != nil {
+			return nil, err
+		}
+		return nil, obey(r, body)
+	}
+}
+
+const (
+	// maxLoad bounds, in bytes, the submissions that are under way at once. Each
+	// counts as at least minLoad, about what its connection costs, so there are
+	// at most 2,048. Nothing else is ever refused as busy.
+	maxLoad = 128 << 20
+	minLoad = 64 << 10
+
+	// defaultPage fills a few screens.
+	defaultPage = 100
+)
+
+func (s *Server) submit(w http.ResponseWriter, r *http.Request) (any, error) {
+	wait, err := waitOf(r)
+	if err != nil {
+		return nil, err
+	}
+	id, err := s.start(w, r)
+	if err != nil {
+		return nil, err
+	}
+	w.Header().Set("Location", "/v1/processes/"+id)
+	if wait > 0 {
+		// The process exists, so the client must learn its id whatever happens now.
+		if status, err := s.await(r.Context(), id, wait); err == nil {
+			return status, nil
+		}
+	}
+	return localapi.Submitted{ID: id}, nil
+}
+
+func (s *Server) start(w http.ResponseWriter, r *http.Request) (string, error) {
+	load := min(max(r.ContentLength, minLoad), s.maxBody())
+	if r.ContentLength < 0 {
+		load = s.maxBody()
+	}
+	defer s.load.Add(-load)
+	if total := s.load.Add(load); total > maxLoad && total > load {
+		return "", refuse(localapi.Busy, "busy: too many submissions are under way")
+	}
+	var body localapi.Submission
+	if err := s.decode(w, r, &body); err != nil {
+		return "", err
+	}
+	definition := body.DefinitionBase64
+	if (body.Definition == "") == (len(definition) == 0) {
+		return "", refuse(localapi.Invalid, "a submission needs exactly one of definition and definitionBase64")
+	}
+	input, err := s.values("input", body.Input)
+	if err != nil {
+		return "", err
+	}
+	return s.peer.Submit(r.Context(), append(definition, body.Definition...), input, body.Key)
+}
+
+func waitOf(r *http.Request) (time.Duration, error) {
+	query := r.URL.Query()
+	if !query.Has("wait") {
+		return 0, nil
+	}
+	wait, err := process.ParseDuration(query.Get("wait"))
+	if err != nil {
+		return 0, refuse(localapi.Invalid, "wait: %v", err)
+	}
+	return wait, nil
+}
+
+// await returns the status of a process once it has settled, or after wait.
+func (s *Server) await(ctx context.Context, id string, wait time.Duration) (core.Status, error) {
+	if wait > 0 {
+		limited, cancel := context.WithTimeout(ctx, wait)
+		defer cancel()
+		if status, err := s.peer.Wait(limited, id); !errors.Is(err, context.DeadlineExceeded) {
+			return status, err
+		}
+	}
+	return s.peer.Status(ctx, id)
+}
+
+func (s *Server) status(_ http.ResponseWriter, r *http.Request) (any, error) {
+	wait, err := waitOf(r)
+	if err != nil {
+		return nil, err
+	}
+	return s.await(r.Context(), r.PathValue("id"), wait)
+}
+
+func (s *Server) list(_ http.ResponseWriter, r *http.Request) (any, error) {
+	query := r.URL.Query()
+	limit, err := strconv.Atoi(cmp.Or(query.Get("limit"), strconv.Itoa(defaultPage)))
+	if err != nil {
+		return nil, refuse(localapi.Invalid, "limit must be a whole number")
+	}
+	var page localapi.Page[core.Status]
+	if page.Items, err = s.peer.List(r.Context(), query.Get("after"), limit); err == nil && len(page.Items) == limit {
+		page.Next = page.Items[limit-1].ID
+	}
+	return page, err
+}
+
+func (s *Server) stateXML(_ http.ResponseWriter, r *http.Request) (any, error) {
+	return s.peer.StateXML(r.Context(), r.PathValue("id"))
+}
+
+func (s *Server) cancel(_ http.ResponseWriter, r *http.Request) (any, error) {
+	return nil, s.peer.Cancel(r.Context(), r.PathValue("id"))
+}
+
+func (s *Server) resolve(r *http.Request, body localapi.Resolution) error {
+	return s.peer.Resolve(r.Context(), r.PathValue("id"), core.Resolution(body.How))
+}
+
+func (s *Server) signal(r *http.Request, body localapi.Signal) error {
+	data, err := s.values("data", body.Data)
+	if err != nil {
+		return err
+	}
+	return s.peer.Signal(r.Context(), r.PathValue("id"), body.Name, data)
+}
+
+func (s *Server) tasks(_ http.ResponseWriter, r *http.Request) (any, error) {
+	return s.peer.Tasks(r.Context(), r.URL.Query().Get("user"))
+}
+
+func (s *Server) answer(r *http.Request, body localapi.Answer) error {
+	switch values, err := s.values("values", body.Values); {
+	case err != nil:
+		return err
+	case !body.GiveUp:
+		return s.peer.Answer(r.Context(), r.PathValue("id"), values)
+	case len(values) > 0:
+		return refuse(localapi.Invalid, "an answer has values or gives up, not both")
+	}
+	return s.peer.GiveUp(r.Context(), r.PathValue("id"))
+}
+
+func (s *Server) peers(_ http.ResponseWriter, r *http.Request) (any, error) {
+	return s.peer.Peers(r.Context())
+}
+
+func (s *Server) self(_ http.ResponseWriter, r *http.Request) (any, error) {
+	return s.peer.Self(r.Context())
+}
+
+func (s *Server) setContext(r *http.Request, body json.RawMessage) error {
+	changes, err := s.values("the context", body)
+	if err != nil {
+		return err
+	}
+	return s.peer.SetContext(r.Context(), changes)
+}
+
+func (s *Server) login(r *http.Request, body localapi.User) error {
+	return s.peer.Login(r.Context(), body.User)
+}
+
+func (s *Server) logout(r *http.Request, body localapi.User) error {
+	return s.peer.Logout(r.Context(), body.User)
+}
+
+func (s *Server) reload(http.ResponseWriter, *http.Request) (any, error) {
+	keys, err := s.peer.Reload()
+	return localapi.Reloaded{NeedRestart: append([]string{}, keys...)}, err
+}

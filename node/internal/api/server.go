@@ -1,0 +1,169 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"net/http"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+const (
+	// A local client that takes longer than these to send a request, or the
+	// next one, is stuck.
+	readWait = 30 * time.Second
+	idleWait = 2 * time.Minute
+	// shutdownWait is for the last answers to be written.
+	shutdownWait = time.Second
+	// maxHeaderBytes is far above a token and a URL.
+	maxHeaderBytes = 32 << 10
+	// minTokenBytes refuses a token file that was emptied or cut short.
+	minTokenBytes = 16
+)
+
+// ErrClosed occurs when the peer has stopped or is stopping.
+var ErrClosed = errors.New("the peer is stopping")
+
+// A Peer is what the API serves. Package node documents the methods.
+type Peer interface {
+	Submit(ctx context.Context, definition []byte, input map[string]any, key string) (string, error)
+	Status(ctx context.Context, id string) (core.Status, error)
+	Wait(ctx context.Context, id string) (core.Status, error)
+	List(ctx context.Context, after string, limit int) ([]core.Status, error)
+	StateXML(ctx context.Context, id string) ([]byte, error)
+	Cancel(ctx context.Context, id string) error
+	Resolve(ctx context.Context, id string, how core.Resolution) error
+	Signal(ctx context.Context, id, name string, data map[string]any) error
+	Tasks(ctx context.Context, user string) ([]core.Task, error)
+	Answer(ctx context.Context, task string, values map[string]any) error
+	GiveUp(ctx context.Context, task string) error
+	Login(ctx context.Context, user string) error
+	Logout(ctx context.Context, user string) error
+	SetContext(ctx context.Context, changes map[string]any) error
+	Self(ctx context.Context) (core.Peer, error)
+	Peers(ctx context.Context) ([]core.Peer, error)
+	Reload() ([]string, error)
+}
+
+// Config describes a server.
+type Config struct {
+	Home    string
+	Address string // empty for a free port
+	Limits  process.Limits
+	Log     hclog.Logger
+}
+
+// A Server is a running API.
+type Server struct {
+	peer    Peer
+	config  Config
+	address string
+	token   string
+	routes  *http.ServeMux
+	http    *http.Server
+	load    atomic.Int64 // what the submissions under way count for, in bytes
+}
+
+// CheckAddress returns why the API cannot listen on an address, or nil.
+func CheckAddress(address string) error {
+	host, port, err := net.SplitHostPort(address)
+	if err == nil {
+		_, err = strconv.ParseUint(port, 10, 16)
+	}
+	if err != nil || !isLoopback(host) {
+		return fmt.Errorf("the api address %q must be a loopback address and a port, such as 127.0.0.1:4201", address)
+	}
+	return nil
+}
+
+func isLoopback(host string) bool {
+	ip, err := netip.ParseAddr(host)
+	return strings.EqualFold(host, "localhost") || err == nil && ip.IsLoopback()
+}
+
+// Serve starts the API and writes its address into the home folder, whose lock
+// the caller holds.
+func Serve(peer Peer, config Config) (*Server, error) {
+	address := cmp.Or(config.Address, "127.0.0.1:0")
+	if err := CheckAddress(address); err != nil {
+		return nil, err
+	}
+	token, err := loadToken(filepath.Join(config.Home, localapi.TokenFile))
+	if err != nil {
+		return nil, fmt.Errorf("the API token: %w", err)
+	}
+	// A resolver is not trusted to say where localhost is.
+	listener, err := net.Listen("tcp", strings.Replace(strings.ToLower(address), "localhost", "127.0.0.1", 1))
+	if err != nil {
+		return nil, fmt.Errorf("start the API: %w", err)
+	}
+	config.Limits = config.Limits.OrDefaults()
+	s := &Server{peer: peer, config: config, address: listener.Addr().String(), token: token}
+	s.routes = s.newRoutes()
+	s.http = &http.Server{
+		Handler: http.HandlerFunc(s.admit), ReadHeaderTimeout: readWait, IdleTimeout: idleWait, MaxHeaderBytes: maxHeaderBytes,
+		ErrorLog: config.Log.StandardLogger(&hclog.StandardLoggerOptions{ForceLevel: hclog.Warn}),
+	}
+	if err := replaceFile(s.addressFile(), s.address); err != nil {
+		_ = listener.Close()
+		return nil, fmt.Errorf("publish the API's address: %w", err)
+	}
+	go func() {
+		if err := s.http.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			config.Log.Error("the API has stopped", "cause", err)
+		}
+	}()
+	config.Log.Info("the API is listening", "address", s.address)
+	return s, nil
+}
+
+func (s *Server) addressFile() string { return filepath.Join(s.config.Home, localapi.AddressFile) }
+
+// Close withdraws the address and stops the server.
+func (s *Server) Close() {
+	_ = os.Remove(s.addressFile())
+	ctx, cancel := context.WithTimeout(context.Background(), shutdownWait)
+	defer cancel()
+	if s.http.Shutdown(ctx) != nil {
+		_ = s.http.Close()
+	}
+}
+
+// loadToken keeps the token from one run to the next, so that scripts may too.
+func loadToken(path string) (string, error) {
+	data, err := os.ReadFile(path)
+	if token := strings.TrimSpace(string(data)); err == nil && len(token) >= minTokenBytes {
+		return token, os.Chmod(path, 0o600)
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return "", err
+	}
+	token := rand.Text()
+	return token, replaceFile(path, token)
+}
+
+// replaceFile writes one line, with mode 0600, so that no reader sees half of it.
+func replaceFile(path, line string) error {
+	draft := path + ".draft"
+	_ = os.Remove(draft) // or it would keep its mode
+	if err := os.WriteFile(draft, []byte(line+"\n"), 0o600); err != nil {
+		return err
+	}
+	return os.Rename(draft, path)
+}

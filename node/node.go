@@ -1,0 +1,173 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/node/internal/api"
+	"github.com/sojourn-engine/sojourn/node/internal/p2p"
+	"github.com/sojourn-engine/sojourn/node/internal/store"
+)
+
+// A Node is a running peer. It is safe for concurrent use.
+type Node struct {
+	config   Config // as it was opened
+	identity *p2p.Identity
+	db       *store.DB
+	host     *p2p.Host
+	api      *api.Server // nil if it is off
+
+	driver   *driver
+	inbox    chan event
+	profile  atomic.Pointer[profile]
+	compiled definitions
+	settled  watchers // of processes that end or fault
+	heard    watchers // of answers from other home peers
+
+	changing   sync.Mutex // orders changes of profile and members; never taken by the driver
+	handled    map[string]*offer
+	configured []p2p.Member
+	added      []p2p.Member
+
+	closeOnce sync.Once
+	closing   chan struct{} // Close has been called
+	halted    chan struct{} // the driver takes no more events
+	done      chan struct{} // everything is released, and err is set
+	err       error
+}
+
+// Open starts a peer, and resumes the processes in its store. It creates the
+// home folder, the identity and the store if they are missing.
+func Open(config Config) (*Node, error) {
+	if config.Log == nil {
+		config.Log = hclog.NewNullLogger()
+	}
+	offered, err := newProfile(config)
+	members, wrong := parseMembers(config.Peers)
+	if err = errors.Join(config.check(), err, wrong); err != nil {
+		return nil, refusal{ErrInvalid, err}
+	}
+	// The program may change its working folder later.
+	if config.Home, err = filepath.Abs(config.Home); err != nil {
+		return nil, err
+	}
+	n := &Node{
+		config: config, inbox: make(chan event, maxBatch), handled: map[string]*offer{}, configured: members,
+		closing: make(chan struct{}), halted: make(chan struct{}), done: make(chan struct{}),
+	}
+	n.profile.Store(offered)
+	n.driver = newDriver(n)
+	if err := n.start(); err != nil {
+		n.release(err)
+		return nil, err
+	}
+	go func() { n.release(n.driver.run()) }()
+	return n, nil
+}
+
+// start takes the store's lock before it binds a port or replaces a file, so a
+// second peer on one home changes nothing.
+func (n *Node) start() (err error) {
+	config := n.config
+	if n.identity, err = loadIdentity(config.Home); err != nil {
+		return err
+	}
+	if n.db, err = store.Open(filepath.Join(config.Home, storeFile), store.Options{MaxBytes: config.Limits.StoreBytes}); err != nil {
+		return err
+	}
+	if err := n.claimStore(); err != nil {
+		return err
+	}
+	for _, listen := range listenChoices(config.Listen, n.ID()) {
+		n.host, err = p2p.Open(p2p.Config{
+			Identity: n.identity, Listen: listen, Members: n.configured, MaxFrame: core.MaxFrame(config.Limits.Limits),
+			Log: config.Log, OnLink: n.driver.onLink, OnFrame: n.driver.onFrame,
+		})
+		if err == nil {
+			break
+		}
+	}
+	if err == nil && config.API != NoAPI {
+		n.api, err = api.Serve(n, api.Config{Home: config.Home, Address: config.API, Limits: config.Limits.Limits, Log: config.Log})
+	}
+	return err
+}
+
+// keyOwner holds the id of the peer whose store it is.
+const keyOwner = "xowner"
+
+// claimStore refuses a store under a new identity, where its processes would
+// wait for ever for a peer that no longer exists.
+func (n *Node) claimStore() error {
+	return n.db.Update(func(tx *store.Tx) error {
+		switch owner := tx.Get(keyOwner); {
+		case owner == nil:
+			tx.Put(keyOwner, []byte(n.ID()))
+		case string(owner) != n.ID():
+			return fmt.Errorf("%s belongs to the peer %s: restore that peer's %s, or move the store away to start afresh",
+				filepath.Join(n.config.Home, storeFile), owner, identityFile)
+		}
+		return nil
+	})
+}
+
+// LoadID returns the id of the peer whose home is the given folder. It creates
+// the folder and the identity if they are missing. The peer need not be running.
+func LoadID(home string) (string, error) {
+	identity, err := loadIdentity(home)
+	if err != nil {
+		return "", err
+	}
+	return identity.ID(), nil
+}
+
+func loadIdentity(home string) (*p2p.Identity, error) {
+	if err := os.MkdirAll(home, 0o700); err != nil {
+		return nil, err
+	}
+	return p2p.LoadIdentity(filepath.Join(home, identityFile))
+}
+
+// Close stops the peer. Open calls get two seconds to finish; the others are
+// cancelled, and repeated with the same keys at the next start. If the peer had
+// stopped by itself, Close returns why.
+func (n *Node) Close() error {
+	n.closeOnce.Do(func() { close(n.closing) })
+	<-n.done
+	return n.err
+}
+
+// Done is closed once the peer has stopped: by Close, or by itself on finding
+// its store damaged.
+func (n *Node) Done() <-chan struct{} { return n.done }
+
+// release lets go of the store last, since its lock stands for the whole home.
+func (n *Node) release(cause error) {
+	close(n.halted)
+	n.driver.abortCalls()
+	if n.api != nil {
+		n.api.Close()
+	}
+	if n.host != nil {
+		cause = errors.Join(cause, n.host.Close())
+	}
+	if n.db != nil {
+		cause = errors.Join(cause, n.db.Close())
+	}
+	n.err = cause
+	close(n.done)
+}
+
+// keys sign for this peer and verify for any.
+type keys struct{ *p2p.Identity }
+
+func (keys) Verify(peer string, data, signature []byte) bool {
+	return p2p.Verify(peer, data, signature)
+}

@@ -1,0 +1,182 @@
+package node
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// Members ignore a card of over 256 KiB. These keep its parts well below that.
+const (
+	maxNameBytes    = 256
+	maxContextBytes = 64 << 10
+)
+
+// A profile is what a peer offers. It is replaced whole and never changed, so
+// the driver and the calls read it without a lock.
+type profile struct {
+	name    string
+	anchor  bool
+	context map[string]any
+	users   []string
+	offers  map[string]*offer
+}
+
+func newProfile(config Config) (*profile, error) {
+	p := &profile{name: config.Name, anchor: config.Anchor, users: slices.Clone(config.Users), offers: map[string]*offer{}}
+	if p.name == "" {
+		host, _ := os.Hostname()
+		p.name = cmp.Or(host, "peer")
+	}
+	var err error
+	p.context, err = checkContext(config.Context)
+	err = errors.Join(err, checkName("peer", p.name))
+	for _, user := range p.users {
+		err = errors.Join(err, checkName("user", user))
+	}
+	for _, name := range slices.Sorted(maps.Keys(config.Services)) {
+		o, wrong := newOffer(name, config.Services[name], config)
+		p.offers[name], err = o, errors.Join(err, wrong)
+	}
+	return p, err
+}
+
+func checkName(of, name string) error {
+	if name == "" || len(name) > maxNameBytes || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) {
+		return fmt.Errorf("the name of a %s must be 1 to %d bytes of printable text", of, maxNameBytes)
+	}
+	return nil
+}
+
+func checkContext(context map[string]any) (map[string]any, error) {
+	values, err := toValues(context, process.Limits{})
+	if err == nil && process.Size(values) > maxContextBytes {
+		err = fmt.Errorf("the context is over %d KiB", maxContextBytes>>10)
+	}
+	return values, err
+}
+
+func (p *profile) forCore(addrs []string) core.Profile {
+	services := make(map[string]core.Service, len(p.offers))
+	for name, o := range p.offers {
+		services[name] = o.traits
+	}
+	return core.Profile{Name: p.name, Addrs: addrs, Anchor: p.anchor, Context: p.context, Users: p.users, Services: services}
+}
+
+// Handle offers a service under a name, in place of any that has it. Processes
+// that wait for it go on at once. It lasts until the peer stops.
+func (n *Node) Handle(name string, service Service) error {
+	o, err := newOffer(name, service, n.config)
+	if err != nil {
+		return refusal{ErrInvalid, err}
+	}
+	n.changing.Lock()
+	defer n.changing.Unlock()
+	n.handled[name] = o
+	return n.amend(func(offers map[string]*offer) { offers[name] = o })
+}
+
+// Withdraw stops offering a service. Open calls run to their end. The undo of
+// an earlier call waits until the service is offered again.
+func (n *Node) Withdraw(name string) error {
+	n.changing.Lock()
+	defer n.changing.Unlock()
+	if n.profile.Load().offers[name] == nil {
+		return refusal{ErrNotFound, fmt.Errorf("this peer offers no service %q", name)}
+	}
+	delete(n.handled, name)
+	return n.amend(func(offers map[string]*offer) { delete(offers, name) })
+}
+
+func (n *Node) amend(change func(offers map[string]*offer)) error {
+	next := *n.profile.Load()
+	next.offers = maps.Clone(next.offers)
+	change(next.offers)
+	return n.adopt(&next)
+}
+
+// adopt makes p the profile. The caller holds n.changing.
+func (n *Node) adopt(p *profile) error {
+	n.profile.Store(p)
+	// After a failed commit the next core starts from p, so that is no failure.
+	if err := n.tell(context.Background(), n.driver.publish); errors.Is(err, ErrClosed) {
+		return err
+	}
+	return nil
+}
+
+// Reload reads peer.yaml again, and takes its name, anchor, services, context,
+// users and peers in place of those that were configured. What [Node.Handle]
+// and [Node.AddPeer] have added stays. A bad or missing file changes nothing.
+// It returns the other keys that have changed, which need a restart.
+func (n *Node) Reload() (needRestart []string, err error) {
+	n.changing.Lock()
+	defer n.changing.Unlock()
+	config, err := readConfigFile(n.config.Home)
+	if err != nil {
+		return nil, refusal{ErrInvalid, err}
+	}
+	for key, changed := range map[string]bool{
+		"listen":    !slices.Equal(config.Listen, n.config.Listen),
+		"api":       config.API != n.config.API,
+		"retention": config.Retention != n.config.Retention,
+		"limits":    config.Limits != n.config.Limits,
+	} {
+		if changed {
+			needRestart = append(needRestart, key)
+		}
+	}
+	slices.Sort(needRestart)
+
+	config.Limits, config.Log = n.config.Limits, n.config.Log
+	next, err := newProfile(config)
+	members, wrong := parseMembers(config.Peers)
+	if err = errors.Join(err, wrong); err != nil {
+		return nil, refusal{ErrInvalid, err}
+	}
+	maps.Copy(next.offers, n.handled)
+	if err := n.adopt(next); err != nil {
+		return nil, err
+	}
+	return needRestart, n.admit(members)
+}
+
+// Login says that a user is at this peer now. Their tasks come here from
+// wherever they logged in before. It outlasts a restart.
+func (n *Node) Login(ctx context.Context, user string) error {
+	if err := checkName("user", user); err != nil {
+		return refusal{ErrInvalid, err}
+	}
+	return n.tell(ctx, func(c *core.Core) error { return c.Login(user) })
+}
+
+// Logout says that a user has left this peer.
+func (n *Node) Logout(ctx context.Context, user string) error {
+	return n.tell(ctx, func(c *core.Core) error { return c.Logout(user) })
+}
+
+// SetContext changes keys of this peer's context; a nil value removes one. The
+// change outlasts a restart, until the configured context is itself changed.
+func (n *Node) SetContext(ctx context.Context, changes map[string]any) error {
+	for key := range changes {
+		if err := checkName("context key", key); err != nil {
+			return refusal{ErrInvalid, err}
+		}
+	}
+	changes, err := toValues(changes, n.config.Limits.Limits)
+	if err != nil {
+		return err
+	}
+	return n.tell(ctx, func(c *core.Core) error { return c.SetContext(changes) })
+}

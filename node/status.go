@@ -1,0 +1,189 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/node/internal/clock"
+)
+
+const (
+	// locateWait is a few round trips on a local network. A branch that has not
+	// moved changes nothing by answering, so there is no last answer to wait for.
+	locateWait = 100 * time.Millisecond
+	// locateEvery keeps a polling client from turning into traffic.
+	locateEvery = 250 * time.Millisecond
+	// inquiryWait is how long a home peer that is in reach has to answer.
+	inquiryWait = time.Second
+	// inquireEvery is how often Wait asks another home peer, which tells nobody unasked.
+	inquireEvery = 250 * time.Millisecond
+)
+
+// Status returns how a process stands, and where each of its branches is. If its
+// home is another peer, that one is asked. If it does not answer, the status is
+// the part that this peer knows.
+func (n *Node) Status(ctx context.Context, id string) (Status, error) {
+	view, err := n.look(ctx, id, true)
+	if err == nil && view.located {
+		if err = n.sleep(ctx, locateWait); err == nil {
+			view, err = n.look(ctx, id, false)
+		}
+	}
+	if err != nil {
+		return Status{}, err
+	}
+	return detach(view.Status), view.missing
+}
+
+// Wait returns the status of a process once it has ended, or has faulted and
+// needs a person. It returns an error only if it could not wait that long.
+func (n *Node) Wait(ctx context.Context, id string) (Status, error) {
+	news, stop := n.settled.watch(id)
+	defer stop()
+	for first := true; ; first = false {
+		view, err := n.look(ctx, id, false)
+		switch {
+		case err != nil:
+			return Status{}, err
+		case view.missing != nil && (first || view.final):
+			return Status{}, view.missing
+		case view.State.Settled():
+			return detach(view.Status), nil
+		}
+		var again <-chan time.Time
+		if !view.final || view.remote {
+			again = time.After(inquireEvery)
+		}
+		select {
+		case status := <-news:
+			if again == nil && status.State.Settled() {
+				return detach(status), nil
+			}
+		case <-again:
+		case <-ctx.Done():
+			return Status{}, ctx.Err()
+		case <-n.halted:
+			return Status{}, ErrClosed
+		}
+	}
+}
+
+// A view is the best status that can be had now.
+type view struct {
+	Status
+	missing error // why there is none
+	final   bool  // it is the word of the process's home
+	remote  bool  // and that is another peer
+	located bool  // branches on other peers have just been asked where they are
+}
+
+func (n *Node) look(ctx context.Context, id string, locate bool) (view, error) {
+	answer, stop := n.heard.watch(id)
+	defer stop()
+	var v view
+	var asked, located bool
+	err := n.request(ctx, event{
+		tell: func(c *core.Core) error {
+			asked = c.Inquire(id)
+			located = !asked && locate && n.driver.locate(c, id)
+			return nil
+		},
+		read: func(c *core.Core) error {
+			v.Status, v.missing = c.Status(id)
+			return nil
+		},
+	})
+	if err != nil {
+		return view{}, err
+	}
+	if !asked {
+		v.final = v.Home == n.ID() || v.Home == n.profile.Load().name
+		v.located = located && v.final && slices.ContainsFunc(v.Waiting, func(w Waiting) bool { return w.Peer != v.Home })
+		return v, nil
+	}
+	select {
+	case status := <-answer:
+		if status.State != "" {
+			return view{Status: status, final: true, remote: true}, nil
+		}
+		if v.missing != nil {
+			v.final, v.missing = true, refusal{ErrNotFound, fmt.Errorf("the home peer of %q knows no such process", id)}
+		}
+	case <-time.After(inquiryWait):
+	case <-ctx.Done():
+		return view{}, ctx.Err()
+	case <-n.halted:
+		return view{}, ErrClosed
+	}
+	return v, nil
+}
+
+// locating remembers the processes that have been located since a moment.
+type locating struct {
+	since   time.Duration
+	located map[string]bool
+}
+
+func (l *locating) locate(c *core.Core, id string) bool {
+	if now := clock.Elapsed(); l.located == nil || now-l.since > locateEvery {
+		l.since, l.located = now, map[string]bool{}
+	}
+	if l.located[id] {
+		return false
+	}
+	l.located[id] = true
+	c.Locate(id)
+	return true
+}
+
+func (n *Node) sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-n.halted:
+		return ErrClosed
+	}
+}
+
+// detach returns a status that the caller may change, with no nil list.
+func detach(s Status) Status {
+	s.Data, s.Signals = copyMap(s.Data), slices.Clone(s.Signals)
+	s.Kept, s.Waiting, s.Trail = append([]Kept{}, s.Kept...), append([]Waiting{}, s.Waiting...), append([]Event{}, s.Trail...)
+	if s.Error != nil {
+		s.Error = new(*s.Error)
+	}
+	return s
+}
+
+// maxPage bounds a list, which holds up all other work while it is read.
+const maxPage = 1000
+
+// List returns the processes that this peer knows, oldest first and without
+// their data and trails. It starts after the given id, or with the first if that
+// is empty, and returns up to limit, which is 1 to 1,000.
+func (n *Node) List(ctx context.Context, after string, limit int) ([]Status, error) {
+	if limit < 1 || limit > maxPage {
+		return nil, refusal{ErrInvalid, errors.New("the limit of a list must be 1 to 1000")}
+	}
+	return query(ctx, n, func(c *core.Core) ([]Status, error) { return c.List(after, limit), nil })
+}
+
+// StateXML returns the definition of a process as DPDL XML, with the state of
+// each activity and transaction as far as this peer knows it.
+func (n *Node) StateXML(ctx context.Context, id string) ([]byte, error) {
+	write, err := query(ctx, n, func(c *core.Core) (func() ([]byte, error), error) {
+		definition, state, err := c.Activities(id)
+		return func() ([]byte, error) { return dpdl.WriteState(definition, state) }, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return write()
+}
