@@ -1,0 +1,60 @@
+package main
+
+import (
+	"errors"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+type checkResult struct {
+	File     string             `json:"file"`
+	Valid    bool               `json:"valid"`
+	Name     string             `json:"name,omitempty"`
+	Errors   []localapi.Problem `json:"errors"`
+	Warnings []localapi.Problem `json:"warnings"`
+}
+
+func checkCommand() *cobra.Command {
+	return withJSON(&cobra.Command{
+		Use:   "check FILE",
+		Short: "Validate a definition, and report every mistake with its place",
+		Args:  arguments,
+		RunE:  func(cmd *cobra.Command, args []string) error { return checkFile(cmd, args[0]) },
+	})
+}
+
+func checkFile(cmd *cobra.Command, path string) error {
+	_, graph, err := loadDefinition(cmd, path, limitsOf(cmd))
+	var problems, warnings process.Problems
+	if err != nil && !errors.As(err, &problems) {
+		return err
+	}
+	result := checkResult{File: path, Valid: err == nil}
+	if result.Valid {
+		result.Name, warnings = graph.Definition.Name, graph.Warnings
+	}
+	result.Errors, result.Warnings = listProblems(problems), listProblems(warnings)
+	printProblems(cmd, path, "", problems)
+	printProblems(cmd, path, "warning: ", warnings)
+	err = present(cmd, result, func(w io.Writer) {
+		if result.Valid {
+			printLine(w, "%s: ok", path)
+		}
+	})
+	if !result.Valid {
+		return exitError{exitBadInput, err}
+	}
+	return err
+}
+
+func listProblems(problems process.Problems) []localapi.Problem {
+	list := make([]localapi.Problem, len(problems))
+	for i, p := range problems {
+		list[i] = localapi.Problem{Line: max(1, p.Line), Column: max(1, p.Col), Message: p.Message}
+	}
+	return list
+}

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"errors"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/node"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// limitsOf returns the limits of the command's peer. A definition can be checked
+// without a peer, so a home that cannot be read gives the defaults.
+func limitsOf(cmd *cobra.Command) process.Limits {
+	var config node.Config
+	if home, err := homeOf(cmd); err == nil {
+		config, _ = node.LoadConfig(home)
+	}
+	return config.Limits.OrDefaults()
+}
+
+// readInput reads a file, or standard input for "-". It stops one byte past
+// limit, which is enough for a parser to refuse it.
+func readInput(cmd *cobra.Command, path string, limit int) ([]byte, error) {
+	source := cmd.InOrStdin()
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		source = file
+	}
+	return io.ReadAll(io.LimitReader(source, int64(limit)+1))
+}
+
+// loadDefinition returns the text of a definition and its graph.
+func loadDefinition(cmd *cobra.Command, path string, limits process.Limits) ([]byte, *process.Graph, error) {
+	text, err := readInput(cmd, path, limits.DefinitionBytes)
+	if err != nil {
+		return nil, nil, err
+	}
+	graph, err := dpdl.Load(text, limits)
+	return text, graph, err
+}
+
+// inFile prints the problems that err lists as FILE:LINE:COL: message, and
+// returns the error that ends the command. It returns any other error as it is.
+func inFile(cmd *cobra.Command, path string, err error) error {
+	var problems process.Problems
+	if !errors.As(err, &problems) {
+		return err
+	}
+	printProblems(cmd, path, "", problems)
+	return exitError{status: exitBadInput}
+}
+
+func printProblems(cmd *cobra.Command, path, prefix string, problems process.Problems) {
+	for _, p := range problems {
+		printLine(cmd.ErrOrStderr(), "%s:%d:%d: %s%s", path, max(1, p.Line), max(1, p.Col), prefix, p.Message)
+	}
+}
