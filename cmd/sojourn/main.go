@@ -30,6 +30,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.PersistentFlags().String("home", "", "the peer's folder (default $SOJOURN_HOME, else sojourn in your config folder)")
 	root.AddCommand(
+		demoCommand(),
 		idCommand(),
 		peerCommand(),
 		reloadCommand(),
