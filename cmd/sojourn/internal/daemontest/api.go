@@ -1,0 +1,61 @@
+package daemontest
+
+import (
+	"errors"
+	"net/http"
+	"slices"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/localapi"
+)
+
+// request uses the daemon's local API. That is for what the tests do by the
+// hundred, where starting a command each time would take most of their time.
+func (p *Peer) request(method, path string, body, result any) error {
+	client, err := localapi.NewClient(p.Home)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	return client.Do(p.t.Context(), method, path, body, result)
+}
+
+// SubmitByAPI is a quicker [Peer.Submit].
+func (p *Peer) SubmitByAPI(definition string, input map[string]any) string {
+	p.t.Helper()
+	values, err := localapi.Values(input)
+	require.NoError(p.t, err)
+	var submitted localapi.Submitted
+	require.NoError(p.t, p.request(http.MethodPost, "/processes", localapi.Submission{Definition: whole(definition), Input: values}, &submitted))
+	return submitted.ID
+}
+
+// AwaitLinks waits until the daemon answers, and is connected to the others and
+// knows their names, which come with their services.
+func (p *Peer) AwaitLinks(others ...*Peer) {
+	p.t.Helper()
+	p.awaitMembers("to be up and connected", others, true)
+}
+
+// AwaitLoss waits until the daemon has noticed that the other is gone.
+func (p *Peer) AwaitLoss(other *Peer) {
+	p.t.Helper()
+	p.awaitMembers("to miss "+other.Name, []*Peer{other}, false)
+}
+
+func (p *Peer) awaitMembers(what string, others []*Peer, connected bool) {
+	p.t.Helper()
+	Until(p.t, p.Name+" "+what, func() bool {
+		require.False(p.t, p.hasExited(), "%s has exited", p.Name)
+		var members []Member
+		err := p.request(http.MethodGet, "/peers", nil, &members)
+		if errors.Is(err, localapi.ErrNoPeer) {
+			return false
+		}
+		require.NoError(p.t, err)
+		return !slices.ContainsFunc(others, func(other *Peer) bool {
+			return other != p && !slices.Contains(members, Member{other.id, other.Name, connected})
+		})
+	})
+}

@@ -1,0 +1,69 @@
+package daemontest
+
+import (
+	"flag"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// testsPerCore is above Go's one because these tests mostly wait.
+const testsPerCore = 3
+
+var buildDir string
+
+// Main runs a package's tests. Its TestMain must call it.
+func Main(m *testing.M) {
+	_ = flag.Set("test.parallel", strconv.Itoa(testsPerCore*runtime.GOMAXPROCS(0))) // the command line overrides it
+	var err error
+	if buildDir, err = os.MkdirTemp("", "sojourn-build"); err != nil {
+		panic(err)
+	}
+	defer os.RemoveAll(buildDir)
+	m.Run()
+}
+
+// Binary returns the path of the sojourn binary, which it builds once a run.
+func Binary(t *testing.T) string {
+	t.Helper()
+	path, err := build()
+	require.NoError(t, err)
+	return path
+}
+
+var build = sync.OnceValues(func() (string, error) {
+	root, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}").Output()
+	if err != nil {
+		return "", fmt.Errorf("find the module: %w", err)
+	}
+	path := filepath.Join(buildDir, "sojourn")
+	if runtime.GOOS == "windows" {
+		path += ".exe"
+	}
+	cmd := exec.Command("go", "build", "-ldflags=-s -w", "-buildvcs=false", "-o", path, "./cmd/sojourn")
+	cmd.Dir = strings.TrimSpace(string(root))
+	if out, err := cmd.CombinedOutput(); err != nil {
+		return "", fmt.Errorf("build the binary: %w\n%s", err, out)
+	}
+	return path, dependOnSources(cmd.Dir)
+})
+
+// dependOnSources keeps go test from reusing a result after the binary's source
+// has changed. Its cache knows only the folders that the test process has read.
+func dependOnSources(root string) error {
+	return filepath.WalkDir(root, func(path string, entry fs.DirEntry, _ error) error {
+		if path != root && entry.IsDir() && strings.HasPrefix(entry.Name(), ".") {
+			return filepath.SkipDir
+		}
+		return nil
+	})
+}
