@@ -57,8 +57,12 @@ type Limits struct {
 	StoreBytes int64 // the size of the store; default no bound
 }
 
-// minStoreBytes leaves room for bbolt's own pages and for a few processes.
-const minStoreBytes = 1 << 20
+const (
+	// minStoreBytes leaves room for bbolt's own pages and for a few processes.
+	minStoreBytes = 1 << 20
+	// maxNesting keeps what is stored within the depth that is decoded again.
+	maxNesting = 128
+)
 
 func (c Config) check() error {
 	l := c.Limits
@@ -69,6 +73,8 @@ func (c Config) check() error {
 		return errors.New("the retention time is negative")
 	case min(l.DefinitionBytes, l.Steps, l.Nesting, l.ValueBytes, l.AgentBytes, l.Branches, l.ExpressionCost, l.Agents) < 0:
 		return errors.New("a limit is negative")
+	case l.Nesting > maxNesting:
+		return fmt.Errorf("the limit nesting must be at most %d", maxNesting)
 	case l.StoreBytes != 0 && l.StoreBytes < minStoreBytes:
 		return fmt.Errorf("the limit storeBytes must be at least %d", minStoreBytes)
 	}

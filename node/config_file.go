@@ -155,7 +155,7 @@ func (r *configReader) limits(n *document.Node) Limits {
 		Limits: process.Limits{
 			DefinitionBytes: limit("definitionBytes", maxLimit),
 			Steps:           limit("steps", maxLimit),
-			Nesting:         limit("nesting", maxLimit),
+			Nesting:         limit("nesting", maxNesting),
 			ValueBytes:      limit("valueBytes", maxLimit),
 			AgentBytes:      limit("agentBytes", maxLimit),
 			Branches:        limit("branches", maxLimit),

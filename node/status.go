@@ -28,9 +28,11 @@ const (
 // home is another peer, that one is asked. If it does not answer, the status is
 // the part that this peer knows.
 func (n *Node) Status(ctx context.Context, id string) (Status, error) {
+	news, stop := n.settled.watch(id)
+	defer stop()
 	view, err := n.look(ctx, id, true)
 	if err == nil && view.located {
-		if err = n.sleep(ctx, locateWait); err == nil {
+		if _, err = n.await(ctx, news, time.After(locateWait)); err == nil {
 			view, err = n.look(ctx, id, false)
 		}
 	}
@@ -59,16 +61,13 @@ func (n *Node) Wait(ctx context.Context, id string) (Status, error) {
 		if !view.final || view.remote {
 			again = time.After(inquireEvery)
 		}
-		select {
-		case status := <-news:
-			if again == nil && status.State.Settled() {
-				return detach(status), nil
-			}
-		case <-again:
-		case <-ctx.Done():
-			return Status{}, ctx.Err()
-		case <-n.halted:
-			return Status{}, ErrClosed
+		status, err := n.await(ctx, news, again)
+		if err != nil {
+			return Status{}, err
+		}
+		// What another peer than home knows is only a part.
+		if again == nil && status.State.Settled() {
+			return detach(status), nil
 		}
 	}
 }
@@ -106,19 +105,13 @@ func (n *Node) look(ctx context.Context, id string, locate bool) (view, error) {
 		v.located = located && v.final && slices.ContainsFunc(v.Waiting, func(w Waiting) bool { return w.Peer != v.Home })
 		return v, nil
 	}
-	select {
-	case status := <-answer:
-		if status.State != "" {
-			return view{Status: status, final: true, remote: true}, nil
-		}
-		if v.missing != nil {
-			v.final, v.missing = true, refusal{ErrNotFound, fmt.Errorf("the home peer of %q knows no such process", id)}
-		}
-	case <-time.After(inquiryWait):
-	case <-ctx.Done():
-		return view{}, ctx.Err()
-	case <-n.halted:
-		return view{}, ErrClosed
+	switch status, err := n.await(ctx, answer, time.After(inquiryWait)); {
+	case err != nil:
+		return view{}, err
+	case status.State != "":
+		return view{Status: status, final: true, remote: true}, nil
+	case status.ID != "" && v.missing != nil:
+		v.final, v.missing = true, refusal{ErrNotFound, fmt.Errorf("the home peer of %q knows no such process", id)}
 	}
 	return v, nil
 }
@@ -141,14 +134,17 @@ func (l *locating) locate(c *core.Core, id string) bool {
 	return true
 }
 
-func (n *Node) sleep(ctx context.Context, d time.Duration) error {
+// await returns the next news, or the zero Status if there is none in time.
+func (n *Node) await(ctx context.Context, news <-chan Status, timeout <-chan time.Time) (Status, error) {
 	select {
-	case <-time.After(d):
-		return nil
+	case status := <-news:
+		return status, nil
+	case <-timeout:
+		return Status{}, nil
 	case <-ctx.Done():
-		return ctx.Err()
+		return Status{}, ctx.Err()
 	case <-n.halted:
-		return ErrClosed
+		return Status{}, ErrClosed
 	}
 }
 

@@ -73,6 +73,22 @@ func TestAStrangerIsRefusedUntilAdded(t *testing.T) {
 	})
 }
 
+func TestARemovedMemberIsAStrangerUntilAddedAgain(t *testing.T) {
+	everyWay(t, func(t *testing.T, listen string, first, second *Identity) {
+		a, b := connect(t, listen, first, second)
+		b.RemoveMember(a.id())
+		require.Len(t, b.events, 1, "the last callback comes before it returns")
+		a.expect("down")
+		b.expect("down")
+		require.Eventually(t, func() bool { return strings.Contains(b.logText(), "not a member") }, testPatience, time.Millisecond)
+
+		require.NoError(t, b.AddMember(Member{ID: a.id()}))
+		a.expect("up")
+		b.expect("up")
+		talk(a, b)
+	})
+}
+
 func TestStrangersCannotFloodTheLog(t *testing.T) {
 	var g gater
 	named := 0
