@@ -11,7 +11,8 @@ import (
 // Rewind makes it as if the nodes of scopes had never run, so that they run
 // again. Their effects must have been dealt with, and no clone may be running
 // a node of their hull.
-func (a *Agent) Rewind(scopes []int) {
+// If effects are left standing, the new ones follow them.
+func (a *Agent) Rewind(scopes []int, standing bool) {
 	g := a.Graph
 	var set process.NodeSet
 	for _, i := range scopes {
@@ -20,7 +21,11 @@ func (a *Agent) Rewind(scopes []int) {
 	a.restore(scopes)
 	a.Bound, a.Shunned = 0, nil
 
+	past := []ID{0}
 	for n := range g.Each(set) {
+		if v := a.Visits.Get(n.Index); v != nil && standing {
+			past = append(past, v.After)
+		}
 		// A step that is reopened may lie in a body that had ended.
 		if holder := n.Body.Holder; n.Op == process.OpEnd && holder != nil && !set.Has(holder) && a.State(holder) > Inside {
 			a.Visits.Edit(holder.Index).State = Inside
@@ -44,9 +49,13 @@ func (a *Agent) Rewind(scopes []int) {
 	cleared = append(cleared, a.unsettleFollowers(cleared, hull)...)
 
 	a.index()
+	after := a.join(cleared[0], past)
 	for _, n := range cleared {
+		if after != 0 && set.Has(n) && len(n.In) > 0 && !slices.ContainsFunc(n.In, func(e *process.Edge) bool { return hull.Has(e.From) }) {
+			a.Visits.Edit(n.Index).After = after
+		}
 		if n.Index == a.First {
-			a.ready(n, a.After)
+			a.ready(n, a.join(n, []ID{a.After, after}))
 		} else if !a.suspended(n) && a.consider(n) == Dead {
 			a.announce(n)
 		}

@@ -122,7 +122,7 @@ func (b binder) expr(path, text string, extra ...string) *Formula {
 
 // template compiles a value in which "${…}" is evaluated.
 func (b binder) template(path string, value any) *Formula {
-	compiled, err := compileTemplate(value, b.limits)
+	compiled, err := CompileTemplate(value, b.limits)
 	if err != nil {
 		if inner := (*templateError)(nil); errors.As(err, &inner) {
 			path, err = strings.TrimSuffix(path+"."+inner.Path, "."), inner.Err

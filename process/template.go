@@ -24,11 +24,11 @@ func (e *templateError) Error() string {
 
 func (e *templateError) Unwrap() error { return e.Err }
 
-// compileTemplate compiles a value whose strings may hold expressions. A string
+// CompileTemplate compiles a value whose strings may hold expressions. A string
 // that is exactly "${…}" gives the expression's value, "${…}" inside a string
 // gives text, and "$${" is a literal "${". Keys are never evaluated. The error
 // is a *templateError.
-func compileTemplate(v any, limits Limits) (*Expr, error) {
+func CompileTemplate(v any, limits Limits) (*Expr, error) {
 	v, err := Normalize(v, limits)
 	if err != nil {
 		return nil, &templateError{Err: err}

@@ -12,7 +12,7 @@ import (
 )
 
 func evalTemplate(t require.TestingT, v any, limits Limits) (any, error) {
-	e, err := compileTemplate(v, limits)
+	e, err := CompileTemplate(v, limits)
 	require.NoError(t, err)
 	return e.Eval(sampleLookup)
 }
@@ -39,7 +39,7 @@ func TestTemplateStrings(t *testing.T) {
 }
 
 func TestTemplateStructure(t *testing.T) {
-	e, err := compileTemplate(map[string]any{"${key}": []any{1, "${qty}", "${name}${qty}"}, "z": "$${"}, Limits{})
+	e, err := CompileTemplate(map[string]any{"${key}": []any{1, "${qty}", "${name}${qty}"}, "z": "$${"}, Limits{})
 	require.NoError(t, err)
 	assert.Equal(t, []string{"name", "qty"}, e.Reads())
 	assert.Equal(t, `{"${key}":[1,"${qty}","${name}${qty}"],"z":"$${"}`, e.String())
@@ -61,7 +61,7 @@ func TestTemplateErrorsNameThePlace(t *testing.T) {
 		{map[string]any{"a": "${qty}", "b": []any{1, map[string]any{"c": "${1 +}"}}, "z": "${"}, "b.1.c", "ends too early"},
 		{struct{}{}, "", "not JSON-like"},
 	} {
-		_, err := compileTemplate(c.v, Limits{})
+		_, err := CompileTemplate(c.v, Limits{})
 		var place *templateError
 		require.ErrorAs(t, err, &place)
 		assert.Equal(t, c.path, place.Path)
@@ -91,7 +91,7 @@ func TestTemplateSharesItsLimits(t *testing.T) {
 func TestConstantTemplatesAgreeWithCEL(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		text := rapid.StringOf(rapid.RuneFrom([]rune(`${}'"\a/é`))).Draw(t, "text")
-		e, err := compileTemplate(map[string]any{"k": []any{strings.ReplaceAll(text, "${", "$${"), 1}}, Limits{})
+		e, err := CompileTemplate(map[string]any{"k": []any{strings.ReplaceAll(text, "${", "$${"), 1}}, Limits{})
 		require.NoError(t, err)
 		got, constant := e.constant()
 		require.True(t, constant)
@@ -110,7 +110,7 @@ func FuzzTemplate(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, src string) {
 		limits := Limits{ValueBytes: 4096, ExpressionCost: 10_000}
-		e, err := compileTemplate(src, limits)
+		e, err := CompileTemplate(src, limits)
 		if err != nil {
 			require.ErrorAs(t, err, new(*templateError))
 			require.NotContains(t, err.Error(), "\n")

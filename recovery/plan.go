@@ -279,5 +279,5 @@ func (p *planner) gather(r *regrouper, g *group) {
 		base.Kind, base.Scope, base.Fate, base.Verb = agent.Script, g.scope.Index, agent.Due, agent.Undo
 		base.Values = a.ScriptValues(g.scope, latest, p.backout.Failure)
 	}
-	r.regroup(g.members, base)
+	r.regroup(g.members, base, !g.script)
 }

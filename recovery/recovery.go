@@ -141,7 +141,7 @@ func (r *Recovery) resume() {
 		}
 		scopes = append(scopes, b.Scopes...)
 	}
-	a.Rewind(scopes)
+	a.Rewind(scopes, slices.ContainsFunc(backouts, func(b agent.Backout) bool { return b.Sequel == agent.Rerun }))
 	for _, b := range backouts {
 		// Only the scopes inside the one that absorbed the failure start
 		// afresh. Its own count has risen, so retries always come to an end.

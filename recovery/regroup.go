@@ -26,32 +26,53 @@ func (r *regrouper) index(id agent.ID, after []agent.ID) {
 	}
 }
 
-// regroup puts members side by side, after base. Whatever followed one of them
-// now follows them all, and whatever led to one of them leads to base:
+// regroup puts base before all of members, and after whatever led to them:
 //
-//	p → a → x → b → q    becomes    p → base ⇉ a, b ⇉ x → q
+//	p → a → x → b → q    becomes    p → base → a → x → b → q
 //
-// An entry in a gap, as x is, cannot keep both of its places, and is undone
-// before the group.
-func (r *regrouper) regroup(members []agent.ID, base agent.Entry) {
+// So base is reached last. If the members are to be undone side by side, markers
+// take their places, and they move to just after base. Either way an entry in a
+// gap, as x is, is undone before the group.
+func (r *regrouper) regroup(members []agent.ID, base agent.Entry, sideBySide bool) {
 	a := r.a
 	inGroup := make(map[agent.ID]bool, len(members))
 	for _, id := range members {
 		inGroup[id] = true
 	}
+	marker := func(after []agent.ID) agent.ID {
+		return r.add(agent.Entry{Kind: agent.Marker, Node: base.Node, Rounds: base.Rounds, After: after})
+	}
 	base.After = r.predecessors(members, inGroup)
-	baseID := a.Append(base)
-	r.index(baseID, base.After)
-
-	top := a.Append(agent.Entry{Kind: agent.Marker, Node: base.Node, Rounds: base.Rounds, After: members})
+	first := r.add(base)
+	if !sideBySide {
+		for _, id := range members {
+			r.follow(id, append(slices.Clip(a.Journal.Get(id).After), first))
+		}
+		return
+	}
+	all := marker(members)
 	for _, id := range members {
+		standIn := marker(append(slices.Clip(a.Journal.Get(id).After), all))
 		for _, follower := range r.followers[id] {
-			if e := a.Journal.Get(follower); !inGroup[follower] && slices.Contains(e.After, id) && e.After[len(e.After)-1] != top {
-				a.Journal.Edit(follower).After = append(slices.Clip(e.After), top)
+			after := slices.Clone(a.Journal.Get(follower).After)
+			if at := slices.Index(after, id); at >= 0 && follower != all {
+				after[at] = standIn
+				r.follow(follower, after)
 			}
 		}
-		a.Journal.Edit(id).After = []agent.ID{baseID}
+		r.follow(id, []agent.ID{first})
 	}
+}
+
+func (r *regrouper) add(e agent.Entry) agent.ID {
+	id := r.a.Append(e)
+	r.index(id, e.After)
+	return id
+}
+
+func (r *regrouper) follow(id agent.ID, after []agent.ID) {
+	r.a.Journal.Edit(id).After = after
+	r.index(id, after)
 }
 
 // predecessors returns the nearest entries that lead to the group and do not

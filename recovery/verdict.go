@@ -44,7 +44,7 @@ func (r *Recovery) covered(f agent.Failure) bool {
 // climb takes f up through the scopes that the agent holds.
 func (r *Recovery) climb(f *agent.Failure) (agent.Backout, bool) {
 	a := r.a
-	var failed []int // the transactions that f has broken on its way
+	var failed []int // the scope that has run out of time, and the transactions on the way
 	var local []int  // what they were when f left a step marked local
 	for _, s := range a.Graph.Nodes[f.Node].Scopes {
 		if s.Index < f.Origin {
@@ -66,10 +66,10 @@ func (r *Recovery) climb(f *agent.Failure) (agent.Backout, bool) {
 				return b, true
 			}
 		}
-		if s.Transaction != nil {
+		if s.Transaction != nil || f.Final && f.Origin == s.Index {
 			failed = append(failed, s.Index)
 		}
-		if r.word(s.Local, *f) == "local" {
+		if p := a.Scopes.Get(s.Index); r.word(s.Local, *f) == "local" && (p == nil || !p.GivenUp) {
 			local = append(slices.Clone(failed), s.Index)
 		} else if s.Backout != nil {
 			local = nil

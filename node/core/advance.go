@@ -157,6 +157,9 @@ func (c *Core) awaitClones(r *resident) *wait {
 	if r.Clones.Len() == 1 {
 		noun = "branch"
 	}
+	if r.IsFinalising() {
+		return waitAt(n, "", "decided: waiting for %d %s to commit or confirm", r.Clones.Len(), noun)
+	}
 	if r.Paused() {
 		return waitAt(n, "", "waiting for %d %s to stop or be undone", r.Clones.Len(), noun)
 	}

@@ -22,6 +22,7 @@ type Config struct {
 	// Strict lets a panic through where a peer would hold the process that
 	// caused it and carry on.
 	Strict bool
+	Trace  bool // fill in [Output.Letters]
 	// Decode, if set, stands in for [process.Decode], so that a driver of many
 	// cores can share their graphs.
 	Decode func([]byte, process.Limits) (*process.Graph, error)
@@ -106,6 +107,7 @@ type Output struct {
 	Heard   []Status // answers to [Core.Inquire]
 	Learned []Peer   // members whose card is new
 	Logs    []Log
+	Letters []Letter // posted in this batch; only with [Config.Trace]
 }
 
 // Never is the Wake of a core that has no timer.
@@ -115,6 +117,17 @@ const Never time.Duration = -1
 type Frame struct {
 	To   string
 	Data []byte
+}
+
+// A Letter describes a message that has been put in the outbox.
+type Letter struct {
+	To string // a peer's name or id
+	// Kind is agent, clone, return, report, refusal, recall, cancel, retry,
+	// skip, abandon, signal, notice, progress, outcome or end.
+	Kind    string
+	Process string
+	Branch  uint64
+	Step    string // for an agent or a clone, the one that it travels for
 }
 
 // A Log is something that an operator should know.

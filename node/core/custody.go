@@ -39,7 +39,7 @@ func (c *Core) depart(r *resident, to agent.Peer, node int) {
 			return
 		}
 	}
-	if p.Origin.Signature == nil {
+	if len(p.Origin.Signature) == 0 {
 		p.Origin.Signature = c.config.Keys.Sign(p.Origin.statement(p.id))
 		c.change(p)
 	}

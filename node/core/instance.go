@@ -157,7 +157,7 @@ func (c *Core) save(p *instance) {
 
 // evict drops the half of the cache that has waited longest, once it is full.
 func (c *Core) evict() {
-	if len(c.processes) <= c.config.Cache {
+	if len(c.processes) <= max(0, c.config.Cache) {
 		return
 	}
 	times := make([]agent.Time, 0, len(c.processes))

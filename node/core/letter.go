@@ -126,3 +126,37 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 		c.end(p, *l.End)
 	}
 }
+
+var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate"}
+
+func (c *Core) describeLetter(to agent.Peer, l *letter) Letter {
+	d := Letter{To: c.label(to), Process: l.Process, Branch: uint64(l.Branch)}
+	switch {
+	case l.Handover != nil:
+		if d.Kind = "agent"; l.Branch != 0 {
+			d.Kind = "clone"
+		}
+		if p := c.instance(l.Process); p != nil && p.graph != nil {
+			if n := read[note](c, p.keyOf(partNote, l.Branch)); n != nil {
+				d.Step = nodeName(p.graph, n.Row.Node)
+			}
+		}
+	case l.Merge != nil && l.Merge.Returned:
+		d.Kind = "return"
+	case l.Merge != nil:
+		d.Kind = "report"
+	case l.Refusal != nil:
+		d.Kind = "refusal"
+	case l.Order != nil:
+		d.Kind = orderNames[min(int(l.Order.Kind), len(orderNames)-1)]
+	case l.Notice != nil:
+		d.Kind = "notice"
+	case l.Progress != nil:
+		d.Kind = "progress"
+	case l.Outcome != nil:
+		d.Kind = "outcome"
+	case l.End != nil:
+		d.Kind = "end"
+	}
+	return d
+}

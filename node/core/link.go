@@ -129,6 +129,9 @@ func (c *Core) post(to agent.Peer, letter letter) {
 		c.local = append(c.local, letter)
 		return
 	}
+	if c.config.Trace {
+		c.out.Letters = append(c.out.Letters, c.describeLetter(to, &letter))
+	}
 	l := c.link(to)
 	l.Posted++
 	l.dirty = true

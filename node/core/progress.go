@@ -89,8 +89,15 @@ func (c *Core) reportHome(r *resident, w row) {
 // shedTrail sends the agent's events home, if they are many or all must go.
 func (c *Core) shedTrail(r *resident, all bool) {
 	p := r.instance
+	// That a transaction has begun is never worth a message.
+	count := 0
+	for _, e := range r.Untold {
+		if e.Kind != agent.Began {
+			count++
+		}
+	}
 	switch {
-	case len(r.Untold) == 0, len(r.Untold) <= maxUntold && !all:
+	case len(r.Untold) == 0, count <= maxUntold && !all:
 		return
 	case p.Origin.Home == c.me:
 		c.appendTrail(p, r.Untold)

@@ -203,6 +203,11 @@ func (c *Core) rows(p *instance) (rows []row) {
 			w.Data = &wire.Value{V: r.Data(r.Graph.Data)}
 		}
 		latest[r.Branch] = w
+		for _, e := range r.Untold {
+			if e.Kind == agent.Returned {
+				latest[e.Branch] = row{Gone: true}
+			}
+		}
 	}
 	for _, branch := range slices.Sorted(maps.Keys(latest)) {
 		if !latest[branch].Gone {

@@ -1,0 +1,236 @@
+package judge
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/simulation/internal/world"
+)
+
+// A Violation is a broken promise.
+type Violation struct {
+	Rule   string
+	Detail string
+}
+
+// A Verdict is what the checkers make of a run.
+type Verdict struct {
+	Violations []Violation
+	Compared   int // processes whose result the interpreter could determine
+}
+
+// A trial is the checking of one process.
+type trial struct {
+	*world.Process
+	*Verdict
+	setup    *world.Setup
+	graph    *process.Graph
+	attempts []*attempt
+	kept     map[string]core.Kept // by effect
+	crashed  bool                 // some peer has, so a call that was recorded may never have been made
+	reach    map[*process.Node]*process.NodeSet
+	blasts   map[*process.Scope]process.NodeSet
+}
+
+// An attempt is an effect with its place in the process.
+type attempt struct {
+	*world.Effect
+	node   *process.Node // nil if several steps have its id
+	rounds []any         // nil if they are not known
+	// The moments at which its first call was sent, it was known to be done,
+	// its first undo was sent, and that was known to be done. Zero is never.
+	begun, done, undoing, undone int
+	refused                      int
+	doubtful                     bool
+}
+
+func (a *attempt) String() string {
+	return fmt.Sprintf("%s%v on %s (%s)", a.Step, a.rounds, a.Peer, a.Name)
+}
+
+// Check judges a run.
+func Check(r *world.Record) Verdict {
+	v := &Verdict{}
+	for _, complaint := range r.Complaints {
+		v.breach("engine", "%s", complaint)
+	}
+	for _, peer := range slices.Sorted(maps.Keys(r.Leftover)) {
+		v.breach("retention", "%s still has %d records after the retention time, such as %q", peer, len(r.Leftover[peer]), r.Leftover[peer][0])
+	}
+	keys := map[string]*world.Effect{}
+	for _, e := range r.Effects {
+		for _, call := range e.Calls {
+			if other := keys[call.Key]; other != nil && other != e {
+				v.breach("G3", "the effects %s and %s share the key %s", other.Name, e.Name, call.Key)
+			}
+			keys[call.Key] = e
+		}
+	}
+	for i := range r.Processes {
+		t := newTrial(r, i, v)
+		t.checkEnd()
+		for _, a := range t.attempts {
+			t.checkCalls(a)
+		}
+		if t.Ended {
+			t.checkEffects()
+		}
+		if !t.Abandoned {
+			t.checkOrder()
+			t.checkTransactions()
+			t.checkSignals()
+		}
+		if t.Ended && undisturbed(r) {
+			t.compare(r.Setup.Processes[i].Input)
+		}
+	}
+	return *v
+}
+
+func (v *Verdict) breach(rule, format string, args ...any) {
+	// One fault in the engine breaks many pairs of effects.
+	if len(v.Violations) < 10 {
+		v.Violations = append(v.Violations, Violation{rule, fmt.Sprintf(format, args...)})
+	}
+}
+
+func newTrial(r *world.Record, i int, v *Verdict) *trial {
+	t := &trial{
+		Process: &r.Processes[i], Verdict: v, setup: r.Setup, graph: r.Setup.Processes[i].Graph,
+		kept: map[string]core.Kept{}, reach: map[*process.Node]*process.NodeSet{}, blasts: map[*process.Scope]process.NodeSet{},
+	}
+	t.crashed = r.Faults["crash"]+r.Faults["reboot"]+r.Faults["crash at a write"] > 0
+	for _, k := range t.Status.Kept {
+		t.kept[k.Effect] = k
+	}
+	calls := map[string]*process.Node{}
+	for _, n := range t.graph.Nodes {
+		if _, repeated := calls[n.Name]; n.Op == process.OpCall && repeated {
+			calls[n.Name] = nil
+		} else if n.Op == process.OpCall {
+			calls[n.Name] = n
+		}
+	}
+	for _, e := range r.Effects {
+		if e.Process == t.ID {
+			t.attempts = append(t.attempts, newAttempt(e, calls[e.Step]))
+		}
+	}
+	return t
+}
+
+func newAttempt(e *world.Effect, n *process.Node) *attempt {
+	a := &attempt{Effect: e, node: n, begun: e.Calls[0].Sent}
+	if n != nil {
+		depth := n.Body.Depth
+		if n.Step.Providers != nil {
+			depth--
+		}
+		if rounds, tagged := e.Input["round"].([]any); tagged && len(rounds) >= depth {
+			a.rounds = append([]any{}, rounds...)
+		} else if depth == 0 {
+			a.rounds = []any{}
+		}
+	}
+	first := func(moment *int, now int) {
+		if *moment == 0 {
+			*moment = now
+		}
+	}
+	for _, call := range e.Calls {
+		switch outcome := call.Result.Outcome; {
+		case call.Verb == core.Undo || call.Verb == core.Rollback:
+			if first(&a.undoing, call.Sent); outcome == core.Done {
+				first(&a.undone, call.Answered)
+			}
+		case !call.Verb.Begins():
+		case outcome == core.Done:
+			first(&a.done, call.Answered)
+		case outcome == core.Refused:
+			first(&a.refused, call.Answered)
+		case outcome == core.Unknown:
+			a.doubtful = true
+		}
+	}
+	return a
+}
+
+// checkEnd demands that an acknowledged process is still there, and has ended
+// unless it waits for a person who is not there, or for a peer that never returns.
+func (t *trial) checkEnd() {
+	lost := slices.ContainsFunc(t.setup.Actions, func(a world.Action) bool { return a.Forever || a.Kind == world.Restore })
+	switch state := t.Status.State; {
+	case t.ID == "" && !lost:
+		t.breach("G6", "the submission was never acknowledged")
+	case t.ID == "", t.Ended:
+	case state == "" && !t.Abandoned:
+		t.breach("G1", "process %s was acknowledged, and its home no longer knows it", t.ID)
+	case state == core.Faulted && !slices.ContainsFunc(t.Status.Waiting, func(w core.Waiting) bool { return w.Faulted && w.Reason != "" }):
+		t.breach("G4", "process %s is faulted, and does not say what a person must decide", t.ID)
+	case lost, !t.setup.Attended && t.waitsForPerson():
+	default:
+		t.breach("G6", "process %s is still %s when its time is up: %+v", t.ID, state, t.Status.Waiting)
+	}
+}
+
+func (t *trial) waitsForPerson() bool {
+	return slices.ContainsFunc(t.Status.Waiting, func(w core.Waiting) bool {
+		return w.Faulted || slices.ContainsFunc(t.graph.Nodes, func(n *process.Node) bool {
+			return n.Name == w.Step && (n.Op == process.OpAsk || n.Op == process.OpAwait)
+		})
+	})
+}
+
+// checkCalls looks at the calls about one effect.
+func (t *trial) checkCalls(a *attempt) {
+	first := a.Calls[0]
+	if !first.Verb.Begins() && !t.Abandoned && !t.crashed {
+		t.breach("G5", "%v got a %s but was never begun", a, first.Verb)
+	}
+	keys, refused := map[core.Verb]string{}, map[string]bool{}
+	for _, call := range a.Calls {
+		if old, seen := keys[call.Verb]; seen && old != call.Key && (call.Verb.Begins() || !refused[old]) && !t.Abandoned && !a.late() {
+			t.breach("G3", "%v got its %s under two keys, %s and %s", a, call.Verb, old, call.Key)
+		}
+		keys[call.Verb] = call.Key
+		refused[call.Key] = refused[call.Key] || call.Result.Outcome == core.Refused
+		switch {
+		case call.Peer != a.Peer:
+			t.breach("G5", "%v got its %s on %s", a, call.Verb, call.Peer)
+		case process.Compare(call.Input, a.Input) != 0:
+			t.breach("G3", "%v got its %s with the input %v, not %v", a, call.Verb, call.Input, a.Input)
+		case call.Verb.Begins() && a.undoing != 0 && call.Sent > a.undoing:
+			t.breach("G5", "%v got a %s after its undo had started", a, call.Verb)
+		}
+	}
+	if keys[core.Commit] != "" && keys[core.Rollback] != "" && !t.Abandoned {
+		t.breach("atomic", "%v was told both to commit and to roll back", a)
+	}
+	if keys[core.Confirm] != "" && a.Reversed && !t.Abandoned {
+		t.breach("G4", "%v was both confirmed and undone", a)
+	}
+}
+
+// late reports whether the do was known to be done only after its undo had started.
+func (a *attempt) late() bool { return a.undoing != 0 && a.done > a.undoing }
+
+// checkSignals demands that no signal reached two steps. A call shows one by
+// having it as "signal" in its input.
+func (t *trial) checkSignals() {
+	if t.crashed {
+		return // a client that hears no answer sends the same signal again
+	}
+	seen := map[string]*attempt{}
+	for _, a := range t.attempts {
+		if signal, shown := a.Input["signal"].(map[string]any); shown {
+			key := fmt.Sprint(signal["serial"])
+			if other := seen[key]; other != nil && (other.Step != a.Step || process.Compare(other.rounds, a.rounds) != 0) {
+				t.breach("signal", "the signal %s reached both %v and %v", key, other, a)
+			}
+			seen[key] = a
+		}
+	}
+}

@@ -1,0 +1,161 @@
+package judge
+
+import (
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// maxPairs is the most attempts whose every pair is looked at.
+const maxPairs = 400
+
+// leadsTo reports whether b follows a in one body.
+func (t *trial) leadsTo(a, b *process.Node) bool {
+	set := t.reach[a]
+	if set == nil {
+		set = &process.NodeSet{}
+		for stack := []*process.Node{a}; len(stack) > 0; stack = stack[1:] {
+			for _, e := range stack[0].Out {
+				if !set.Has(e.To) {
+					set.Add(e.To)
+					stack = append(stack, e.To)
+				}
+			}
+		}
+		t.reach[a] = set
+	}
+	return set.Has(b)
+}
+
+// lineage returns the holders around n, outermost first, and then n.
+func lineage(n *process.Node) (nodes []*process.Node) {
+	for ; n != nil; n = n.Body.Holder {
+		nodes = append(nodes, n)
+	}
+	slices.Reverse(nodes)
+	return nodes
+}
+
+// precedes reports whether the definition puts a before b. With rounds, an
+// earlier round of a loop does too, and different items of an each never do.
+func (t *trial) precedes(a, b *process.Node, roundsA, roundsB []any) bool {
+	pathA, pathB := lineage(a), lineage(b)
+	for i := range min(len(pathA), len(pathB)) {
+		x, y := pathA[i], pathB[i]
+		if x != y {
+			return x.Body == y.Body && t.leadsTo(x, y)
+		}
+		if depth := x.Body.Depth; x.Repeats() && depth < min(len(roundsA), len(roundsB)) {
+			if order := process.Compare(roundsA[depth], roundsB[depth]); order != 0 {
+				return x.Op == process.OpLoop && order < 0
+			}
+		}
+	}
+	return false
+}
+
+// checkOrder looks at every pair of attempts of which one precedes the other.
+func (t *trial) checkOrder() {
+	attempts := slices.DeleteFunc(slices.Clone(t.attempts), func(a *attempt) bool { return a.rounds == nil || t.inScript(a.node) })
+	attempts = attempts[:min(len(attempts), maxPairs)]
+	for i, a := range attempts {
+		for _, b := range attempts[i+1:] {
+			if a.node == b.node && process.Compare(a.rounds, b.rounds) == 0 {
+				t.checkAgain(a, b)
+			}
+			if !t.precedes(a.node, b.node, a.rounds, b.rounds) || a.node.Step.Providers != nil {
+				continue
+			}
+			// An attempt that failed, or was undone, led to nothing.
+			live := a.done != 0 && (a.undoing == 0 || a.undoing > b.begun)
+			switch {
+			case !live || t.partsWays(a.node, b.node):
+			case a.done > b.begun && a.undoing == 0 && a.Stands() && t.plain(a) && !t.listed(a):
+				t.breach("order", "%v began before %v, which precedes it, was done", b, a)
+			case a.done > b.begun, a.undoing == 0 || b.undoing == 0, t.listed(b), t.regrouped(a.node, b.node):
+			case b.undone == 0 || b.undone > a.undoing:
+				t.breach("G5", "the undo of %v started before that of %v, which followed it, had ended", a, b)
+			}
+		}
+	}
+}
+
+func (t *trial) listed(a *attempt) bool {
+	_, listed := t.kept[a.Name]
+	return listed
+}
+
+// checkAgain looks at two attempts at one step in one round.
+func (t *trial) checkAgain(a, b *attempt) {
+	open := a.doubtful && a.done == 0 || a.done != 0 && !t.mayRerun(a.node)
+	if open && a.node.Step.Providers == nil && t.plain(a) && !t.listed(a) && (a.undone == 0 || a.undone > b.begun) {
+		t.breach("G5", "%v began before the attempt before it, %v, was undone", b, a)
+	}
+}
+
+func absorbs(s *process.Scope) bool {
+	return s.Skips || s.Retries > 0 || s.Kind == process.AlternativeScope || s.Kind == process.ReopenScope
+}
+
+// blast returns all that may be backed out when s absorbs a failure: s, the
+// transactions that the failure may have broken, and their cascades.
+func (t *trial) blast(s *process.Scope) process.NodeSet {
+	if set, known := t.blasts[s]; known {
+		return set
+	}
+	scopes := []*process.Scope{s}
+	for _, inner := range t.graph.Scopes[:s.Index] {
+		if inner.Transaction != nil && overlap(t.graph, inner, s) {
+			scopes = append(scopes, inner)
+		}
+	}
+	var set process.NodeSet
+	for i := 0; i < len(scopes); i++ {
+		set = set.Union(scopes[i].Extent)
+		for _, way := range scopes[i].Cascades {
+			if !slices.Contains(scopes, way.Sphere) {
+				scopes = append(scopes, way.Sphere)
+			}
+		}
+	}
+	t.blasts[s] = set
+	return set
+}
+
+func overlap(g *process.Graph, a, b *process.Scope) bool {
+	for n := range g.Each(a.Extent) {
+		if b.Extent.Has(n) {
+			return true
+		}
+	}
+	return false
+}
+
+// partsWays reports whether a back-out may take a and leave b after b has
+// begun. Then their undos belong to different back-outs.
+func (t *trial) partsWays(a, b *process.Node) bool {
+	return slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool {
+		if !absorbs(s) || !t.blast(s).Has(a) || s.Extent.Has(b) {
+			return false
+		}
+		// It cannot fail once all of it lies behind b, unless by the clock.
+		for n := range t.graph.Each(s.Extent) {
+			if !n.Structural() && !t.precedes(n, b, nil, nil) {
+				return true
+			}
+		}
+		return s.Transaction != nil && s.Limit > 0
+	})
+}
+
+// regrouped reports whether the definition lets a and b be undone in another
+// order: they, or steps between them, are undone all at once or by undo steps.
+func (t *trial) regrouped(a, b *process.Node) bool {
+	return slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool {
+		if s.Transaction == nil || !s.Unordered && s.Script == nil {
+			return false
+		}
+		hull := t.graph.Hull(s.Extent)
+		return hull.Has(a) && hull.Has(b)
+	})
+}

@@ -1,0 +1,264 @@
+package world
+
+import (
+	"cmp"
+	"encoding/binary"
+	"hash/fnv"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// syncTime is the most that a batch waits for the one before it, which is what
+// lets events gather.
+const syncTime = time.Millisecond
+
+// A peer is the driver of one core.
+type peer struct {
+	*Peer
+	core         *core.Core // nil while the daemon is not running
+	disk, backup *disk
+	links        map[string]*link
+	linkOrder    []*link
+
+	// Faults that are in force. They may overlap, so they are counted.
+	down, asleep, full int
+	life               int // rises whenever the core is dropped
+	boots              int
+	bootedAt           time.Duration
+	skew               time.Duration
+	writes             int
+	restored           bool
+	involved           bool            // a letter has been posted to it
+	considered         map[string]bool // tasks whose answer is on its way
+
+	inbox   []input
+	pending bool // a batch is on the agenda
+	alarm   time.Duration
+}
+
+// An input is one event for a core. What it returns runs once that is durable.
+type input func(*core.Core) (acknowledge func())
+
+// keys stand in for signatures, which would take most of a run's time.
+type keys string
+
+func (k keys) Sign(data []byte) []byte {
+	h := fnv.New64a()
+	h.Write([]byte(k))
+	h.Write(data)
+	// As long as a real one, so that the bytes on the wire are true.
+	return slices.Repeat(binary.BigEndian.AppendUint64(nil, h.Sum64()), 8)
+}
+
+func (keys) Verify(peer string, data, signature []byte) bool {
+	return slices.Equal(keys(peer).Sign(data), signature)
+}
+
+func (w *world) build() {
+	for _, s := range w.setup.Processes {
+		w.graphs[string(s.Graph.Encoded)] = s.Graph
+	}
+	for i := range w.setup.Peers {
+		p := &peer{Peer: &w.setup.Peers[i], disk: &disk{values: map[string][]byte{}}, links: map[string]*link{}}
+		p.skew = p.Skew
+		w.boot(p)
+		w.peers, w.named[p.Name] = append(w.peers, p), p
+	}
+	w.buildLinks()
+	for _, p := range w.peers {
+		w.start(p)
+	}
+}
+
+func (w *world) boot(p *peer) {
+	p.boots, p.bootedAt = p.boots+1, w.now
+	if p.NoBattery {
+		p.skew = -time.Duration(epoch.UnixNano()) - w.now
+	}
+}
+
+func (w *world) clocks(p *peer) core.Now {
+	return core.Now{Boot: strconv.Itoa(p.boots), Elapsed: w.now - p.bootedAt, Wall: epoch.Add(w.now + p.skew)}
+}
+
+func (w *world) config(p *peer) core.Config {
+	profile := core.Profile{Name: p.Name, Anchor: p.Anchor, Context: p.Context, Users: p.Users, Services: map[string]core.Service{}}
+	for name, service := range p.Services {
+		profile.Services[name] = service.Service
+	}
+	return core.Config{
+		ID: p.Name, Keys: keys(p.Name), Seed: w.random.Uint64(), Profile: profile,
+		Limits: w.setup.Limits, Retention: retention, MaxAgents: p.MaxAgents, Cache: p.Cache, Strict: true, Trace: true,
+		Decode: func(encoded []byte, limits process.Limits) (*process.Graph, error) {
+			if g := w.graphs[string(encoded)]; g != nil {
+				return g, nil
+			}
+			return process.Decode(encoded, limits)
+		},
+	}
+}
+
+func (w *world) start(p *peer) {
+	if p.core != nil || p.down > 0 {
+		return
+	}
+	p.core = core.New(w.config(p), p.disk, w.clocks(p))
+	w.finish(p, nil)
+	w.relink(p)
+}
+
+// stop drops the core, and with it all that is not durable.
+func (w *world) stop(p *peer) {
+	p.disk.rollBack()
+	p.core, p.inbox, p.pending, p.alarm = nil, nil, false, 0
+	p.life++
+	w.relink(p)
+}
+
+// give queues an event for a peer's next batch.
+func (w *world) give(p *peer, in input) {
+	if p.core == nil {
+		return
+	}
+	if in != nil {
+		p.inbox = append(p.inbox, in)
+	}
+	if p.pending || p.asleep > 0 {
+		return
+	}
+	p.pending = true
+	life := p.life
+	w.after(w.upTo(syncTime), func() {
+		if p.life == life {
+			if p.pending = false; p.asleep == 0 {
+				w.batch(p)
+			}
+		}
+	})
+}
+
+func (w *world) batch(p *peer) {
+	inbox := p.inbox
+	p.inbox = nil
+	p.core.Begin(p.disk, w.clocks(p))
+	var acknowledgements []func()
+	for _, in := range inbox {
+		if acknowledge := in(p.core); acknowledge != nil {
+			acknowledgements = append(acknowledgements, acknowledge)
+		}
+	}
+	w.finish(p, acknowledgements)
+}
+
+// finish flushes and commits a batch, unless a fault comes between.
+func (w *world) finish(p *peer, acknowledgements []func()) {
+	out, life := p.core.Flush(), p.life
+	if len(p.disk.undo) > 0 {
+		if len(w.indexOf) > 0 || len(acknowledgements) > 0 {
+			p.writes++
+		}
+		if p.full > 0 && p.disk.grown > 0 {
+			w.record.Faults["failed write"]++
+			w.stop(p)
+			w.after(time.Second, func() { w.start(p) })
+			return
+		}
+		if w.atWrite(p, false); p.life != life {
+			return
+		}
+		w.record.Syncs++
+		w.record.Written += p.disk.bytes
+		p.disk.commit()
+		for _, l := range out.Letters {
+			w.record.Letters[l.Kind]++
+			if to := w.named[l.To]; to != nil {
+				to.involved = true
+			}
+			w.note(Event{Peer: p.Name, Kind: "letter", To: l.To, Process: w.processIndex(l.Process), Branch: l.Branch, Step: l.Step, What: l.Kind})
+		}
+		for _, id := range out.Settled {
+			w.settled(p, id)
+		}
+		if w.atWrite(p, true); p.life != life {
+			return
+		}
+	}
+	for _, acknowledge := range acknowledgements {
+		acknowledge()
+	}
+	for _, log := range out.Logs {
+		w.note(Event{Peer: p.Name, Kind: "log", Process: w.processIndex(log.Process), Note: log.Message})
+		if !strings.Contains(log.Message, "waits for a person") && !p.restored {
+			w.complain("%s logged: %s", p.Name, log.Message)
+		}
+	}
+	for _, f := range out.Frames {
+		w.send(p, f)
+	}
+	for _, call := range out.Calls {
+		if p.life == life {
+			w.call(p, call)
+		}
+	}
+	if p.life != life {
+		return
+	}
+	if len(out.Changed) > 0 {
+		w.seeToTasks(p)
+	}
+	if out.Wake == core.Never {
+		return
+	}
+	// An alarm that is set for sooner will do: the batch then sets the next.
+	if when := w.now + out.Wake; p.alarm <= w.now || when < p.alarm {
+		p.alarm = when
+		w.after(out.Wake, func() {
+			if p.life == life && p.alarm == when {
+				w.give(p, nil)
+			}
+		})
+	}
+}
+
+func (w *world) atWrite(p *peer, durable bool) {
+	w.trigger(p, func(a *Action) bool {
+		return a.Trigger.Write == p.writes && p.writes > 0 && a.Trigger.Answered == durable && a.Peer == p.Name
+	})
+	if p.core != nil && w.chance(w.setup.Chances.Crash/2, "crash at a write") {
+		w.inflict(&Action{Kind: Crash, For: 1 + w.upTo(2*time.Second)}, p)
+	}
+}
+
+// read looks at what a peer has made durable, whether or not it is running.
+func (w *world) read(p *peer, look func(*core.Core)) {
+	if p.core != nil {
+		look(p.core)
+		return
+	}
+	look(core.New(w.config(p), p.disk, w.clocks(p)))
+	p.disk.rollBack()
+}
+
+// findLeftovers lists the keys that a peer with no process should not have.
+func (w *world) findLeftovers() {
+	for _, p := range w.peers {
+		for _, key := range p.disk.keys {
+			// Its clock, self, census, cards and links stay; so do letters for
+			// a peer that is gone for good.
+			stays := strings.Contains("csaml", key[:1]) || key[0] == 'o' && slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever })
+			if !stays && p.down == 0 {
+				if w.record.Leftover == nil {
+					w.record.Leftover = map[string][]string{}
+				}
+				w.record.Leftover[p.Name] = append(w.record.Leftover[p.Name], key)
+			}
+		}
+	}
+}
+
+func (s Service) timeout() time.Duration { return cmp.Or(s.Timeout, 30*time.Second) }

@@ -1,0 +1,263 @@
+package world
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+)
+
+// patience is how long a client waits before it repeats a request, and how
+// often an attending person looks at the processes at first.
+const patience = time.Second
+
+// insist repeats a request until a running peer has answered it durably.
+func (w *world) insist(p *peer, request func(*core.Core) error, answered func(error)) {
+	done, asked := false, -1
+	var try func()
+	try = func() {
+		if done || slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever && f.peer == p && p.core == nil }) {
+			return
+		}
+		if asked != p.life && p.core != nil {
+			asked = p.life
+			w.give(p, func(c *core.Core) func() {
+				err := request(c)
+				return func() {
+					if asked = -1; !errors.Is(err, core.ErrBusy) {
+						done = true
+						answered(err)
+					}
+				}
+			})
+		}
+		w.after(patience, try)
+	}
+	try()
+}
+
+func (w *world) submit(i int) {
+	s, id := w.setup.Processes[i], ""
+	p := w.named[s.Peer]
+	w.insist(p, func(c *core.Core) (err error) {
+		if id, err = c.Submit(s.Graph, s.Input, strconv.Itoa(i)); err == nil {
+			w.indexOf[id] = i
+		}
+		return err
+	}, func(err error) {
+		if err != nil {
+			w.complain("the submission of %s was refused: %v", s.Graph.Definition.Name, err)
+			w.unended--
+			return
+		}
+		w.record.Processes[i].ID = id
+		w.note(Event{Peer: p.Name, Kind: "submit", Process: i, Note: id})
+		w.settled(p, id)
+		w.attend(patience)
+	})
+}
+
+// settled looks at a process that a peer says has ended or faulted.
+func (w *world) settled(p *peer, id string) {
+	i := w.processIndex(id)
+	if i < 0 || w.setup.Processes[i].Peer != p.Name {
+		return
+	}
+	process := &w.record.Processes[i]
+	if process.ID == "" || process.Ended {
+		return
+	}
+	w.observe(i)
+	if state := process.Status.State; state == core.Completed || state == core.Compensated {
+		process.Ended, process.Duration = true, w.now-w.setup.Processes[i].At
+		w.unended--
+		w.digest.Write([]byte(state))
+		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
+	}
+}
+
+func (w *world) observe(i int) {
+	process := &w.record.Processes[i]
+	if process.ID == "" {
+		return
+	}
+	w.read(w.named[w.setup.Processes[i].Peer], func(c *core.Core) {
+		status, err := c.Status(process.ID)
+		if process.Ended && status.State != process.Status.State && !process.Abandoned {
+			w.complain("process %s was %s, and is now %q (%v)", process.ID, process.Status.State, status.State, err)
+		}
+		process.Status = status
+	})
+}
+
+// request does what a person asks for a process.
+func (w *world) request(a *Action) {
+	process := &w.record.Processes[a.Process]
+	p := w.named[cmp.Or(a.Peer, w.setup.Processes[a.Process].Peer)]
+	switch {
+	case a.Kind == Answer || a.Kind == GiveUp:
+		w.replies = append(w.replies, a)
+		for _, p := range w.peers {
+			w.seeToTasks(p)
+		}
+		return
+	case w.unended == 0:
+		return
+	case process.ID == "":
+		w.after(patience/10, func() { w.request(a) })
+		return
+	}
+	w.insist(p, func(c *core.Core) (err error) {
+		switch a.Kind {
+		case Cancel:
+			err = c.Cancel(process.ID)
+			process.Cancelled = process.Cancelled || err == nil
+		case Resolve:
+			err = c.Resolve(process.ID, core.Resolution(a.Name))
+			process.Abandoned = process.Abandoned || err == nil && a.Name == string(core.Abandon)
+			process.Skipped = process.Skipped || err == nil && a.Name == string(core.Skip)
+		default:
+			err = c.Signal(process.ID, a.Name, a.Values)
+		}
+		return err
+	}, func(err error) {
+		e := Event{Peer: p.Name, Kind: "request", Process: a.Process, What: strings.TrimSpace(string(a.Kind) + " " + a.Name)}
+		if err != nil {
+			e.Note = err.Error()
+		} else if a.Kind != Signal {
+			w.record.Faults[e.What]++
+		}
+		w.note(e)
+	})
+}
+
+// adjust changes who is at a peer, or its context.
+func (w *world) adjust(a *Action, p *peer) {
+	w.insist(p, func(c *core.Core) error {
+		switch a.Kind {
+		case Login:
+			p.involved = true
+			return c.Login(a.Name)
+		case Logout:
+			return c.Logout(a.Name)
+		}
+		return c.SetContext(a.Values)
+	}, func(error) {
+		w.note(Event{Peer: p.Name, Kind: "request", Process: -1, What: strings.TrimSpace(string(a.Kind) + " " + a.Name)})
+	})
+}
+
+// seeToTasks has the questions at a peer answered, after a moment's thought.
+func (w *world) seeToTasks(p *peer) {
+	if p.core == nil || !w.setup.Attended && len(w.replies) == 0 {
+		return
+	}
+	tasks, _ := p.core.Tasks("", 1000)
+	for _, task := range tasks {
+		if task.Kind != "question" || p.considered[task.ID] {
+			continue
+		}
+		reply := w.replyTo(task)
+		if reply == nil {
+			continue
+		}
+		if p.considered == nil {
+			p.considered = map[string]bool{}
+		}
+		p.considered[task.ID] = true
+		w.after(w.upTo(patience), func() {
+			w.insist(p, func(c *core.Core) error { return c.Answer(task.ID, reply.Values, reply.Kind == GiveUp) }, func(err error) {
+				delete(p.considered, task.ID)
+				e := Event{Peer: p.Name, Kind: "request", Process: w.processIndex(task.Process), Step: task.Step, What: string(reply.Kind)}
+				if err == nil || errors.Is(err, core.ErrInvalid) {
+					w.replies = slices.DeleteFunc(w.replies, func(a *Action) bool { return a == reply })
+				}
+				if err != nil {
+					e.Note = err.Error()
+				}
+				w.note(e)
+				w.seeToTasks(p)
+			})
+		})
+	}
+}
+
+// replyTo returns the scripted reply to a task, or else the attending person's.
+func (w *world) replyTo(task core.Task) *Action {
+	for _, a := range w.replies {
+		if cmp.Or(a.Name, task.Step) == task.Step && a.Process == w.processIndex(task.Process) && (a.Kind == Answer || task.CanGiveUp) {
+			return a
+		}
+	}
+	switch {
+	case !w.setup.Attended:
+		return nil
+	case task.CanGiveUp:
+		return &Action{Kind: GiveUp}
+	}
+	values := map[string]any{}
+	for _, field := range task.Fields {
+		values[field.Name] = DefaultAnswer(field)
+	}
+	return &Action{Kind: Answer, Values: values}
+}
+
+// DefaultAnswer is what an attending person fills in.
+func DefaultAnswer(field core.Field) any {
+	if len(field.Options) > 0 {
+		return field.Options[0]
+	}
+	return map[string]any{"text": "yes", "number": int64(1), "bool": true, "date": epoch.Format(time.DateOnly)}[field.Type]
+}
+
+// attend has a person look at the processes now and then, less often as time
+// goes on, and see to faults and to awaited signals.
+func (w *world) attend(interval time.Duration) {
+	if w.attended || !w.setup.Attended || w.unended == 0 {
+		return
+	}
+	w.attended = true
+	w.after(interval, func() {
+		w.attended = false
+		next := min(interval+interval/4, time.Hour)
+		for i := range w.record.Processes {
+			if process := &w.record.Processes[i]; process.ID != "" && !process.Ended && w.seeToProcess(i) {
+				next = patience
+			}
+		}
+		w.attend(next)
+	})
+}
+
+func (w *world) seeToProcess(i int) (acted bool) {
+	process, home := &w.record.Processes[i], w.named[w.setup.Processes[i].Peer]
+	if home.core == nil || home.asleep > 0 {
+		return false
+	}
+	w.observe(i)
+	for _, waiting := range process.Status.Waiting {
+		name, awaits := strings.CutPrefix(waiting.Reason, "waiting for the signal ")
+		if awaits && !strings.Contains(name, ";") {
+			w.signals++
+			w.request(&Action{Kind: Signal, Process: i, Name: name, Values: map[string]any{"serial": int64(w.signals)}})
+			acted = true
+		}
+	}
+	if process.Status.State == core.Faulted {
+		how := core.Retry
+		if w.random.IntN(3) == 0 {
+			how = core.Skip
+		}
+		w.request(&Action{Kind: Resolve, Process: i, Name: string(how)})
+		acted = true
+	}
+	w.give(home, func(c *core.Core) func() {
+		c.Locate(process.ID)
+		return nil
+	})
+	return acted
+}

@@ -1,0 +1,85 @@
+package world
+
+import (
+	"time"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+)
+
+// A Record is what a run leaves for the checkers and for people.
+type Record struct {
+	Setup     *Setup
+	Processes []Process
+	Effects   []*Effect // in the order of their first calls
+	Trace     []Event   // only if asked for
+	Digest    uint64    // of every frame, call and outcome
+
+	Faults   map[string]int // by kind, as they took effect
+	Letters  map[string]int // by kind; a letter that is repeated counts once
+	Frames   int
+	Bytes    int // on the wire
+	Syncs    int
+	Written  int                 // bytes, to all disks
+	Leftover map[string][]string // by peer: keys that outlived the retention time
+	// Complaints are panics, and what peers logged that none should have to.
+	Complaints []string
+}
+
+// A Process is how one submission went.
+type Process struct {
+	ID        string // empty if it was never acknowledged
+	Status    core.Status
+	Ended     bool // by the end of the budget
+	Duration  time.Duration
+	Cancelled bool
+	Abandoned bool // or its home was restored, so that parts of it may be lost
+	Skipped   bool // a person accepted something as not undone
+}
+
+// An Effect is a service's own account of one attempt at a step.
+type Effect struct {
+	Name, Process, Step string
+	Peer                string
+	Service             Service
+	Input               map[string]any
+	Calls               []*Call
+
+	Applied   bool // by a do or a prepare
+	Prepared  bool // and neither committed nor rolled back
+	Reversed  bool // undone or rolled back since it was applied
+	Confirmed bool
+	cancelled bool // an undo has come, perhaps before the do
+}
+
+// Stands reports whether the effect is there in the world.
+func (e *Effect) Stands() bool { return e.Applied && !e.Reversed && !e.Service.ReadOnly }
+
+// A Call is one request to a service. Its moments are numbers in one sequence
+// for the whole run, and zero if they never came.
+type Call struct {
+	Verb     core.Verb
+	Key      string
+	Peer     string
+	Input    map[string]any
+	Output   any // as the peer passed it to a follow-up
+	Sent     int
+	Answered int // the peer has heard Result
+	Result   core.Result
+	At       time.Duration
+}
+
+// An Event is one line of a trace.
+type Event struct {
+	At   time.Duration
+	Peer string
+	// Kind is submit, letter, call, answer, fault, heal, request, log or end.
+	Kind    string
+	To      string // a letter's receiver
+	Process int    // in Setup.Processes, or -1
+	Branch  uint64
+	Step    string
+	// What is a letter's kind, a call's verb, an answer's outcome, an action's
+	// kind or a final state.
+	What string
+	Note string
+}

@@ -1,0 +1,162 @@
+package world
+
+import (
+	"cmp"
+	"hash/fnv"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// callTime is the most that a call takes when nothing is scripted.
+const callTime = 20 * time.Millisecond
+
+type answer = core.Result
+
+// A ruleUse counts the calls that a rule has decided for one step and input.
+type ruleUse struct {
+	rule                 int
+	process, step, input string
+}
+
+// Fits reports whether the rule is about such a call, however often it is made.
+func (r *Rule) Fits(peer string, call core.Call) bool {
+	for key, value := range r.Input {
+		if process.Compare(call.Input[key], value) != 0 {
+			return false
+		}
+	}
+	return cmp.Or(r.Peer, peer) == peer && cmp.Or(r.Service, call.Service) == call.Service && cmp.Or(r.Step, call.Step) == call.Step &&
+		(r.Verb == call.Verb || r.Verb == "" && call.Verb.Begins())
+}
+
+// DefaultOutput is what a service returns where no rule says: 0, 1 or 2.
+func DefaultOutput(step string, input map[string]any) any {
+	h := fnv.New32a()
+	h.Write([]byte(step))
+	h.Write(wire.Marshal(input))
+	return int64(h.Sum32() >> 8 % 3)
+}
+
+// decide returns what the service will do with a call.
+func (w *world) decide(p *peer, call core.Call, service Service) Rule {
+	odds := w.setup.Chances
+	switch {
+	case w.chance(odds.Unavailable, "service unavailable"):
+		return Rule{Does: Unavailable}
+	case w.chance(odds.Unreachable, "service unreachable"):
+		return Rule{Does: Unreachable}
+	case w.chance(odds.Hang, "service hangs"):
+		return Rule{Does: Hang}
+	}
+	var rule Rule
+	for i, r := range w.setup.Rules {
+		if !r.Fits(p.Name, call) {
+			continue
+		}
+		use := ruleUse{i, call.Process, call.Step, string(wire.Marshal(call.Input))}
+		if w.uses[use]++; r.Times == 0 || w.uses[use] <= r.Times {
+			rule = r
+			break
+		}
+	}
+	if cmp.Or(rule.Does, Succeed) != Succeed {
+		return rule
+	}
+	switch {
+	case call.Verb.Begins() && w.chance(odds.Refuse, "service refuses"), !call.Verb.Begins() && w.chance(odds.RefuseUndo, "follow-up refused"):
+		rule.Does = Refuse
+	case w.chance(odds.LoseReply, "reply lost"):
+		rule.Does = LoseReply
+	case w.chance(odds.Late, "service late"):
+		rule.After += w.upTo(2 * service.timeout())
+	}
+	return rule
+}
+
+// call makes a call. The service lives on if its peer dies.
+func (w *world) call(p *peer, call core.Call) {
+	service := p.Services[call.Service]
+	e := w.effects[call.Effect]
+	if e == nil {
+		e = &Effect{Name: call.Effect, Process: call.Process, Step: call.Step, Peer: p.Name, Service: service, Input: call.Input}
+		w.effects[call.Effect], w.record.Effects = e, append(w.record.Effects, e)
+	}
+	made := &Call{Verb: call.Verb, Key: call.Key, Peer: p.Name, Input: call.Input, Output: call.Output, Sent: w.tick(), At: w.now}
+	e.Calls = append(e.Calls, made)
+	w.digest.Write([]byte(call.Key))
+	w.note(Event{Peer: p.Name, Kind: "call", Process: w.processIndex(call.Process), Step: call.Step, What: string(call.Verb), Note: call.Key})
+
+	life, replied := p.life, false
+	reply := func(result core.Result) {
+		if replied || p.life != life {
+			return
+		}
+		replied = true
+		w.give(p, func(c *core.Core) func() {
+			made.Answered, made.Result = w.tick(), result
+			w.note(Event{Peer: p.Name, Kind: "answer", Process: w.processIndex(call.Process), Step: call.Step, What: outcomes[result.Outcome], Note: result.Reason})
+			c.Result(call.ID, result)
+			return func() { w.atCall(p, call, true) }
+		})
+	}
+	rule := w.decide(p, call, service)
+	takes := cmp.Or(rule.After, w.upTo(callTime))
+	if rule.Does == Hang || takes > service.timeout() {
+		w.after(service.timeout(), func() { reply(core.Result{Reason: "no answer in time"}) })
+	}
+	w.after(takes, func() {
+		switch rule.Does {
+		case Hang:
+		case Unavailable:
+			reply(core.Result{Reason: cmp.Or(rule.Reason, "unavailable")})
+		case Unreachable:
+			reply(core.Result{Outcome: core.Unsent, Reason: cmp.Or(rule.Reason, "connection refused")})
+		case LoseReply:
+			w.serve(e, call, rule)
+			reply(core.Result{Reason: "connection broken"})
+		default:
+			reply(w.serve(e, call, rule))
+		}
+	})
+	w.atCall(p, call, false)
+}
+
+var outcomes = [...]string{core.Unknown: "unknown", core.Done: "done", core.Refused: "refused", core.Unsent: "unsent"}
+
+// serve carries out a call that has reached its service.
+func (w *world) serve(e *Effect, call core.Call, rule Rule) core.Result {
+	// A careless service keeps no keys for its undos either.
+	if known, repeated := w.answers[call.Key]; repeated && (call.Verb.Begins() || !e.Service.Careless) {
+		return known
+	}
+	result := core.Result{Outcome: core.Done}
+	switch {
+	case rule.Does == Refuse:
+		result = core.Result{Outcome: core.Refused, Reason: cmp.Or(rule.Reason, "refused")}
+	case call.Verb.Begins() && e.cancelled && !e.Service.Careless:
+		result = core.Result{Outcome: core.Refused, Reason: "already undone"}
+	case call.Verb.Begins():
+		e.Applied, e.Reversed, e.Prepared = true, false, call.Verb == core.Prepare
+		if result.Output = rule.Output; rule.Output == nil {
+			result.Output = DefaultOutput(call.Step, call.Input)
+		}
+	case call.Verb == core.Commit:
+		e.Prepared = false
+	case call.Verb == core.Confirm:
+		e.Confirmed = true
+	default:
+		e.cancelled, e.Reversed, e.Prepared = true, e.Applied, false
+	}
+	w.answers[call.Key] = result
+	return result
+}
+
+func (w *world) atCall(p *peer, call core.Call, answered bool) {
+	w.trigger(p, func(a *Action) bool {
+		t := a.Trigger
+		return t.Write == 0 && t.Answered == answered && cmp.Or(t.Step, call.Step) == call.Step && (t.Verb == call.Verb || t.Verb == "" && call.Verb.Begins())
+	})
+}

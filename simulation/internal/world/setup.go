@@ -1,0 +1,176 @@
+package world
+
+import (
+	"time"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// A Setup is everything about a run but its seed. A run does not change it.
+type Setup struct {
+	Peers []Peer
+	// Links lists the pairs that can talk. Without any, all can.
+	Links     []Link
+	Network   Conditions // of a link that has none of its own
+	Processes []Submission
+	Rules     []Rule // the first that fits a call decides it
+	Actions   []Action
+	Chances   Chances
+
+	// Calm is when random faults stop and unfinished ones are healed. Faults
+	// that are Forever stay.
+	Calm time.Duration
+	// Budget is how long after Calm every process must have ended; default 24 h.
+	Budget time.Duration
+	// Thrifty leaves a peer away past Calm if no process needs it. Named lists
+	// those that are needed whatever happens.
+	Thrifty bool
+	Named   []string
+	// Attended has a person see to whatever waits for one: they answer
+	// questions, send the signals that are awaited, and resolve faults.
+	Attended  bool
+	MaxEvents int // after which a run counts as endless; default 20,000,000
+	Limits    process.Limits
+}
+
+// A Peer is a device. Its name is its id.
+type Peer struct {
+	Name     string
+	Anchor   bool
+	Context  map[string]any
+	Users    []string
+	Services map[string]Service
+	Skew     time.Duration // of its wall clock
+	// NoBattery makes its wall clock start in 1970 at every boot.
+	NoBattery bool
+	MaxAgents int
+	Cache     int // as in core.Config; negative for none
+}
+
+// A Service is one instance of a class. It honours idempotency keys.
+type Service struct {
+	core.Service
+	Timeout time.Duration // for one call; default 30 s
+	// Careless makes it carry out a do that arrives after its undo.
+	Careless bool
+}
+
+// A Link joins two peers.
+type Link struct {
+	A, B string
+	*Conditions
+}
+
+// Conditions say how a link treats frames. Loss, Repeat and Jitter, which
+// reorders, end at Calm.
+type Conditions struct {
+	Delay, Jitter time.Duration
+	Loss, Repeat  float64
+	Bandwidth     int // bytes a second; zero for no limit
+}
+
+// A Submission is a process that a client hands to a peer, again and again
+// under one key until that is acknowledged.
+type Submission struct {
+	Peer  string
+	Graph *process.Graph
+	Input map[string]any
+	At    time.Duration
+}
+
+// A Behaviour is what a service does with one call.
+type Behaviour string
+
+// The behaviours.
+const (
+	Succeed     Behaviour = "succeed"
+	Refuse      Behaviour = "refuse"
+	Unavailable Behaviour = "unavailable" // does nothing, and says so vaguely
+	Unreachable Behaviour = "unreachable" // the call provably never arrives
+	Hang        Behaviour = "hang"        // does nothing, and never answers
+	LoseReply   Behaviour = "lose-reply"  // acts, and the answer is lost
+)
+
+// A Rule scripts services. Empty fields fit every call, except that an empty
+// Verb fits only do and prepare.
+type Rule struct {
+	Peer, Service, Step string
+	Verb                core.Verb
+	Input               map[string]any // values that the input must have
+	// Times limits the rule to the first calls with one process, step and
+	// input. Zero is always.
+	Times int
+
+	Does   Behaviour     // default Succeed
+	After  time.Duration // before it acts and answers; may be past its Timeout
+	Output any           // default: a small number that depends on the step and input
+	Reason string
+}
+
+// Chances are the odds of faults that nobody has scripted, until Calm.
+type Chances struct {
+	Crash float64 // at each write, just before or just after it is durable
+	// At each call:
+	Refuse, RefuseUndo, Unavailable, Unreachable, Hang, LoseReply, Late float64
+}
+
+// An ActionKind is something that happens to the world, or that a person does.
+type ActionKind string
+
+// The kinds of action. Those down to FullDisk last for a time.
+const (
+	Crash     ActionKind = "crash"     // the daemon is killed
+	Reboot    ActionKind = "reboot"    // the machine loses power
+	Sleep     ActionKind = "sleep"     // the device is suspended
+	Partition ActionKind = "partition" // from Others, or from all
+	Mute      ActionKind = "mute"      // one way: what it sends to Others is lost
+	Flap      ActionKind = "flap"      // a partition that comes and goes every By
+	Move      ActionKind = "move"      // only Others are in its range
+	FullDisk  ActionKind = "full-disk"
+
+	JumpClock ActionKind = "jump-clock" // by By; to the true time if that is zero
+	Backup    ActionKind = "backup"
+	Restore   ActionKind = "restore" // restarts it from its last backup
+
+	Cancel  ActionKind = "cancel"
+	Resolve ActionKind = "resolve" // Name is retry, skip or abandon
+	Signal  ActionKind = "signal"  // Name, with Values
+	Answer  ActionKind = "answer"  // the step Name with Values, once it is asked
+	GiveUp  ActionKind = "give-up" // the step Name, once it is asked again
+	Login   ActionKind = "login"   // the user Name
+	Logout  ActionKind = "logout"
+	Context ActionKind = "context" // sets Values
+)
+
+// An Action happens once.
+type Action struct {
+	Kind ActionKind
+	// It happens At after the start or, if there is one, after its Trigger.
+	At      time.Duration
+	Trigger *Trigger
+	// Peer is whom it happens to. By default that is the peer of the trigger,
+	// or for a request about a process its home.
+	Peer    string
+	Others  []string
+	For     time.Duration // zero is until Calm, or for a crash one second
+	Forever bool
+	By      time.Duration
+	Process int // in Setup.Processes
+	Name    string
+	Values  map[string]any
+}
+
+// A Trigger is a moment in a run: a call, or a write.
+type Trigger struct {
+	Step string
+	Verb core.Verb // default: do or prepare
+	// Answered waits for the service's answer to reach the peer. Otherwise the
+	// moment is when the call is made.
+	Answered bool
+
+	// Write, instead, counts the writes of the action's peer from the first
+	// submission on. The moment is just before that write is durable, or with
+	// Answered just after.
+	Write int
+}
