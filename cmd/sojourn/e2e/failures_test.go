@@ -241,7 +241,9 @@ func TestJoinNeverFiresAfterAFailedInput(t *testing.T) {
 	c, home := start(t, travel()...)
 	room := c.Hold("do room")
 	id := home.Submit(fork)
-	home.AwaitWaiting(id, "both", "waiting for 1 branch")
+	home.AwaitStatus(id, "the flight to have joined and to be listed no more", func(s status) bool {
+		return s.Waits("both", "waiting for 1 branch") && s.Waits("room", "calling") && !s.Waits("flight", "")
+	})
 	room.OpenTo(always(refuse("fully booked")))
 	home.Settles(id, "compensated")
 	assert.ElementsMatch(t, []string{"do flight@airline", "do room@hotel", "undo flight@airline"}, c.Story(id))

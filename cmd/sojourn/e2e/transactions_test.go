@@ -54,7 +54,7 @@ var transactionCases = []transactionCase{{
      transactions: [{id: tx, type: SEQUENCE, steps: [x]}, {id: ty, type: SEQUENCE, steps: [y]}]`,
 }, {
 	name: "atomic", begin: "prepare", revert: "rollback", rollsBack: goesBack,
-	commits: daemontest.Row{Reason: "waiting for 2 branches"}, // those that carry the commits
+	commits: daemontest.Row{Reason: "decided: waiting for 2 branches to commit"},
 	members: `
   - id: both
     parallel:
