@@ -22,10 +22,15 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 	a.Bound, a.Shunned = 0, nil
 
 	past := []ID{0}
-	for n := range g.Each(set) {
-		if v := a.Visits.Get(n.Index); v != nil && standing {
-			past = append(past, v.After)
+	if standing {
+		rounds := a.RoundsAt(g.Scopes[slices.Max(scopes)].Body.Begin)
+		for id, e := range a.Journal.All() {
+			if e.Fate == Standing && set.Has(g.Nodes[e.Node]) && e.InRound(rounds) {
+				past = append(past, id)
+			}
 		}
+	}
+	for n := range g.Each(set) {
 		// A step that is reopened may lie in a body that had ended.
 		if holder := n.Body.Holder; n.Op == process.OpEnd && holder != nil && !set.Has(holder) && a.State(holder) > Inside {
 			a.Visits.Edit(holder.Index).State = Inside

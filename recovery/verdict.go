@@ -46,8 +46,11 @@ func (r *Recovery) climb(f *agent.Failure) (agent.Backout, bool) {
 	a := r.a
 	var failed []int // the scope that has run out of time, and the transactions on the way
 	var local []int  // what they were when f left a step marked local
-	for _, s := range a.Graph.Nodes[f.Node].Scopes {
-		if s.Index < f.Origin {
+	n := a.Graph.Nodes[f.Node]
+	for _, s := range n.Scopes {
+		// A step that only shares a loop with a transaction's members is not one.
+		member := s.Transaction == nil || s.Members.Has(n) || f.Final && s.Members.Contains(a.Graph.Scopes[f.Origin].Members)
+		if s.Index < f.Origin || !member {
 			continue
 		}
 		if s.Index >= f.Passed {
@@ -57,7 +60,7 @@ func (r *Recovery) climb(f *agent.Failure) (agent.Backout, bool) {
 			}
 			if sequel, absorbs := r.absorbs(s, *f); absorbs {
 				b := agent.Backout{Failure: *f, By: s.Index, Sequel: sequel, Scopes: append(failed, s.Index)}
-				if local != nil && s.Backout != nil && !(f.Final && f.Origin == s.Index) {
+				if local != nil && s.Backout != nil && !(f.Final && f.Origin == s.Index) && !inItem(a.Graph.Scopes[slices.Min(local)], s) {
 					b.Scopes = local
 				}
 				if b.Reach = r.reach(b.Scopes, *f); !r.holds(b.Reach) {
@@ -76,6 +79,17 @@ func (r *Recovery) climb(f *agent.Failure) (agent.Backout, bool) {
 		}
 	}
 	return agent.Backout{}, false
+}
+
+// inItem reports whether inner lies in an each within outer. One item cannot
+// go back alone on a verdict from outside: its clone is gone by then.
+func inItem(inner, outer *process.Scope) bool {
+	for body := inner.Body; body != outer.Body && body.Holder != nil; body = body.Holder.Body {
+		if body.Holder.Op >= process.OpEach {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *Recovery) holds(scopes []int) bool {
