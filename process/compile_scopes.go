@@ -144,7 +144,7 @@ func (c *compiler) extendReopen(s *draft) {
 func (c *compiler) folds(loop *Node, transactions []*transaction) bool {
 	return !slices.ContainsFunc(transactions, func(t *transaction) bool {
 		inside := commonBody(t.Body, loop.Bodies[0]) == loop.Bodies[0]
-		return t.Members.Touches(loop.Index, loop.Span()) && (t.Once || !inside && (t.Atomic || !t.Members.Has(loop)))
+		return t.Members.Touches(loop.Index, loop.Span()) && (t.Once || t.Unordered || !inside && (t.Atomic || !t.Members.Has(loop)))
 	})
 }
 
