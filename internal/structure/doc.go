@@ -1,0 +1,2 @@
+// Package structure has no code. Its tests hold the module to its layering.
+package structure
