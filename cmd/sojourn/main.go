@@ -38,6 +38,7 @@ func rootCommand() *cobra.Command {
 		contextCommand(),
 		checkCommand(),
 		convertCommand(),
+		simCommand(),
 		submitCommand(),
 		statusCommand(),
 		cancelCommand(),

@@ -3,6 +3,7 @@ package world
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -56,7 +57,7 @@ func (w *world) perform(a *Action, at *peer) {
 }
 
 func (w *world) inflict(a *Action, p *peer) {
-	w.note(Event{Peer: p.Name, Kind: "fault", Process: -1, What: string(a.Kind)})
+	w.note(Event{Peer: p.Name, Kind: "fault", Process: -1, What: string(a.Kind), Note: strings.Join(a.Others, ", ")})
 	f, lasts := &fault{Action: a, peer: p}, a.For
 	switch a.Kind {
 	case Crash, Reboot:

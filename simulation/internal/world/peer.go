@@ -164,6 +164,7 @@ func (w *world) finish(p *peer, acknowledgements []func()) {
 		}
 		if p.full > 0 && p.disk.grown > 0 {
 			w.record.Faults["failed write"]++
+			w.note(Event{Peer: p.Name, Kind: "fault", Process: -1, What: "failed write"})
 			w.stop(p)
 			w.after(time.Second, func() { w.start(p) })
 			return

@@ -77,6 +77,8 @@ func (w *world) settled(p *peer, id string) {
 		w.unended--
 		w.digest.Write([]byte(state))
 		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
+	} else if state == core.Faulted {
+		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
 	}
 }
 

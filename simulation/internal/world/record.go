@@ -16,6 +16,7 @@ type Record struct {
 
 	Faults   map[string]int // by kind, as they took effect
 	Letters  map[string]int // by kind; a letter that is repeated counts once
+	Events   int            // that the world has played
 	Frames   int
 	Bytes    int // on the wire
 	Syncs    int
@@ -79,7 +80,8 @@ type Event struct {
 	Branch  uint64
 	Step    string
 	// What is a letter's kind, a call's verb, an answer's outcome, an action's
-	// kind or a final state.
+	// kind or a settled state.
 	What string
+	Key  string // of a call or an answer
 	Note string
 }

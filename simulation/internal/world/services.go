@@ -87,7 +87,7 @@ func (w *world) call(p *peer, call core.Call) {
 	made := &Call{Verb: call.Verb, Key: call.Key, Peer: p.Name, Input: call.Input, Output: call.Output, Sent: w.tick(), At: w.now}
 	e.Calls = append(e.Calls, made)
 	w.digest.Write([]byte(call.Key))
-	w.note(Event{Peer: p.Name, Kind: "call", Process: w.processIndex(call.Process), Step: call.Step, What: string(call.Verb), Note: call.Key})
+	w.note(Event{Peer: p.Name, Kind: "call", Process: w.processIndex(call.Process), Step: call.Step, What: string(call.Verb), Key: call.Key, Note: call.Service})
 
 	life, replied := p.life, false
 	reply := func(result core.Result) {
@@ -97,7 +97,7 @@ func (w *world) call(p *peer, call core.Call) {
 		replied = true
 		w.give(p, func(c *core.Core) func() {
 			made.Answered, made.Result = w.tick(), result
-			w.note(Event{Peer: p.Name, Kind: "answer", Process: w.processIndex(call.Process), Step: call.Step, What: outcomes[result.Outcome], Note: result.Reason})
+			w.note(Event{Peer: p.Name, Kind: "answer", Process: w.processIndex(call.Process), Step: call.Step, What: outcomes[result.Outcome], Key: call.Key, Note: result.Reason})
 			c.Result(call.ID, result)
 			return func() { w.atCall(p, call, true) }
 		})

@@ -1,6 +1,7 @@
 package world
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/node/core"
@@ -32,6 +33,15 @@ type Setup struct {
 	Attended  bool
 	MaxEvents int // after which a run counts as endless; default 20,000,000
 	Limits    process.Limits
+}
+
+// Title names a submission for people.
+func (s *Setup) Title(i int) string {
+	name := s.Processes[i].Graph.Definition.Name
+	if len(s.Processes) > 1 {
+		return fmt.Sprintf("[%d] %s", i, name)
+	}
+	return name
 }
 
 // A Peer is a device. Its name is its id.

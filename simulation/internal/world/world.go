@@ -71,7 +71,7 @@ func Run(setup *Setup, seed uint64, trace bool) *Record {
 		unended: len(setup.Processes),
 	}
 	w.play()
-	w.record.Digest = w.digest.Sum64()
+	w.record.Digest, w.record.Events = w.digest.Sum64(), w.events
 	return w.record
 }
 

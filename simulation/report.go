@@ -1,0 +1,148 @@
+package simulation
+
+import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"hash/fnv"
+	"maps"
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
+	"github.com/sojourn-engine/sojourn/simulation/internal/world"
+)
+
+// maxViolations is more than anyone reads. A broken engine fails most seeds.
+const maxViolations = 1000
+
+// A Report sums up a number of runs.
+type Report struct {
+	Seed   uint64 `json:"seed"` // the first
+	Runs   int    `json:"runs"`
+	Failed int    `json:"failed"` // runs with a violation
+	// Violations are in order of seed. Only the first thousand are listed.
+	Violations []Violation `json:"violations"`
+	// Digest sums up every frame, call and outcome of every run.
+	Digest string `json:"digest"`
+
+	Outcomes   map[string]int `json:"outcomes"`   // processes, by their last state
+	Errors     map[string]int `json:"errors"`     // processes with an error, by its kind
+	Faults     map[string]int `json:"faults"`     // by kind, as they took effect
+	Constructs map[string]int `json:"constructs"` // processes whose definition has each
+	Letters    map[string]int `json:"letters"`    // messages, by kind
+	// Compared counts the processes whose result was held against that of a
+	// single-threaded interpreter.
+	Compared int `json:"compared"`
+
+	Milliseconds Spread `json:"milliseconds"` // of a process that ended, in virtual time
+	Messages     Spread `json:"messages"`     // of a run, without repeats and acknowledgements
+	BytesSent    Spread `json:"bytesSent"`    // of a run, in frames of every kind
+	BytesWritten Spread `json:"bytesWritten"` // of a run, to all disks
+}
+
+// A Violation is a guarantee or an expectation that a run broke.
+type Violation struct {
+	Seed   uint64 `json:"seed"`
+	Rule   string `json:"rule"`
+	Detail string `json:"detail"`
+}
+
+// A Spread describes a set of measurements, each cut to four significant digits.
+type Spread struct {
+	Min    int64 `json:"min"`
+	Median int64 `json:"median"`
+	P99    int64 `json:"p99"`
+	Max    int64 `json:"max"`
+}
+
+// A tally gathers runs into a report, which is the same in whatever order they come.
+type tally struct {
+	Report
+	digest                            uint64
+	durations, messages, sent, stored histogram
+}
+
+func newTally(seed uint64) *tally {
+	return &tally{
+		Report: Report{
+			Seed: seed, Violations: []Violation{}, Outcomes: map[string]int{}, Errors: map[string]int{},
+			Faults: map[string]int{}, Constructs: map[string]int{}, Letters: map[string]int{},
+		},
+		durations: histogram{}, messages: histogram{}, sent: histogram{}, stored: histogram{},
+	}
+}
+
+func (t *tally) add(seed uint64, record *world.Record, verdict judge.Verdict) {
+	t.Runs++
+	t.Compared += verdict.Compared
+	h := fnv.New64a()
+	h.Write(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, seed), record.Digest))
+	t.digest += h.Sum64()
+
+	if len(verdict.Violations) > 0 {
+		t.Failed++
+		for _, v := range verdict.Violations {
+			t.Violations = append(t.Violations, Violation{seed, v.Rule, v.Detail})
+		}
+		slices.SortStableFunc(t.Violations, func(a, b Violation) int { return cmp.Compare(a.Seed, b.Seed) })
+		t.Violations = t.Violations[:min(len(t.Violations), maxViolations)]
+	}
+	for i, p := range record.Processes {
+		t.Outcomes[cmp.Or(string(p.Status.State), "unknown")]++
+		if p.Status.Error != nil {
+			t.Errors[p.Status.Error.Kind]++
+		}
+		if p.Ended {
+			t.durations.add(p.Duration.Milliseconds())
+		}
+		for construct := range constructsOf(record.Setup.Processes[i].Graph.Definition) {
+			t.Constructs[construct]++
+		}
+	}
+	for kind, n := range record.Faults {
+		t.Faults[kind] += n
+	}
+	letters := 0
+	for kind, n := range record.Letters {
+		t.Letters[kind] += n
+		letters += n
+	}
+	t.messages.add(int64(letters))
+	t.sent.add(int64(record.Bytes))
+	t.stored.add(int64(record.Written))
+}
+
+func (t *tally) report() *Report {
+	t.Digest = fmt.Sprintf("%016x", t.digest)
+	t.Milliseconds, t.Messages = t.durations.spread(), t.messages.spread()
+	t.BytesSent, t.BytesWritten = t.sent.spread(), t.stored.spread()
+	return &t.Report
+}
+
+// A histogram counts values by their leading digits, which bounds its size.
+type histogram map[int64]int
+
+func (h histogram) add(value int64) {
+	unit := int64(1)
+	for value/unit >= 10_000 {
+		unit *= 10
+	}
+	h[value-value%unit]++
+}
+
+func (h histogram) spread() Spread {
+	values, total := slices.Sorted(maps.Keys(h)), 0
+	for _, n := range h {
+		total += n
+	}
+	percentile := func(p int) int64 {
+		seen := 0
+		for _, value := range values {
+			if seen += h[value]; 100*seen >= p*total {
+				return value
+			}
+		}
+		return 0
+	}
+	return Spread{percentile(0), percentile(50), percentile(99), percentile(100)}
+}

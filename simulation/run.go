@@ -1,0 +1,55 @@
+package simulation
+
+import (
+	"context"
+	"errors"
+	"math"
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// Options say which seeds to play.
+type Options struct {
+	Seed  uint64 // the first
+	Seeds int    // how many, counting up from it; default 1
+	// Progress, if set, is called after each run, and never by two at a time.
+	Progress func(runs, failed int)
+}
+
+// Run plays seeds on every processor. The report does not depend on how many
+// there are. If ctx ends first, Run returns its error and a report of the runs
+// so far.
+func (s *Scenario) Run(ctx context.Context, options Options) (*Report, error) {
+	if options.Seeds < 0 {
+		return nil, errors.New("the number of seeds is negative")
+	}
+	seeds := uint64(max(1, options.Seeds))
+	if seeds-1 > math.MaxUint64-options.Seed {
+		return nil, errors.New("the last seed does not fit in 64 bits")
+	}
+	var (
+		workers sync.WaitGroup
+		taken   atomic.Uint64
+		mu      sync.Mutex
+		total   = newTally(options.Seed)
+	)
+	for range runtime.GOMAXPROCS(0) {
+		workers.Go(func() {
+			for i := taken.Add(1) - 1; i < seeds && ctx.Err() == nil; i = taken.Add(1) - 1 {
+				seed := options.Seed + i
+				record, verdict := s.of(seed).Play(seed, false)
+				mu.Lock()
+				if total.add(seed, record, verdict); options.Progress != nil {
+					options.Progress(total.Runs, total.Failed)
+				}
+				mu.Unlock()
+			}
+		})
+	}
+	workers.Wait()
+	if uint64(total.Runs) < seeds {
+		return total.report(), ctx.Err()
+	}
+	return total.report(), nil
+}
