@@ -119,16 +119,15 @@ func (c *compiler) checkType(t *transaction, activities []*Node) {
 	case kind == "ATOMIC":
 		c.checkAtomic(t, activities)
 	}
+	parts := make([]NodeSet, len(t.nested))
 	for i, inner := range t.nested {
 		innerKind := inner.Transaction.Type
 		if (kind == "JOIN" || kind == "FST") && innerKind != "SEQUENCE" && innerKind != "JOIN" {
 			c.problem(inner.at("type"), "%s %q is made of SEQUENCE and JOIN transactions, not of %s; a SPHERE can hold any", kind, t.Name, innerKind)
 		}
-		members := c.graph.setOf(inner.members)
-		for _, earlier := range t.nested[:i] {
-			if members.overlaps(c.graph.setOf(earlier.members)) {
-				c.problem(inner.at("steps"), "%q and %q overlap, which the parts of %s %q cannot; SPHERE would fit", earlier.Name, inner.Name, kind, t.Name)
-			}
+		parts[i] = c.graph.setOf(inner.members)
+		if earlier := slices.IndexFunc(parts[:i], parts[i].overlaps); earlier >= 0 {
+			c.problem(inner.at("steps"), "%q and %q overlap, which the parts of %s %q cannot; SPHERE would fit", t.nested[earlier].Name, inner.Name, kind, t.Name)
 		}
 	}
 }

@@ -11,7 +11,7 @@ import (
 // Compile validates def and flattens it. The error is [Problems], with
 // everything that is wrong. The graph keeps def, which must not change again.
 func Compile(def *Definition, limits Limits) (*Graph, error) {
-	c := newCompiler(def, limits.OrDefaults())
+	c := &compiler{compilation: newCompilation(def, limits.OrDefaults()), graph: &Graph{}}
 	c.compile(def)
 	for i := range def.Processes {
 		sub := &def.Processes[i]
@@ -20,11 +20,8 @@ func Compile(def *Definition, limits Limits) (*Graph, error) {
 		}
 		// One that nothing runs yet is checked all the same.
 		if !c.used[sub] && !c.overLimit {
-			spare := newCompiler(def, c.limits)
-			spare.used, spare.steps = c.used, c.steps
+			spare := &compiler{compilation: c.compilation, graph: &Graph{}}
 			spare.compile(sub)
-			c.problems = append(c.problems, spare.problems...)
-			c.steps, c.overLimit = spare.steps, spare.overLimit
 		}
 	}
 	if len(c.problems) > 0 {
@@ -43,14 +40,8 @@ func Compile(def *Definition, limits Limits) (*Graph, error) {
 
 // A compiler builds one graph.
 type compiler struct {
-	graph    *Graph
-	limits   Limits
-	problems Problems
-
-	subprocesses map[string]*Definition
-	used         map[*Definition]bool
-	steps        int
-	overLimit    bool
+	*compilation
+	graph *Graph
 
 	nodes   []*Node // in the order in which they were made
 	units   []*unit
@@ -65,6 +56,7 @@ type compiler struct {
 type unit struct {
 	def    *Definition
 	caller *unit
+	repeat bool // another instance of def was built before it
 	body   *Body
 	names  *namespace
 	steps  map[string]*placed
@@ -93,21 +85,8 @@ type draft struct {
 	extent  []*Node
 }
 
-func newCompiler(def *Definition, limits Limits) *compiler {
-	c := &compiler{
-		graph:        &Graph{},
-		limits:       limits,
-		subprocesses: map[string]*Definition{},
-		used:         map[*Definition]bool{},
-	}
-	for i := range def.Processes {
-		c.subprocesses[def.Processes[i].Name] = &def.Processes[i]
-	}
-	return c
-}
-
 func (c *compiler) compile(def *Definition) {
-	g := c.graph
+	g, earlier := c.graph, len(c.problems)
 	g.Definition = def
 	// It has its fields from the start, so that a condition on error.kind is
 	// false and not a failure before anything has gone wrong.
@@ -128,17 +107,21 @@ func (c *compiler) compile(def *Definition) {
 	}
 	before := len(c.problems)
 	for _, u := range c.units {
-		c.link(u)
+		if !c.overLimit {
+			c.link(u)
+		}
 	}
 	// A transition that is missing would make steps look parallel.
-	if whole := len(c.problems) == before; !c.number() || !whole {
+	if linked := len(c.problems) == before; c.overLimit || !c.number() || !linked {
 		return
 	}
 	c.checkRaces()
 	for _, t := range transactions {
-		c.shape(t)
+		if !c.overLimit {
+			c.shape(t)
+		}
 	}
-	if len(c.problems) > 0 {
+	if len(c.problems) > earlier {
 		return
 	}
 	if len(transactions) > 0 {
@@ -153,28 +136,8 @@ func (c *compiler) compile(def *Definition) {
 	c.finishNodes()
 }
 
-func (c *compiler) problem(pos Pos, format string, args ...any) {
-	c.problems = append(c.problems, Problem{pos, fmt.Sprintf(format, args...)})
-}
-
 func (c *compiler) warn(pos Pos, format string, args ...any) {
 	c.graph.Warnings = append(c.graph.Warnings, Problem{pos, fmt.Sprintf(format, args...)})
-}
-
-// exceed reports a limit and stops the building, which may be exponential.
-func (c *compiler) exceed(pos Pos, limit string, most int) {
-	if !c.overLimit {
-		c.problem(pos, "the definition is %v", &LimitError{Name: limit, Max: most})
-	}
-	c.overLimit = true
-}
-
-// suggest returns the tail of a message about an unknown word.
-func suggest(word string, known []string) string {
-	if near := Nearest(word, known); near != "" {
-		return fmt.Sprintf("; did you mean %q?", near)
-	}
-	return ""
 }
 
 func (c *compiler) newNode(body *Body, op Op, name string) *Node {

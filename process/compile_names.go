@@ -78,7 +78,7 @@ func (c *compiler) declareWritten(ns *namespace, steps []Step) {
 }
 
 func (c *compiler) newUnit(def *Definition, caller *unit) *unit {
-	u := &unit{def: def, caller: caller, steps: map[string]*placed{}, ranAt: map[string]*Variable{}}
+	u := &unit{def: def, caller: caller, repeat: c.used[def], steps: map[string]*placed{}, ranAt: map[string]*Variable{}}
 	u.names = &namespace{unit: u, variables: map[string]*Variable{}}
 	for _, name := range slices.Sorted(maps.Keys(def.Data)) {
 		pos := def.Source.At("data." + name)
@@ -86,6 +86,7 @@ func (c *compiler) newUnit(def *Definition, caller *unit) *unit {
 		if err != nil {
 			c.problem(pos, "data %s: %v", name, err)
 		}
+		c.copies(u, pos, len(name)+Size(initial))
 		c.declare(u.names, name, initial, pos)
 	}
 	c.declareWritten(u.names, def.Steps)
@@ -105,16 +106,17 @@ type binder struct {
 
 // expr compiles a bare expression, which may also read the extra names.
 func (b binder) expr(path, text string, extra ...string) *Formula {
-	if text == "" {
+	if text == "" || b.overLimit {
 		return nil
 	}
-	compiled, err := compileExpr(text, b.limits)
+	b.copies(b.names.unit, b.source.At(path), len(text))
+	compiled, err := b.exprs.expr(text)
 	if err != nil {
 		hint := ""
 		if strings.HasPrefix(strings.TrimSpace(text), "${") {
 			hint = "; write this expression without ${ }"
 		}
-		b.problem(b.source.At(path), "%v%s", err, hint)
+		b.refuse(path, err, hint)
 		return nil
 	}
 	return b.bind(path, compiled, extra)
@@ -122,15 +124,26 @@ func (b binder) expr(path, text string, extra ...string) *Formula {
 
 // template compiles a value in which "${…}" is evaluated.
 func (b binder) template(path string, value any) *Formula {
-	compiled, err := CompileTemplate(value, b.limits)
+	if b.overLimit {
+		return nil
+	}
+	b.copies(b.names.unit, b.source.At(path), Size(value))
+	compiled, err := b.exprs.template(value)
 	if err != nil {
 		if inner := (*templateError)(nil); errors.As(err, &inner) {
 			path, err = strings.TrimSuffix(path+"."+inner.Path, "."), inner.Err
 		}
-		b.problem(b.source.At(path), "%v", err)
+		b.refuse(path, err, "")
 		return nil
 	}
 	return b.bind(path, compiled, nil)
+}
+
+func (b binder) refuse(path string, err error, hint string) {
+	if b.exprs.overspent() {
+		b.exceed(b.source.At(path), "expressionBytes", b.limits.ExpressionBytes)
+	}
+	b.problem(b.source.At(path), "%v%s", err, hint)
 }
 
 // text compiles a template that may be left out.
@@ -156,13 +169,19 @@ func (b binder) input(path string, values map[string]any) *Formula {
 	for _, key := range slices.Sorted(maps.Keys(values)) {
 		b.template(path+"."+key, values[key])
 	}
-	if len(values) == 0 || len(b.problems) > before {
+	if len(values) == 0 || len(b.problems) > before || b.overLimit {
 		return nil
 	}
+	whole, err := b.exprs.template(values)
+	if err != nil {
+		b.refuse(path, err, "")
+		return nil
+	}
+	// Each read is on record already, at its own key.
 	reads := b.node.reads
-	whole := b.template(path, values)
+	f := b.bind(path, whole, nil)
 	b.node.reads = reads
-	return whole
+	return f
 }
 
 func (b binder) site(namePath, name, where, prefer string) *Site {
@@ -186,7 +205,7 @@ func (b binder) bind(path string, compiled *Expr, extra []string) *Formula {
 		case v == nil && name == "error":
 			v = b.graph.Error
 		case v == nil:
-			b.problem(pos, "unknown variable %q%s", name, suggest(name, append(b.names.visible(), extra...)))
+			b.problem(pos, "unknown variable %q%s", name, b.suggest(name, func() []string { return append(b.names.visible(), extra...) }))
 		}
 		if v != nil {
 			if f.variables == nil {
@@ -242,14 +261,10 @@ func (b binder) write(path, name string) *Variable {
 }
 
 func (c *compiler) findStep(u *unit, id string, pos Pos) *placed {
+	c.copies(u, pos, 1+len(id))
 	p := u.steps[id]
 	if p == nil {
-		hint := ""
-		// Each suggestion scans every id, so a flood of mistakes gets none.
-		if len(c.problems) < 100 {
-			hint = suggest(id, slices.Sorted(maps.Keys(u.steps)))
-		}
-		c.problem(pos, "unknown step %q%s", id, hint)
+		c.problem(pos, "unknown step %q%s", id, c.suggest(id, namesOf(u.steps)))
 	}
 	return p
 }

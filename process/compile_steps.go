@@ -111,6 +111,14 @@ func (c *compiler) build(in list, p *placed) {
 	if step.Target == "" && (step.Kind == Call || step.Kind == Run || step.Kind == Await) {
 		c.problem(step.Source.At(string(step.Kind)), "%s needs a name", step.Kind)
 	}
+	// The readers refuse these too, but a definition may come decoded from a peer.
+	if step.Reopen && step.Kind != Ask && step.Kind != Alternatives {
+		c.problem(step.Source.At("reopen"), "only ask and alternatives can have reopen")
+	}
+	if step.Providers != nil && step.Kind != Call {
+		c.problem(step.Source.At("providers"), "only a call can have providers")
+	}
+	c.copies(in.names.unit, step.Source.At(""), len(step.ID)+len(step.Branches))
 	switch step.Kind {
 	case Route:
 	case Call:
@@ -233,7 +241,7 @@ func (b binder) run(step *Step, depth int) {
 	n, pos := b.node, b.source.At("run")
 	def := b.subprocesses[step.Target]
 	if def == nil {
-		b.problem(pos, "unknown subprocess %q%s", step.Target, suggest(step.Target, slices.Sorted(maps.Keys(b.subprocesses))))
+		b.problem(pos, "unknown subprocess %q%s", step.Target, b.suggest(step.Target, namesOf(b.subprocesses)))
 		return
 	}
 	for u := b.names.unit; u != nil; u = u.caller {
@@ -246,7 +254,7 @@ func (b binder) run(step *Step, depth int) {
 	n.Op, n.Exports = OpRun, sub.names.sorted()
 	for _, name := range slices.Sorted(maps.Keys(step.With)) {
 		if sub.names.find(name) == nil {
-			b.problem(b.source.At("with."+name), "subprocess %q has no variable %q%s", def.Name, name, suggest(name, sub.names.visible()))
+			b.problem(b.source.At("with."+name), "subprocess %q has no variable %q%s", def.Name, name, b.suggest(name, sub.names.visible))
 		}
 	}
 	for _, v := range n.Exports {
@@ -278,6 +286,7 @@ func (b binder) form(step *Step) *Form {
 	}
 	for i, field := range q.Fields {
 		path := "ask.fields." + field.Name
+		b.copies(b.names.unit, b.source.At(path), 1+len(field.Name))
 		switch {
 		case field.Type != "" && !slices.Contains(fieldTypes, field.Type):
 			b.problem(b.source.At(path+".type"), "a field's type is one of %s, not %q", strings.Join(fieldTypes, ", "), field.Type)

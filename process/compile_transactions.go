@@ -9,6 +9,9 @@ import (
 
 var transactionTypes = []string{"SEQUENCE", "JOIN", "FST", "ATOMIC", "SPHERE"}
 
+// memberEffort makes [maxEffort] run out before lists of members fill memory.
+const memberEffort = maxEffort / maxMemberships
+
 // A transaction is a [Transaction] while it is compiled.
 type transaction struct {
 	*draft
@@ -50,7 +53,7 @@ func (c *compiler) declareTransaction(u *unit, def *Transaction, outer *transact
 		compensation: cmp.Or(def.Compensation, outer.compensation),
 		forward:      cmp.Or(def.ForwardRetries, outer.forward),
 	}
-	if c.steps++; c.steps > 2*c.limits.Steps {
+	if c.transactions++; c.transactions > c.limits.Steps {
 		c.exceed(def.Source.At(""), "steps", c.limits.Steps)
 	}
 	if depth >= c.limits.Nesting {
@@ -82,10 +85,11 @@ func (c *compiler) declareTransaction(u *unit, def *Transaction, outer *transact
 	body, names := first.enter.Body, first.names
 	var members []*Node
 	for _, p := range t.steps {
-		if body, members = commonBody(body, p.enter.Body), append(members, p.nodes...); body == nil {
-			c.problem(def.Source.At("steps"), "transaction %q cannot hold both %q and %q: undo steps run apart from all others", def.ID, first.step.ID, p.step.ID)
+		if !c.affords(memberEffort * len(p.nodes)) {
 			return t
 		}
+		// The undo steps of u are not built yet, so all of these lie in its body.
+		body, members = commonBody(body, p.enter.Body), append(members, p.nodes...)
 		names = commonNames(names, p.names)
 	}
 	t.draft = c.newScope(TransactionScope, def.ID, first.enter, &Node{Op: OpClose, Name: def.ID, Body: body}, members)
@@ -143,7 +147,10 @@ func (c *compiler) checkTransactionKeys(def *Transaction, inherited string, ids 
 	if len(def.Steps)+len(def.Transactions) == 0 {
 		c.problem(at("steps"), "transaction %q has no steps", def.ID)
 	}
-	if def.ForwardRetries < 0 || def.Retries != nil && *def.Retries < 0 {
+	if def.ForwardRetries < 0 {
+		c.problem(at("forwardRetries"), "a number of retries cannot be negative")
+	}
+	if def.Retries != nil && *def.Retries < 0 {
 		c.problem(at("retries"), "a number of retries cannot be negative")
 	}
 	switch hasUndo := len(def.Undo) > 0; {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // An Expr is a compiled CEL expression or template. It is immutable and safe
@@ -23,13 +24,42 @@ type Expr struct {
 	limits Limits
 }
 
-// compileExpr compiles one bare CEL expression.
-func compileExpr(src string, limits Limits) (*Expr, error) {
-	f, err := compileFormula(src)
+// An exprCompiler compiles the expressions of one definition, each source once.
+// What it counts does not depend on the shared cache, so every peer agrees.
+type exprCompiler struct {
+	limits Limits
+	seen   map[string]func() (*formula, error)
+	bytes  int
+}
+
+func newExprCompiler(limits Limits) *exprCompiler {
+	return &exprCompiler{limits: limits.OrDefaults(), seen: map[string]func() (*formula, error){}}
+}
+
+func (c *exprCompiler) overspent() bool { return c.bytes > c.limits.ExpressionBytes }
+
+func (c *exprCompiler) formula(src string) (*formula, error) {
+	src = strings.TrimSpace(src)
+	if c.seen[src] == nil {
+		// One that is too long is refused unread, with a message of its own.
+		if len(src) <= maxFormulaBytes && plainPath(src) == nil {
+			c.bytes += len(src)
+		}
+		if c.overspent() {
+			return nil, &LimitError{Name: "expressionBytes", Max: c.limits.ExpressionBytes}
+		}
+		c.seen[src] = sync.OnceValues(func() (*formula, error) { return compileFormula(src) })
+	}
+	return c.seen[src]()
+}
+
+// expr compiles one bare CEL expression.
+func (c *exprCompiler) expr(src string) (*Expr, error) {
+	f, err := c.formula(src)
 	if err != nil {
 		return nil, err
 	}
-	return &Expr{source: src, root: f, reads: f.reads, limits: limits.OrDefaults()}, nil
+	return &Expr{source: src, root: f, reads: f.reads, limits: c.limits}, nil
 }
 
 // Reads returns the names that e looks up, sorted. The name for steps.ID.peer

@@ -57,7 +57,7 @@ func TestCostBoundsWork(t *testing.T) {
 		"regex folding":         `items.exists(a, ''.matches(r'(?i)[B-\x{1E942}]' + string(a)))`,
 	} {
 		t.Run(name, func(t *testing.T) {
-			e, err := compileExpr(src, Limits{})
+			e, err := newExprCompiler(Limits{}).expr(src)
 			require.NoError(t, err)
 			var before, after runtime.MemStats
 			runtime.ReadMemStats(&before)

@@ -23,7 +23,7 @@ var sampleVariables = map[string]any{
 func sampleLookup(name string) any { return sampleVariables[name] }
 
 func evalExpr(t require.TestingT, src string, limits Limits, lookup func(string) any) (any, error) {
-	e, err := compileExpr(src, limits)
+	e, err := newExprCompiler(limits).expr(src)
 	require.NoError(t, err)
 	return e.Eval(lookup)
 }
@@ -130,7 +130,7 @@ func TestExprCompileErrors(t *testing.T) {
 		strings.Repeat("(", 1000):    "recursion",
 		strings.Repeat("a", 1+1<<15): "longer than",
 	} {
-		_, err := compileExpr(src, Limits{})
+		_, err := newExprCompiler(Limits{}).expr(src)
 		if assert.ErrorContains(t, err, cause) {
 			assert.NotContains(t, err.Error(), "\n")
 		}
@@ -148,7 +148,7 @@ func TestExprReads(t *testing.T) {
 		`xs.map(steps, steps.a.peer)`:    {"xs"},
 		`true`:                           nil,
 	} {
-		e, err := compileExpr(src, Limits{})
+		e, err := newExprCompiler(Limits{}).expr(src)
 		require.NoError(t, err)
 		assert.Equal(t, want, e.Reads(), src)
 	}
@@ -168,7 +168,7 @@ func TestExprHoldsAndText(t *testing.T) {
 		var e *Expr
 		if c.src != "" {
 			var err error
-			e, err = compileExpr(c.src, Limits{})
+			e, err = newExprCompiler(Limits{}).expr(c.src)
 			require.NoError(t, err)
 		}
 		assert.Equal(t, c.src, e.String())
@@ -193,8 +193,8 @@ func TestPlainPathsAgreeWithCEL(t *testing.T) {
 		lookup := func(string) any { return v }
 
 		// Parentheses change nothing but the route.
-		fast, err := compileExpr(src, Limits{})
-		slow, slowErr := compileExpr("("+src+")", Limits{})
+		fast, err := newExprCompiler(Limits{}).expr(src)
+		slow, slowErr := newExprCompiler(Limits{}).expr("(" + src + ")")
 		require.Equal(t, slowErr == nil, err == nil)
 		require.Equal(t, slow.Reads(), fast.Reads())
 		got, err := fast.Eval(lookup)
@@ -210,9 +210,9 @@ func TestExprsAreSharedSafelyAndTheCacheIsBounded(t *testing.T) {
 	for worker := range 4 {
 		wg.Go(func() {
 			for i := range 50 {
-				_, err := compileExpr(fmt.Sprint(padding, worker, "_", i), Limits{})
+				_, err := newExprCompiler(Limits{}).expr(fmt.Sprint(padding, worker, "_", i))
 				assert.NoError(t, err)
-				e, err := compileExpr(`[1, 2].map(x, x * n)[1]`, Limits{})
+				e, err := newExprCompiler(Limits{}).expr(`[1, 2].map(x, x * n)[1]`)
 				assert.NoError(t, err)
 				got, err := e.Eval(func(string) any { return int64(i) })
 				assert.NoError(t, err)
@@ -233,7 +233,7 @@ func TestExprsAreSharedSafelyAndTheCacheIsBounded(t *testing.T) {
 func BenchmarkExpr(b *testing.B) {
 	for _, src := range []string{"order.id", "price * qty > 5 && name != ''"} {
 		b.Run("eval "+src, func(b *testing.B) {
-			e, err := compileExpr(src, Limits{})
+			e, err := newExprCompiler(Limits{}).expr(src)
 			require.NoError(b, err)
 			for b.Loop() {
 				_, err = e.Eval(sampleLookup)

@@ -8,13 +8,17 @@ import (
 // Limits bound what one process may ask of a peer. A zero field takes its
 // default. No limit ever blocks a cancel or an undo.
 type Limits struct {
-	DefinitionBytes int // default 4 MiB
+	DefinitionBytes int // default 4 MiB, counting the data and expressions of a subprocess once for each step that runs it
 	Steps           int // default 10,000, counting a subprocess once for each step that runs it
 	Nesting         int // of steps and of values; default 64
 	ValueBytes      int // one variable, input or output; default 4 MiB
 	AgentBytes      int // default 16 MiB
 	Branches        int // of one fork; default 10,000
 	ExpressionCost  int // CEL cost units for one evaluation; default 1,000,000
+	// ExpressionBytes bounds the CEL in one definition, which is what takes time
+	// to compile. Repeats and plain paths such as a.b.c are free. Default 1 MiB,
+	// which is 100 bytes for each of 10,000 steps.
+	ExpressionBytes int
 }
 
 // OrDefaults returns l with every zero field at its default.
@@ -27,6 +31,7 @@ func (l Limits) OrDefaults() Limits {
 		AgentBytes:      cmp.Or(l.AgentBytes, 16<<20),
 		Branches:        cmp.Or(l.Branches, 10_000),
 		ExpressionCost:  cmp.Or(l.ExpressionCost, 1_000_000),
+		ExpressionBytes: cmp.Or(l.ExpressionBytes, 1<<20),
 	}
 }
 

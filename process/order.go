@@ -143,6 +143,7 @@ func (c *compiler) after(n *Node) NodeSet {
 	for stack := []*Node{n}; len(stack) > 0; {
 		top := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
+		c.effort += len(top.Out)
 		for _, e := range top.Out {
 			if !set.Has(e.To) {
 				set.Add(e.To)
@@ -181,7 +182,7 @@ func (c *compiler) overlap(a, b *Node) overlap {
 	// The split is the last node that both need, and they leave it by sideA and sideB.
 	sideA, sideB := a, b
 	for sideA.guard != sideB.guard && sideA != sideB {
-		if sideB.guard == nil || sideA.guard != nil && sideA.guard.order > sideB.guard.order {
+		if c.effort++; sideB.guard == nil || sideA.guard != nil && sideA.guard.order > sideB.guard.order {
 			sideA = sideA.guard
 		} else {
 			sideB = sideB.guard
@@ -198,6 +199,7 @@ func (c *compiler) overlap(a, b *Node) overlap {
 	case sideA == sideB || !split.SplitOne:
 		return parallel
 	}
+	c.effort += len(split.Out)
 	for _, e := range split.Out {
 		if e.Kind != Gate && c.leadsTo(e.To, a) && c.leadsTo(e.To, b) {
 			return parallel
@@ -218,11 +220,11 @@ func (c *compiler) firstOverlap(n *Node, sorted []*Node) (int, overlap) {
 	at, _ := slices.BinarySearchFunc(sorted, n, byNumber)
 	// Whatever lies beside n and before one of its dominators lies beside that
 	// dominator too, and is found from there.
-	for i := at - 1; i >= 0 && worst < parallel && n.Index > sorted[i].Last; i-- {
+	for i := at - 1; i >= 0 && worst < parallel && n.Index > sorted[i].Last && c.affords(1); i-- {
 		try(i)
 	}
 	beyond, _ := slices.BinarySearchFunc(sorted, &Node{Index: n.Last + 1}, byNumber)
-	for i := beyond; i < len(sorted) && worst < parallel; i++ {
+	for i := beyond; i < len(sorted) && worst < parallel && c.affords(1); i++ {
 		try(i)
 	}
 	return found, worst

@@ -26,23 +26,28 @@ func (e *templateError) Unwrap() error { return e.Err }
 
 // CompileTemplate compiles a value whose strings may hold expressions. A string
 // that is exactly "${…}" gives the expression's value, "${…}" inside a string
-// gives text, and "$${" is a literal "${". Keys are never evaluated. The error
-// is a *templateError.
+// gives text, and "$${" is a literal "${". Keys are never evaluated. An error
+// starts with the path to the string at fault.
 func CompileTemplate(v any, limits Limits) (*Expr, error) {
-	v, err := Normalize(v, limits)
+	return newExprCompiler(limits).template(v)
+}
+
+func (exprs *exprCompiler) template(v any) (*Expr, error) {
+	v, err := Normalize(v, exprs.limits)
 	if err != nil {
 		return nil, &templateError{Err: err}
 	}
-	var c templateCompiler
+	c := templateCompiler{exprs: exprs}
 	root, err := c.part(v)
 	if err != nil {
 		return nil, &templateError{Path: strings.Join(c.path, "."), Err: err}
 	}
 	slices.Sort(c.reads)
-	return &Expr{source: v, root: root, reads: slices.Compact(c.reads), limits: limits.OrDefaults()}, nil
+	return &Expr{source: v, root: root, reads: slices.Compact(c.reads), limits: exprs.limits}, nil
 }
 
 type templateCompiler struct {
+	exprs *exprCompiler
 	path  []string // after an error, where it is
 	reads []string
 }
@@ -129,7 +134,7 @@ func (c *templateCompiler) text(s string) (exprPart, error) {
 		if end < 0 {
 			return nil, fmt.Errorf(`%s has no closing "}"; write "$${" for a literal "${"`, quoteShort("${"+after))
 		}
-		f, err := compileFormula(after[:end])
+		f, err := c.exprs.formula(after[:end])
 		if err != nil {
 			return nil, err
 		}
