@@ -147,6 +147,9 @@ func Janitor(g *process.Graph, limits process.Limits, seed uint64, ids []ID, ent
 	return a
 }
 
+// IsJanitor reports whether [Janitor] made the agent.
+func (a *Agent) IsJanitor() bool { return a.Role == Sweeper && a.Return == 0 }
+
 // NewID returns an id that nothing else in the process has. Each agent counts
 // up from its own branch id, and those are scattered over 64 bits.
 func (a *Agent) NewID() ID {

@@ -163,6 +163,9 @@ func (a *Agent) Finalising() []ID { return slices.Sorted(maps.Keys(a.due)) }
 // IsFinalising reports whether there are any.
 func (a *Agent) IsFinalising() bool { return len(a.due) > 0 }
 
+// IsCommitting reports whether a step has yet to end its commit.
+func (a *Agent) IsCommitting() bool { return len(a.due) > 0 || len(a.committing) > 0 }
+
 // Keep leaves an entry standing for good, and lists it.
 func (a *Agent) Keep(id ID, reason string) {
 	e := a.Mark(id, Left, "")

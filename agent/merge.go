@@ -80,6 +80,10 @@ func (a *Agent) Merge(c *Agent, returned bool) {
 		a.mergeScopes(c, record, returned)
 		a.mergeBoard(c, record)
 		a.mergeVisits(c, record, returned)
+		// It may have been recalled between the last item's return and the collect.
+		for key, item := range c.Items.All() {
+			a.Items.Put(key, *item)
+		}
 	case c.Role == Worker && !record.Dismissed:
 		a.mergeScopes(c, record, false)
 		if returned {

@@ -216,6 +216,15 @@ func (a *Agent) Alarm(n *process.Node) Time {
 	return a.Here.Now.Add(min(max(0, time.UnixMilli(v.Until).Sub(a.Here.Wall)), calendarCheck))
 }
 
+// AlarmDate returns when a running sleep ends, by this peer's calendar.
+func (a *Agent) AlarmDate(n *process.Node) time.Time {
+	v := a.Visits.Get(n.Index)
+	if v.Wake != 0 {
+		return a.Here.Wall.Add(time.Duration(v.Wake - a.Here.Now))
+	}
+	return time.UnixMilli(v.Until)
+}
+
 // Input returns the input of a call. An entry of a transaction that runs again
 // gets what it got the first time.
 func (a *Agent) Input(n *process.Node) (map[string]any, error) {

@@ -142,7 +142,7 @@ func (p *planner) place(id agent.ID, superseded bool) {
 	case e.Kind == agent.Archive, doubtful:
 		a.Mark(id, agent.Due, agent.Undo)
 	case e.Doubtful && again:
-		fault := "it may have happened, cannot be undone, and is about to be tried again"
+		fault := "it may have happened and cannot be undone, so nothing else is tried: " + p.backout.Failure.Message
 		a.Mark(id, agent.Due, agent.Undo).Fault = fault
 		a.Tell(agent.Event{Node: e.Node, Kind: agent.WasFaulted, Peer: e.Peer, Note: fault})
 	case !p.undone.Has(n):

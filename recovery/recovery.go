@@ -107,7 +107,7 @@ func (r *Recovery) Step() bool {
 		return true
 	}
 	// What is being committed must be so before it can be undone.
-	if len(a.Backouts) == 0 || a.Task != nil || a.IsFinalising() || r.Repair() != nil {
+	if len(a.Backouts) == 0 || a.Task != nil || a.IsCommitting() || r.Repair() != nil {
 		return false
 	}
 	if !r.planned {

@@ -130,6 +130,7 @@ func (c *Core) attend(r *resident, n *process.Node) *wait {
 		return nil
 	}
 	w := waitAt(n, "", "sleeping")
+	w.row.Until = r.AlarmDate(n).UnixMilli()
 	w.until = alarm
 	return w
 }

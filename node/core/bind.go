@@ -90,7 +90,12 @@ func (c *Core) rank(r *resident, site *process.Site, cards []*card, avoid []agen
 				return nil, "", err
 			}
 			if err != nil || !holds {
-				why = fmt.Sprintf(": %s does not meet its where", c.label(k.peer))
+				if why = fmt.Sprintf(": %s does not meet its where", c.label(k.peer)); len(cards) > 1 {
+					why = fmt.Sprintf(": none of %d meets its where", len(cards))
+				}
+				if err != nil {
+					why += fmt.Sprintf(" (%s: %v)", c.label(k.peer), err)
+				}
 				continue
 			}
 			if entry.rank, err = site.Prefer.Eval(env); err != nil && !lacksKey(err) {

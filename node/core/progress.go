@@ -36,6 +36,8 @@ type row struct {
 	Faulted bool       `cbor:"9,keyasint,omitempty"`
 	Gone    bool       `cbor:"10,keyasint,omitempty"` // the branch has returned
 	Unbound bool       `cbor:"13,keyasint,omitempty"` // its step has found no provider yet
+	Until   int64      `cbor:"15,keyasint,omitempty"` // when its sleep ends, in Unix milliseconds
+	Janitor bool       `cbor:"14,keyasint,omitempty"` // it may outlive its process
 
 	Cause *agent.Failure `cbor:"11,keyasint,omitempty"`
 	Data  *wire.Value    `cbor:"12,keyasint,omitempty"` // the root's variables
@@ -43,6 +45,7 @@ type row struct {
 
 func (c *Core) rowOf(r *resident, w row) row {
 	w.Branch, w.Version, w.Peer, w.Cause, w.Reason = r.Branch, r.Version, c.me, r.Cause, agent.Clip(w.Reason)
+	w.Janitor = r.IsJanitor()
 	return w
 }
 

@@ -173,6 +173,9 @@ func (c *Core) summary(p *instance, withData bool) Status {
 func (c *Core) waiting(p *instance, w row) Waiting {
 	at := cmp.Or(w.Toward, w.Peer)
 	shown := Waiting{nodeName(p.graph, w.Node), c.label(at), cmp.Or(w.Reason, "running"), w.Faulted}
+	if w.Until != 0 {
+		shown.Reason += " until " + time.UnixMilli(w.Until).UTC().Format(time.RFC3339)
+	}
 	if w.Toward != 0 {
 		shown.Reason = "handed from " + c.label(w.Peer) + " to " + c.label(at)
 	}
@@ -183,11 +186,15 @@ func (c *Core) waiting(p *instance, w row) Waiting {
 }
 
 // rows returns the latest that is known of each branch that has not returned.
-// Of an ended process only what is still here counts.
+// Of an ended process only janitors count, and what is still here.
 func (c *Core) rows(p *instance) (rows []row) {
 	latest := map[agent.ID]row{}
+	scan(c, p.key(partRow), func(_ string, w *row) {
+		if p.Ended == "" || w.Janitor {
+			latest[w.Branch] = *w
+		}
+	})
 	if p.Ended == "" {
-		scan(c, p.key(partRow), func(_ string, w *row) { latest[w.Branch] = *w })
 		scan(c, p.key(partNote), func(key string, n *note) {
 			branch := agent.ID(numberAt(key, len(key)-8))
 			if old, known := latest[branch]; !known || !old.Gone && old.Version < n.Row.Version {

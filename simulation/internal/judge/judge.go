@@ -32,6 +32,7 @@ type trial struct {
 	kept     map[string]core.Kept // by effect
 	crashed  bool                 // some peer has, so a call that was recorded may never have been made
 	reach    map[*process.Node]*process.NodeSet
+	flowOnly bool // the locks of transactions do not count as order
 	blasts   map[*process.Scope]process.NodeSet
 }
 

@@ -16,7 +16,7 @@ func (t *trial) leadsTo(a, b *process.Node) bool {
 		set = &process.NodeSet{}
 		for stack := []*process.Node{a}; len(stack) > 0; stack = stack[1:] {
 			for _, e := range stack[0].Out {
-				if !set.Has(e.To) {
+				if !set.Has(e.To) && (!t.flowOnly || e.From.Op != process.OpClose) {
 					set.Add(e.To)
 					stack = append(stack, e.To)
 				}
@@ -72,7 +72,7 @@ func (t *trial) checkOrder() {
 			case !live || t.partsWays(a.node, b.node):
 			case a.done > b.begun && a.undoing == 0 && a.Stands() && t.plain(a) && !t.listed(a):
 				t.breach("order", "%v began before %v, which precedes it, was done", b, a)
-			case a.done > b.begun, a.undoing == 0 || b.undoing == 0, t.listed(b), t.regrouped(a.node, b.node):
+			case a.done > b.begun, a.undoing == 0 || b.undoing == 0, t.listed(b), t.regrouped(a.node, b.node), t.betweenRuns(a, b, attempts):
 			case b.undone == 0 || b.undone > a.undoing:
 				t.breach("G5", "the undo of %v started before that of %v, which followed it, had ended", a, b)
 			}
@@ -157,5 +157,16 @@ func (t *trial) regrouped(a, b *process.Node) bool {
 		}
 		hull := t.graph.Hull(s.Extent)
 		return hull.Has(a) && hull.Has(b)
+	})
+}
+
+// betweenRuns reports whether a came between two runs of a transaction that is
+// undone as one, and b belongs to it. No order can then suit both runs.
+func (t *trial) betweenRuns(a, b *attempt, attempts []*attempt) bool {
+	return slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool {
+		return s.Transaction != nil && (s.Unordered || s.Script != nil) && t.graph.Hull(s.Extent).Has(b.node) &&
+			slices.ContainsFunc(attempts, func(earlier *attempt) bool {
+				return s.Members.Has(earlier.node) && earlier.begun < a.begun && (earlier.undoing == 0 || earlier.undoing > b.begun)
+			})
 	})
 }

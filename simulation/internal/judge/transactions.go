@@ -114,9 +114,11 @@ func (t *trial) checkLocks(s *process.Scope, members []*attempt) {
 	}) {
 		return
 	}
+	// A step does not follow a member only because another transaction locks it.
+	flow := &trial{reach: map[*process.Node]*process.NodeSet{}, flowOnly: true}
 	for _, follower := range t.attempts {
 		if follower.rounds == nil || s.Extent.Has(follower.node) || !slices.ContainsFunc(members, func(a *attempt) bool {
-			return t.precedes(a.node, follower.node, a.rounds, follower.rounds)
+			return flow.precedes(a.node, follower.node, a.rounds, follower.rounds)
 		}) {
 			continue
 		}
