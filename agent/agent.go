@@ -121,6 +121,8 @@ type Head struct {
 	News     bool     `cbor:"28,keyasint,omitempty"`
 	Reported bool     `cbor:"29,keyasint,omitempty"`
 	Wants    []string `cbor:"30,keyasint,omitempty"` // in a report: the signals that are awaited
+
+	Ward *Ward `cbor:"31,keyasint,omitempty"` // only in a guarded process
 }
 
 // New returns the root agent of a process, with input on its board.
@@ -130,6 +132,9 @@ func New(g *process.Graph, limits process.Limits, input map[string]any) *Agent {
 		if value, given := input[v.Name]; given {
 			a.Write(v, value)
 		}
+	}
+	if g.Definition.Guard != nil {
+		a.Ward = &Ward{}
 	}
 	a.ready(g.Main.Begin, 0)
 	return a

@@ -18,7 +18,8 @@ const foldAt = 16
 func (a *Agent) Fold() (ID, []byte) {
 	loop := a.roundEnded
 	a.roundEnded = nil
-	if loop == nil || a.Clones.Len() > 0 || a.HasChores() {
+	// A guard's checkpoint must be whole: the peer with a segment may be the one lost.
+	if loop == nil || a.Ward != nil || a.Clones.Len() > 0 || a.HasChores() {
 		return 0, nil
 	}
 	rounds := a.RoundsAt(loop)

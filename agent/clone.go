@@ -27,6 +27,7 @@ type Clone struct {
 	Dismissed bool     `cbor:"11,keyasint,omitempty"`
 	Entries   []ID     `cbor:"12,keyasint,omitempty"` // those that it has been lent
 	Wants     []string `cbor:"13,keyasint,omitempty"` // signals that it has asked for and not been sent
+	Orders    uint64   `cbor:"14,keyasint,omitempty"` // sent to it, in a guarded process
 }
 
 // lent reports whether a clone is running any of the nodes first to last.
@@ -43,11 +44,15 @@ func (a *Agent) lent(first, last int) bool {
 func (a *Agent) clone(record Clone) *Agent {
 	id := scatter(uint64(a.NewID()), 0)
 	a.Clones.Put(id, record)
+	var ward *Ward
+	if a.Ward != nil {
+		ward = &Ward{Guard: a.Ward.Guard, Epoch: a.Ward.Epoch}
+	}
 	return &Agent{Graph: a.Graph, Limits: a.Limits, Here: a.Here, Head: Head{
 		Branch: id, Role: record.Role, Parent: a.Branch, Return: a.Post,
 		First: record.First, Last: record.Last,
 		Born: a.Clock, Clock: a.Clock, LastID: id, LastAt: a.LastAt,
-		Cause: a.Cause, Abandoning: a.Abandoning,
+		Cause: a.Cause, Abandoning: a.Abandoning, Ward: ward,
 	}}
 }
 

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -101,6 +102,11 @@ type Task struct {
 	Repeats int    `cbor:"6,keyasint,omitempty"`
 	Wake    Time   `cbor:"7,keyasint,omitempty"` // when to repeat, or to stop waiting
 	Reason  string `cbor:"8,keyasint,omitempty"` // why the last call settled nothing
+
+	// Under a guard, a call that cannot be taken back needs its permission.
+	Asked   bool `cbor:"9,keyasint,omitempty"`
+	Granted bool `cbor:"10,keyasint,omitempty"`
+	Lost    Peer `cbor:"11,keyasint,omitempty"` // the holder that had that and fell silent
 }
 
 // RoundsAt returns the round of every loop and each around n, outermost first.
@@ -249,7 +255,7 @@ func (a *Agent) record(task Task) *process.Node {
 	a.Task, a.Bound = nil, 0
 	if !task.ReadOnly {
 		v := a.Visits.Edit(n.Index)
-		a.putEntry(task.Effect, Entry{Node: n.Index, Peer: a.Here.Peer, After: following(v.After), Rounds: a.RoundsAt(n), Traits: task.Traits})
+		a.putEntry(task.Effect, Entry{Node: n.Index, Peer: cmp.Or(task.Lost, a.Here.Peer), After: following(v.After), Rounds: a.RoundsAt(n), Traits: task.Traits})
 		v.After = task.Effect
 	}
 	return n

@@ -36,6 +36,9 @@ var definitions = rapid.Custom(func(t *rapid.T) *process.Definition {
 	g := &generator{T: t}
 	def := g.body()
 	def.Name, def.RollbackDeclared = g.text(), g.flag()
+	if g.flag() {
+		def.Guard = &process.Guard{After: 90 * time.Second, At: g.text()}
+	}
 	names := rapid.SliceOfNDistinct(anyText, 0, 2, rapid.ID).Draw(t, "subprocesses")
 	for _, name := range slices.Sorted(slices.Values(names)) {
 		sub := g.body()

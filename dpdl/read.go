@@ -1,6 +1,7 @@
 package dpdl
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,6 +25,9 @@ var (
 	subprocessKeys = []string{"description", "data", "steps", "transactions", "timeout"}
 	definitionKeys = slices.Concat(subprocessKeys, []string{"dpdl", "name", "processes", "rollback", "guard"})
 )
+
+// defaultGuard is how long a guard waits unless it is told.
+const defaultGuard = 10 * time.Minute
 
 // A reader builds the model from a document, and reads on past mistakes.
 type reader struct {
@@ -52,11 +56,14 @@ func (r *reader) definition(n *document.Node) *process.Definition {
 		r.Errorf(n.Pos, `the definition must state its version: add "dpdl: %s"`, version)
 	}
 	r.String(v)
-	r.refuse(n.Get("guard"))
 
 	def := r.body(n)
 	def.Name = r.String(n.Get("name"))
 	def.RollbackDeclared = r.either(n.Get("rollback"), "all", "declared")
+	if guard := n.Get("guard"); guard != nil {
+		guard = r.object(guard, "after", "at")
+		def.Guard = &process.Guard{After: cmp.Or(r.timeLimit(guard.Get("after")), defaultGuard), At: r.filled(guard.Get("at"))}
+	}
 	for _, entry := range r.declarations(n.Get("processes")) {
 		sub := r.body(r.object(entry, subprocessKeys...))
 		sub.Name = entry.Key

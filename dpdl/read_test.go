@@ -103,7 +103,7 @@ func TestDefinitionMistakes(t *testing.T) {
 		"":                                   "1:1: not a definition",
 		"name: a":                            `1:1: the definition must state its version: add "dpdl: 1"`,
 		"dpdl: 2\nfuture: true":              `1:7: dpdl: version "2" is not supported`,
-		"dpdl: 1\nguard: {after: 1m}":        "2:1: guard is not supported in this version",
+		"dpdl: 1\nguard: {afer: 1m}":         `2:9: unknown key "afer"`,
 		"dpdl: 1\nrollback: some":            "2:11: rollback: expected all or declared",
 		"dpdl: 1\nprocesses: {p: {name: q}}": `2:17: unknown key "name"`,
 		"dpdl: 1\ntransactions: [{isolation: lock}]": "2:17: isolation is not supported in this version",

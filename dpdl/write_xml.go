@@ -41,13 +41,17 @@ type xmlWriter struct {
 func (w *xmlWriter) process(def *process.Definition) *x.Element {
 	activities, transitions := w.list(def.Steps)
 	transactions := x.List("Transactions", convert(def.Transactions, w.transaction)...)
+	var guard *x.Element
+	if def.Guard != nil {
+		guard = x.New("Guard").Set("After", isoDuration(def.Guard.After)).Set("URI", def.Guard.At)
+	}
 	return x.New("WorkflowProcess",
 		x.List("ProcessHeader", x.Leaf("Description", def.Description)),
 		deadline(def.Timeout),
 		x.List("DataFields", w.dataFields(def.Data)...),
 		x.List("Strategies", w.strategies...),
 		x.List("ActivitySets", w.sets...),
-		activities, transitions, transactions,
+		activities, transitions, transactions, guard,
 	).Require("Id", def.Name).Set("Rollback", textIf(def.RollbackDeclared, "declared"))
 }
 

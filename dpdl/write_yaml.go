@@ -38,10 +38,15 @@ func writeYAML(def *process.Definition) ([]byte, error) {
 }
 
 func (w *yamlWriter) body(def *process.Definition) *yaml.Node {
+	var guard *yaml.Node
+	if def.Guard != nil {
+		guard = compact(mapping(entry{"after", plain(shortDuration(def.Guard.After))}, entry{"at", text(def.Guard.At)}))
+	}
 	return mapping(
 		entry{"description", text(def.Description)},
 		entry{"timeout", plain(shortDuration(def.Timeout))},
 		entry{"rollback", plain(textIf(def.RollbackDeclared, "declared"))},
+		entry{"guard", guard},
 		entry{"data", unlessEmpty(w.value(def.Data))},
 		entry{"steps", w.steps(def.Steps)},
 		entry{"transactions", unlessEmpty(sequence(def.Transactions, w.transaction))},

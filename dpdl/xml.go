@@ -70,7 +70,12 @@ func (r *reader) translateXML(text string) (*document.Node, error) {
 			put(root, "dpdl", word(version, pkg.Pos))
 			put(root, "name", cmp.Or(attrNode(p.Attr("Id")), attrNode(pkg.Attr("Id"))))
 			put(root, "rollback", attrNode(p.Attr("Rollback")))
-			r.refuseAttr(p, "Guard")
+			if e := p.Child("Guard"); e != nil {
+				guard := newMap(e.Pos)
+				put(guard, "after", attrNode(e.Attr("After")))
+				put(guard, "at", attrNode(e.Attr("URI")))
+				put(root, "guard", guard)
+			}
 		} else {
 			t.putOnce(subprocesses, seen, p, p.Get("Id"), body)
 		}

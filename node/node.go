@@ -171,3 +171,5 @@ type keys struct{ *p2p.Identity }
 func (keys) Verify(peer string, data, signature []byte) bool {
 	return p2p.Verify(peer, data, signature)
 }
+
+func (keys) Seal(key, data []byte) []byte { return p2p.Seal(key, data) }

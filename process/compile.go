@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/wire"
+	"time"
 )
 
 // Compile validates def and flattens it. The error is [Problems], with
@@ -85,6 +86,9 @@ type draft struct {
 	extent  []*Node
 }
 
+// minGuard leaves a holder the time to write and send a heartbeat.
+const minGuard = 100 * time.Millisecond
+
 func (c *compiler) compile(def *Definition) {
 	g, earlier := c.graph, len(c.problems)
 	g.Definition = def
@@ -100,6 +104,12 @@ func (c *compiler) compile(def *Definition) {
 	c.roots = append(c.roots, g.Main)
 	whole := c.newScope(ProcessScope, def.Name, g.Main.Begin, g.Main.End, []*Node{g.Main.Begin})
 	whole.Limit = def.Timeout
+	if def.Guard != nil {
+		if def.Guard.After < minGuard {
+			c.problem(def.Source.At("guard.after"), "a guard must wait for at least %s", FormatDuration(minGuard))
+		}
+		g.Guard = binder{c, top.names, g.Main.Begin, def.Source}.site("guard.at", def.Guard.At, "", "")
+	}
 
 	transactions := c.declareTransactions()
 	if c.overLimit {

@@ -19,9 +19,16 @@ type Definition struct {
 	Timeout   time.Duration `cbor:"7,keyasint,omitempty"`
 	// RollbackDeclared is "rollback: declared": a failure undoes only the
 	// transactions that failed.
-	RollbackDeclared bool `cbor:"8,keyasint,omitempty"`
+	RollbackDeclared bool   `cbor:"8,keyasint,omitempty"`
+	Guard            *Guard `cbor:"9,keyasint,omitempty"`
 
 	Source Source `cbor:"-"`
+}
+
+// A Guard lets a process outlive the peer that holds it.
+type Guard struct {
+	After time.Duration `cbor:"1,keyasint,omitempty"` // of silence
+	At    string        `cbor:"2,keyasint,omitempty"` // template: a peer; by default its home
 }
 
 // A Kind says what a step does. Its value is the step's key in YAML.

@@ -24,6 +24,7 @@ type Graph struct {
 	Data      []*Variable // the process's own variables, by name
 	Error     *Variable   // the latest failure that was absorbed
 	Sited     []*Node     // the nodes that have a Site, transactions first
+	Guard     *Site       // nil unless the definition names its guard
 }
 
 // Process returns the scope of the whole process.

@@ -45,6 +45,9 @@ func (c *Core) advance(r *resident) {
 			return
 		}
 		if w := c.step(r); w != nil {
+			if c.evacuate(r, w) {
+				continue
+			}
 			c.park(r, *w)
 			return
 		}
@@ -54,6 +57,9 @@ func (c *Core) advance(r *resident) {
 // step does the next thing for an agent. It returns nil if that has changed
 // anything, and otherwise what the agent waits for.
 func (c *Core) step(r *resident) *wait {
+	if r.Ward != nil && r.Ward.Guard == 0 {
+		return c.appointGuard(r)
+	}
 	if r.Clones.Len() > 0 && r.Post != c.me {
 		return c.goToPost(r)
 	}
@@ -62,7 +68,7 @@ func (c *Core) step(r *resident) *wait {
 		return nil
 	}
 	for _, recall := range r.recovery.Recalls() {
-		c.post(recall.Peer, letter{Process: r.instance.id, Branch: recall.Branch, Order: &order{Kind: orderRecall, Scopes: recall.Scopes}})
+		c.order(r, recall.Branch, recall.Peer, &order{Kind: orderRecall, Scopes: recall.Scopes})
 	}
 	if r.Task == nil && r.Step() {
 		if id, segment := r.Fold(); id != 0 {
@@ -138,7 +144,7 @@ func (c *Core) attend(r *resident, n *process.Node) *wait {
 func (c *Core) relay(r *resident) bool {
 	used, onward := r.Relay()
 	for _, d := range onward {
-		c.post(d.Peer, letter{Process: r.instance.id, Branch: d.Branch, Order: &order{Kind: orderSignal, Signal: &d.Signal}})
+		c.order(r, d.Branch, d.Peer, &order{Kind: orderSignal, Signal: &d.Signal})
 	}
 	return used
 }
@@ -171,7 +177,8 @@ func (c *Core) awaitClones(r *resident) *wait {
 func (c *Core) park(r *resident, w wait) {
 	c.reportUp(r)
 	c.reportHome(r, w.row)
-	r.berth.Topic, r.berth.Wake = w.topic, agent.Sooner(w.until, r.berth.ReportAt)
+	c.checkpointWaiting(r)
+	r.berth.Topic, r.berth.Wake = w.topic, agent.Sooner(w.until, agent.Sooner(r.berth.ReportAt, r.berth.BeatAt))
 }
 
 // reportUp tells the parent what cannot wait for the agent's return.

@@ -24,6 +24,8 @@ func (c *Core) unfit(k *card, n *process.Node, home agent.Peer) string {
 	switch from := c.cards[home]; {
 	case !offered:
 		return "does not offer it"
+	case k.Leaving:
+		return "is leaving"
 	case len(service.Allow) > 0 && (from == nil || !slices.ContainsFunc(service.Allow, from.is)):
 		return "does not allow processes from " + c.label(home)
 	case service.ReadOnly:
@@ -35,10 +37,10 @@ func (c *Core) unfit(k *card, n *process.Node, home agent.Peer) string {
 	return ""
 }
 
-// providers returns those in reach that can serve call n, best first, or why
+// providers returns those of cards that can serve call n, best first, or why
 // there are none.
-func (c *Core) providers(r *resident, n *process.Node, site *process.Site) (found []*card, why string, err error) {
-	service, name := n.Step.Target, ""
+func (c *Core) providers(r *resident, n *process.Node, cards []*card) (found []*card, why string, err error) {
+	service, site, name := n.Step.Target, n.Provider, ""
 	why = fmt.Sprintf("no provider of %s in reach", service)
 	if site != nil && site.Name != nil {
 		if name, err = site.Name.Text(r.Env()); err != nil {
@@ -47,7 +49,7 @@ func (c *Core) providers(r *resident, n *process.Node, site *process.Site) (foun
 		why = fmt.Sprintf("no provider of %s named %s in reach", service, name)
 	}
 	detail := ""
-	for _, k := range c.reachable() {
+	for _, k := range cards {
 		if _, offered := k.Services[service]; !offered || site != nil && site.Name != nil && !k.is(name) {
 			continue
 		}
@@ -132,12 +134,19 @@ func (c *Core) rank(r *resident, site *process.Site, cards []*card, avoid []agen
 // not have what it asks about. Peers differ, so that is no error.
 func lacksKey(err error) bool { return strings.Contains(err.Error(), "no such key") }
 
-// eligible returns the providers that call n may go to now.
+// eligible returns the providers that call n may go to now: those in reach, or
+// failing them those that a courier can get to.
 func (c *Core) eligible(r *resident, n *process.Node) ([]*card, string, error) {
-	found, why, err := c.providers(r, n, n.Provider)
-	if holder := n.Body.Holder; holder != nil && holder.Op == process.OpContest {
-		about, _ := r.Value(holder.Item).(map[string]any)
-		found = slices.DeleteFunc(found, func(k *card) bool { return k.ID != about["id"] })
+	among := func(cards []*card) ([]*card, string, error) {
+		if holder := n.Body.Holder; holder != nil && holder.Op == process.OpContest {
+			about, _ := r.Value(holder.Item).(map[string]any)
+			cards = slices.DeleteFunc(cards, func(k *card) bool { return k.ID != about["id"] })
+		}
+		return c.providers(r, n, cards)
+	}
+	found, why, err := among(c.reachable())
+	if err == nil && len(found) == 0 {
+		found, _, err = among(c.beyondReach())
 	}
 	return found, why, err
 }

@@ -44,13 +44,16 @@ func (c Config) orDefaults() Config {
 // so there is room to spare.
 func MaxFrame(limits process.Limits) int {
 	limits = limits.OrDefaults()
-	return 3*limits.AgentBytes + limits.DefinitionBytes + 2*window
+	return 3*limits.AgentBytes + limits.DefinitionBytes + 2*window + parcelBytes
 }
 
-// Keys sign for this peer and verify for any.
+// Keys sign and open for this peer, and verify and seal for any.
 type Keys interface {
 	Sign(data []byte) []byte
 	Verify(peer string, data, signature []byte) bool
+	SealKey() []byte // the public key to which others seal
+	Seal(key, data []byte) []byte
+	Open(sealed []byte) (data []byte, ok bool)
 }
 
 // A Profile is what a peer says of itself.
@@ -61,6 +64,12 @@ type Profile struct {
 	Context  map[string]any
 	Users    []string
 	Services map[string]Service
+	Members  []string // the ids of those that it is configured to admit
+
+	Relay        bool // it passes on connections between members
+	Courier      bool
+	CourierBytes int  // the most that it carries; default 256 MiB
+	Leaving      bool // it takes no new work, and hands on what it has
 }
 
 // A Service says what a peer can do for one class of service.
@@ -106,6 +115,7 @@ type Output struct {
 	Settled []string // those of them that have ended or faulted
 	Heard   []Status // answers to [Core.Inquire]
 	Learned []Peer   // members whose card is new
+	Roster  bool     // [Core.Members] may have changed
 	Logs    []Log
 	Letters []Letter // posted in this batch; only with [Config.Trace]
 }
@@ -123,7 +133,8 @@ type Frame struct {
 type Letter struct {
 	To string // a peer's name or id
 	// Kind is agent, clone, return, report, refusal, recall, cancel, retry,
-	// skip, abandon, signal, notice, progress, outcome or end.
+	// skip, abandon, signal, notice, progress, outcome or end; or under a guard
+	// checkpoint, permit, plea or fence.
 	Kind    string
 	Process string
 	Branch  uint64

@@ -22,6 +22,7 @@ type Core struct {
 	out   Output
 
 	directory
+	satchel
 	links     map[agent.Peer]*link
 	linkOrder []*link
 
@@ -36,15 +37,18 @@ type Core struct {
 	lanes      map[string]int // open calls
 	lastCall   uint64
 	lastEffect agent.Time
+	alertSince agent.Time // it has been running without a break
 
 	// What the batch still has to do.
 	runnable []*resident
 	local    []letter // to this peer itself
 	touched  []*instance
-	freed    []string // lanes in which a call has ended
+	watches  []*instance // whose guard has news
+	freed    []string    // lanes in which a call has ended
 	// What the next batch has to do.
-	yielded []address
-	rousing []rousal
+	yielded  []address
+	rousing  []rousal
+	stirring *string // the last process whose agents were woken to leave
 }
 
 // New returns the core whose state is in store, which may be empty. It begins
@@ -68,6 +72,9 @@ func New(config Config, store Store, now Now) *Core {
 	}
 	c.loadDirectory()
 	c.loadLinks()
+	c.loadBag()
+	c.stirAll()
+	c.alertSince, c.rosterStale = c.clock.now, true
 	c.rouse(topicActive)
 	c.rouse(topicLane)
 	c.rouse(topicWaiting)
@@ -88,10 +95,12 @@ func (c *Core) Flush() Output {
 		c.wake(at)
 	}
 	c.yielded = nil
+	c.reviewRoster()
 	c.fireTimers()
 	c.fillLanes()
 	c.continueRousing()
-	for len(c.runnable) > 0 || len(c.local) > 0 || c.fillLanes() {
+	c.continueStirring()
+	for len(c.runnable) > 0 || len(c.local) > 0 || c.fillLanes() || c.settleWatches() {
 		local, runnable := c.local, c.runnable
 		c.local, c.runnable = nil, nil
 		for i := range local {
@@ -110,14 +119,15 @@ func (c *Core) Flush() Output {
 		write(c, keyCensus, c.census)
 		c.counted = c.census
 	}
-	wake := agent.Sooner(c.flushLinks(), c.nextTimer())
+	wake := agent.Sooner(c.expireBag(), c.packParcels())
+	wake = agent.Sooner(wake, agent.Sooner(c.flushLinks(), c.nextTimer()))
 	c.anchorClock()
 	c.evict()
 
 	out := c.out
 	c.out = Output{}
 	switch out.Wake = Never; {
-	case len(c.yielded) > 0 || len(c.rousing) > 0:
+	case len(c.yielded) > 0 || len(c.rousing) > 0 || c.stirring != nil:
 		out.Wake = 0
 	case wake != 0:
 		out.Wake = max(0, time.Duration(wake-c.clock.now))

@@ -39,10 +39,8 @@ func (c *Core) depart(r *resident, to agent.Peer, node int) {
 			return
 		}
 	}
-	if len(p.Origin.Signature) == 0 {
-		p.Origin.Signature = c.config.Keys.Sign(p.Origin.statement(p.id))
-		c.change(p)
-	}
+	c.sign(p)
+	c.checkpointLeaving(r, encoded, to, node)
 	c.remove(r)
 	r.sentTo = to
 	c.store.Put(p.keyOf(partCopy, r.Branch), encoded)
@@ -50,10 +48,33 @@ func (c *Core) depart(r *resident, to agent.Peer, node int) {
 	c.post(to, letter{Process: p.id, Branch: r.Branch, Handover: &handover{Version: r.Version}})
 }
 
+// sign vouches for a process that is about to be known beyond its home.
+func (c *Core) sign(p *instance) {
+	if len(p.Origin.Signature) == 0 {
+		p.Origin.Signature = c.config.Keys.Sign(p.Origin.statement(p.id))
+		c.change(p)
+	}
+}
+
+// goTo hands r to the one peer that will do, as soon as that may be asked again.
+func (c *Core) goTo(r *resident, to agent.Peer, n *process.Node) *wait {
+	if r.berth.NotUntil > c.clock.now {
+		w := waitAt(n, "", "%s", r.berth.Refusal)
+		w.until = r.berth.NotUntil
+		return w
+	}
+	c.depart(r, to, n.Index)
+	return nil
+}
+
 func (c *Core) leaveNote(p *instance, branch agent.ID, n note) {
 	write(c, p.keyOf(partNote, branch), n)
-	if at, known := slices.BinarySearch(p.SentTo, n.To); !known && n.To != c.me {
-		p.SentTo = slices.Insert(p.SentTo, at, n.To)
+	c.noteSentTo(p, n.To)
+}
+
+func (c *Core) noteSentTo(p *instance, to agent.Peer) {
+	if at, known := slices.BinarySearch(p.SentTo, to); !known && to != c.me {
+		p.SentTo = slices.Insert(p.SentTo, at, to)
 		c.change(p)
 	}
 }
@@ -65,17 +86,25 @@ func (c *Core) enclose(l *link, entry *posted) int {
 		Process  string    `cbor:"1,keyasint,omitempty"`
 		Branch   agent.ID  `cbor:"2,keyasint,omitempty"`
 		Handover *handover `cbor:"3,keyasint,omitempty"`
+		Origin   *origin   `cbor:"18,keyasint,omitempty"`
+		Epoch    uint64    `cbor:"19,keyasint,omitempty"`
 	}
-	if wire.Unmarshal(entry.Letter, &body) != nil || body.Handover == nil {
+	if wire.Unmarshal(entry.Letter, &body) != nil || body.Handover == nil && body.Origin == nil {
 		return len(entry.Letter)
 	}
 	p, size := c.instance(body.Process), 0
-	if c.copyOf(p, body.Branch, body.Handover.Version) == nil {
+	if h := body.Handover; h != nil {
+		h.Agent = c.copyOf(p, body.Branch, h.Version)
+	}
+	switch {
+	case p == nil, body.Handover != nil && body.Handover.Agent == nil:
 		// The agent has been heard of since, or given up.
 		entry.Letter = wire.Marshal(&letter{})
 		return len(entry.Letter)
+	case body.Handover != nil:
+		body.Origin = &p.Origin
+		entry.Letter = wire.Marshal(&body)
 	}
-	body.Handover.Origin, body.Handover.Agent = &p.Origin, c.store.Get(p.keyOf(partCopy, body.Branch))
 	if hash := p.Origin.Definition; !l.has[hash] {
 		if l.has == nil || len(l.has) >= 16*maxGraphs {
 			l.has = map[[32]byte]bool{}
@@ -83,7 +112,6 @@ func (c *Core) enclose(l *link, entry *posted) int {
 		definition := c.encoding(hash)
 		l.has[hash], l.next.Definitions, size = true, append(l.next.Definitions, definition), len(definition)
 	}
-	entry.Letter = wire.Marshal(&body)
 	return size + len(entry.Letter)
 }
 
@@ -102,11 +130,12 @@ func (c *Core) copyOf(p *instance, branch agent.ID, version uint64) []byte {
 // admit takes custody of an agent, or turns it away.
 func (c *Core) admit(from agent.Peer, p *instance, l *letter) {
 	h := l.Handover
-	if h.Origin == nil || p != nil && p.Fenced {
+	if l.Origin == nil || p != nil && p.Fenced {
 		return
 	}
 	if p == nil {
 		p = c.newInstance(l.Process)
+		p.Epoch = l.Epoch
 	}
 	a, reason := c.inspect(p, l)
 	if reason != "" {
@@ -135,7 +164,7 @@ func (c *Core) admit(from agent.Peer, p *instance, l *letter) {
 
 // inspect returns the agent in a hand-over, or why this peer will not take it.
 func (c *Core) inspect(p *instance, l *letter) (_ *agent.Agent, reason string) {
-	from := l.Handover.Origin
+	from := l.Origin
 	if !p.known() {
 		home := c.cards[from.Home]
 		if home == nil {
@@ -178,6 +207,10 @@ func (c *Core) receive(p *instance, a *agent.Agent) *resident {
 	}
 	if p.Ended == "" && p.Expires != 0 {
 		c.setExpiry(p, 0)
+	}
+	if a.Ward != nil && p.Guard == 0 {
+		p.Guard = a.Ward.Guard
+		c.change(p)
 	}
 	r := c.lodge(p, a)
 	c.schedule(r)

@@ -35,6 +35,14 @@ type card struct {
 	// Users maps each to a count that is highest where they logged in last.
 	Users map[string]uint64 `cbor:"8,keyasint,omitempty"`
 
+	Admits  []string     `cbor:"9,keyasint,omitempty"`
+	Removes []string     `cbor:"10,keyasint,omitempty"`
+	SealKey []byte       `cbor:"11,keyasint,omitempty"`
+	Relay   bool         `cbor:"12,keyasint,omitempty"`
+	Courier bool         `cbor:"13,keyasint,omitempty"`
+	Meets   []agent.Peer `cbor:"14,keyasint,omitempty"` // a courier has, within the retention time
+	Leaving bool         `cbor:"15,keyasint,omitempty"`
+
 	peer   agent.Peer
 	signed signedCard
 }
@@ -62,6 +70,11 @@ type directory struct {
 	names map[string][]agent.Peer
 	sum   uint64 // of all stamps: two peers whose sums agree have the same cards
 	self  self
+
+	// The card of a removed peer is kept for its name and key, but is neither
+	// replaced nor passed on.
+	removed     map[agent.Peer]bool
+	rosterStale bool // a card has changed whom it admits or removes
 }
 
 // self is what has been changed of the profile while the peer ran.
@@ -70,18 +83,26 @@ type self struct {
 	Context map[string]wire.Value `cbor:"2,keyasint,omitempty"` // null removes a key
 	// Base is the configured context. Editing that drops the changes.
 	Base []byte `cbor:"3,keyasint,omitempty"`
+
+	Admitted    []string                         `cbor:"4,keyasint,omitempty"`
+	Removed     []string                         `cbor:"5,keyasint,omitempty"`
+	Invitations map[[sha256.Size]byte]invitation `cbor:"6,keyasint,omitempty"` // by the hash of the secret
+	Met         map[agent.Peer]agent.Time        `cbor:"7,keyasint,omitempty"` // by a courier, last
 }
 
 func (c *Core) loadDirectory() {
-	c.cards, c.names = map[agent.Peer]*card{}, map[string][]agent.Peer{}
+	c.cards, c.names, c.removed = map[agent.Peer]*card{}, map[string][]agent.Peer{}, map[agent.Peer]bool{}
+	if stored := read[self](c, keySelf); stored != nil {
+		c.self = *stored
+	}
+	for _, id := range c.self.Removed {
+		c.removed[peerOf(id)] = true
+	}
 	scan(c, keyCard, func(_ string, signed *signedCard) {
 		if k, err := openCard(*signed); err == nil {
 			c.file(k)
 		}
 	})
-	if stored := read[self](c, keySelf); stored != nil {
-		c.self = *stored
-	}
 	c.publish(0)
 }
 
@@ -96,18 +117,24 @@ func openCard(signed signedCard) (*card, error) {
 	return k, nil
 }
 
-func (k *card) weight() uint64 {
+func (d *directory) weight(k *card) uint64 {
+	if d.removed[k.peer] {
+		return 0
+	}
 	z := (uint64(k.peer) + k.Version) * 0x9e3779b97f4a7c15
 	return (z ^ z>>32) * uint64(k.peer)
 }
 
 func (d *directory) file(k *card) {
+	var admits, removes []string
 	if old := d.cards[k.peer]; old != nil {
-		d.sum -= old.weight()
+		admits, removes = old.Admits, old.Removes
+		d.sum -= d.weight(old)
 		d.names[old.Name] = slices.DeleteFunc(d.names[old.Name], func(p agent.Peer) bool { return p == k.peer })
 	}
 	d.cards[k.peer] = k
-	d.sum += k.weight()
+	d.sum += d.weight(k)
+	d.rosterStale = d.rosterStale || !slices.Equal(admits, k.Admits) || !slices.Equal(removes, k.Removes)
 	d.names[k.Name] = append(d.names[k.Name], k.peer)
 	slices.Sort(d.names[k.Name])
 }
@@ -134,10 +161,16 @@ func (c *Core) draft() *card {
 			delete(users, user)
 		}
 	}
-	return &card{
+	k := &card{
 		ID: c.config.ID, Name: profile.Name, Addrs: profile.Addrs, Anchor: profile.Anchor,
 		Context: wire.Value{V: context}, Services: profile.Services, Users: users, peer: c.me,
+		Admits: c.admits(), Removes: c.self.Removed, SealKey: c.config.Keys.SealKey(),
+		Relay: profile.Relay, Courier: profile.Courier, Leaving: profile.Leaving,
 	}
+	if k.Courier {
+		k.Meets = slices.Sorted(maps.Keys(c.self.Met))
+	}
+	return k
 }
 
 // publish signs a new card if the old one is out of date, or not above floor.
@@ -163,11 +196,12 @@ func (c *Core) SetProfile(profile Profile) {
 	c.config.Profile = profile
 	c.publish(0)
 	c.rouse(topicLane)
+	c.stirAll()
 }
 
 func (c *Core) receiveCard(from agent.Peer, signed signedCard) {
 	old := c.cards[signed.Peer]
-	if old != nil && old.Version >= signed.Version {
+	if old != nil && old.Version >= signed.Version || c.removed[signed.Peer] {
 		return
 	}
 	k, err := openCard(signed)
@@ -191,6 +225,9 @@ func (c *Core) adopt(k *card, from agent.Peer) {
 	c.file(k)
 	write(c, keyCard+number(k.peer), k.signed)
 	for _, l := range c.linkOrder {
+		if l.peer == k.peer {
+			l.courier, l.trade.stale = k.Courier, true
+		}
 		if l.up && l.heard && l.peer != from {
 			l.next.Cards, l.agreed = append(l.next.Cards, k.signed), false
 		}
@@ -201,7 +238,10 @@ func (c *Core) adopt(k *card, from agent.Peer) {
 // reconsider wakes the agents that may care that peer has come, gone or changed.
 func (c *Core) reconsider(peer agent.Peer) {
 	c.rouse(topicPeer)
-	if k := c.cards[peer]; k != nil && c.inReach(peer) {
+	c.stirAll()
+	if k := c.cards[peer]; k != nil && k.Courier {
+		c.rouse(topicWaiting)
+	} else if k != nil && (c.inReach(peer) || len(c.couriers()) > 0) {
 		for _, service := range slices.Sorted(maps.Keys(k.Services)) {
 			c.rouse(topicService + service + "\x00")
 		}
@@ -213,7 +253,9 @@ func (c *Core) reconsider(peer agent.Peer) {
 
 func (d *directory) stamps() (stamps []stamp) {
 	for _, peer := range slices.Sorted(maps.Keys(d.cards)) {
-		stamps = append(stamps, stamp{Peer: peer, Version: d.cards[peer].Version})
+		if !d.removed[peer] {
+			stamps = append(stamps, stamp{Peer: peer, Version: d.cards[peer].Version})
+		}
 	}
 	return stamps
 }
@@ -283,20 +325,30 @@ type Peer struct {
 	Connected bool           `json:"connected"`
 	Services  []string       `json:"services"`
 	Anchor    bool           `json:"anchor,omitempty"`
+	Relay     bool           `json:"relay,omitempty"`
+	Courier   bool           `json:"courier,omitempty"`
+	Leaving   bool           `json:"leaving,omitempty"`
 	Context   map[string]any `json:"context,omitempty"`
 	Users     []string       `json:"users,omitempty"`
 	Addrs     []string       `json:"addrs,omitempty"`
-	Queued    int            `json:"queued"` // letters that it has yet to acknowledge
+	Queued    int            `json:"queued"`            // letters that it has yet to acknowledge
+	Carried   int            `json:"carried,omitempty"` // bytes of others' parcels that this peer holds for it
 }
 
 func (c *Core) describe(k *card) Peer {
 	p := Peer{
 		ID: k.ID, Name: k.Name, Self: k.peer == c.me, Connected: c.inReach(k.peer), Anchor: k.Anchor, Addrs: k.Addrs,
+		Relay: k.Relay, Courier: k.Courier, Leaving: k.Leaving,
 		Services: append([]string{}, slices.Sorted(maps.Keys(k.Services))...), Users: slices.Sorted(maps.Keys(k.Users)),
 	}
 	p.Context, _ = k.Context.V.(map[string]any)
 	if l := c.links[k.peer]; l != nil {
 		p.Queued = l.queued()
+	}
+	for way, e := range c.bag {
+		if way.To == k.peer && e.own == nil && !e.Delivered {
+			p.Carried += e.Ticket.Size
+		}
 	}
 	return p
 }

@@ -21,6 +21,11 @@ func (c *Core) finish(r *resident) *wait {
 	if r.Role == agent.Root && r.recovery.End() {
 		return nil
 	}
+	if r.Role == agent.Root && r.guarded() {
+		if w, here := c.endAtGuard(r); !here {
+			return w
+		}
+	}
 	c.remove(r)
 	switch {
 	case r.Role == agent.Root:
@@ -30,11 +35,14 @@ func (c *Core) finish(r *resident) *wait {
 		r.Version++
 		going := c.rowOf(r, row{Node: r.First, Toward: r.Return, Gone: r.Return == c.me || !r.Known})
 		c.leaveNote(p, r.Branch, note{To: r.Return, Returned: true, Parent: r.Parent, Row: going})
-		c.post(r.Return, letter{Process: p.id, Branch: r.Parent, Merge: &merge{Agent: r.Encode(), Returned: true}})
+		encoded := r.Encode()
+		c.checkpointLeaving(r, encoded, r.Return, r.Last+1)
+		c.post(r.Return, letter{Process: p.id, Branch: r.Parent, Merge: &merge{Agent: encoded, Returned: true}})
 	default:
 		// A janitor belongs to nobody.
-		r.Tell(agent.Event{Kind: agent.Returned, Branch: r.Branch})
-		c.post(p.Origin.Home, letter{Process: p.id, Progress: &progress{Events: r.Untold}})
+		r.Version++
+		gone := c.rowOf(r, row{Gone: true})
+		c.post(p.Origin.Home, letter{Process: p.id, Progress: &progress{&gone, r.Untold}})
 	}
 	return nil
 }
@@ -101,6 +109,11 @@ func (c *Core) fence(p *instance, e end) {
 	for _, r := range c.residents(p) {
 		c.remove(r)
 	}
+	c.retract(p, func(_ agent.ID, record *effect) bool { return record.Stage <= undoing })
+}
+
+// retract has the chosen effects of this peer undone, as far as it can alone.
+func (c *Core) retract(p *instance, chosen func(agent.ID, *effect) bool) {
 	g := c.graphOf(p)
 	if g == nil {
 		return
@@ -111,10 +124,8 @@ func (c *Core) fence(p *instance, e end) {
 	}
 	var strays []stray
 	scan(c, p.key(partEffect), func(key string, record *effect) {
-		n := g.Nodes[record.Node]
-		plain := record.Traits.Undoable && !n.Keep && len(n.Covers) == 0 && g.Process().Extent.Has(n)
-		if record.Stage <= undoing && (plain || record.Traits.Prepared) {
-			strays = append(strays, stray{agent.ID(numberAt(key, len(key)-8)), record.At})
+		if id := agent.ID(numberAt(key, len(key)-8)); chosen(id, record) && retractable(g, g.Nodes[record.Node], record.Traits) {
+			strays = append(strays, stray{id, record.At})
 		}
 	})
 	slices.SortFunc(strays, func(a, b stray) int { return cmp.Compare(a.at, b.at) })
@@ -136,6 +147,8 @@ func (c *Core) clearUp(p *instance, ids []agent.ID) {
 	for i, id := range ids {
 		record := read[effect](c, p.keyOf(partEffect, id))
 		entries[i] = agent.Entry{Node: record.Node, Peer: c.me, Traits: record.Traits}
+		record.Stage = undoing
+		write(c, p.keyOf(partEffect, id), record)
 	}
 	c.schedule(c.lodge(p, agent.Janitor(p.graph, c.config.Limits, c.random.Uint64(), ids, entries)))
 }
@@ -165,10 +178,11 @@ func (c *Core) forget(id string) {
 	if p.Key != "" {
 		c.store.Delete(keySubmission + p.Key)
 	}
+	c.watches = slices.DeleteFunc(c.watches, func(other *instance) bool { return other == p })
 	if p.known() {
 		c.countUsers(p.Origin.Definition, -1)
 	}
-	p.dirty = false
+	p.dirty, p.watch = false, nil
 	delete(c.processes, id)
 }
 

@@ -72,10 +72,13 @@ func (c *Core) choosePost(r *resident) (_ *wait, chosen bool) {
 	default:
 		r.Post = c.me
 		for _, k := range c.reachable() {
-			if k.Anchor {
+			if k.Anchor && !k.Leaving {
 				r.Post = k.peer
 				break
 			}
+		}
+		if c.config.Profile.Leaving {
+			r.Post = cmp.Or(c.refuge(r), c.me)
 		}
 	}
 	return nil, true
@@ -96,14 +99,7 @@ func (c *Core) locate(r *resident, site *process.Site) (agent.Peer, string, erro
 }
 
 func (c *Core) goToPost(r *resident) *wait {
-	n := c.awaitClones(r).row.Node
-	if r.berth.NotUntil > c.clock.now {
-		w := waitAt(r.Graph.Nodes[n], "", "%s", r.berth.Refusal)
-		w.until = r.berth.NotUntil
-		return w
-	}
-	c.depart(r, r.Post, n)
-	return nil
+	return c.goTo(r, r.Post, r.Graph.Nodes[c.awaitClones(r).row.Node])
 }
 
 // heldForVolatile returns a test for the members of an ATOMIC that must wait
@@ -141,7 +137,10 @@ func (c *Core) each(r *resident, n *process.Node) *wait {
 // contest sends a call to the best providers in reach, once there are enough.
 func (c *Core) contest(r *resident, n *process.Node) *wait {
 	rules := n.Step.Providers
-	providers, why, err := c.providers(r, n, n.Provider)
+	providers, why, err := c.providers(r, n, c.reachable())
+	if err == nil && len(providers) < max(1, rules.Keep) {
+		providers, why, err = c.providers(r, n, append(c.reachable(), c.beyondReach()...))
+	}
 	if err != nil {
 		r.FailOn(n, err)
 		return nil

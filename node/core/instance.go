@@ -76,6 +76,9 @@ type header struct {
 	Fenced  bool         `cbor:"8,keyasint,omitempty"`
 	Expires agent.Time   `cbor:"9,keyasint,omitempty"`
 
+	Guard agent.Peer `cbor:"14,keyasint,omitempty"`
+	Epoch uint64     `cbor:"15,keyasint,omitempty"` // the latest that it has heard of
+
 	// The rest is known at home.
 	Key       string `cbor:"10,keyasint,omitempty"` // under keySubmission
 	Trail     int    `cbor:"11,keyasint,omitempty"` // events in it
@@ -89,6 +92,7 @@ type instance struct {
 	id     string
 	graph  *process.Graph // loaded when needed
 	agents map[agent.ID]*resident
+	watch  *watch // likewise, at its guard
 
 	dirty   bool        // the header must be written
 	touched bool        // by this batch
@@ -119,6 +123,17 @@ func (c *Core) instance(id string) *instance {
 	return p
 }
 
+// peek looks at a process that can be run, and leaves the cache as it was.
+func (c *Core) peek(id string, look func(*instance)) {
+	_, cached := c.processes[id]
+	if p, err := c.lookUp(id); err == nil {
+		look(p)
+	}
+	if !cached {
+		delete(c.processes, id)
+	}
+}
+
 func (c *Core) newInstance(id string) *instance {
 	p := &instance{header: header{Run: c.run, Created: c.clock.reading.Wall.UnixMilli()}, id: id, used: c.clock.now}
 	c.processes[id] = p
@@ -145,6 +160,10 @@ func (c *Core) save(p *instance) {
 	}
 	if p.dirty {
 		write(c, p.key(partHeader), &p.header)
+	}
+	if w := p.watch; w != nil && w.dirty {
+		write(c, p.key(partWatch), w)
+		w.dirty = false
 	}
 	p.dirty, p.touched, p.unsaved = false, false, nil
 	if p.known() {

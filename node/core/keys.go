@@ -15,6 +15,8 @@ const (
 	keyCard       = "m" // peer → signedCard
 	keyLink       = "l" // peer → ledger
 	keyOutbox     = "o" // peer, number → posted
+	keyTicket     = "b" // from, to → carried
+	keyParcel     = "g" // from, to → parcel
 	keyDefinition = "d" // hash → the encoded definition
 	keyUsers      = "f" // hash → the number of processes that use it
 	keySubmission = "k" // hash of the key → process
@@ -27,16 +29,18 @@ const (
 // The parts of a process. Process ids begin with the time, so what a batch
 // writes lies close together, and one range delete forgets a process.
 const (
-	partAgent   = "a" // branch, number → a whole agent, then its deltas
-	partEffect  = "e" // effect → effect
-	partHeader  = "h" // → header
-	partMail    = "m" // branch, number → a letter that came before its agent
-	partNote    = "n" // branch → note
-	partOutcome = "o" // → outcome; at home, and at first only the input
-	partRow     = "r" // branch → row; at home
-	partSegment = "s" // entry → past rounds of a loop
-	partTrail   = "t" // number → events; at home
-	partCopy    = "z" // branch → the agent as it left
+	partAgent      = "a" // branch, number → a whole agent, then its deltas
+	partCheckpoint = "c" // branch, version → an agent; at its guard
+	partEffect     = "e" // effect → effect
+	partHeader     = "h" // → header
+	partMail       = "m" // branch, number → a letter that came before its agent
+	partNote       = "n" // branch → note
+	partOutcome    = "o" // → outcome; at home, and at first only the input
+	partRow        = "r" // branch → row; at home
+	partSegment    = "s" // entry → past rounds of a loop
+	partTrail      = "t" // number → events; at home
+	partWatch      = "w" // → watch; at its guard
+	partCopy       = "z" // branch → the agent as it left
 )
 
 func number[N ~uint64 | ~int64 | ~int](n N) string {

@@ -21,6 +21,14 @@ type letter struct {
 	Inquiry  bool      `cbor:"11,keyasint,omitempty"` // asks home for the status
 	Status   *Status   `cbor:"12,keyasint,omitempty"`
 
+	Checkpoint *checkpoint `cbor:"13,keyasint,omitempty"`
+	Plea       *order      `cbor:"14,keyasint,omitempty"` // for the guard
+	Fence      *fence      `cbor:"15,keyasint,omitempty"`
+
+	// Origin comes with a hand-over and with the first checkpoint. Its
+	// definition is in the same frame, or has crossed the link before.
+	Origin *origin `cbor:"18,keyasint,omitempty"`
+	Epoch  uint64  `cbor:"19,keyasint,omitempty"`
 	// Skew turns the sender's times into the receiver's, which sets it.
 	Skew agent.Time `cbor:"20,keyasint,omitempty"`
 }
@@ -29,7 +37,6 @@ type letter struct {
 // Version: the rest is filled in, as it is sent, from what the sender keeps.
 type handover struct {
 	Version uint64   `cbor:"1,keyasint,omitempty"`
-	Origin  *origin  `cbor:"2,keyasint,omitempty"`
 	Agent   wire.Raw `cbor:"3,keyasint,omitempty"`
 }
 
@@ -53,6 +60,10 @@ type order struct {
 	Token  agent.ID      `cbor:"3,keyasint,omitempty"`
 	Signal *agent.Signal `cbor:"4,keyasint,omitempty"`
 	Hops   int           `cbor:"5,keyasint,omitempty"`
+	Inner  bool          `cbor:"6,keyasint,omitempty"` // it is not, or no longer, a person's request
+	Number uint64        `cbor:"7,keyasint,omitempty"` // among a parent's orders to a clone
+	Serial uint64        `cbor:"8,keyasint,omitempty"` // among a guard's signals to the root
+	Verb   Verb          `cbor:"9,keyasint,omitempty"`
 }
 
 type orderKind uint8
@@ -65,6 +76,7 @@ const (
 	orderAbandon
 	orderSignal
 	orderLocate // asks for a row, and may be lost
+	orderPermit
 )
 
 // progress tells home what an agent has done and is doing.
@@ -104,6 +116,17 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 	}
 	defer c.contain(l.Process, nil)
 	p := c.instance(l.Process)
+	if p == nil && (l.Checkpoint != nil || l.Plea != nil || l.Fence != nil) {
+		p = c.newInstance(l.Process)
+		c.expireAfterRetention(p)
+	}
+	switch {
+	case p == nil:
+	case l.Order != nil && c.plead(p, l.Order), l.Epoch < p.Epoch && l.outdated():
+		return
+	case l.Epoch > p.Epoch && p.Ended == "":
+		c.enterEpoch(p, l.Epoch)
+	}
 	switch {
 	case l.Handover != nil:
 		c.admit(from, p, l)
@@ -116,6 +139,12 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 	case l.Inquiry:
 		c.answerInquiry(from, l.Process)
 	case p == nil:
+	case l.Checkpoint != nil:
+		c.takeCheckpoint(from, p, l)
+	case l.Plea != nil:
+		c.takePlea(p, l.Plea)
+	case l.Fence != nil && l.Epoch == p.Epoch:
+		c.obeyFence(p, l.Fence)
 	case l.Refusal != nil:
 		c.takeBack(from, p, l)
 	case l.Progress != nil:
@@ -127,7 +156,7 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 	}
 }
 
-var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate"}
+var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate", "permit"}
 
 func (c *Core) describeLetter(to agent.Peer, l *letter) Letter {
 	d := Letter{To: c.label(to), Process: l.Process, Branch: uint64(l.Branch)}
@@ -149,6 +178,12 @@ func (c *Core) describeLetter(to agent.Peer, l *letter) Letter {
 		d.Kind = "refusal"
 	case l.Order != nil:
 		d.Kind = orderNames[min(int(l.Order.Kind), len(orderNames)-1)]
+	case l.Checkpoint != nil:
+		d.Kind = "checkpoint"
+	case l.Plea != nil:
+		d.Kind = "plea"
+	case l.Fence != nil:
+		d.Kind = "fence"
 	case l.Notice != nil:
 		d.Kind = "notice"
 	case l.Progress != nil:

@@ -44,6 +44,11 @@ type frame struct {
 	Sum    uint64       `cbor:"10,keyasint,omitempty"` // of the directory, with either
 	Stamps []stamp      `cbor:"11,keyasint,omitempty"` // where the sums differ
 	Cards  []signedCard `cbor:"12,keyasint,omitempty"`
+
+	Offers []ticket `cbor:"13,keyasint,omitempty"`
+	Wanted []ticket `cbor:"14,keyasint,omitempty"`
+	Held   []ticket `cbor:"15,keyasint,omitempty"`
+	Parcel *parcel  `cbor:"16,keyasint,omitempty"`
 }
 
 // A mark names a letter by its number and by the run that wrote it. Two copies
@@ -66,6 +71,9 @@ type ledger struct {
 	Posted uint64 `cbor:"1,keyasint,omitempty"` // the last number given to a letter
 	Acked  mark   `cbor:"2,keyasint"`
 	Taken  mark   `cbor:"3,keyasint"`
+
+	Parcels uint64 `cbor:"4,keyasint,omitempty"` // the serial of the last
+	Owes    bool   `cbor:"5,keyasint,omitempty"` // an acknowledgement of letters that came in one
 }
 
 type link struct {
@@ -86,6 +94,11 @@ type link struct {
 	probeAt   agent.Time
 	interval  time.Duration
 	has       map[[32]byte]bool // definitions that it has been sent
+
+	courier  bool       // its card says so
+	settleAt agent.Time // when to start binding steps through it
+	trade    trade
+	packed   [3]uint64 // the contents of the parcel for it
 }
 
 func (l *link) queued() int { return int(l.Posted - l.Acked.Number) }
@@ -93,12 +106,15 @@ func (l *link) queued() int { return int(l.Posted - l.Acked.Number) }
 func (l *link) outboxKey(n uint64) string { return keyOutbox + number(l.peer) + number(n) }
 
 // rewind has everything that is not acknowledged sent again.
-func (l *link) rewind() { l.sent, l.flying = l.Acked.Number, nil }
+func (l *link) rewind() {
+	l.sent, l.flying = l.Acked.Number, nil
+	l.trade.shipped, l.trade.stale = nil, true
+}
 
 func (c *Core) link(peer agent.Peer) *link {
 	l := c.links[peer]
 	if l == nil {
-		l = &link{peer: peer}
+		l = &link{peer: peer, courier: c.cards[peer] != nil && c.cards[peer].Courier}
 		at, _ := slices.BinarySearchFunc(c.linkOrder, peer, func(l *link, p agent.Peer) int { return cmp.Compare(l.peer, p) })
 		c.links[peer], c.linkOrder = l, slices.Insert(c.linkOrder, at, l)
 	}
@@ -115,7 +131,10 @@ func (c *Core) loadLinks() {
 // Link says that the link to a member has come up or gone down.
 func (c *Core) Link(peer string, up bool) {
 	l := c.link(peerOf(peer))
-	l.id, l.up, l.heard, l.agreed, l.next = peer, up, false, false, frame{}
+	if l.heard {
+		c.meet(l.peer)
+	}
+	l.id, l.up, l.heard, l.agreed, l.next, l.trade = peer, up && !c.removed[l.peer], false, false, frame{}, trade{}
 	l.probe, l.probeAt, l.interval = 0, c.clock.now, 0
 	l.rewind()
 	if !up {
@@ -123,8 +142,18 @@ func (c *Core) Link(peer string, up bool) {
 	}
 }
 
+// Seeks reports whether anything here waits for a peer that is out of reach, so
+// that absent members are worth dialling often.
+func (c *Core) Seeks() bool {
+	if c.config.Profile.Courier || slices.ContainsFunc(c.linkOrder, func(l *link) bool { return l.queued() > 0 && !l.up }) {
+		return true
+	}
+	return len(c.store.keys(keyTopic+topicWaiting, "", 1)) > 0
+}
+
 // post sends a letter, which arrives once if the two peers ever meet.
 func (c *Core) post(to agent.Peer, letter letter) {
+	c.date(&letter)
 	if to == c.me {
 		c.local = append(c.local, letter)
 		return
@@ -138,11 +167,19 @@ func (c *Core) post(to agent.Peer, letter letter) {
 	write(c, l.outboxKey(l.Posted), posted{Mark: mark{Number: l.Posted, Run: c.run}, Letter: wire.Marshal(&letter)})
 }
 
+// date gives a letter the epoch in which it was written.
+func (c *Core) date(l *letter) {
+	if p := c.processes[l.Process]; p != nil {
+		l.Epoch = p.Epoch
+	}
+}
+
 // maxPostcards bounds a frame's postcards; more are dropped, as any may be.
 const maxPostcards = 256
 
 // postcard sends a letter at most once, and only if its peer is in reach.
 func (c *Core) postcard(to agent.Peer, letter letter) {
+	c.date(&letter)
 	if to == c.me {
 		c.local = append(c.local, letter)
 	} else if l := c.links[to]; c.inReach(to) && len(l.next.Postcards) < maxPostcards {
@@ -155,9 +192,17 @@ func (c *Core) flushLinks() (wake agent.Time) {
 	now := c.clock.now
 	for _, l := range c.linkOrder {
 		if l.up && l.heard {
-			c.fill(l)
+			c.fill(l, window)
+			c.offer(l)
 		}
-		if owed := l.up && (!l.heard || !l.agreed || l.sent > l.Acked.Number); !owed {
+		if l.settleAt != 0 && l.settleAt <= now {
+			l.settleAt = 0
+			c.reconsider(l.peer)
+		}
+		if c.removed[l.peer] {
+			l.Acked.Number = l.Posted
+		}
+		if owed := l.up && (!l.heard || !l.agreed || l.trade.open || l.sent > l.Acked.Number); !owed {
 			l.probeAt, l.interval = 0, 0
 		} else if l.probeAt <= now {
 			if l.probeAt != 0 {
@@ -179,13 +224,13 @@ func (c *Core) flushLinks() (wake agent.Time) {
 			write(c, keyLink+number(l.peer), l.ledger)
 			l.dirty, l.tidyAt = false, 0
 		}
-		wake = agent.Sooner(wake, agent.Sooner(l.probeAt, l.tidyAt))
+		wake = agent.Sooner(wake, agent.Sooner(l.settleAt, agent.Sooner(l.probeAt, l.tidyAt)))
 	}
 	return wake
 }
 
-// fill puts the letters that the window allows into the next frame.
-func (c *Core) fill(l *link) {
+// fill puts letters into the next frame, until limit bytes are on their way.
+func (c *Core) fill(l *link, limit int) {
 	if l.sent >= l.Posted {
 		return
 	}
@@ -193,7 +238,7 @@ func (c *Core) fill(l *link) {
 	for _, size := range l.flying {
 		bytes += size
 	}
-	for ; l.sent < l.Posted && bytes < window; l.sent++ {
+	for ; l.sent < l.Posted && bytes < limit; l.sent++ {
 		entry := read[posted](c, l.outboxKey(l.sent+1))
 		if entry == nil {
 			return
@@ -203,12 +248,18 @@ func (c *Core) fill(l *link) {
 	}
 }
 
+// stamp gives the next frame what every frame has.
+func (c *Core) stamp(l *link) {
+	f := &l.next
+	f.Version, f.Clock, f.Taken, f.Acked = protocolVersion, c.clock.now, l.Taken, l.Acked
+}
+
 func (c *Core) emit(l *link) {
 	f := &l.next
 	if !l.up || !l.answer && f.Probe == 0 && len(f.Letters)+len(f.Postcards)+len(f.Cards) == 0 {
 		return
 	}
-	f.Version, f.Clock, f.Taken, f.Acked = protocolVersion, c.clock.now, l.Taken, l.Acked
+	c.stamp(l)
 	if f.Probe != 0 || f.Echo != 0 {
 		f.Sum = c.sum
 	}

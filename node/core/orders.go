@@ -35,6 +35,7 @@ func (c *Core) route(p *instance, l *letter) {
 	if p == nil {
 		// It may be for a process long forgotten, so it does not stay for ever.
 		p = c.newInstance(l.Process)
+		p.Epoch = l.Epoch
 		c.expireAfterRetention(p)
 	}
 	if returned && p.Ended == "" {
@@ -50,6 +51,7 @@ func (c *Core) follow(p *instance, l *letter, n *note) {
 	o := l.Order
 	switch lost := !c.inReach(n.To); {
 	case n.Returned && (o.Kind == orderSignal || o.Kind == orderCancel):
+		o.Number = 0
 		c.post(n.To, letter{Process: p.id, Branch: n.Parent, Order: o})
 	case o.Kind == orderLocate && (lost || n.Returned):
 		if !n.Row.Gone {
@@ -80,7 +82,15 @@ func (c *Core) obey(r *resident, l *letter) {
 		c.schedule(r)
 		return
 	}
-	switch o := l.Order; o.Kind {
+	o := l.Order
+	if ward := r.Ward; ward != nil && o.Number != 0 {
+		ward.Orders, ward.LastOrder = ward.Orders+1, max(ward.LastOrder, o.Number)
+	}
+	switch o.Kind {
+	case orderPermit:
+		if t := r.Task; t != nil && t.Asked && t.Effect == o.Token && t.Verb == o.Verb {
+			t.Granted = true
+		}
 	case orderLocate:
 		c.postcard(r.instance.Origin.Home, letter{Process: l.Process, Progress: &progress{Row: c.withData(r, r.berth.Row)}})
 		return
@@ -95,12 +105,20 @@ func (c *Core) obey(r *resident, l *letter) {
 		r.berth.Row = row{}
 		if o.Token == heldToken && r.berth.Held != "" {
 			c.release(r, o.Kind == orderSkip)
+		} else if t := r.Task; t != nil && t.Lost != 0 && t.Effect == o.Token {
+			c.decideLostCall(r, o.Kind == orderSkip)
 		} else {
 			r.recovery.Resolve(o.Token, o.Kind == orderSkip)
 		}
 	case orderAbandon:
 		c.abandon(r)
 	case orderSignal:
+		if o.Serial != 0 {
+			if r.Ward == nil || o.Serial != r.Ward.Signals+1 {
+				return
+			}
+			r.Ward.Signals++
+		}
 		if o.Signal != nil {
 			r.Accept(*o.Signal)
 		}

@@ -3,6 +3,7 @@ package core
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sojourn-engine/sojourn/agent"
 )
@@ -90,6 +91,7 @@ const (
 	timerAgent     = "a"
 	timerRetention = "p"
 	timerNotice    = "n"
+	timerGuard     = "g"
 )
 
 func timerKey(when agent.Time, kind string, at address) string {
@@ -126,6 +128,14 @@ func (c *Core) fireTimers() {
 		switch at, kind := addressAtEnd(key), key[len(end):]; {
 		case strings.HasPrefix(kind, timerRetention):
 			c.forget(at.process)
+		case strings.HasPrefix(kind, timerGuard):
+			if p := c.instance(at.process); p != nil {
+				w := c.unsettle(p)
+				if w.Due.Add(time.Second) < c.clock.now {
+					c.alertSince = c.clock.now // this peer has slept
+				}
+				w.Due = 0
+			}
 		case strings.HasPrefix(kind, timerNotice):
 			c.store.Delete(keyNotice + at.key())
 		default:

@@ -46,6 +46,9 @@ func (c *Core) quarantine(l *link, f *frame) {
 
 	for _, id := range c.processIDs("", all) {
 		if p := c.instance(id); p != nil && p.Run != c.run {
+			if p.Guard == c.me {
+				c.unsettle(p).Retired = true
+			}
 			for _, r := range c.residents(p) {
 				r.berth.Held = heldRestored
 				c.schedule(r)

@@ -2,7 +2,9 @@ package core
 
 import (
 	"crypto/sha256"
+	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
@@ -12,31 +14,44 @@ func (c *Core) Receive(peer string, data []byte) {
 	if l == nil || !l.up {
 		return
 	}
-	var f frame
-	if err := wire.Unmarshal(data, &f); err != nil {
-		c.logf("", l.peer, "a malformed frame was ignored: %v", err)
-		return
-	}
-	if f.Version != protocolVersion {
-		c.logf("", l.peer, "a frame was ignored: it is of protocol version %d, and this peer speaks version %d", f.Version, protocolVersion)
+	f := c.decodeFrame(l, data)
+	if f == nil {
 		return
 	}
 	for _, signed := range f.Cards {
 		c.receiveCard(l.peer, signed)
 	}
-	c.acknowledge(l, &f)
-	c.compare(l, &f)
+	c.acknowledge(l, f)
+	c.compare(l, f)
 	if !l.heard {
-		l.heard = true
+		l.heard, l.Owes = true, false
+		if l.courier {
+			l.settleAt = c.clock.now.Add(courierDelay)
+		}
+		c.meet(l.peer)
 		c.reconsider(l.peer)
 	}
-	c.takeLetters(l, &f)
+	c.takeLetters(l, f, 0)
+	c.barter(l, f)
 	for i := range f.Postcards {
 		// Only what changes nothing that matters may come without custody.
 		if card := &f.Postcards[i]; card.Order == nil || card.Order.Kind == orderLocate {
-			c.deliver(l.peer, &letter{Process: card.Process, Branch: card.Branch, Order: card.Order, Progress: card.Progress, Inquiry: card.Inquiry, Status: card.Status})
+			c.deliver(l.peer, &letter{Process: card.Process, Branch: card.Branch, Epoch: card.Epoch, Order: card.Order, Progress: card.Progress, Inquiry: card.Inquiry, Status: card.Status})
 		}
 	}
+}
+
+func (c *Core) decodeFrame(l *link, data []byte) *frame {
+	f := new(frame)
+	if err := wire.Unmarshal(data, f); err != nil {
+		c.logf("", l.peer, "a malformed frame was ignored: %v", err)
+		return nil
+	}
+	if f.Version != protocolVersion {
+		c.logf("", l.peer, "a frame was ignored: it is of protocol version %d, and this peer speaks version %d", f.Version, protocolVersion)
+		return nil
+	}
+	return f
 }
 
 // acknowledge takes in how far the other side has got, which an old frame can
@@ -86,8 +101,8 @@ func (c *Core) compare(l *link, f *frame) {
 }
 
 // takeLetters delivers the letters that are next in order. The others are
-// repeats, or will be repeated.
-func (c *Core) takeLetters(l *link, f *frame) {
+// repeats, or will be repeated. The frame was made age ago.
+func (c *Core) takeLetters(l *link, f *frame, age time.Duration) {
 	c.enclosed = f.Definitions
 	defer func() { c.enclosed = nil }()
 	for _, entry := range f.Letters {
@@ -99,12 +114,12 @@ func (c *Core) takeLetters(l *link, f *frame) {
 			c.logf("", l.peer, "a malformed letter was dropped: %v", err)
 			body = letter{}
 		}
-		if h := body.Handover; h != nil && h.Origin != nil && c.encoding(h.Origin.Definition) == nil {
-			l.next.Lacks = h.Origin.Definition[:]
+		if body.Origin != nil && c.encoding(body.Origin.Definition) == nil {
+			l.next.Lacks = body.Origin.Definition[:]
 			return
 		}
 		l.Taken, l.dirty = entry.Mark, true
-		body.Skew = c.clock.now - f.Clock
+		body.Skew = c.clock.now - agent.Time(age) - f.Clock
 		c.deliver(l.peer, &body)
 	}
 }

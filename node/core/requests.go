@@ -169,6 +169,13 @@ func (c *Core) abandonProcess(p *instance, rows []row) error {
 	p.Abandoned = true
 	c.change(p)
 	start := c.me
+	if p.Guard != 0 {
+		// A guard has a copy of every branch. It may be what is lost, though.
+		c.post(p.Guard, letter{Process: p.id, Plea: &order{Kind: orderAbandon}})
+		if c.inReach(p.Guard) {
+			return nil
+		}
+	}
 	for _, w := range rows {
 		if w.Branch == 0 && c.inReach(w.Peer) {
 			start = w.Peer

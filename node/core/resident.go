@@ -36,6 +36,9 @@ type berth struct {
 	Held     string     `cbor:"5,keyasint,omitempty"` // why it may not run without a person
 	NotUntil agent.Time `cbor:"6,keyasint,omitempty"` // when to try a peer that turned it away
 	Refusal  string     `cbor:"7,keyasint,omitempty"` // why that peer did
+
+	BeatAt     agent.Time `cbor:"8,keyasint,omitempty"` // when its guard is to hear from it again
+	Checkpoint uint64     `cbor:"9,keyasint,omitempty"` // a hash of what that heard last
 }
 
 type storedAgent struct {

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"maps"
 	"slices"
@@ -54,6 +55,22 @@ func (k hashKeys) Sign(data []byte) []byte {
 
 func (hashKeys) Verify(peer string, data, signature []byte) bool {
 	return slices.Equal(hashKeys(peer).Sign(data), signature)
+}
+
+func (k hashKeys) SealKey() []byte { return []byte(k) }
+
+// Seal hides data from a search, and from any key but the one given.
+func (hashKeys) Seal(key, data []byte) []byte { return mask(append(slices.Clone(key), data...)) }
+
+func (k hashKeys) Open(sealed []byte) ([]byte, bool) {
+	return bytes.CutPrefix(mask(slices.Clone(sealed)), []byte(k))
+}
+
+func mask(data []byte) []byte {
+	for i := range data {
+		data[i] ^= 0x5a
+	}
+	return data
 }
 
 // newRig starts a peer for each name. Each offers a service of its own name.

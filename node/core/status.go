@@ -109,13 +109,7 @@ func (c *Core) List(after string, limit int) []Status {
 			break
 		}
 		after = ids[0]
-		_, cached := c.processes[after]
-		if p, err := c.lookUp(after); err == nil {
-			list = append(list, c.summary(p, false))
-		}
-		if !cached {
-			delete(c.processes, after)
-		}
+		c.peek(after, func(p *instance) { list = append(list, c.summary(p, false)) })
 	}
 	return list
 }
@@ -179,7 +173,13 @@ func (c *Core) waiting(p *instance, w row) Waiting {
 	if w.Toward != 0 {
 		shown.Reason = "handed from " + c.label(w.Peer) + " to " + c.label(at)
 	}
-	if !c.inReach(at) {
+	switch {
+	case c.inReach(at):
+	case c.byCourier(at):
+		shown.Reason += "; " + c.label(at) + " is out of reach, except by courier"
+	case p.Guard != 0 && p.Guard != at && !p.Abandoned && !w.Janitor:
+		shown.Reason += "; " + c.label(at) + " is out of reach, and the guard takes over after " + process.FormatDuration(p.graph.Definition.Guard.After) + " of silence"
+	default:
 		shown.Reason += "; " + c.label(at) + " is out of reach, and the branch waits for it"
 	}
 	return shown
@@ -234,6 +234,10 @@ func (c *Core) trail(p *instance) (events []agent.Event) {
 		return cmp.Or(cmp.Compare(a.At, b.At), a.Node-b.Node, cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Peer, b.Peer))
 	}
 	slices.SortStableFunc(events, order)
+	// A copy of an agent tells again what the original may have told.
+	if p.Epoch > 0 {
+		events = slices.CompactFunc(events, func(a, b agent.Event) bool { return order(a, b) == 0 })
+	}
 	return events
 }
 

@@ -43,6 +43,9 @@ func (c *Core) devicesOf(user string, cards []*card) []*card {
 		return !there
 	})
 	slices.SortStableFunc(cards, func(a, b *card) int { return cmp.Compare(b.Users[user], a.Users[user]) })
+	if staying := slices.DeleteFunc(slices.Clone(cards), func(k *card) bool { return k.Leaving }); len(staying) > 0 {
+		return staying
+	}
 	return cards
 }
 
@@ -54,7 +57,11 @@ func (c *Core) ask(r *resident, n *process.Node) *wait {
 		return nil
 	}
 	r.Bound = 0
-	device, w := c.choose(r, n, c.devicesOf(q.User, c.reachable()), topicUser, "the user "+q.User+" is at no peer in reach")
+	devices := c.devicesOf(q.User, c.reachable())
+	if len(devices) == 0 {
+		devices = c.devicesOf(q.User, c.beyondReach())
+	}
+	device, w := c.choose(r, n, devices, topicUser, "the user "+q.User+" is at no peer in reach")
 	switch device {
 	case 0:
 		return w

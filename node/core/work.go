@@ -33,6 +33,7 @@ type effect struct {
 	At     agent.Time   `cbor:"4,keyasint,omitempty"`
 	Stage  effectStage  `cbor:"5,keyasint,omitempty"`
 	Traits agent.Traits `cbor:"6,keyasint"`
+	Epoch  uint64       `cbor:"7,keyasint,omitempty"`
 }
 
 type effectStage uint8
@@ -66,7 +67,7 @@ func (c *Core) begin(r *resident, n *process.Node, input map[string]any) {
 	r.Task = task
 	// Effects of one batch keep their order.
 	c.lastEffect = max(c.lastEffect+1, c.clock.now)
-	write(c, r.instance.keyOf(partEffect, task.Effect), &effect{Node: n.Index, Input: wire.Value{V: input}, At: c.lastEffect, Traits: task.Traits})
+	write(c, r.instance.keyOf(partEffect, task.Effect), &effect{Node: n.Index, Input: wire.Value{V: input}, At: c.lastEffect, Traits: task.Traits, Epoch: r.instance.Epoch})
 }
 
 // chore follows up one entry of the journal, on the peer that made it.
@@ -87,11 +88,8 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 		}
 	case e.Peer == c.me:
 		r.Task = &agent.Task{Node: e.Node, Effect: id, Verb: verb}
-	case r.berth.NotUntil > c.clock.now:
-		w = waitAt(n, "", "%s", r.berth.Refusal)
-		w.until = r.berth.NotUntil
-	case c.inReach(e.Peer):
-		c.depart(r, e.Peer, e.Node)
+	case c.inReach(e.Peer), !r.Abandoning && c.byCourier(e.Peer):
+		w = c.goTo(r, e.Peer, n)
 	case r.Abandoning:
 		r.recovery.Waive(id, "its provider was abandoned; it is undone if that peer returns")
 	default:
@@ -108,6 +106,9 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 func (c *Core) work(r *resident) *wait {
 	task, now := r.Task, c.clock.now
 	n := r.Graph.Nodes[task.Node]
+	if task.Lost != 0 {
+		return c.awaitDecision(r)
+	}
 	_, open := c.calls[task.Open]
 	if task.Open != 0 && !open {
 		task.Open, task.Doubtful = 0, true // this peer stopped during the call
@@ -137,13 +138,15 @@ func (c *Core) work(r *resident) *wait {
 	switch {
 	case open || task.Wake > now:
 		w.until = task.Wake
-	case !offered && task.Verb.Begins() && !task.Doubtful:
+	case (!offered || c.config.Profile.Leaving) && task.Verb.Begins() && !task.Doubtful:
 		c.drop(r, false) // nothing has happened, so it may choose again
 		return nil
 	case !offered || !service.can(task.Verb):
 		w.topic, w.row.Reason = topicService+name, "this peer no longer offers the "+string(task.Verb)+" of "+name
 	case c.room(lane) <= 0:
 		w.topic, w.row.Reason = topicLane+lane, "waiting for its turn at "+name
+	case r.needsPermit():
+		c.askGuard(r, w)
 	case !c.invoke(r, lane):
 		return nil
 	}

@@ -2,6 +2,7 @@ package p2p
 
 import (
 	"crypto/ed25519"
+	"crypto/hpke"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -23,6 +24,7 @@ type Identity struct {
 	id     peer.ID
 	key    crypto.PrivKey
 	signer ed25519.PrivateKey
+	opener hpke.PrivateKey
 }
 
 // LoadIdentity reads the key at path, in libp2p's format, and creates one if
@@ -87,7 +89,8 @@ func parseIdentity(data []byte) (*Identity, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Identity{id: id, key: key, signer: signer}, nil
+	identity := &Identity{id: id, key: key, signer: signer}
+	return identity, identity.deriveSealKey()
 }
 
 // ID returns the peer id.

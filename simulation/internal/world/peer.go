@@ -1,6 +1,7 @@
 package world
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"hash/fnv"
@@ -57,6 +58,14 @@ func (k keys) Sign(data []byte) []byte {
 
 func (keys) Verify(peer string, data, signature []byte) bool {
 	return slices.Equal(keys(peer).Sign(data), signature)
+}
+
+func (k keys) SealKey() []byte { return k.Sign(nil)[:32] }
+
+func (keys) Seal(key, data []byte) []byte { return slices.Concat(key, key[:16], data) }
+
+func (k keys) Open(sealed []byte) ([]byte, bool) {
+	return bytes.CutPrefix(sealed, k.Seal(k.SealKey(), nil))
 }
 
 func (w *world) build() {
