@@ -1,13 +1,50 @@
 package simulation
 
 import (
+	"context"
+	"io"
+	"os"
+	"path/filepath"
+
 	"github.com/sojourn-engine/sojourn/simulation/internal/generate"
 	"github.com/sojourn-engine/sojourn/simulation/internal/scenario"
+	"github.com/sojourn-engine/sojourn/simulation/internal/shrink"
 )
 
 // A Scenario is peers, processes and faults. It may be used by many goroutines.
 type Scenario struct {
 	file *scenario.Scenario // nil if each seed makes its own
+}
+
+// Load reads a scenario file, and the definitions that it names by paths from
+// its own folder. If the content is wrong, the error has a line for each mistake,
+// which starts with FILE:LINE:COL. Otherwise it is an [*os.PathError].
+func Load(path string) (*Scenario, error) {
+	data, err := readFile(path)
+	if err != nil {
+		return nil, err
+	}
+	file, err := scenario.Read(path, data, func(name string) (string, []byte, error) {
+		if !filepath.IsAbs(name) {
+			name = filepath.Join(filepath.Dir(path), name)
+		}
+		data, err := readFile(name)
+		return name, data, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Scenario{file}, nil
+}
+
+// readFile stops one byte past the limit, which is enough for a parser to refuse it.
+func readFile(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return io.ReadAll(io.LimitReader(file, scenario.MaxBytes+1))
 }
 
 // Random returns the scenario in which the seed also picks the process, the
@@ -20,6 +57,17 @@ func (s *Scenario) Seed() uint64 {
 		return 1
 	}
 	return s.file.Seed
+}
+
+// Shrink returns the text of a small scenario file that fails, with the seed that
+// it names, in the way that s does with seed. Where that is by an expectation,
+// only faults are cut. If ctx ends first, it returns the smallest so far.
+func (s *Scenario) Shrink(ctx context.Context, seed uint64) ([]byte, error) {
+	small, err := shrink.Shrink(ctx, s.of(seed), seed)
+	if err != nil {
+		return nil, err
+	}
+	return scenario.Write(small)
 }
 
 func (s *Scenario) of(seed uint64) *scenario.Scenario {

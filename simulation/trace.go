@@ -23,3 +23,9 @@ func (s *Scenario) Trace(seed uint64) *Trace {
 
 // WriteText writes a line for each event, and then how each process stands.
 func (t *Trace) WriteText(w io.Writer) error { return timeline.WriteText(w, t.record) }
+
+// WriteHTML writes a timeline with a lane for each peer, as one page that has no
+// script and loads nothing.
+func (t *Trace) WriteHTML(w io.Writer) error {
+	return timeline.WriteHTML(w, t.record, t.seed, t.verdict.Violations)
+}

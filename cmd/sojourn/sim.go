@@ -1,43 +1,183 @@
 package main
 
 import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
 	"io"
 	"os"
 	"os/signal"
+	"regexp"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn-engine/sojourn/simulation"
 )
 
+type simFlags struct {
+	simulation.Options
+	random       bool
+	html, shrink string
+}
+
+type simResult struct {
+	*simulation.Report
+	// These are about the first seed that failed.
+	Replay string `json:"replay,omitempty"`
+	Shrunk string `json:"shrunk,omitempty"`
+}
+
 func simCommand() *cobra.Command {
-	var options simulation.Options
+	var flags simFlags
 	cmd := withJSON(&cobra.Command{
-		Use: "sim", Short: "Simulate", Args: arguments,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt)
-			defer stop()
-			s := simulation.Random()
-			result, err := s.Run(ctx, options)
-			if result == nil {
-				return err
-			}
-			_ = present(cmd, result, func(w io.Writer) {
-				if result.Runs == 1 {
-					_ = s.Trace(options.Seed).WriteText(w)
-				} else {
-					printTotals(w, result)
-				}
-				printVerdict(w, result)
-			})
-			if result.Failed > 0 {
-				return exitError{status: exitFailed}
-			}
-			return err
-		},
+		Use:   "sim [SCENARIO]",
+		Short: "Play a scenario file, or random ones, on a simulated network with faults",
+		Example: `  sojourn sim trip.sim.yaml                 the trace of one run
+  sojourn sim trip.sim.yaml --seeds 1000    a summary of many
+  sojourn sim --random --seeds 2000         test the engine itself`,
+		Args: arguments,
+		RunE: func(cmd *cobra.Command, args []string) error { return simulate(cmd, args, flags) },
 	})
-	cmd.Flags().Bool("random", false, "")
-	cmd.Flags().Uint64Var(&options.Seed, "seed", 1, "")
-	cmd.Flags().IntVar(&options.Seeds, "seeds", 1, "")
+	cmd.Flags().BoolVar(&flags.random, "random", false, "make up a process, peers and faults for each seed")
+	cmd.Flags().Uint64Var(&flags.Seed, "seed", 0, "the first seed (default the scenario's, else 1)")
+	cmd.Flags().IntVar(&flags.Seeds, "seeds", 1, "how many seeds to play")
+	cmd.Flags().StringVar(&flags.html, "html", "", "write a timeline of the first seed that fails, else of the first, to this `file`")
+	cmd.Flags().StringVar(&flags.shrink, "shrink", "", "write the shrunk scenario of a failure to this `file` (default a temporary one)")
 	return cmd
+}
+
+func simulate(cmd *cobra.Command, args []string, flags simFlags) error {
+	if flags.random == (len(args) == 1) {
+		return usagef("give either a scenario file or --random")
+	}
+	if flags.Seeds < 1 {
+		return usagef("--seeds must be 1 or more")
+	}
+	scenario, source, err := loadScenario(cmd, args)
+	if err != nil {
+		return err
+	}
+	if !cmd.Flag("seed").Changed {
+		flags.Seed = scenario.Seed()
+	}
+	report, interrupted := playSeeds(cmd, scenario, flags.Options)
+	if report == nil {
+		return interrupted
+	}
+	result, shown := simResult{Report: report}, flags.Seed
+	if report.Failed > 0 {
+		shown = report.Violations[0].Seed
+		result.Replay = fmt.Sprintf("sojourn sim %s --seed %d", source, shown)
+	}
+	out := cmd.OutOrStdout()
+	if !wantsJSON(cmd) {
+		if flags.Seeds > 1 {
+			printTotals(out, report)
+		} else if err := scenario.Trace(shown).WriteText(out); err != nil {
+			return err
+		}
+		printVerdict(out, result)
+	}
+
+	// A file that cannot be written must not cost the result of a long search.
+	var unwritten error
+	if flags.html != "" {
+		unwritten = writeTimeline(flags.html, scenario.Trace(shown))
+	}
+	if report.Failed > 0 && interrupted == nil {
+		result.Shrunk, err = writeShrunk(cmd.Context(), scenario, shown, flags.shrink)
+		unwritten = errors.Join(unwritten, err)
+	}
+	err = errors.Join(unwritten, present(cmd, result, func(w io.Writer) {
+		if result.Shrunk != "" {
+			printLine(w, "shrunk: sojourn sim %s", shellPath(result.Shrunk))
+		}
+	}))
+	if report.Failed > 0 || interrupted != nil {
+		return exitError{exitFailed, errors.Join(interrupted, err)}
+	}
+	return err
+}
+
+// loadScenario also returns the argument that names the scenario to a shell.
+func loadScenario(cmd *cobra.Command, args []string) (_ *simulation.Scenario, source string, _ error) {
+	if len(args) == 0 {
+		return simulation.Random(), "--random", nil
+	}
+	scenario, err := simulation.Load(args[0])
+	var unreadable *os.PathError
+	if err == nil || errors.As(err, &unreadable) {
+		return scenario, shellPath(args[0]), err
+	}
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		printLine(cmd.ErrOrStderr(), "%s", line)
+	}
+	return nil, "", exitError{status: exitBadInput}
+}
+
+// playSeeds stops at an interrupt, and then has a report as well as an error.
+func playSeeds(cmd *cobra.Command, scenario *simulation.Scenario, options simulation.Options) (*simulation.Report, error) {
+	ctx := cmd.Context()
+	if options.Seeds > 1 {
+		var stop, erase func()
+		ctx, stop = signal.NotifyContext(ctx, os.Interrupt)
+		defer stop()
+		context.AfterFunc(ctx, stop) // a second interrupt does not wait for the runs under way
+		options.Progress, erase = progressBar(cmd.ErrOrStderr(), options.Seeds)
+		defer erase()
+	}
+	report, err := scenario.Run(ctx, options)
+	if report != nil && err != nil {
+		err = fmt.Errorf("interrupted after %d of %d runs", report.Runs, options.Seeds)
+	}
+	return report, err
+}
+
+func writeTimeline(path string, trace *simulation.Trace) error {
+	var page bytes.Buffer
+	if err := trace.WriteHTML(&page); err != nil {
+		return err
+	}
+	return os.WriteFile(path, page.Bytes(), 0o666)
+}
+
+// writeShrunk returns the path that it has written. An interrupt ends the
+// shrinking early, and what there is by then is written.
+func writeShrunk(ctx context.Context, scenario *simulation.Scenario, seed uint64, path string) (string, error) {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
+	defer stop()
+	context.AfterFunc(ctx, stop)
+	text, err := scenario.Shrink(ctx, seed)
+	if err != nil {
+		return "", err
+	}
+	var file *os.File
+	if path == "" {
+		file, err = os.CreateTemp("", fmt.Sprintf("seed-%d-*.sim.yaml", seed))
+	} else {
+		file, err = os.Create(path)
+	}
+	if err != nil {
+		return "", err
+	}
+	_, err = file.Write(text)
+	if err = errors.Join(err, file.Close()); err != nil {
+		return "", err
+	}
+	return file.Name(), nil
+}
+
+var needsNoQuotes = regexp.MustCompile(`^[\w./@+:-]+$`)
+
+// shellPath writes a path so that a shell passes it on as one argument, and no flag.
+func shellPath(path string) string {
+	if strings.HasPrefix(path, "-") {
+		path = "./" + path
+	}
+	if needsNoQuotes.MatchString(path) {
+		return path
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }

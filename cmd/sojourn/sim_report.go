@@ -58,7 +58,7 @@ func printCounts(w io.Writer, title string, counts map[string]int) {
 }
 
 // printVerdict prints the first violations, and the line that sums up.
-func printVerdict(w io.Writer, r *simulation.Report) {
+func printVerdict(w io.Writer, r simResult) {
 	const most = 20
 	fmt.Fprintln(w)
 	shown := r.Violations
@@ -81,6 +81,9 @@ func printVerdict(w io.Writer, r *simulation.Report) {
 		verdict = fmt.Sprint(r.Failed, " failed")
 	}
 	printLine(w, "%s: %s, digest %s", runs, verdict, r.Digest)
+	if r.Replay != "" {
+		printLine(w, "replay: %s", r.Replay)
+	}
 }
 
 // progressBar returns what draws a bar on a terminal, or nil, and what erases it.

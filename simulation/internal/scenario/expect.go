@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/node/core"
@@ -21,6 +22,7 @@ type Expectation struct {
 	Process int          `sim:"process"`
 	State   []core.State // any of these
 	Error   *Failure
+	Waiting string         // a part of the reason for which some branch waits at the end
 	Data    map[string]any // values that these variables end with
 	// The process ends no sooner than NotBefore after its submission, and no
 	// later than Within.
@@ -47,6 +49,8 @@ type Call struct {
 	Verb core.Verb
 	Step string `sim:"step,required"`
 	Peer string `sim:"peer"`
+	// By, if set, is how long after the start the first is made at the latest.
+	By time.Duration
 }
 
 func (c Call) String() string {
@@ -57,17 +61,17 @@ func (c Call) String() string {
 	return text
 }
 
-// first returns the moment of the first such call, or zero.
-func (c Call) first(effects []*world.Effect) (moment int) {
+// first returns the first such call, or nil.
+func (c Call) first(effects []*world.Effect) (first *world.Call) {
 	rule := world.Rule{Peer: c.Peer, Step: c.Step, Verb: c.Verb}
 	for _, e := range effects {
 		for _, call := range e.Calls {
-			if rule.Fits(call.Peer, core.Call{Step: e.Step, Verb: call.Verb}) && (moment == 0 || call.Sent < moment) {
-				moment = call.Sent
+			if rule.Fits(call.Peer, core.Call{Step: e.Step, Verb: call.Verb}) && (first == nil || call.Sent < first.Sent) {
+				first = call
 			}
 		}
 	}
-	return moment
+	return first
 }
 
 // unmet describes each way in which a run differs from what is expected.
@@ -85,6 +89,9 @@ func (e *Expectation) unmet(r *world.Record) (details []string) {
 		differs("it has no error, expected one")
 	case cmp.Or(want.Step, got.Step) != got.Step || cmp.Or(want.Kind, got.Kind) != got.Kind:
 		differs("its error is of kind %q at %q, expected %q at %q", got.Kind, got.Step, cmp.Or(want.Kind, got.Kind), cmp.Or(want.Step, got.Step))
+	}
+	if e.Waiting != "" && !slices.ContainsFunc(p.Status.Waiting, func(w core.Waiting) bool { return strings.Contains(w.Reason, e.Waiting) }) {
+		differs("no branch waits for a reason with %q in it", e.Waiting)
 	}
 	for _, name := range slices.Sorted(maps.Keys(e.Data)) {
 		if got := p.Status.Data[name]; process.Compare(got, e.Data[name]) != 0 {
@@ -122,12 +129,18 @@ func (e *Expectation) unmet(r *world.Record) (details []string) {
 	same("were undone", undone, e.Undone)
 	same("are listed as kept", kept, e.Kept)
 
+	var before *world.Call
 	for i, call := range e.Order {
-		if moment := call.first(effects); moment == 0 {
+		made := call.first(effects)
+		switch {
+		case made == nil:
 			differs("there was no %v", call)
-		} else if i > 0 && moment < e.Order[i-1].first(effects) {
+		case before != nil && made.Sent < before.Sent:
 			differs("the %v came before the %v", call, e.Order[i-1])
+		case call.By > 0 && made.At > call.By:
+			differs("the %v came at %v, expected by %v", call, made.At, call.By)
 		}
+		before = made
 	}
 	return details
 }

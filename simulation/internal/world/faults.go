@@ -43,10 +43,10 @@ func (w *world) trigger(p *peer, now func(*Action) bool) {
 
 func (w *world) perform(a *Action, at *peer) {
 	p := cmp.Or(w.named[a.Peer], at)
-	switch a.Kind {
-	case Cancel, Resolve, Signal, Answer, GiveUp:
+	switch {
+	case a.Kind.IsRequest():
 		w.request(a)
-	case Login, Logout, Context:
+	case a.Kind == Login, a.Kind == Logout, a.Kind == Context:
 		w.adjust(a, p)
 	default:
 		if w.unended > 0 {

@@ -9,13 +9,16 @@ import (
 )
 
 // A Setup is everything about a run but its seed. A run does not change it.
+//
+// Its fields, and those of its parts, are the keys of a scenario file. Package
+// scenario explains their tags.
 type Setup struct {
-	Peers []Peer
+	Peers []Peer `sim:"required"`
 	// Links lists the pairs that can talk. Without any, all can.
 	Links     []Link
-	Network   Conditions // of a link that has none of its own
-	Processes []Submission
-	Rules     []Rule // the first that fits a call decides it
+	Network   Conditions   // of a link that has none of its own
+	Processes []Submission `sim:"required"`
+	Rules     []Rule       // the first that fits a call decides it
 	Actions   []Action
 	Chances   Chances
 
@@ -27,7 +30,7 @@ type Setup struct {
 	// Thrifty leaves a peer away past Calm if no process needs it. Named lists
 	// those that are needed whatever happens.
 	Thrifty bool
-	Named   []string
+	Named   []string `sim:"peer"`
 	// Attended has a person see to whatever waits for one: they answer
 	// questions, send the signals that are awaited, and resolve faults.
 	Attended  bool
@@ -46,16 +49,16 @@ func (s *Setup) Title(i int) string {
 
 // A Peer is a device. Its name is its id.
 type Peer struct {
-	Name     string
+	Name     string `sim:"required"`
 	Anchor   bool
 	Context  map[string]any
 	Users    []string
 	Services map[string]Service
-	Skew     time.Duration // of its wall clock
+	Skew     time.Duration `sim:"signed"` // of its wall clock
 	// NoBattery makes its wall clock start in 1970 at every boot.
 	NoBattery bool
 	MaxAgents int
-	Cache     int // as in core.Config; negative for none
+	Cache     int `sim:"signed"` // as in core.Config; negative for none
 }
 
 // A Service is one instance of a class. It honours idempotency keys.
@@ -68,7 +71,7 @@ type Service struct {
 
 // A Link joins two peers.
 type Link struct {
-	A, B string
+	A, B string `sim:"required"`
 	*Conditions
 }
 
@@ -83,8 +86,8 @@ type Conditions struct {
 // A Submission is a process that a client hands to a peer, again and again
 // under one key until that is acknowledged.
 type Submission struct {
-	Peer  string
-	Graph *process.Graph
+	Peer  string         `sim:"peer,required"`
+	Graph *process.Graph `sim:"-"`
 	Input map[string]any
 	At    time.Duration
 }
@@ -102,12 +105,17 @@ const (
 	LoseReply   Behaviour = "lose-reply"  // acts, and the answer is lost
 )
 
+// Behaviours lists them all.
+var Behaviours = []Behaviour{Succeed, Refuse, Unavailable, Unreachable, Hang, LoseReply}
+
 // A Rule scripts services. Empty fields fit every call, except that an empty
 // Verb fits only do and prepare.
 type Rule struct {
-	Peer, Service, Step string
-	Verb                core.Verb
-	Input               map[string]any // values that the input must have
+	Peer    string `sim:"peer"`
+	Service string `sim:"service"`
+	Step    string `sim:"step"`
+	Verb    core.Verb
+	Input   map[string]any // values that the input must have
 	// Times limits the rule to the first calls with one process, step and
 	// input. Zero is always.
 	Times int
@@ -153,27 +161,38 @@ const (
 	Context ActionKind = "context" // sets Values
 )
 
+// ActionKinds lists them all.
+var ActionKinds = []ActionKind{
+	Crash, Reboot, Sleep, Partition, Mute, Flap, Move, FullDisk, JumpClock, Backup, Restore,
+	Cancel, Resolve, Signal, Answer, GiveUp, Login, Logout, Context,
+}
+
+// IsRequest reports whether an action of this kind is about a process, not a peer.
+func (k ActionKind) IsRequest() bool {
+	return k == Cancel || k == Resolve || k == Signal || k == Answer || k == GiveUp
+}
+
 // An Action happens once.
 type Action struct {
-	Kind ActionKind
+	Kind ActionKind `sim:"required"`
 	// It happens At after the start or, if there is one, after its Trigger.
 	At      time.Duration
 	Trigger *Trigger
 	// Peer is whom it happens to. By default that is the peer of the trigger,
 	// or for a request about a process its home.
-	Peer    string
-	Others  []string
+	Peer    string        `sim:"peer"`
+	Others  []string      `sim:"peer"`
 	For     time.Duration // zero is until Calm, or for a crash one second
 	Forever bool
-	By      time.Duration
-	Process int // in Setup.Processes
+	By      time.Duration `sim:"signed"`
+	Process int           `sim:"process"` // in Setup.Processes
 	Name    string
 	Values  map[string]any
 }
 
 // A Trigger is a moment in a run: a call, or a write.
 type Trigger struct {
-	Step string
+	Step string    `sim:"step"`
 	Verb core.Verb // default: do or prepare
 	// Answered waits for the service's answer to reach the peer. Otherwise the
 	// moment is when the call is made.

@@ -1,0 +1,31 @@
+package simulation
+
+import (
+	"os"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/simulation/internal/scenario"
+)
+
+func parse(t testing.TB, text string) *Scenario {
+	t.Helper()
+	file, err := scenario.Read("scenario", []byte(text), func(string) (string, []byte, error) { return "", nil, os.ErrNotExist })
+	require.NoError(t, err)
+	return &Scenario{file}
+}
+
+// pass plays seeds from the scenario's own, and demands that none fails.
+func pass(t *testing.T, s *Scenario, seeds int) *Report {
+	t.Helper()
+	report, err := s.Run(t.Context(), Options{Seed: s.Seed(), Seeds: seeds})
+	require.NoError(t, err)
+	require.Equal(t, seeds, report.Runs)
+	if report.Failed > 0 {
+		t.Fatalf("%d of %d seeds fail, first %+v", report.Failed, seeds, report.Violations[0])
+	}
+	return report
+}
+
+func slow() bool { return os.Getenv("SOJOURN_SLOW") == "1" }

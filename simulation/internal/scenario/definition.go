@@ -1,0 +1,89 @@
+package scenario
+
+import (
+	"encoding/json"
+	"strings"
+
+	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// graph compiles the definition of a submission, or returns nil.
+func (r *reader) graph(n *document.Node) *process.Graph {
+	file, inline := n.Get("file"), n.Get("definition")
+	switch {
+	case file.Is(document.Scalar) && inline == nil:
+		path, data, err := r.open(file.Text)
+		if err != nil {
+			r.Errorf(file.Pos, "%v", err)
+			return nil
+		}
+		g, err := dpdl.Load(data, r.Setup.Limits)
+		r.elsewhere = append(r.elsewhere, inFile(path, err))
+		return g
+	case inline.Is(document.Map) && file == nil:
+		var text excerpt
+		text.add(inline)
+		g, err := dpdl.Load([]byte(text.String()), r.Setup.Limits)
+		for _, p := range problemsOf(err) {
+			r.Errorf(text.origins[min(max(p.Line, 1), len(text.origins))-1], "%s", p.Message)
+		}
+		return g
+	}
+	r.Errorf(n.Pos, `a process needs either a "file" with a path, or a "definition" with a map`)
+	return nil
+}
+
+// An excerpt is a part of a document spelt as a document of its own. Each key
+// and each value starts a line, so a line's number tells where that came from.
+type excerpt struct {
+	strings.Builder
+	origins []process.Pos
+}
+
+func (e *excerpt) line(from process.Pos, text string) {
+	if e.origins = append(e.origins, from); len(e.origins) > 1 {
+		e.WriteString("\n ")
+	}
+	e.WriteString(text)
+}
+
+func (e *excerpt) add(n *document.Node) {
+	switch n.Kind {
+	case document.Null:
+		e.line(n.Pos, "null")
+	case document.Scalar:
+		var probe document.Reader
+		if _, isText := probe.Value(n).(string); isText {
+			e.line(n.Pos, quoted(n.Text))
+		} else {
+			e.line(n.Pos, n.Text)
+		}
+	case document.List:
+		e.line(n.Pos, "[")
+		e.children(n)
+		e.WriteByte(']')
+	case document.Map:
+		e.line(n.Pos, "{")
+		e.children(n)
+		e.WriteByte('}')
+	}
+}
+
+func (e *excerpt) children(n *document.Node) {
+	for i, child := range n.Children {
+		if i > 0 {
+			e.WriteByte(',')
+		}
+		if n.Kind == document.Map {
+			e.line(child.KeyPos, quoted(child.Key)+":")
+		}
+		e.add(child)
+	}
+}
+
+func quoted(text string) string {
+	data, _ := json.Marshal(text) // a string always can be
+	return string(data)
+}

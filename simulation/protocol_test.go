@@ -1,0 +1,67 @@
+package simulation
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/simulation/internal/timeline"
+)
+
+var update = flag.Bool("update", false, "rewrite the expected traces in testdata/protocol")
+
+// A script is a scenario, a line of dashes, and the trace that it must give with
+// any seed.
+func TestProtocol(t *testing.T) {
+	const divider = "----\n"
+	paths, err := filepath.Glob("testdata/protocol/*.txt")
+	require.NoError(t, err)
+	require.NotEmpty(t, paths)
+	for _, path := range paths {
+		t.Run(strings.TrimSuffix(filepath.Base(path), ".txt"), func(t *testing.T) {
+			script, err := os.ReadFile(path)
+			require.NoError(t, err)
+			text, want, _ := strings.Cut(string(script), divider)
+			s := parse(t, text)
+			if *update {
+				want = storyOf(s.Trace(1))
+				require.NoError(t, os.WriteFile(path, []byte(text+divider+want), 0o644))
+			}
+			for seed := range uint64(5) {
+				trace := s.Trace(seed)
+				require.Empty(t, trace.verdict.Violations)
+				require.Equal(t, want, storyOf(trace), "seed %d", seed)
+			}
+		})
+	}
+}
+
+// storyOf leaves out what the seed has a say in: the times, the order of events
+// on different peers that do not cause each other, and the lazy progress reports.
+// So it lists each peer's events together.
+func storyOf(trace *Trace) string {
+	var story strings.Builder
+	lines := timeline.Lines(trace.record)
+	// The letters of one batch leave together.
+	for from, to := 0, 1; from < len(lines); from, to = to, to+1 {
+		for to < len(lines) && lines[from].Kind == "letter" && lines[to].Kind == "letter" && lines[to].Peer == lines[from].Peer && lines[to].At == lines[from].At {
+			to++
+		}
+		slices.SortFunc(lines[from:to], func(a, b timeline.Line) int { return strings.Compare(a.Text, b.Text) })
+	}
+	for _, peer := range trace.record.Setup.Peers {
+		fmt.Fprintln(&story, peer.Name)
+		for _, line := range lines {
+			if line.Peer == peer.Name && line.What != "progress" {
+				fmt.Fprintln(&story, " ", line.Text)
+			}
+		}
+	}
+	return story.String()
+}

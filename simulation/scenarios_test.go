@@ -1,0 +1,75 @@
+package simulation
+
+import (
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/simulation/internal/world"
+)
+
+// eachFile runs a subtest for every scenario file that matches.
+func eachFile(t *testing.T, pattern string, test func(*testing.T, *Scenario)) {
+	paths, err := filepath.Glob(pattern)
+	require.NoError(t, err)
+	require.NotEmpty(t, paths)
+	for _, path := range paths {
+		t.Run(strings.TrimSuffix(filepath.Base(path), ".yaml"), func(t *testing.T) {
+			s, err := Load(path)
+			require.NoError(t, err)
+			test(t, s)
+		})
+	}
+}
+
+// passAsScripted also demands that every scripted fault struck in every run: a
+// scenario whose trigger never fires proves nothing.
+func passAsScripted(t *testing.T, s *Scenario) {
+	const seeds = 20
+	require.NotEmpty(t, s.file.Expect)
+	report, scripted := pass(t, s, seeds), map[string]int{}
+	for _, a := range s.file.Actions {
+		switch {
+		case a.Kind == world.Resolve:
+			scripted["resolve "+a.Name] += seeds
+		case a.Kind == world.Cancel, !a.Kind.IsRequest():
+			scripted[string(a.Kind)] += seeds
+		}
+	}
+	for kind, count := range scripted {
+		assert.Equal(t, count, report.Faults[kind], kind)
+	}
+}
+
+func TestKnownKindsOfFailure(t *testing.T) { eachFile(t, "testdata/failures/*.yaml", passAsScripted) }
+
+func TestExamples(t *testing.T) { eachFile(t, "../examples/*/*.sim.yaml", passAsScripted) }
+
+// Each of these once showed a bug with its own seed. The seeds after it keep it
+// of use when a change in the engine shifts the timing.
+func TestRegressions(t *testing.T) {
+	eachFile(t, "testdata/regressions/*.yaml", func(t *testing.T, s *Scenario) { pass(t, s, 20) })
+}
+
+func TestKillAtEachWriteOfARollback(t *testing.T) {
+	s, err := Load("testdata/failures/undo-order.yaml")
+	require.NoError(t, err)
+	for _, peer := range s.file.Peers {
+		kills := 0
+		for write, struck := 1, true; struck; write++ {
+			struck = false
+			for _, durable := range []bool{false, true} {
+				s.file.Actions = []world.Action{{Kind: world.Crash, Peer: peer.Name, Trigger: &world.Trigger{Write: write, Answered: durable}}}
+				record, verdict := s.file.Play(1, false)
+				require.Empty(t, verdict.Violations, "%s killed at write %d, durable: %v", peer.Name, write, durable)
+				kills += record.Faults["crash"]
+				struck = struck || record.Faults["crash"] > 0
+			}
+		}
+		t.Logf("%s was killed %d times", peer.Name, kills)
+		assert.GreaterOrEqual(t, kills, 8, peer.Name)
+	}
+}
