@@ -39,6 +39,26 @@ func TestAnyMemberAsksTheHomeOfAProcess(t *testing.T) {
 	require.ErrorIs(t, other.Cancel(other.ctx, id), node.ErrState)
 }
 
+func TestWhatOnlyHomeCanDoIsRefusedWithItsName(t *testing.T) {
+	t.Parallel()
+	var d diary
+	home, visited, outsider := open(t, node.Config{Name: "home"}), open(t, node.Config{Services: d.service()}), open(t, node.Config{})
+	link(home, visited)
+	link(home, outsider)
+	id := home.submit(`{id: a, call: work}`, `{id: b, await: go}`)
+	for _, p := range []*peer{visited, outsider} {
+		p.waitsFor(id, "signal")
+		_, stateErr := p.StateXML(p.ctx, id)
+		for _, err := range []error{stateErr, p.Resolve(p.ctx, id, node.Retry)} {
+			require.ErrorIs(t, err, node.ErrState)
+			require.ErrorContains(t, err, "its home peer, home")
+		}
+	}
+	require.ErrorContains(t, home.Resolve(home.ctx, id, node.Retry), "not faulted")
+	_, err := home.StateXML(home.ctx, id)
+	require.NoError(t, err)
+}
+
 func TestWithoutItsHomeAPeerSaysWhatItKnows(t *testing.T) {
 	t.Parallel()
 	var d diary

@@ -2,6 +2,7 @@ package node
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -52,9 +53,21 @@ func (n *Node) askHome(ctx context.Context, id string) (*Status, error) {
 	return &view.Status, nil
 }
 
-// Resolve resumes a process that is faulted or stuck.
+// Resolve resumes a process that is faulted or stuck. A peer that is not its home
+// can resolve only the branches that it holds.
 func (n *Node) Resolve(ctx context.Context, id string, how Resolution) error {
-	return n.tell(ctx, func(c *core.Core) error { return c.Resolve(id, how) })
+	err := n.tell(ctx, func(c *core.Core) error { return c.Resolve(id, how) })
+	if !errors.Is(err, ErrNotFound) && !errors.Is(err, ErrState) {
+		return err
+	}
+	// The core has judged by this peer's part alone, and the fault may lie elsewhere.
+	switch status, homeErr := n.askHome(ctx, id); {
+	case homeErr != nil:
+		return homeErr
+	case status != nil:
+		return refusal{ErrState, fmt.Errorf("process %s cannot be resolved from this peer; ask its home peer, %s", id, status.Home)}
+	}
+	return err
 }
 
 // Tasks returns the questions and the notices that wait at this peer, oldest

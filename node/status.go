@@ -172,8 +172,17 @@ func (n *Node) List(ctx context.Context, after string, limit int) ([]Status, err
 }
 
 // StateXML returns the definition of a process as DPDL XML, with the state of
-// each activity and transaction as far as this peer knows it.
+// each activity and transaction. Only its home has the trail that tells them, so
+// any other peer refuses with [ErrState].
 func (n *Node) StateXML(ctx context.Context, id string) ([]byte, error) {
+	switch view, err := n.look(ctx, id, false); {
+	case err != nil:
+		return nil, err
+	case view.missing != nil:
+		return nil, view.missing
+	case view.remote || !view.final:
+		return nil, refusal{ErrState, fmt.Errorf("only its home peer, %s, knows the state of each activity of process %s", view.Home, id)}
+	}
 	write, err := query(ctx, n, func(c *core.Core) (func() ([]byte, error), error) {
 		definition, state, err := c.Activities(id)
 		return func() ([]byte, error) { return dpdl.WriteState(definition, state) }, err
