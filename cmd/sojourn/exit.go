@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/process"
 )
 
 // Exit statuses other than success.
@@ -50,7 +51,12 @@ func report(cmd *cobra.Command, err error) int {
 		status = statusOfRefusal(refusal.Code)
 	}
 	if err != nil {
-		for line := range strings.SplitSeq(strings.TrimSpace("sojourn: "+err.Error()), "\n") {
+		// Editors jump to a mistake only if its line begins with its place.
+		text := err.Error()
+		if placed := errors.As(err, new(process.Problems)) || refusal != nil && len(refusal.Problems) > 0; !placed {
+			text = "sojourn: " + text
+		}
+		for line := range strings.SplitSeq(strings.TrimSpace(text), "\n") {
 			printLine(cmd.ErrOrStderr(), "%s", strings.ReplaceAll(line, "\t", "  "))
 		}
 	}
