@@ -81,3 +81,29 @@ steps:
 		assert.Equal(t, []string{"do flight@airline"}, c.Story(id))
 	}
 }
+
+// The hotel's folder is copied while a branch waits there. The branch goes on
+// from the original, and then the copy starts beside it.
+func TestCopiedHomeHoldsItsAgentsAndIsNoticedByTheOthers(t *testing.T) {
+	c, home := start(t, offers("home", "pay"), offers("hotel", "stay"))
+	hotel := c.Peer("hotel")
+	id := home.Submit(`
+steps:
+  - {id: room, call: stay}
+  - {id: go, await: go}
+  - {id: extra, call: stay}
+  - {id: pay, call: pay}
+  - {id: rest, await: never}
+`)
+	home.AwaitWaiting(id, "go", "signal")
+	hotel.Stop()
+	twin := hotel.Copy()
+	hotel.Start()
+	home.Must("signal", id, "go")
+	home.AwaitWaiting(id, "rest", "signal")
+
+	twin.Start()
+	twin.AwaitLog("waits for a person: this home folder was restored or copied")
+	home.AwaitLog("two devices seem to run as one member")
+	assert.Equal(t, []string{"do room@hotel", "do extra@hotel", "do pay@home"}, c.Story(id))
+}

@@ -211,7 +211,8 @@ func TestStatusWritesTheRunTimeStateAsDPDL(t *testing.T) {
 transactions:
   - {id: booking, type: SEQUENCE, steps: [flight, room], backoutProtected: true}
 `, "--set", "city=Porto")
-	home.AwaitWaiting(id, "room", "calling stay")
+	// A branch says where it is when asked, but its trail comes home lazily.
+	home.AwaitStatus(id, "the flight to show", func(s status) bool { return s.Waits("room", "calling stay") && len(s.Trail) > 0 })
 	text := home.Must("status", id, "--dpdl")
 
 	type activity struct {

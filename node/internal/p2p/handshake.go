@@ -122,6 +122,12 @@ func (l *link) follow(stream network.Stream) (*session, error) {
 
 // adopt makes stream the current session. The caller holds l.mu.
 func (l *link) adopt(stream network.Stream, t token) *session {
+	if old := l.current; old == nil || old.ctx.Err() != nil || time.Since(old.began) > rivalWindow {
+		l.displaced = 0
+	} else if l.displaced++; l.displaced == rivalAfter {
+		l.host.log.Warn("two devices seem to run as one member, from copies of one home folder; stop one of them", "peer", l.name,
+			"address", old.stream.Conn().RemoteMultiaddr().String(), "other", stream.Conn().RemoteMultiaddr().String())
+	}
 	if l.current != nil {
 		l.current.end(errReplaced)
 	}

@@ -24,6 +24,12 @@ const (
 	// Only a session that lasted this long resets the pause, so a link that
 	// breaks on its first frame does not spin.
 	steadyAfter = time.Second
+
+	// A member that restarts displaces its own session once. Two devices with one
+	// identity displace each other's without end: so many in a row, each younger
+	// than rivalWindow, are taken for that.
+	rivalAfter  = 4
+	rivalWindow = 30 * time.Second
 )
 
 // A link is all that a host knows of one member.
@@ -43,6 +49,7 @@ type link struct {
 	current    *session // the latest to be accepted; nil once it has ended
 	next       token    // what a follower offers while it has no session
 	steady     bool     // whether a session has lasted since the last pause
+	displaced  int      // how many young sessions in a row were replaced while they lived
 	configured []ma.Multiaddr
 	learned    []ma.Multiaddr
 	interrupt  context.CancelFunc // cuts the present dial or pause short

@@ -3,6 +3,7 @@ package daemontest
 import (
 	"os"
 	"os/exec"
+	"strings"
 	"sync"
 	"syscall"
 	"testing"
@@ -36,6 +37,30 @@ type Peer struct {
 
 // ID returns the peer's id.
 func (p *Peer) ID() string { return p.id }
+
+// PID returns the process id of the running daemon.
+func (p *Peer) PID() int { return p.daemon.Process.Pid }
+
+// AwaitLog waits until the daemon has logged those words.
+func (p *Peer) AwaitLog(words string) {
+	p.t.Helper()
+	Until(p.t, p.Name+" to log "+words, func() bool {
+		log, err := os.ReadFile(p.logPath())
+		require.NoError(p.t, err)
+		return strings.Contains(string(log), words)
+	})
+}
+
+// Copy returns a second device with a copy of the home folder, and a port of
+// its own. The peer must be down, and so is its copy.
+func (p *Peer) Copy() *Peer {
+	p.t.Helper()
+	twin := &Peer{Spec: p.Spec, Home: p.Home + "-copy", t: p.t, cluster: p.cluster, id: p.id, port: reservePort(p.t)}
+	require.NoError(p.t, os.CopyFS(twin.Home, os.DirFS(p.Home)))
+	twin.WriteConfig()
+	p.t.Cleanup(twin.finish)
+	return twin
+}
 
 func (p *Peer) logPath() string { return p.Home + ".log" }
 
