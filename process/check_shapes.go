@@ -54,10 +54,8 @@ func (c *compiler) shape(t *transaction) {
 		c.problem(t.at("type"), "step %q lies between the members of ATOMIC transaction %q; make it a member, or use a SPHERE", gaps[0].Name, t.Name)
 	case len(gaps) > 0 && t.locks():
 		c.problem(t.at("backoutProtected"), "transaction %q cannot be backoutProtected: a path leaves it through %q and comes back", t.Name, gaps[0].Name)
-	case len(gaps) > 0 && t.Retries > 0:
-		c.warn(t.at("retries"), "step %q lies between members of %q and is not repeated when they are, so it may hold stale data", gaps[0].Name, t.Name)
-	case t.Retries > 0 && !t.locks():
-		c.warnOfSidePaths(t, hull)
+	case t.Transaction.BackoutProtected && t.Skips:
+		c.warn(t.at("backoutProtected"), "with onFailure: continue, the steps that %q locks also run after it has failed and been undone", t.Name)
 	}
 }
 
@@ -72,18 +70,42 @@ func (c *compiler) meetSoon(lasts []*Node) bool {
 	return false
 }
 
-// warnOfSidePaths warns of an activity that follows one member and may run
-// while another can still fail.
-func (c *compiler) warnOfSidePaths(t *transaction, hull NodeSet) {
+// warnOfStaleData warns of an activity that follows one member, may run while
+// another can still fail, and is not repeated with them.
+func (c *compiler) warnOfStaleData(t *transaction) {
+	if t.Retries == 0 || t.locks() {
+		return
+	}
+	hull, repeated := c.graph.Hull(t.Extent), repeatedWith(t.Scope)
+	left := func(n *Node) bool { return n.Body == t.Body && !n.Structural() && !repeated.Has(n) }
+	for n := range c.graph.Each(hull) {
+		if left(n) {
+			c.warn(t.at("retries"), "step %q lies between members of %q and is not repeated when they are, so it may hold stale data", n.Name, t.Name)
+			return
+		}
+	}
 	for n := range c.graph.Each(hull) {
 		for _, e := range n.Out {
-			if side := e.To; !hull.Has(side) && !side.Structural() && side.Body == t.Body &&
-				slices.ContainsFunc(t.lasts, func(last *Node) bool { return c.overlap(last, side) == parallel }) {
+			if side := e.To; left(side) && slices.ContainsFunc(t.lasts, func(last *Node) bool { return c.overlap(last, side) == parallel }) {
 				c.warn(t.at("retries"), "step %q follows a member of %q and is not repeated when that is, so it may hold stale data", side.Name, t.Name)
 				return
 			}
 		}
 	}
+}
+
+// repeatedWith returns the extent of s and of the spheres that it is sure to
+// cascade to directly.
+func repeatedWith(s *Scope) NodeSet {
+	repeated := s.Extent
+	if word, _ := s.Cascading.constantText(); word == "cascading" {
+		for _, way := range s.Cascades {
+			if !repeated.Contains(way.Sphere.Extent) {
+				repeated = repeated.Union(way.Sphere.Extent)
+			}
+		}
+	}
+	return repeated
 }
 
 func (c *compiler) checkType(t *transaction, activities []*Node) {

@@ -210,6 +210,7 @@ func TestMistakesInTransactionShapes(t *testing.T) {
 }
 
 func TestWarnings(t *testing.T) {
+	const consumer = "[{id: a, call: x, into: v}, {id: b, call: x}, {id: side, after: [a], call: x, if: v}]\ntransactions: "
 	for _, f := range []finding{
 		{
 			`[{id: s, set: {n: 1}}, {id: a, after: [{step: s, when: n > 0}], set: {v: 1}}, {id: b, after: [{step: s, when: n < 0}], set: {v: ‸2}}]`,
@@ -220,8 +221,17 @@ func TestWarnings(t *testing.T) {
 			"[{id: a, call: x}, {id: b, call: x}, {id: side, after: [a], call: x}]\ntransactions: [{id: t, type: SEQUENCE, steps: [a, b], retries: ‸1}]",
 			`step "side" follows a member of "t" and is not repeated when that is, so it may hold stale data`,
 		},
+		{
+			abc + `[{id: t, type: SEQUENCE, steps: [a, b], backoutProtected: ‸true, onFailure: continue}]`,
+			`with onFailure: continue, the steps that "t" locks also run after it has failed and been undone`,
+		},
+		{
+			consumer + `[‸{id: t, type: SPHERE, steps: [a, b]}, {id: u, type: SPHERE, steps: [side]}]`,
+			`step "side" follows a member of "t" and is not repeated when that is, so it may hold stale data`,
+		},
 
 		// These are sound, and draw nothing.
+		{consumer + `[{id: t, type: SPHERE, steps: [a, b], proliferation: cascading}, {id: u, type: SPHERE, steps: [side]}]`},
 		{`[{id: s, set: {n: 1}, split: one}, {id: a, after: [{step: s, when: n > 0}], set: {v: 1}}, {id: b, after: [s], set: {v: 2}}]`},
 		{`[{id: c, choose: [{when: "true", steps: [{id: a, set: {v: 1}}]}, {steps: [{id: b, set: {v: 2}}]}]}]`},
 		{`[{id: c, alternatives: [{id: a, set: {v: 1}}, {id: b, set: {v: "${error.kind}"}}]}]`},

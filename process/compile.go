@@ -132,7 +132,12 @@ func (c *compiler) compile(def *Definition) {
 			return
 		}
 	}
-	c.finishScopes(transactions)
+	if c.finishScopes(transactions); len(c.problems) > earlier {
+		return
+	}
+	for _, t := range transactions {
+		c.warnOfStaleData(t)
+	}
 	c.finishNodes()
 }
 
