@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -18,7 +19,7 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 	for _, i := range scopes {
 		set = set.Union(g.Scopes[i].Extent)
 	}
-	a.restore(scopes)
+	restored := a.restore(scopes)
 	a.Bound, a.Shunned = 0, nil
 
 	past := []ID{0}
@@ -47,6 +48,12 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 		if set.Has(n) {
 			cleared = append(cleared, n)
 		} else if n.Index > within {
+			if state := a.State(n); state == Inside || state == Leaving {
+				// It will go on from where it is, after the steps before it have written again.
+				wrote := a.capture(n.Writes)
+				maps.DeleteFunc(wrote, func(v int, _ wire.Value) bool { return slices.Contains(restored, v) })
+				a.Visits.Edit(n.Index).Wrote = wrote
+			}
 			a.stand(n)
 			cleared, within = append(cleared, n), n.Span()
 		}
@@ -117,8 +124,9 @@ func (a *Agent) unsettleFollowers(cleared []*process.Node, hull process.NodeSet)
 	return waiting
 }
 
-// restore puts back the variables that the members of scopes have overwritten.
-func (a *Agent) restore(scopes []int) {
+// restore puts back the variables that the members of scopes have overwritten,
+// and returns them.
+func (a *Agent) restore(scopes []int) []int {
 	oldest := map[int]*Slot{}
 	for _, i := range scopes {
 		if a.Scopes.Get(i) == nil {
@@ -132,7 +140,9 @@ func (a *Agent) restore(scopes []int) {
 		}
 		p.Saved, p.Marked = nil, false
 	}
-	for _, v := range slices.Sorted(maps.Keys(oldest)) {
+	restored := slices.Sorted(maps.Keys(oldest))
+	for _, v := range restored {
 		a.Write(a.Graph.Variables[v], oldest[v].Value.V)
 	}
+	return restored
 }

@@ -91,13 +91,13 @@ func (a *Agent) begin(n *process.Node) {
 
 // pass goes through a step that stands from before its transaction ran again.
 func (a *Agent) pass(n *process.Node, v *Visit) {
+	for _, i := range slices.Sorted(maps.Keys(v.Wrote)) {
+		a.Write(a.Graph.Variables[i], v.Wrote[i].V)
+	}
 	if v.Stood < Done {
 		a.move(n, v.Stood).Stood = Waiting
 		a.index()
 		return
-	}
-	for _, i := range slices.Sorted(maps.Keys(v.Wrote)) {
-		a.Write(a.Graph.Variables[i], v.Wrote[i].V)
 	}
 	a.settle(n, v.Stood)
 }

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 
@@ -77,7 +78,7 @@ func (c *Core) contain(process string, r *resident) {
 }
 
 func hold(r *resident) wait {
-	return wait{row: row{Node: r.First, Reason: r.berth.Held, Faulted: true, Token: heldToken}}
+	return wait{row: row{Node: cmp.Or(r.berth.Row.Node, r.First), Reason: r.berth.Held, Faulted: true, Token: heldToken}}
 }
 
 // heldToken is what an order names to resolve a held agent.
