@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -48,19 +49,20 @@ func TestProtocol(t *testing.T) {
 func storyOf(trace *Trace) string {
 	var story strings.Builder
 	lines := timeline.Lines(trace.record)
-	// The letters of one batch leave together.
-	for from, to := 0, 1; from < len(lines); from, to = to, to+1 {
-		for to < len(lines) && lines[from].Kind == "letter" && lines[to].Kind == "letter" && lines[to].Peer == lines[from].Peer && lines[to].At == lines[from].At {
-			to++
-		}
-		slices.SortFunc(lines[from:to], func(a, b timeline.Line) int { return strings.Compare(a.Text, b.Text) })
-	}
 	for _, peer := range trace.record.Setup.Peers {
+		own := slices.DeleteFunc(slices.Clone(lines), func(l timeline.Line) bool { return l.Peer != peer.Name || l.What == "progress" })
 		fmt.Fprintln(&story, peer.Name)
-		for _, line := range lines {
-			if line.Peer == peer.Name && line.What != "progress" {
+		for len(own) > 0 {
+			// Letters that leave together do so in any order.
+			n := 1
+			for n < len(own) && own[0].Kind == "letter" && own[n].Kind == "letter" && own[n].At-own[0].At < 5*time.Millisecond {
+				n++
+			}
+			slices.SortFunc(own[:n], func(a, b timeline.Line) int { return strings.Compare(a.Text, b.Text) })
+			for _, line := range own[:n] {
 				fmt.Fprintln(&story, " ", line.Text)
 			}
+			own = own[n:]
 		}
 	}
 	return story.String()

@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"fmt"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -52,6 +53,32 @@ func TestExamples(t *testing.T) { eachFile(t, "../examples/*/*.sim.yaml", passAs
 // of use when a change in the engine shifts the timing.
 func TestRegressions(t *testing.T) {
 	eachFile(t, "testdata/regressions/*.yaml", func(t *testing.T, s *Scenario) { pass(t, s, 20) })
+}
+
+// Forty sites of 25 peers, each with a process that visits every one of them.
+func TestAThousandPeersInSmallSites(t *testing.T) {
+	const sites, sensors = 40, 24
+	var peers, links, processes, expect, items string
+	for i := range sensors {
+		items += fmt.Sprint(i+1, ",")
+	}
+	for i := range sites {
+		peers += fmt.Sprintf("{name: hub%d}, {name: site%[1]d, copies: %d, services: {measure: {undo: true}}},", i, sensors)
+		links += fmt.Sprintf("{a: hub%d, b: site%[1]d},", i)
+		processes += fmt.Sprintf(`{peer: hub%d, definition: {dpdl: 1, name: survey, steps: [{id: all, each: {in: "[%s]", as: n, steps: [
+  {id: measure, call: measure, peer: "site%[1]d-${n}"}]}}]}},`, i, items)
+		expect += fmt.Sprintf("{process: %d, state: completed, stands: [%s]},", i, strings.Repeat("measure,", sensors))
+	}
+	s := parse(t, fmt.Sprintf("peers: [%s]\nlinks: [%s]\nprocesses: [%s]\nexpect: [%s]\nnetwork: {loss: 0.05}", peers, links, processes, expect))
+	require.Len(t, s.file.Peers, 1000)
+	pass(t, s, 1)
+}
+
+func TestAThousandPeersInOneSite(t *testing.T) {
+	if !slow() {
+		t.Skip("a million cards change hands; set SOJOURN_SLOW=1")
+	}
+	eachFile(t, "testdata/thousand-peers.yaml", func(t *testing.T, s *Scenario) { pass(t, s, 1) })
 }
 
 func TestKillAtEachWriteOfARollback(t *testing.T) {

@@ -1,10 +1,8 @@
-description: A thousand peers around one hub. A process reads five sensors and starts the pump.
+description: A thousand peers around one hub, all of which come to know each other. A process reads five of them.
 peers:
-  - {name: hub, anchor: true}
-  - {name: pump, services: {start: {undo: true}}}
-  - {name: sensor, copies: 998, services: {measure: {readonly: true}}}
+  - {name: hub, anchor: true, services: {start: {undo: true}}}
+  - {name: sensor, copies: 999, services: {measure: {readonly: true}}}
 links:
-  - {a: hub, b: pump}
   - {a: hub, b: sensor}
 processes:
   - peer: hub
@@ -14,8 +12,8 @@ processes:
       steps:
         - id: survey
           each:
-            in: "[1, 250, 500, 750, 998]"
+            in: "[1, 250, 500, 750, 999]"
             as: n
             steps: [{id: measure, call: measure, peer: "sensor-${n}"}]
         - {id: start, call: start}
-expect: {state: completed, stands: [start], order: [{step: measure, peer: sensor-998}, {step: start}]}
+expect: {state: completed, stands: [start], order: [{step: measure, peer: sensor-999}, {step: start}]}

@@ -106,7 +106,9 @@ func (w *world) send(from *peer, f core.Frame) {
 		}
 		l.arrives[side] = at
 		w.after(at-w.now, func() {
-			if l.open && (anyConnection || l.opened == opened) {
+			// What has left outlives its sender, until the receiver notices.
+			orphan := l.opened == opened+1 && l.cut == 0 && to.asleep == 0 && l.told[1-side]
+			if orphan || l.open && (anyConnection || l.opened == opened) {
 				w.give(to, func(c *core.Core) func() {
 					c.Receive(from.Name, f.Data)
 					return nil

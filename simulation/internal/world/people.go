@@ -107,7 +107,7 @@ func (w *world) request(a *Action) {
 			w.seeToTasks(p)
 		}
 		return
-	case w.unended == 0:
+	case w.unended == 0 && a.Kind != Resolve:
 		return
 	case process.ID == "":
 		w.after(patience/10, func() { w.request(a) })
@@ -235,6 +235,30 @@ func (w *world) attend(interval time.Duration) {
 	})
 }
 
+// seeToStragglers lets time pass until end. An undo that is made after its
+// process has ended can fault too, so the person still looks a few times.
+func (w *world) seeToStragglers(end time.Duration) {
+	for interval := time.Minute; w.setup.Attended && w.now+interval < end; interval *= 8 {
+		w.runUntil(w.now+interval, nil)
+		for i := range w.record.Processes {
+			w.observe(i)
+			if slices.ContainsFunc(w.record.Processes[i].Status.Waiting, func(row core.Waiting) bool { return row.Faulted }) {
+				w.resolve(i)
+				interval = time.Minute
+			}
+		}
+	}
+	w.runUntil(end, nil)
+}
+
+func (w *world) resolve(i int) {
+	how := core.Retry
+	if w.random.IntN(3) == 0 {
+		how = core.Skip
+	}
+	w.request(&Action{Kind: Resolve, Process: i, Name: string(how)})
+}
+
 func (w *world) seeToProcess(i int) (acted bool) {
 	process, home := &w.record.Processes[i], w.named[w.setup.Processes[i].Peer]
 	if home.core == nil || home.asleep > 0 {
@@ -250,11 +274,7 @@ func (w *world) seeToProcess(i int) (acted bool) {
 		}
 	}
 	if process.Status.State == core.Faulted {
-		how := core.Retry
-		if w.random.IntN(3) == 0 {
-			how = core.Skip
-		}
-		w.request(&Action{Kind: Resolve, Process: i, Name: string(how)})
+		w.resolve(i)
 		acted = true
 	}
 	w.give(home, func(c *core.Core) func() {

@@ -101,7 +101,7 @@ func (w *world) play() {
 	// Late calls and fenced branches get a day before anything is forgotten.
 	w.armed = nil
 	w.heal(true)
-	w.runUntil(w.now+24*time.Hour, nil)
+	w.seeToStragglers(w.now + 24*time.Hour)
 	for i := range w.record.Processes {
 		w.observe(i)
 	}

@@ -1,0 +1,44 @@
+// Planted plays random seeds until one breaks a rule, and prints that seed. The
+// tests build it over an engine with bugs in it.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-engine/sojourn/simulation"
+)
+
+func main() {
+	rules := flag.String("rules", "", "the rules to look for (default any)")
+	seeds := flag.Uint64("seeds", 0, "how many seeds to try")
+	shrink := flag.Bool("shrink", false, "print the shrunk scenario instead")
+	flag.Parse()
+	ctx := context.Background()
+	for seed := range *seeds {
+		report, err := simulation.Random().Run(ctx, simulation.Options{Seed: seed})
+		if err != nil {
+			log.Fatal(err)
+		}
+		for _, v := range report.Violations {
+			if *rules != "" && !slices.Contains(strings.Fields(*rules), v.Rule) {
+				continue
+			}
+			if !*shrink {
+				fmt.Printf("seed %d, %s: %.200s", seed, v.Rule, v.Detail)
+				return
+			}
+			text, err := simulation.Random().Shrink(ctx, seed)
+			if err != nil {
+				log.Fatal(err)
+			}
+			os.Stdout.Write(text)
+			return
+		}
+	}
+}
