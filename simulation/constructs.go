@@ -24,6 +24,7 @@ func (c constructs) note(name string, used bool) {
 func (c constructs) definition(def *process.Definition) {
 	c.note("process timeout", def.Timeout > 0)
 	c.note("rollback: declared", def.RollbackDeclared)
+	c.note("guard", def.Guard != nil)
 	c.steps(def.Steps)
 	c.transactions(def.Transactions)
 	for i := range def.Processes {

@@ -146,7 +146,7 @@ func (c *Core) eligible(r *resident, n *process.Node) ([]*card, string, error) {
 	}
 	found, why, err := among(c.reachable())
 	if err == nil && len(found) == 0 {
-		found, _, err = among(c.beyondReach())
+		found, _, err = among(c.afar(r))
 	}
 	return found, why, err
 }

@@ -256,10 +256,6 @@ func (c *Core) beyondReach() (cards []*card) {
 	return cards
 }
 
-func (c *Core) byCourier(peer agent.Peer) bool {
-	return slices.Contains(c.beyondReach(), c.cards[peer])
-}
-
 func put[K comparable, V any](m *map[K]V, key K, value V) {
 	if *m == nil {
 		*m = map[K]V{}

@@ -55,7 +55,7 @@ func (c *Core) Ties(limit int) []Tie {
 func (c *Core) pinned(r *resident) string {
 	switch n := r.Sole(); {
 	case r.berth.Held != "", r.Task != nil, r.IsJanitor(), r.Ward != nil && r.Ward.Guard == 0, r.Ending && r.instance.Guard == c.me && !r.HasChores():
-		return r.berth.Row.Reason
+		return cmp.Or(r.berth.Row.Reason, "it is at work here")
 	case r.Clones.Len() > 0:
 		return "its branches return to this peer: " + r.berth.Row.Reason
 	case n != nil && n.Op == process.OpAsk && r.Bound == c.me:

@@ -42,9 +42,16 @@ func (c *Core) finish(r *resident) *wait {
 		// A janitor belongs to nobody.
 		r.Version++
 		gone := c.rowOf(r, row{Gone: true})
-		c.post(p.Origin.Home, letter{Process: p.id, Progress: &progress{&gone, r.Untold}})
+		c.post(p.Origin.Home, letter{Process: p.id, Progress: &progress{&gone, r.Untold, keptBy(r)}})
 	}
 	return nil
+}
+
+func keptBy(r *resident) (list []kept) {
+	for id, k := range r.Kept.All() {
+		list = append(list, kept{id, *k})
+	}
+	return list
 }
 
 func (c *Core) announce(r *resident) {
@@ -53,9 +60,7 @@ func (c *Core) announce(r *resident) {
 	if r.Cause != nil {
 		result.State = Compensated
 	}
-	for id, k := range r.Kept.All() {
-		result.Kept = append(result.Kept, kept{id, *k})
-	}
+	result.Kept = keptBy(r)
 	c.post(p.Origin.Home, letter{Process: p.id, Outcome: result})
 	for _, peer := range r.Touched {
 		if peer != p.Origin.Home {

@@ -92,6 +92,9 @@ func (c *Core) locate(r *resident, site *process.Site) (agent.Peer, string, erro
 		return c.find(name), "no peer named " + name + " is known", err
 	}
 	best, why, err := c.rank(r, site, c.reachable(), nil)
+	if len(best) == 0 && err == nil {
+		best, _, err = c.rank(r, site, c.afar(r), nil)
+	}
 	if len(best) == 0 {
 		return 0, "no peer in reach qualifies" + why, err
 	}
@@ -139,7 +142,7 @@ func (c *Core) contest(r *resident, n *process.Node) *wait {
 	rules := n.Step.Providers
 	providers, why, err := c.providers(r, n, c.reachable())
 	if err == nil && len(providers) < max(1, rules.Keep) {
-		providers, why, err = c.providers(r, n, append(c.reachable(), c.beyondReach()...))
+		providers, why, err = c.providers(r, n, append(c.reachable(), c.afar(r)...))
 	}
 	if err != nil {
 		r.FailOn(n, err)

@@ -27,6 +27,9 @@ type watch struct {
 	Peers    []agent.Peer          `cbor:"3,keyasint,omitempty"` // all that have held a branch, in any epoch
 	Fence    fence                 `cbor:"4,keyasint"`
 	Due      agent.Time            `cbor:"5,keyasint,omitempty"`
+	// Silent has, for each holder that it has given up, the number of the
+	// letter with the fence.
+	Silent map[agent.Peer]uint64 `cbor:"10,keyasint,omitempty"`
 	// Retired says that it starts no further epoch unless a person asks.
 	Retired bool `cbor:"6,keyasint,omitempty"`
 
@@ -137,9 +140,9 @@ func (c *Core) takePlea(p *instance, o *order) {
 		w.Signals = append(w.Signals, *o.Signal)
 	case o.Kind == orderSignal:
 		c.logf(p.id, 0, "a signal was dropped: %d are waiting already", maxPleas)
-	case o.Kind == orderAbandon && w.Begun:
+	case o.Kind == orderAbandon && w.Begun && c.graphOf(p) != nil:
 		w.Retired = true
-		c.takeOver(p, c.adoptCut(p), func(k *checkpoint) bool { return !c.inReach(k.Holder) })
+		c.takeOver(p, c.adoptCut(p))
 		c.post(c.me, letter{Process: p.id, Order: o})
 	}
 }
@@ -173,7 +176,7 @@ func (c *Core) settleWatch(p *instance) {
 	if due = max(due, busy, c.alertSince.Add(min(patience, guardGrace))); w.Retired || len(cut) == 0 {
 		due = 0
 	} else if due <= now {
-		c.takeOver(p, cut, func(k *checkpoint) bool { return k.Adopted.Add(patience) <= now })
+		c.takeOver(p, cut)
 		due = now.Add(patience)
 	}
 	c.setTimer(w.Due, due, timerGuard, address{process: p.id})
@@ -231,9 +234,12 @@ func (c *Core) prompt(p *instance) {
 }
 
 // takeOver starts a new epoch here, from a cut.
-func (c *Core) takeOver(p *instance, cut []member, lost func(*checkpoint) bool) {
-	agents := make([]*agent.Agent, len(cut))
+func (c *Core) takeOver(p *instance, cut []member) {
+	agents, lost := make([]*agent.Agent, len(cut)), map[agent.Peer]bool{}
 	for i, m := range cut {
+		if !c.inReach(m.Holder) || m.Adopted.Add(p.graph.Definition.Guard.After) <= c.clock.now {
+			lost[m.Holder] = true
+		}
 		a, err := agent.Decode(p.graph, c.config.Limits, c.store.Get(p.checkpointKey(m.branch, m.checkpoint)))
 		if err != nil || a.Ward == nil || a.Branch != m.branch {
 			c.logf(p.id, m.Holder, "the process cannot be taken over, since a checkpoint is unreadable: %v", err)
@@ -249,14 +255,16 @@ func (c *Core) takeOver(p *instance, cut []member, lost func(*checkpoint) bool) 
 		a.Shift(m.Skew)
 		a.Here = c.here()
 		w.Fence.Keeps = append(w.Fence.Keeps, a.TakeOver(p.Epoch, c.random.Uint64(), m.Holder)...)
-		if lost(m.checkpoint) {
+		if lost[m.Holder] {
 			c.listLost(a, m.checkpoint)
 		}
 		c.receive(p, a)
 	}
 	slices.Sort(w.Fence.Keeps)
 	for _, peer := range w.Peers {
-		c.post(peer, letter{Process: p.id, Fence: &fence{w.Fence.Keeps}})
+		if c.post(peer, letter{Process: p.id, Fence: &fence{w.Fence.Keeps}}); lost[peer] && peer != c.me {
+			put(&w.Silent, peer, c.link(peer).Posted)
+		}
 	}
 	// What was ahead of the cut belongs to the epoch that has ended.
 	for _, branch := range slices.Sorted(maps.Keys(w.Branches)) {
@@ -270,9 +278,21 @@ func (c *Core) takeOver(p *instance, cut []member, lost func(*checkpoint) bool) 
 	}
 }
 
+// afar returns the absent peers to which a courier may take r. One that its
+// guard has given up must first show that it lives, or every epoch would end
+// on the way there.
+func (c *Core) afar(r *resident) []*card {
+	cards := c.beyondReach()
+	if p := r.instance; p.Guard == c.me && p.Epoch > 0 {
+		silent := c.watchOf(p).Silent
+		cards = slices.DeleteFunc(cards, func(k *card) bool { return c.link(k.peer).Acked.Number < silent[k.peer] })
+	}
+	return cards
+}
+
 // listLost has the outcome name the step from which a lost holder may have gone on.
 func (c *Core) listLost(a *agent.Agent, k *checkpoint) {
-	if k.Node < 0 || k.Node >= len(a.Graph.Nodes) {
+	if k.Node < 0 || k.Node >= len(a.Graph.Nodes) || k.Node > a.Last && a.Role != agent.Sweeper {
 		return
 	}
 	a.Tell(agent.Event{Node: k.Node, Kind: agent.WasRetried, Note: fmt.Sprintf("by its guard, since %s fell silent", c.label(k.Holder))})

@@ -33,6 +33,7 @@ const (
 	partCheckpoint = "c" // branch, version → an agent; at its guard
 	partEffect     = "e" // effect → effect
 	partHeader     = "h" // → header
+	partKept       = "k" // effect → kept, by a janitor; at home
 	partMail       = "m" // branch, number → a letter that came before its agent
 	partNote       = "n" // branch → note
 	partOutcome    = "o" // → outcome; at home, and at first only the input

@@ -83,6 +83,7 @@ const (
 type progress struct {
 	Row    *row          `cbor:"1,keyasint,omitempty"`
 	Events []agent.Event `cbor:"2,keyasint,omitempty"`
+	Kept   []kept        `cbor:"3,keyasint,omitempty"` // by a janitor, of which the outcome knows nothing
 }
 
 // An outcome tells home how a process has ended.

@@ -106,6 +106,7 @@ func (c *Core) unpack(p *parcel) {
 		return
 	}
 	c.acknowledge(l, f)
+	c.reconsider(l.peer)
 	c.takeLetters(l, f, p.Age)
 	// Letters that come again show that the last answer has not got through.
 	if l.Owes, l.dirty = len(f.Letters) > 0, true; l.Owes {

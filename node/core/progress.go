@@ -1,6 +1,7 @@
 package core
 
 import (
+	"slices"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/agent"
@@ -39,13 +40,25 @@ type row struct {
 	Until   int64      `cbor:"15,keyasint,omitempty"` // when its sleep ends, in Unix milliseconds
 	Janitor bool       `cbor:"14,keyasint,omitempty"` // it may outlive its process
 
+	// Sent lists some of the peers that its clones went to first.
+	Sent []agent.Peer `cbor:"16,keyasint,omitempty"`
+
 	Cause *agent.Failure `cbor:"11,keyasint,omitempty"`
 	Data  *wire.Value    `cbor:"12,keyasint,omitempty"` // the root's variables
 }
 
 func (c *Core) rowOf(r *resident, w row) row {
 	w.Branch, w.Version, w.Peer, w.Cause, w.Reason = r.Branch, r.Version, c.me, r.Cause, agent.Clip(w.Reason)
-	w.Janitor = r.IsJanitor()
+	w.Janitor, w.Sent = r.IsJanitor(), nil
+	looked := 0
+	for _, clone := range r.Clones.All() {
+		if looked++; looked > maxUntold {
+			break
+		}
+		if !slices.Contains(w.Sent, clone.Sent) {
+			w.Sent = append(w.Sent, clone.Sent)
+		}
+	}
 	return w
 }
 
@@ -81,7 +94,7 @@ func (c *Core) reportHome(r *resident, w row) {
 	}
 	if urgent := changed && (w.Faulted || old.Faulted); urgent || b.ReportAt != 0 && b.ReportAt <= now {
 		if urgent || c.link(p.Origin.Home).queued() < maxBacklog {
-			c.post(p.Origin.Home, letter{Process: p.id, Progress: &progress{c.withData(r, b.Row), r.Untold}})
+			c.post(p.Origin.Home, letter{Process: p.id, Progress: &progress{Row: c.withData(r, b.Row), Events: r.Untold}})
 		}
 		r.Untold, r.Known, b.ReportAt = nil, true, 0
 	}
@@ -115,6 +128,9 @@ func (c *Core) noteProgress(p *instance, news *progress) {
 		return
 	}
 	c.appendTrail(p, news.Events)
+	for _, k := range news.Kept {
+		write(c, p.keyOf(partKept, k.ID), k)
+	}
 	if w := news.Row; w != nil {
 		key := p.keyOf(partRow, w.Branch)
 		if old := read[row](c, key); old == nil || old.Version < w.Version && !old.Gone {

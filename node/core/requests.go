@@ -163,7 +163,11 @@ func (c *Core) abandonProcess(p *instance, rows []row) error {
 	if p.Origin.Home != c.me {
 		return refuse(ErrState, "only its home peer, %s, can abandon a branch of process %s", c.label(p.Origin.Home), p.id)
 	}
-	if !slices.ContainsFunc(rows, func(w row) bool { return w.Needs != 0 || !c.inReach(cmp.Or(w.Toward, w.Peer)) }) {
+	// A clone that has not reported may be with any peer that is absent.
+	absent := len(c.reachable()) < len(c.cards)
+	if !slices.ContainsFunc(rows, func(w row) bool {
+		return w.Needs != 0 || !c.inReach(cmp.Or(w.Toward, w.Peer)) || absent && len(w.Sent) > 0
+	}) {
 		return refuse(ErrState, "no branch of process %s is known to be out of reach; cancel stops one that is in reach", p.id)
 	}
 	p.Abandoned = true

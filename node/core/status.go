@@ -130,6 +130,7 @@ func (c *Core) summary(p *instance, withData bool) Status {
 	var data wire.Value
 	if result := read[outcome](c, p.key(partOutcome)); result != nil {
 		cause, data = result.Cause, result.Data
+		scan(c, p.key(partKept), func(_ string, k *kept) { result.Kept = append(result.Kept, *k) })
 		for _, k := range result.Kept {
 			listed := Kept{Step: nodeName(p.graph, k.Node), Peer: c.label(k.Peer), Reason: k.Reason}
 			if k.Effect {
@@ -175,7 +176,10 @@ func (c *Core) waiting(p *instance, w row) Waiting {
 	}
 	switch {
 	case c.inReach(at):
-	case c.byCourier(at):
+		if i := slices.IndexFunc(w.Sent, func(peer agent.Peer) bool { return !c.inReach(peer) }); i >= 0 {
+			shown.Reason += "; one went to " + c.label(w.Sent[i]) + ", which is out of reach"
+		}
+	case slices.Contains(c.beyondReach(), c.cards[at]):
 		shown.Reason += "; " + c.label(at) + " is out of reach, except by courier"
 	case p.Guard != 0 && p.Guard != at && !p.Abandoned && !w.Janitor:
 		shown.Reason += "; " + c.label(at) + " is out of reach, and the guard takes over after " + process.FormatDuration(p.graph.Definition.Guard.After) + " of silence"

@@ -59,7 +59,7 @@ func (c *Core) ask(r *resident, n *process.Node) *wait {
 	r.Bound = 0
 	devices := c.devicesOf(q.User, c.reachable())
 	if len(devices) == 0 {
-		devices = c.devicesOf(q.User, c.beyondReach())
+		devices = c.devicesOf(q.User, c.afar(r))
 	}
 	device, w := c.choose(r, n, devices, topicUser, "the user "+q.User+" is at no peer in reach")
 	switch device {

@@ -2,6 +2,7 @@ package core
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"time"
 
@@ -88,7 +89,7 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 		}
 	case e.Peer == c.me:
 		r.Task = &agent.Task{Node: e.Node, Effect: id, Verb: verb}
-	case c.inReach(e.Peer), !r.Abandoning && c.byCourier(e.Peer):
+	case c.inReach(e.Peer), !r.Abandoning && slices.Contains(c.afar(r), c.cards[e.Peer]):
 		w = c.goTo(r, e.Peer, n)
 	case r.Abandoning:
 		r.recovery.Waive(id, "its provider was abandoned; it is undone if that peer returns")

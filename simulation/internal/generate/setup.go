@@ -59,12 +59,15 @@ func Setup(seed uint64) *world.Setup {
 	if d.odds(0.05) {
 		w.top.Timeout = 5 * w.limit()
 	}
+	field := dice{rand.New(rand.NewPCG(seed, 3))}
+	w.top.Guard = drawGuard(field, s)
 	g := compile(w.top)
 	for i := range pick(d, 1, 1, 1, 1, 1, 1, 1, 2) {
 		s.Processes = append(s.Processes, world.Submission{Peer: pick(d, s.Peers...).Name, Graph: g, At: time.Duration(i+1) * 150 * time.Millisecond})
 	}
 	if faulty {
 		addFaults(d, s)
+		addFieldFaults(field, s, w.top.Guard)
 	}
 	return s
 }

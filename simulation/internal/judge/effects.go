@@ -13,7 +13,7 @@ func (t *trial) checkEffects() {
 	for _, a := range t.attempts {
 		_, listed := t.kept[a.Name]
 		switch {
-		case !a.Stands() || a.node == nil:
+		case !a.Stands() || a.node == nil, t.sunk(a):
 		case a.Prepared && !listed && !t.Abandoned:
 			t.breach("atomic", "%v is left prepared", a)
 		case listed:
@@ -47,7 +47,9 @@ func (t *trial) refusedFollowUp(a *attempt) bool {
 // checkKept demands a reason for keeping an effect.
 func (t *trial) checkKept(a *attempt) {
 	once := slices.ContainsFunc(a.node.Scopes, func(s *process.Scope) bool { return s.Once })
-	if a.Service.Undo && !a.node.Keep && !once && !t.Skipped && !t.Abandoned && !t.graph.Definition.RollbackDeclared {
+	// Undo steps, and what they stand in for, are beyond a fence.
+	repeated := t.TakenOver && t.Retried && (len(a.node.Covers) > 0 || t.inScript(a.node))
+	if a.Service.Undo && !a.node.Keep && !once && !repeated && !t.Skipped && !t.Abandoned && !t.graph.Definition.RollbackDeclared {
 		t.breach("G4", "%v could be undone, but is kept: %s", a, t.kept[a.Name].Reason)
 	}
 }

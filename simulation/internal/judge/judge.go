@@ -32,6 +32,8 @@ type trial struct {
 	kept     map[string]core.Kept // by effect
 	crashed  bool                 // some peer has, so a call that was recorded may never have been made
 	reach    map[*process.Node]*process.NodeSet
+	home     string
+	lost     []string
 	flowOnly bool // the locks of transactions do not count as order
 	blasts   map[*process.Scope]process.NodeSet
 }
@@ -79,7 +81,15 @@ func Check(r *world.Record) Verdict {
 		if t.Ended {
 			t.checkEffects()
 		}
-		if !t.Abandoned {
+		switch {
+		case t.Abandoned:
+		case t.TakenOver:
+			// Two lineages have run side by side, in no order between them.
+			t.checkIrreversible()
+			if t.Status.State == core.Completed && !t.Skipped {
+				t.checkLineage()
+			}
+		default:
 			t.checkOrder()
 			t.checkTransactions()
 			t.checkSignals()
@@ -103,6 +113,7 @@ func newTrial(r *world.Record, i int, v *Verdict) *trial {
 		Process: &r.Processes[i], Verdict: v, setup: r.Setup, graph: r.Setup.Processes[i].Graph,
 		kept: map[string]core.Kept{}, reach: map[*process.Node]*process.NodeSet{}, blasts: map[*process.Scope]process.NodeSet{},
 	}
+	t.home, t.lost = r.Setup.Processes[i].Peer, r.Lost
 	t.crashed = r.Faults["crash"]+r.Faults["reboot"]+r.Faults["crash at a write"] > 0
 	for _, k := range t.Status.Kept {
 		t.kept[k.Effect] = k
@@ -162,7 +173,9 @@ func newAttempt(e *world.Effect, n *process.Node) *attempt {
 // checkEnd demands that an acknowledged process is still there, and has ended
 // unless it waits for a person who is not there, or for a peer that never returns.
 func (t *trial) checkEnd() {
-	lost := slices.ContainsFunc(t.setup.Actions, func(a world.Action) bool { return a.Forever || a.Kind == world.Restore })
+	lost := slices.ContainsFunc(t.setup.Actions, func(a world.Action) bool { return a.Forever && a.Kind != world.Crash || a.Kind == world.Restore })
+	// A person gets over the loss of any peer but the process's home.
+	lost = lost || len(t.lost) > 0 && !t.setup.Attended || slices.Contains(t.lost, t.home)
 	switch state := t.Status.State; {
 	case t.ID == "" && !lost:
 		t.breach("G6", "the submission was never acknowledged")
@@ -188,12 +201,12 @@ func (t *trial) waitsForPerson() bool {
 // checkCalls looks at the calls about one effect.
 func (t *trial) checkCalls(a *attempt) {
 	first := a.Calls[0]
-	if !first.Verb.Begins() && !t.Abandoned && !t.crashed {
+	if !first.Verb.Begins() && !t.Abandoned && !t.TakenOver && !t.crashed {
 		t.breach("G5", "%v got a %s but was never begun", a, first.Verb)
 	}
 	keys, refused := map[core.Verb]string{}, map[string]bool{}
 	for _, call := range a.Calls {
-		if old, seen := keys[call.Verb]; seen && old != call.Key && (call.Verb.Begins() || !refused[old]) && !t.Abandoned && !a.late() {
+		if old, seen := keys[call.Verb]; seen && old != call.Key && (call.Verb.Begins() || !refused[old]) && !t.Abandoned && !a.late() && (call.Verb.Begins() || !t.TakenOver) {
 			t.breach("G3", "%v got its %s under two keys, %s and %s", a, call.Verb, old, call.Key)
 		}
 		keys[call.Verb] = call.Key

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/sojourn-engine/sojourn/node/core"
 )
 
 // A fault is an action that is in force.
@@ -78,6 +80,16 @@ func (w *world) inflict(a *Action, p *peer) {
 			w.relink(p)
 			w.give(p, nil)
 		}
+	case Drain:
+		leave := func(change int) {
+			p.leaving += change
+			w.give(p, func(c *core.Core) func() {
+				c.SetProfile(p.profile())
+				return nil
+			})
+		}
+		leave(1)
+		f.lift = func() { leave(-1) }
 	case FullDisk:
 		p.full++
 		f.lift = func() { p.full-- }
@@ -99,6 +111,10 @@ func (w *world) inflict(a *Action, p *peer) {
 		return
 	}
 	w.faults = append(w.faults, f)
+	if a.Forever && (a.Kind == Crash || a.Kind == Reboot) {
+		w.record.Lost = append(w.record.Lost, p.Name)
+		w.record.Faults["peer lost for good"]++
+	}
 	if lasts > 0 && !a.Forever {
 		w.after(lasts, func() {
 			if w.now <= w.setup.Calm || !w.spare(f) {

@@ -27,15 +27,15 @@ type peer struct {
 	linkOrder    []*link
 
 	// Faults that are in force. They may overlap, so they are counted.
-	down, asleep, full int
-	life               int // rises whenever the core is dropped
-	boots              int
-	bootedAt           time.Duration
-	skew               time.Duration
-	writes             int
-	restored           bool
-	involved           bool            // a letter has been posted to it
-	considered         map[string]bool // tasks whose answer is on its way
+	down, asleep, full, leaving int
+	life                        int // rises whenever the core is dropped
+	boots                       int
+	bootedAt                    time.Duration
+	skew                        time.Duration
+	writes                      int
+	restored                    bool
+	involved                    bool            // a letter has been posted to it
+	considered                  map[string]bool // tasks whose answer is on its way
 
 	inbox   []input
 	pending bool // a batch is on the agenda
@@ -95,13 +95,20 @@ func (w *world) clocks(p *peer) core.Now {
 	return core.Now{Boot: strconv.Itoa(p.boots), Elapsed: w.now - p.bootedAt, Wall: epoch.Add(w.now + p.skew)}
 }
 
-func (w *world) config(p *peer) core.Config {
-	profile := core.Profile{Name: p.Name, Anchor: p.Anchor, Context: p.Context, Users: p.Users, Services: map[string]core.Service{}}
+func (p *peer) profile() core.Profile {
+	profile := core.Profile{
+		Name: p.Name, Anchor: p.Anchor, Context: p.Context, Users: p.Users, Services: map[string]core.Service{},
+		Courier: p.Courier, CourierBytes: p.CourierBytes, Leaving: p.leaving > 0,
+	}
 	for name, service := range p.Services {
 		profile.Services[name] = service.Service
 	}
+	return profile
+}
+
+func (w *world) config(p *peer) core.Config {
 	return core.Config{
-		ID: p.Name, Keys: keys(p.Name), Seed: w.random.Uint64(), Profile: profile,
+		ID: p.Name, Keys: keys(p.Name), Seed: w.random.Uint64(), Profile: p.profile(),
 		Limits: w.setup.Limits, Retention: retention, MaxAgents: p.MaxAgents, Cache: p.Cache, Strict: true, Trace: true,
 		Decode: func(encoded []byte, limits process.Limits) (*process.Graph, error) {
 			if g := w.graphs[string(encoded)]; g != nil {
@@ -186,6 +193,10 @@ func (w *world) finish(p *peer, acknowledgements []func()) {
 		p.disk.commit()
 		for _, l := range out.Letters {
 			w.record.Letters[l.Kind]++
+			if i := w.processIndex(l.Process); l.Kind == "fence" && i >= 0 && !w.record.Processes[i].TakenOver {
+				w.record.Processes[i].TakenOver = true
+				w.record.Faults["takeover"]++
+			}
 			if to := w.named[l.To]; to != nil {
 				to.involved = true
 			}
@@ -258,9 +269,9 @@ func (w *world) read(p *peer, look func(*core.Core)) {
 func (w *world) findLeftovers() {
 	for _, p := range w.peers {
 		for _, key := range p.disk.keys {
-			// Its clock, self, census, cards and links stay; so do letters for
-			// a peer that is gone for good.
-			stays := strings.Contains("csaml", key[:1]) || key[0] == 'o' && slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever })
+			// Its clock, self, census, cards and links stay; so do letters and
+			// parcels for a peer that is gone for good.
+			stays := strings.Contains("csaml", key[:1]) || strings.Contains("obg", key[:1]) && slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever })
 			if !stays && p.down == 0 {
 				if w.record.Leftover == nil {
 					w.record.Leftover = map[string][]string{}

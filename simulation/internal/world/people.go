@@ -121,6 +121,7 @@ func (w *world) request(a *Action) {
 		case Resolve:
 			err = c.Resolve(process.ID, core.Resolution(a.Name))
 			process.Abandoned = process.Abandoned || err == nil && a.Name == string(core.Abandon)
+			process.Retried = process.Retried || err == nil && a.Name == string(core.Retry)
 			process.Skipped = process.Skipped || err == nil && a.Name == string(core.Skip)
 		default:
 			err = c.Signal(process.ID, a.Name, a.Values)
@@ -259,6 +260,24 @@ func (w *world) resolve(i int) {
 	w.request(&Action{Kind: Resolve, Process: i, Name: string(how)})
 }
 
+// mourning is how long after the calm a person still waits for a lost peer.
+const mourning = 5 * time.Minute
+
+// giveUpOnLost abandons a process that waits for a lost peer, or cancels it if
+// that is not what it says. A guard should have spared the person the first.
+func (w *world) giveUpOnLost(i int) {
+	process, s := &w.record.Processes[i], w.setup.Processes[i]
+	guard := s.Graph.Definition.Guard
+	watched := guard != nil && guard.After < mourning/2 && !process.Abandoned && !slices.Contains(w.record.Lost, cmp.Or(guard.At, s.Peer))
+	for _, row := range process.Status.Waiting {
+		if watched && slices.Contains(w.record.Lost, row.Peer) && !process.Cancelled {
+			w.complain("the guard of process %s has left its branch at %s with %s", process.ID, row.Step, row.Peer)
+		}
+	}
+	w.request(&Action{Kind: Resolve, Process: i, Name: string(core.Abandon)})
+	w.request(&Action{Kind: Cancel, Process: i})
+}
+
 func (w *world) seeToProcess(i int) (acted bool) {
 	process, home := &w.record.Processes[i], w.named[w.setup.Processes[i].Peer]
 	if home.core == nil || home.asleep > 0 {
@@ -267,7 +286,7 @@ func (w *world) seeToProcess(i int) (acted bool) {
 	w.observe(i)
 	for _, waiting := range process.Status.Waiting {
 		name, awaits := strings.CutPrefix(waiting.Reason, "waiting for the signal ")
-		if awaits && !strings.Contains(name, ";") {
+		if name, _, absent := strings.Cut(name, ";"); awaits && (!absent || strings.HasSuffix(waiting.Reason, "by courier")) {
 			w.signals++
 			w.request(&Action{Kind: Signal, Process: i, Name: name, Values: map[string]any{"serial": int64(w.signals)}})
 			acted = true
@@ -276,6 +295,9 @@ func (w *world) seeToProcess(i int) (acted bool) {
 	if process.Status.State == core.Faulted {
 		w.resolve(i)
 		acted = true
+	}
+	if len(w.record.Lost) > 0 && w.now > w.setup.Calm+mourning && !acted {
+		w.giveUpOnLost(i)
 	}
 	w.give(home, func(c *core.Core) func() {
 		c.Locate(process.ID)

@@ -15,6 +15,7 @@ type Record struct {
 	Digest    uint64    // of every frame, call and outcome
 
 	Faults   map[string]int // by kind, as they took effect
+	Lost     []string       // the peers that have gone down for good
 	Letters  map[string]int // by kind; a letter that is repeated counts once
 	Events   int            // that the world has played
 	Frames   int
@@ -34,6 +35,8 @@ type Process struct {
 	Duration  time.Duration
 	Cancelled bool
 	Abandoned bool // or its home was restored, so that parts of it may be lost
+	TakenOver bool // by its guard
+	Retried   bool // a person had something tried again
 	Skipped   bool // a person accepted something as not undone
 }
 

@@ -157,6 +157,6 @@ func (w *world) serve(e *Effect, call core.Call, rule Rule) core.Result {
 func (w *world) atCall(p *peer, call core.Call, answered bool) {
 	w.trigger(p, func(a *Action) bool {
 		t := a.Trigger
-		return t.Write == 0 && t.Answered == answered && cmp.Or(t.Step, call.Step) == call.Step && (t.Verb == call.Verb || t.Verb == "" && call.Verb.Begins())
+		return t.Write == 0 && (!t.Here || a.Peer == p.Name) && t.Answered == answered && cmp.Or(t.Step, call.Step) == call.Step && (t.Verb == call.Verb || t.Verb == "" && call.Verb.Begins())
 	})
 }

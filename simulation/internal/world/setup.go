@@ -32,7 +32,8 @@ type Setup struct {
 	Thrifty bool
 	Named   []string `sim:"peer"`
 	// Attended has a person see to whatever waits for one: they answer
-	// questions, send the signals that are awaited, and resolve faults.
+	// questions, send the signals that are awaited, and resolve faults. After
+	// a peer is lost for good, they abandon or cancel what still waits for it.
 	Attended  bool
 	MaxEvents int // after which a run counts as endless; default 20,000,000
 	Limits    process.Limits
@@ -49,12 +50,14 @@ func (s *Setup) Title(i int) string {
 
 // A Peer is a device. Its name is its id.
 type Peer struct {
-	Name     string `sim:"required"`
-	Anchor   bool
-	Context  map[string]any
-	Users    []string
-	Services map[string]Service
-	Skew     time.Duration `sim:"signed"` // of its wall clock
+	Name         string `sim:"required"`
+	Anchor       bool
+	Courier      bool
+	CourierBytes int
+	Context      map[string]any
+	Users        []string
+	Services     map[string]Service
+	Skew         time.Duration `sim:"signed"` // of its wall clock
 	// NoBattery makes its wall clock start in 1970 at every boot.
 	NoBattery bool
 	MaxAgents int
@@ -145,6 +148,7 @@ const (
 	Mute      ActionKind = "mute"      // one way: what it sends to Others is lost
 	Flap      ActionKind = "flap"      // a partition that comes and goes every By
 	Move      ActionKind = "move"      // only Others are in its range
+	Drain     ActionKind = "drain"     // it takes no new work, and hands on what it has
 	FullDisk  ActionKind = "full-disk"
 
 	JumpClock ActionKind = "jump-clock" // by By; to the true time if that is zero
@@ -163,7 +167,7 @@ const (
 
 // ActionKinds lists them all.
 var ActionKinds = []ActionKind{
-	Crash, Reboot, Sleep, Partition, Mute, Flap, Move, FullDisk, JumpClock, Backup, Restore,
+	Crash, Reboot, Sleep, Partition, Mute, Flap, Move, Drain, FullDisk, JumpClock, Backup, Restore,
 	Cancel, Resolve, Signal, Answer, GiveUp, Login, Logout, Context,
 }
 
@@ -194,6 +198,7 @@ type Action struct {
 type Trigger struct {
 	Step string    `sim:"step"`
 	Verb core.Verb // default: do or prepare
+	Here bool      // only a call that the action's peer makes counts
 	// Answered waits for the service's answer to reach the peer. Otherwise the
 	// moment is when the call is made.
 	Answered bool

@@ -1,0 +1,58 @@
+package judge
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// checkIrreversible demands that a takeover repeats no step that cannot be
+// undone, unless the definition or a person asks for that.
+func (t *trial) checkIrreversible() {
+	for i, a := range t.attempts {
+		if !a.Applied || a.Prepared || a.Service.Undo || a.Service.ReadOnly || a.Reversed || a.rounds == nil || t.inScript(a.node) || t.Retried ||
+			slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool { return absorbs(s) && t.blast(s).Has(a.node) }) {
+			continue
+		}
+		for _, b := range t.attempts[:i] {
+			if b.node == a.node && b.Stands() && !b.Prepared && process.Compare(a.rounds, b.rounds) == 0 {
+				t.breach("guard", "%v cannot be undone, and was done again as %v", b, a)
+			}
+		}
+	}
+}
+
+// sunk reports whether an effect lies on a peer that is gone for good, where
+// nothing can undo it, and the outcome says that a branch was lost.
+func (t *trial) sunk(a *attempt) bool {
+	return slices.Contains(t.lost, a.Peer) && slices.ContainsFunc(t.Status.Kept, func(k core.Kept) bool {
+		return strings.Contains(k.Reason, "lost") || strings.Contains(k.Reason, "abandoned")
+	})
+}
+
+// checkLineage demands of a completed process that every step whose result it
+// went on from still stands in some attempt: a fence must spare what the new
+// epoch has inherited.
+func (t *trial) checkLineage() {
+	for _, a := range t.attempts {
+		if a.done == 0 || a.rounds == nil || a.Service.ReadOnly || t.inScript(a.node) || !t.inevitable(a.node) {
+			continue
+		}
+		if !slices.ContainsFunc(t.attempts, func(b *attempt) bool { return b.node == a.node && b.Stands() }) {
+			t.breach("guard", "the process is completed, but no attempt at %v stands", a)
+		}
+	}
+}
+
+// inevitable reports whether every completed run of the process leaves an
+// effect of n.
+func (t *trial) inevitable(n *process.Node) bool {
+	if slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool { return absorbs(s) && t.blast(s).Has(n) }) {
+		return false
+	}
+	return n.Body == t.graph.Main && !slices.ContainsFunc(t.graph.Nodes[:n.Index+1], func(before *process.Node) bool {
+		return before.If != nil && before.Last >= n.Index || before.SplitOne || slices.ContainsFunc(before.Out, func(e *process.Edge) bool { return e.When != nil })
+	})
+}
