@@ -81,11 +81,21 @@ func (c *Core) conclude(p *instance, result *outcome) {
 		result.State, result.Cause = Compensated, &agent.Failure{Kind: agent.CancelledFailure, Message: why}
 		result.Kept = append(result.Kept, kept{Kept: agent.Kept{Reason: why}})
 	}
+	if p.Abandoned && p.Guard != 0 && !c.inReach(p.Guard) {
+		result.Kept = append(result.Kept, kept{Kept: agent.Kept{Peer: p.Guard, Reason: "its guard was abandoned; if that had taken over, what it did is undone if it returns"}})
+	}
 	c.appendTrail(p, result.Events)
 	result.Events = nil
 	write(c, p.key(partOutcome), result)
 	p.EndedAt = c.clock.reading.Wall.UnixMilli()
-	c.end(p, end{result.State, p.Abandoned && result.State == Compensated})
+	fenced := p.Abandoned && result.State == Compensated
+	if fenced {
+		// Only the lost peer may know where the process went.
+		for peer := range c.cards {
+			c.noteSentTo(p, peer)
+		}
+	}
+	c.end(p, end{result.State, fenced})
 }
 
 func (c *Core) end(p *instance, e end) {

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/agent"
-	"github.com/sojourn-engine/sojourn/process"
 )
 
 const (
@@ -258,6 +257,9 @@ func (c *Core) takeOver(p *instance, cut []member) {
 		if lost[m.Holder] {
 			c.listLost(a, m.checkpoint)
 		}
+		for _, peer := range w.Peers {
+			a.Touch(peer)
+		}
 		c.receive(p, a)
 	}
 	slices.Sort(w.Fence.Keeps)
@@ -297,13 +299,9 @@ func (c *Core) listLost(a *agent.Agent, k *checkpoint) {
 	}
 	a.Tell(agent.Event{Node: k.Node, Kind: agent.WasRetried, Note: fmt.Sprintf("by its guard, since %s fell silent", c.label(k.Holder))})
 	kept := agent.Kept{Node: k.Node, Peer: k.Holder, Reason: "its holder was lost, and may have gone on from this step; what it did is undone if it returns"}
-	for _, old := range a.Kept.All() {
-		if *old == kept {
-			return
-		}
-	}
-	if a.Task == nil && k.Calls == nil && slices.ContainsFunc(a.Graph.Nodes[k.Node:max(k.Node, a.Last+1)], func(n *process.Node) bool { return n.Op == process.OpCall }) {
-		a.Kept.Put(a.NewID(), kept)
+	// With a permit the next step is known, and has been seen to.
+	if k.Calls == nil && !a.Ending {
+		a.Kept.Put(agent.ID(k.Holder)+agent.ID(k.Node), kept)
 	}
 }
 

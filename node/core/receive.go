@@ -63,7 +63,10 @@ func (c *Core) acknowledge(l *link, f *frame) {
 	if f.Taken.Number > l.Acked.Number {
 		l.flying = l.flying[min(uint64(len(l.flying)), f.Taken.Number-l.Acked.Number):]
 		l.Acked, l.sent = f.Taken, max(l.sent, f.Taken.Number)
-		l.probeAt, l.interval = 0, 0
+		// Steady traffic must not put off the probe that settles anything else.
+		if l.agreed && !l.trade.open {
+			l.probeAt, l.interval = 0, 0
+		}
 	}
 	if f.Echo != 0 && f.Echo == l.probe {
 		l.probe = 0

@@ -185,6 +185,12 @@ func (c *Core) abandonProcess(p *instance, rows []row) error {
 			start = w.Peer
 		}
 	}
+	if start == c.me && c.resident(p, 0) == nil && c.store.Get(p.keyOf(partNote, 0)) == nil {
+		// Every copy is with the lost guard, so providers must undo what they can alone.
+		cause := &agent.Failure{Kind: agent.CancelledFailure, Message: "the process was abandoned"}
+		c.conclude(p, &outcome{State: Compensated, Data: wire.Value{V: c.summary(p, true).Data}, Cause: cause, Abandoned: true})
+		return nil
+	}
 	c.post(start, letter{Process: p.id, Order: &order{Kind: orderAbandon}})
 	return nil
 }
