@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"regexp"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -61,6 +62,10 @@ func simulate(cmd *cobra.Command, args []string, flags simFlags) error {
 	}
 	if !cmd.Flag("seed").Changed {
 		flags.Seed = scenario.Seed()
+	}
+	if flags.random && os.Getenv("GOGC") == "" {
+		// A random run keeps a few megabytes, and makes much garbage.
+		defer debug.SetGCPercent(debug.SetGCPercent(800))
 	}
 	report, interrupted := playSeeds(cmd, scenario, flags.Options)
 	if report == nil {

@@ -194,7 +194,9 @@ func (w *world) finish(p *peer, acknowledgements []func()) {
 	}
 	for _, log := range out.Logs {
 		w.note(Event{Peer: p.Name, Kind: "log", Process: w.processIndex(log.Process), Note: log.Message})
-		if !strings.Contains(log.Message, "waits for a person") && !p.restored {
+		if strings.Contains(log.Message, "waits for a person") {
+			w.faulted = true
+		} else if !p.restored {
 			w.complain("%s logged: %s", p.Name, log.Message)
 		}
 	}

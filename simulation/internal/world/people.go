@@ -239,7 +239,9 @@ func (w *world) attend(interval time.Duration) {
 // process has ended can fault too, so the person still looks a few times.
 func (w *world) seeToStragglers(end time.Duration) {
 	for interval := time.Minute; w.setup.Attended && w.now+interval < end; interval *= 8 {
-		w.runUntil(w.now+interval, nil)
+		if w.runUntil(w.now+interval, nil); !w.faulted {
+			continue
+		}
 		for i := range w.record.Processes {
 			w.observe(i)
 			if slices.ContainsFunc(w.record.Processes[i].Status.Waiting, func(row core.Waiting) bool { return row.Faulted }) {

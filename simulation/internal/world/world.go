@@ -50,6 +50,7 @@ type world struct {
 	faults   []*fault
 	signals  int
 	leftOut  *peer
+	faulted  bool // something has waited for a person
 	attended bool // a visit by the person is on the agenda
 }
 
