@@ -71,7 +71,7 @@ func (c Config) check() error {
 		return errors.New("the configuration names no home folder")
 	case c.Retention < 0:
 		return errors.New("the retention time is negative")
-	case min(l.DefinitionBytes, l.Steps, l.Nesting, l.ValueBytes, l.AgentBytes, l.Branches, l.ExpressionCost, l.Agents) < 0:
+	case min(l.DefinitionBytes, l.Steps, l.Nesting, l.ValueBytes, l.AgentBytes, l.Branches, l.ExpressionCost, l.ExpressionBytes, l.Agents) < 0:
 		return errors.New("a limit is negative")
 	case l.Nesting > maxNesting:
 		return fmt.Errorf("the limit nesting must be at most %d", maxNesting)

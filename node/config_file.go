@@ -149,7 +149,7 @@ func (r *configReader) count(n *document.Node, least, most int64) int64 {
 const maxLimit = 256 << 20
 
 func (r *configReader) limits(n *document.Node) Limits {
-	r.Keys(n, "definitionBytes", "steps", "nesting", "valueBytes", "agentBytes", "branches", "expressionCost", "agents", "storeBytes")
+	r.Keys(n, "definitionBytes", "steps", "nesting", "valueBytes", "agentBytes", "branches", "expressionCost", "expressionBytes", "agents", "storeBytes")
 	limit := func(key string, most int64) int { return int(r.count(n.Get(key), 1, most)) }
 	return Limits{
 		Limits: process.Limits{
@@ -160,6 +160,7 @@ func (r *configReader) limits(n *document.Node) Limits {
 			AgentBytes:      limit("agentBytes", maxLimit),
 			Branches:        limit("branches", maxLimit),
 			ExpressionCost:  limit("expressionCost", math.MaxInt32),
+			ExpressionBytes: limit("expressionBytes", math.MaxInt32),
 		},
 		Agents:     limit("agents", math.MaxInt32),
 		StoreBytes: r.count(n.Get("storeBytes"), minStoreBytes, math.MaxInt64),

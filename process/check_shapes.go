@@ -54,8 +54,12 @@ func (c *compiler) shape(t *transaction) {
 		c.problem(t.at("type"), "step %q lies between the members of ATOMIC transaction %q; make it a member, or use a SPHERE", gaps[0].Name, t.Name)
 	case len(gaps) > 0 && t.locks():
 		c.problem(t.at("backoutProtected"), "transaction %q cannot be backoutProtected: a path leaves it through %q and comes back", t.Name, gaps[0].Name)
-	case t.Transaction.BackoutProtected && t.Skips:
-		c.warn(t.at("backoutProtected"), "with onFailure: continue, the steps that %q locks also run after it has failed and been undone", t.Name)
+	}
+	for _, follower := range t.followers {
+		if t.Transaction.BackoutProtected && t.Skips && c.affords(len(t.lasts)) &&
+			slices.ContainsFunc(t.lasts, func(last *Node) bool { return !c.leadsTo(last, follower) }) {
+			t.beside = append(t.beside, follower)
+		}
 	}
 }
 

@@ -222,10 +222,6 @@ func TestWarnings(t *testing.T) {
 			`step "side" follows a member of "t" and is not repeated when that is, so it may hold stale data`,
 		},
 		{
-			abc + `[{id: t, type: SEQUENCE, steps: [a, b], backoutProtected: ‸true, onFailure: continue}]`,
-			`with onFailure: continue, the steps that "t" locks also run after it has failed and been undone`,
-		},
-		{
 			consumer + `[‸{id: t, type: SPHERE, steps: [a, b]}, {id: u, type: SPHERE, steps: [side]}]`,
 			`step "side" follows a member of "t" and is not repeated when that is, so it may hold stale data`,
 		},

@@ -160,6 +160,9 @@ func (c *compiler) relate(transactions []*transaction) {
 		if !cascades && !t.Atomic {
 			continue
 		}
+		if !c.affords(len(transactions)) {
+			return
+		}
 		for _, other := range transactions {
 			nested := t.Members.Contains(other.Members) || other.Members.Contains(t.Members)
 			switch {
@@ -177,6 +180,9 @@ func (c *compiler) relate(transactions []*transaction) {
 func (c *compiler) cascades(from, to *Scope) (ways []Cascade) {
 	g := c.graph
 	for own := range g.Each(from.Members) {
+		if !c.affords(to.Members.size()) {
+			return nil
+		}
 		for other := range g.Each(to.Members) {
 			if own.Structural() || from.Members.Has(other) {
 				continue
@@ -186,7 +192,7 @@ func (c *compiler) cascades(from, to *Scope) (ways []Cascade) {
 			consumed := c.leadsTo(a, b) && slices.ContainsFunc(other.reads, func(read access) bool {
 				return slices.ContainsFunc(own.writes, func(write access) bool { return write.variable == read.variable })
 			})
-			if activated || consumed {
+			if (activated || consumed) && c.affords(memberEffort) {
 				ways = append(ways, Cascade{to, a, b})
 			}
 		}

@@ -21,6 +21,7 @@ type transaction struct {
 	forward      int
 	lasts        []*Node // the members that lead to no other
 	followers    []*Node // what it locks
+	beside       []*Node // those of them that branch off before its end, and must not outlive its failure
 	quiet        bool    // nothing waits to hear that it has succeeded
 }
 
@@ -188,6 +189,9 @@ func (c *compiler) attach(t *transaction) {
 	}
 	connect(closer, t.Body.End, Gate).Quiet = true
 	for _, follower := range t.followers {
-		connect(closer, follower, Gate).pos = t.at("backoutProtected")
+		e := connect(closer, follower, Gate)
+		if e.pos = t.at("backoutProtected"); slices.Contains(t.beside, follower) {
+			e.Kind, e.Inner = Within, true
+		}
 	}
 }

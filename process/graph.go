@@ -111,7 +111,7 @@ type EdgeKind uint8
 const (
 	Flow   EdgeKind = iota // a transition: live or dead
 	Bypass                 // from a block's start to its end: live even if the block is skipped
-	Within                 // from the start of the target's list: if it is dead, so is the target
+	Within                 // from the start of the target's list, or a lock on it: if that is dead, so is the target
 	Gate                   // nothing more
 )
 

@@ -60,7 +60,8 @@ func (r *Recovery) climb(f *agent.Failure) (agent.Backout, bool) {
 			}
 			if sequel, absorbs := r.absorbs(s, *f); absorbs {
 				b := agent.Backout{Failure: *f, By: s.Index, Sequel: sequel, Scopes: append(failed, s.Index)}
-				if local != nil && s.Backout != nil && !(f.Final && f.Origin == s.Index) && !inItem(a.Graph.Scopes[slices.Min(local)], s) {
+				expired := f.Final && f.Origin == s.Index
+				if local != nil && s.Backout != nil && !expired && !inItem(a.Graph.Scopes[slices.Min(local)], s) {
 					b.Scopes = local
 				}
 				if b.Reach = r.reach(b.Scopes, *f); !r.holds(b.Reach) {

@@ -21,6 +21,10 @@ func (t *trial) compare(input map[string]any) {
 	if slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool { return s.Limit > 0 && s.Limit <= t.Duration }) {
 		return
 	}
+	// Nor does it know locks, which decide what runs where a failure kills a locked path.
+	if t.killsLockedPaths() {
+		return
+	}
 	i := &interpreter{trial: t, uses: map[string]int{}, last: map[string]any{"step": "", "kind": "", "message": ""}}
 	top := newFrame(t.graph.Definition, input)
 	err, want := i.lists(top, top.def.Steps), core.Completed
@@ -39,6 +43,12 @@ func (t *trial) compare(input map[string]any) {
 	default:
 		i.compareEffects()
 	}
+}
+
+func (t *trial) killsLockedPaths() bool {
+	return slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool {
+		return s.Transaction != nil && slices.ContainsFunc(s.Close.Out, func(e *process.Edge) bool { return e.Kind == process.Within })
+	})
 }
 
 // compareEffects demands that the effects that should stand do, and that of

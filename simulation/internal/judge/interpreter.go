@@ -268,7 +268,7 @@ func (i *interpreter) call(f frame, step *process.Step) error {
 			if r.Peer != "" || r.Does != world.Refuse && cmp.Or(r.Does, world.Succeed) != world.Succeed || step.Providers != nil && r.Times > 0 {
 				return errUndetermined
 			}
-			use := fmt.Sprint(at, step.ID, wire.Marshal(input))
+			use := fmt.Sprint(at, step.ID, string(wire.Marshal(input)))
 			if i.uses[use]++; r.Times == 0 || i.uses[use] <= r.Times {
 				rule = r
 				break
