@@ -98,6 +98,21 @@ var plantedBugs = []plantedBug{
 		`if p.Origin.Home == c.me && r.Branch == 0 { c.setExpiry(p, c.clock.now.Add(time.Second)) }`,
 	},
 	{
+		"take an irreversible step without the guard's permission", "guard G4 G5",
+		"node/core/ward.go", "return r.guarded() && !t.Granted",
+		`return false`,
+	},
+	{
+		"ignore a fence", "G2 G4 G5",
+		"node/core/ward.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
+		`return`,
+	},
+	{
+		"fence what the new epoch has inherited", "guard",
+		"node/core/ward.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
+		`f.Keeps = nil`,
+	},
+	{
 		"keep the key of a submission for ever", "retention",
 		"node/core/ending.go", `if p.Key != ""`,
 		`p.Key = ""`,

@@ -29,9 +29,10 @@ func TestRandomRuns(t *testing.T) {
 	often(report.Faults, string(world.Crash), string(world.Reboot), string(world.Sleep), string(world.Partition), string(world.Mute),
 		string(world.Flap), string(world.Move), string(world.JumpClock), "failed write", "crash at a write", "peer left out",
 		"lost frame", "repeated frame", "reordered frame", "reply lost", "service hangs", "service late", "service refuses",
-		"service unavailable", "service unreachable", "follow-up refused", "cancel", "resolve retry", "resolve skip", "resolve abandon")
+		"service unavailable", "service unreachable", "follow-up refused", "cancel", "resolve retry", "resolve skip", "resolve abandon",
+		"takeover", "peer lost for good", string(world.Drain))
 	often(report.Constructs, "call", "set", "steps", "parallel", "choose", "route", "fail", "alternatives", "loop", "each", "run", "sleep",
-		"ask", "await", "after", "providers", "reopen", "undo steps", "SEQUENCE", "JOIN", "FST", "ATOMIC", "SPHERE", "nested transactions")
+		"ask", "await", "after", "providers", "reopen", "undo steps", "SEQUENCE", "JOIN", "FST", "ATOMIC", "SPHERE", "nested transactions", "guard", "courier")
 	assert.Greater(t, report.Compared, seeds/10)
 }
 

@@ -99,6 +99,9 @@ func (t *tally) add(seed uint64, record *world.Record, verdict judge.Verdict) {
 			t.Constructs[construct]++
 		}
 	}
+	if slices.ContainsFunc(record.Setup.Peers, func(p world.Peer) bool { return p.Courier }) {
+		t.Constructs["courier"] += len(record.Processes)
+	}
 	for kind, n := range record.Faults {
 		t.Faults[kind] += n
 	}
