@@ -47,6 +47,13 @@ func (n *Node) Status(ctx context.Context, id string) (Status, error) {
 func (n *Node) Wait(ctx context.Context, id string) (Status, error) {
 	news, stop := n.settled.watch(id)
 	defer stop()
+	if pending, err := query(ctx, n, func(c *core.Core) (bool, error) { return c.Pending(id), nil }); err != nil {
+		return Status{}, err
+	} else if pending {
+		if status, err := n.await(ctx, news, nil); err != nil || status.State.Settled() {
+			return detach(status), err
+		}
+	}
 	for first := true; ; first = false {
 		view, err := n.look(ctx, id, false)
 		switch {

@@ -13,8 +13,9 @@ import (
 // around a value nested to its own.
 const maxDepth = 2048
 
-// Raw is a value that is already encoded.
-type Raw = cbor.RawMessage
+// Raw is a value that is already encoded. It is nested as a byte string, so that
+// it can be passed on without being read.
+type Raw = []byte
 
 var (
 	encoder = must(cbor.EncOptions{

@@ -29,6 +29,7 @@ type Core struct {
 	graphs    map[[32]byte]*process.Graph
 	enclosed  [][]byte // the definitions in the frame that is being read
 	processes map[string]*instance
+	verified  map[verified][]byte
 	lastID    [16]byte
 	census    int // agents that are here
 	counted   int // what the store says of that
@@ -43,12 +44,15 @@ type Core struct {
 	runnable []*resident
 	local    []letter // to this peer itself
 	touched  []*instance
+	unsigned []*instance
+	usages   []usage
 	watches  []*instance // whose guard has news
 	freed    []string    // lanes in which a call has ended
 	// What the next batch has to do.
 	yielded  []address
 	rousing  []rousal
-	stirring *string // the last process whose agents were woken to leave
+	ended    []string // processes to drop from memory
+	stirring *string  // the last process whose agents were woken to leave
 }
 
 // New returns the core whose state is in store, which may be empty. It begins
@@ -58,13 +62,13 @@ func New(config Config, store Store, now Now) *Core {
 		config:    config.orDefaults(),
 		me:        peerOf(config.ID),
 		random:    rand.New(rand.NewPCG(config.Seed, 0)),
-		store:     tracked{Store: store},
 		links:     map[agent.Peer]*link{},
 		graphs:    map[[32]byte]*process.Graph{},
 		processes: map[string]*instance{},
 		calls:     map[uint64]openCall{},
 		lanes:     map[string]int{},
 	}
+	c.store = tracked{Store: store, processes: c.processes}
 	c.run, c.lastCall = c.random.Uint32()|1, c.random.Uint64()>>1
 	c.startClock(now)
 	if census := read[int](c, keyCensus); census != nil {
@@ -83,8 +87,15 @@ func New(config Config, store Store, now Now) *Core {
 
 // Begin begins a batch.
 func (c *Core) Begin(store Store, now Now) {
-	c.store = tracked{Store: store}
+	c.store = tracked{Store: store, processes: c.processes}
 	c.clock.set(now)
+	// These were kept for whoever was waiting for their status.
+	for _, id := range c.ended {
+		if p := c.processes[id]; p != nil && len(p.agents) == 0 {
+			delete(c.processes, id)
+		}
+	}
+	c.ended = c.ended[:0]
 }
 
 // Flush ends a batch: it runs every agent that can go on, writes what has
@@ -111,6 +122,8 @@ func (c *Core) Flush() Output {
 			c.advance(r)
 		}
 	}
+	c.signAll()
+	c.saveUsages()
 	for _, p := range c.touched {
 		c.save(p)
 	}

@@ -40,20 +40,17 @@ func (c *Core) depart(r *resident, to agent.Peer, node int) {
 		}
 	}
 	c.sign(p)
+	if r.Role == agent.Root && p.Origin.Home == c.me && !p.Left && len(r.Graph.Data) > 0 {
+		p.Left = true
+		c.change(p)
+		write(c, p.key(partOutcome), &outcome{Data: wire.Value{V: r.Data(r.Graph.Data)}})
+	}
 	c.checkpointLeaving(r, encoded, to, node)
 	c.remove(r)
 	r.sentTo = to
 	c.store.Put(p.keyOf(partCopy, r.Branch), encoded)
 	c.leaveNote(p, r.Branch, note{To: to, Row: c.rowOf(r, row{Node: node, Toward: to})})
 	c.post(to, letter{Process: p.id, Branch: r.Branch, Handover: &handover{Version: r.Version}})
-}
-
-// sign vouches for a process that is about to be known beyond its home.
-func (c *Core) sign(p *instance) {
-	if len(p.Origin.Signature) == 0 {
-		p.Origin.Signature = c.config.Keys.Sign(p.Origin.statement(p.id))
-		c.change(p)
-	}
 }
 
 // goTo hands r to the one peer that will do, as soon as that may be asked again.
@@ -170,7 +167,7 @@ func (c *Core) inspect(p *instance, l *letter) (_ *agent.Agent, reason string) {
 		if home == nil {
 			return nil, "does not know the home peer yet"
 		}
-		if !c.config.Keys.Verify(home.ID, from.statement(p.id), from.Signature) {
+		if !c.genuine(home, p.id, from) {
 			c.logf(p.id, from.Home, "a process was turned away: its home peer's signature is wrong")
 			return nil, "does not accept the home peer's signature"
 		}

@@ -84,8 +84,9 @@ func (c *Core) conclude(p *instance, result *outcome) {
 	if p.Abandoned && p.Guard != 0 && !c.inReach(p.Guard) {
 		result.Kept = append(result.Kept, kept{Kept: agent.Kept{Peer: p.Guard, Reason: "its guard was abandoned; if that had taken over, what it did is undone if it returns"}})
 	}
-	c.appendTrail(p, result.Events)
-	result.Events = nil
+	// The end of the trail stays in the outcome, which saves a record.
+	result.Events = slices.DeleteFunc(result.Events, func(e agent.Event) bool { return e.Kind == agent.Returned })
+	p.outcome = result
 	write(c, p.key(partOutcome), result)
 	p.EndedAt = c.clock.reading.Wall.UnixMilli()
 	fenced := p.Abandoned && result.State == Compensated

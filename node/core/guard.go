@@ -14,7 +14,8 @@ const (
 	// to get through, before it takes their silence for theirs.
 	guardGrace = 30 * time.Second
 	// maxPleas bounds the signals that a guard holds for one process.
-	maxPleas = 1024
+	maxPleas     = 1024
+	maxDoublings = 4
 )
 
 // A watch is a guard's record of a process.
@@ -29,6 +30,9 @@ type watch struct {
 	// Silent has, for each holder that it has given up, the number of the
 	// letter with the fence.
 	Silent map[agent.Peer]uint64 `cbor:"10,keyasint,omitempty"`
+	// Doublings lengthen its patience. The last was made in the epoch Corrected.
+	Doublings uint8  `cbor:"11,keyasint,omitempty"`
+	Corrected uint64 `cbor:"12,keyasint,omitempty"`
 	// Retired says that it starts no further epoch unless a person asks.
 	Retired bool `cbor:"6,keyasint,omitempty"`
 
@@ -77,6 +81,11 @@ func (c *Core) takeCheckpoint(from agent.Peer, p *instance, l *letter) {
 	k, w := l.Checkpoint, c.unsettle(p)
 	c.enrol(p, from)
 	c.enrol(p, k.Holder)
+	// A holder that was given up too soon shows that this guard is too hasty for
+	// the network, and every epoch might end the same way.
+	if l.Epoch+1 == p.Epoch && w.Silent[from] != 0 && w.Corrected < p.Epoch {
+		w.Corrected, w.Doublings = p.Epoch, min(w.Doublings+1, maxDoublings)
+	}
 	if l.Epoch != p.Epoch || p.Ended != "" {
 		return
 	}
@@ -160,7 +169,7 @@ func (c *Core) settleWatches() bool {
 
 func (c *Core) settleWatch(p *instance) {
 	defer c.contain(p.id, nil)
-	w, now, patience := p.watch, c.clock.now, p.graph.Definition.Guard.After
+	w, now, patience := p.watch, c.clock.now, min(p.graph.Definition.Guard.After, 1<<57)<<p.watch.Doublings
 	cut := c.adoptCut(p)
 	c.prompt(p)
 

@@ -1,10 +1,8 @@
 package core
 
 import (
-	"crypto/sha256"
 	"encoding/base32"
 	"encoding/binary"
-	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -38,6 +36,9 @@ func validID(id string) bool { return len(id) == idLength && strings.Trim(id, id
 
 // homeOf returns the home peer of a process, or zero if no known peer is.
 func (c *Core) homeOf(id string) (home agent.Peer) {
+	if p := c.processes[id]; p.known() {
+		return p.Origin.Home
+	}
 	raw, err := idEncoding.DecodeString(id)
 	if err != nil || len(raw) != 16 {
 		return 0
@@ -48,19 +49,6 @@ func (c *Core) homeOf(id string) (home agent.Peer) {
 		}
 	}
 	return home
-}
-
-// An origin is a home peer's word that it has started a process.
-type origin struct {
-	_          struct{} `cbor:",toarray"`
-	Home       agent.Peer
-	Definition [sha256.Size]byte
-	Input      [16]byte // the start of its hash
-	Signature  []byte   // made when the process first leaves home
-}
-
-func (o *origin) statement(id string) []byte {
-	return slices.Concat([]byte("sojourn process\x00"+id), o.Definition[:], o.Input[:])
 }
 
 // A header is what a peer knows of a process as a whole. Where only letters for
@@ -83,6 +71,7 @@ type header struct {
 	Key       string `cbor:"10,keyasint,omitempty"` // under keySubmission
 	Trail     int    `cbor:"11,keyasint,omitempty"` // events in it
 	Abandoned bool   `cbor:"12,keyasint,omitempty"`
+	Left      bool   `cbor:"16,keyasint,omitempty"` // its root has
 	EndedAt   int64  `cbor:"13,keyasint,omitempty"`
 }
 
@@ -94,6 +83,13 @@ type instance struct {
 	agents map[agent.ID]*resident
 	watch  *watch // likewise, at its guard
 
+	// What spares a look in the store: that agents has all that are here, the
+	// parts that have no record, and the outcome that this batch has written.
+	allHere bool
+	empty   partSet
+	outcome *outcome
+
+	signing bool
 	dirty   bool        // the header must be written
 	touched bool        // by this batch
 	unsaved []*resident // those that it has changed
@@ -135,7 +131,7 @@ func (c *Core) peek(id string, look func(*instance)) {
 }
 
 func (c *Core) newInstance(id string) *instance {
-	p := &instance{header: header{Run: c.run, Created: c.clock.reading.Wall.UnixMilli()}, id: id, used: c.clock.now}
+	p := &instance{header: header{Run: c.run, Created: c.clock.reading.Wall.UnixMilli()}, id: id, used: c.clock.now, allHere: true, empty: ^partSet(0)}
 	c.processes[id] = p
 	c.change(p)
 	return p
@@ -170,7 +166,7 @@ func (c *Core) save(p *instance) {
 		c.out.Changed = append(c.out.Changed, p.id)
 	}
 	if p.Ended != "" && len(p.agents) == 0 {
-		delete(c.processes, p.id)
+		c.ended = append(c.ended, p.id)
 	}
 }
 
@@ -203,80 +199,4 @@ func (c *Core) processIDs(after string, limit int) (ids []string) {
 		ids = append(ids, after)
 	}
 	return ids
-}
-
-// maxGraphs bounds the compiled definitions in memory.
-const maxGraphs = 64
-
-// encoding returns a definition from the store or from the frame being read.
-func (c *Core) encoding(hash [sha256.Size]byte) []byte {
-	if g := c.graphs[hash]; g != nil {
-		return g.Encoded
-	}
-	for _, encoded := range c.enclosed {
-		if sha256.Sum256(encoded) == hash {
-			return encoded
-		}
-	}
-	return c.store.Get(keyDefinition + string(hash[:]))
-}
-
-func (c *Core) graph(hash [sha256.Size]byte) (*process.Graph, error) {
-	if g := c.graphs[hash]; g != nil {
-		return g, nil
-	}
-	encoded := c.encoding(hash)
-	if encoded == nil {
-		return nil, errors.New("its definition is missing")
-	}
-	g, err := c.config.Decode(encoded, c.config.Limits)
-	if err != nil {
-		return nil, err
-	}
-	if g.Hash != hash {
-		return nil, errors.New("its definition uses what this version does not have")
-	}
-	c.remember(g)
-	return g, nil
-}
-
-func (c *Core) remember(g *process.Graph) {
-	if c.graphs[g.Hash] == nil && len(c.graphs) >= maxGraphs {
-		clear(c.graphs)
-	}
-	c.graphs[g.Hash] = g
-}
-
-func (c *Core) graphOf(p *instance) *process.Graph {
-	if p.graph == nil && p.known() {
-		var err error
-		if p.graph, err = c.graph(p.Origin.Definition); err != nil {
-			c.logf(p.id, 0, "the process cannot be loaded, and is left as it is: %v", err)
-		}
-	}
-	return p.graph
-}
-
-// define gives p its origin and its definition, which is stored once for all
-// the processes that use it.
-func (c *Core) define(p *instance, from origin, g *process.Graph) {
-	p.Origin, p.graph, p.Name = from, g, g.Definition.Name
-	c.change(p)
-	if c.countUsers(g.Hash, 1) == 1 {
-		c.store.Put(keyDefinition+string(g.Hash[:]), g.Encoded)
-	}
-}
-
-func (c *Core) countUsers(hash [sha256.Size]byte, change int) int {
-	key, users := keyUsers+string(hash[:]), change
-	if old := read[int](c, key); old != nil {
-		users += *old
-	}
-	if users > 0 {
-		write(c, key, users)
-	} else {
-		c.store.Delete(key)
-		c.store.Delete(keyDefinition + string(hash[:]))
-	}
-	return users
 }

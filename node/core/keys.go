@@ -36,7 +36,7 @@ const (
 	partKept       = "k" // effect → kept, by a janitor; at home
 	partMail       = "m" // branch, number → a letter that came before its agent
 	partNote       = "n" // branch → note
-	partOutcome    = "o" // → outcome; at home, and at first only the input
+	partOutcome    = "o" // → outcome; at home, and before that the data as the root left
 	partRow        = "r" // branch → row; at home
 	partSegment    = "s" // entry → past rounds of a loop
 	partTrail      = "t" // number → events; at home
@@ -45,7 +45,9 @@ const (
 )
 
 func number[N ~uint64 | ~int64 | ~int](n N) string {
-	return string(binary.BigEndian.AppendUint64(make([]byte, 0, 8), uint64(n)))
+	var bytes [8]byte
+	binary.BigEndian.PutUint64(bytes[:], uint64(n))
+	return string(bytes[:])
 }
 
 func numberAt(key string, at int) uint64 { return binary.BigEndian.Uint64([]byte(key[at : at+8])) }
@@ -64,14 +66,56 @@ func addressAtEnd(key string) address {
 }
 
 // A tracked store knows whether the batch has written anything. Chores that
-// are not worth a sync of their own wait for one that has.
+// are not worth a sync of their own wait for one that has. It also answers for
+// the parts of a process that are known to be empty, as most are.
 type tracked struct {
 	Store
-	wrote bool
+	wrote     bool
+	processes map[string]*instance
 }
 
-func (s *tracked) Put(key string, value []byte) { s.wrote = true; s.Store.Put(key, value) }
-func (s *tracked) Delete(key string)            { s.wrote = true; s.Store.Delete(key) }
+// A partSet has a bit for each part of a process.
+type partSet uint32
+
+// partOf returns the process in memory, and the part of it, under which key lies.
+func (s *tracked) partOf(key string) (*instance, partSet) {
+	const at = len(keyProcess) + idLength
+	if len(key) <= at || key[0] != keyProcess[0] {
+		return nil, 0
+	}
+	return s.processes[key[len(keyProcess):at]], 1 << (key[at] - 'a')
+}
+
+func (s *tracked) isEmpty(key string) bool {
+	p, part := s.partOf(key)
+	return p != nil && p.empty&part != 0
+}
+
+func (s *tracked) Get(key string) []byte {
+	if s.isEmpty(key) {
+		return nil
+	}
+	return s.Store.Get(key)
+}
+
+func (s *tracked) Scan(prefix, from string, visit func(string, []byte) bool) {
+	if !s.isEmpty(prefix) {
+		s.Store.Scan(prefix, from, visit)
+	}
+}
+
+func (s *tracked) Put(key string, value []byte) {
+	if p, part := s.partOf(key); p != nil {
+		p.empty &^= part
+	}
+	s.wrote = true
+	s.Store.Put(key, value)
+}
+
+func (s *tracked) Delete(key string) {
+	s.wrote = true
+	s.Store.Delete(key)
+}
 
 // keys returns up to limit keys with the prefix, not before from.
 func (s *tracked) keys(prefix, from string, limit int) (keys []string) {

@@ -42,7 +42,6 @@ func (c *Core) Submit(g *process.Graph, input map[string]any, key string) (strin
 		c.store.Put(keySubmission+stored, []byte(p.id))
 	}
 	r := c.lodge(p, agent.New(g, c.config.Limits, input))
-	write(c, p.key(partOutcome), &outcome{Data: wire.Value{V: r.Data(g.Data)}})
 	c.schedule(r)
 	return p.id, nil
 }

@@ -23,6 +23,7 @@ type resident struct {
 
 	queued, unsaved, gone bool
 	steps                 int        // taken in this batch
+	begun                 *effect    // the record of a task that has yet to be called
 	sentTo                agent.Peer // once it has left
 }
 
@@ -63,6 +64,9 @@ func (c *Core) resident(p *instance, branch agent.ID) *resident {
 		r.Here = c.here()
 		return r
 	}
+	if p.allHere {
+		return nil
+	}
 	r := &resident{instance: p}
 	var parts [][]byte
 	scan(c, p.keyOf(partAgent, branch), func(_ string, part *storedAgent) {
@@ -97,9 +101,10 @@ func (c *Core) seat(r *resident, a *agent.Agent) {
 // residents returns all the agents of p that are here.
 func (c *Core) residents(p *instance) (found []*resident) {
 	branches := slices.Collect(maps.Keys(p.agents))
-	prefix := p.key(partAgent)
-	for _, key := range c.store.keys(prefix, prefix, all) {
-		branches = append(branches, agent.ID(numberAt(key, len(prefix))))
+	if prefix := p.key(partAgent); !p.allHere {
+		for _, key := range c.store.keys(prefix, prefix, all) {
+			branches = append(branches, agent.ID(numberAt(key, len(prefix))))
+		}
 	}
 	slices.Sort(branches)
 	for _, branch := range slices.Compact(branches) {

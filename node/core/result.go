@@ -24,7 +24,12 @@ func (c *Core) Result(id uint64, result Result) {
 	r := c.resident(p, call.at.branch)
 	defer c.contain(p.id, r)
 	awaited := r != nil && r.Task != nil && r.Task.Open == id
-	record := c.noteResult(p, call, result)
+	// Nothing else touches the record of a call while its agent waits for it.
+	record := call.record
+	if !awaited {
+		record = read[effect](c, p.keyOf(partEffect, call.effect))
+	}
+	c.noteResult(p, call, record, result)
 	if !awaited {
 		// A do that outlived its step may have landed after the undo.
 		if call.verb.Begins() && result.Outcome == Done && record != nil && record.Stage != standing {
@@ -49,25 +54,22 @@ func (c *Core) Result(id uint64, result Result) {
 }
 
 // noteResult brings the provider's record of an effect up to date.
-func (c *Core) noteResult(p *instance, call openCall, result Result) *effect {
-	key := p.keyOf(partEffect, call.effect)
-	record := read[effect](c, key)
+func (c *Core) noteResult(p *instance, call openCall, record *effect, result Result) {
 	switch done := result.Outcome == Done; {
 	case record == nil, !done && result.Outcome != Refused, call.verb == Confirm:
-		return record
-	case call.verb.Begins() && done:
+		return
+	case call.verb.Begins() && done && result.Output != nil:
 		record.Output.V = result.Output
 	case call.verb == Commit && done:
 		record.Traits.Prepared = false
 	case call.verb.Begins(), call.verb == Commit:
-		return record
+		return
 	case done:
 		record.Stage = undone
 	default:
 		record.Stage = refusedUndo
 	}
-	write(c, key, record)
-	return record
+	write(c, p.keyOf(partEffect, call.effect), record)
 }
 
 func (c *Core) repeat(task *agent.Task, result Result) {

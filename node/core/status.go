@@ -91,7 +91,9 @@ func (c *Core) Status(id string) (Status, error) {
 	}
 	s := c.summary(p, true)
 	s.Signals = signalsOf(p.graph)
-	for _, e := range c.trail(p) {
+	trail := c.trail(p)
+	s.Trail = slices.Grow(s.Trail, len(trail))
+	for _, e := range trail {
 		if name := e.Kind.String(); name != "" {
 			s.Trail = append(s.Trail, Event{nodeName(p.graph, e.Node), c.label(e.Peer), name, time.UnixMicro(e.At).UTC(), e.Note})
 		}
@@ -121,6 +123,20 @@ func nodeName(g *process.Graph, i int) string {
 	return g.Nodes[i].Name
 }
 
+func (c *Core) outcomeOf(p *instance) *outcome {
+	if p.outcome != nil {
+		return p.outcome
+	}
+	return read[outcome](c, p.key(partOutcome))
+}
+
+// Pending reports whether a process has its home here, and has neither ended
+// nor faulted. It costs far less than its status.
+func (c *Core) Pending(id string) bool {
+	p := c.instance(id)
+	return p.known() && p.Origin.Home == c.me && p.Ended == "" && !slices.ContainsFunc(c.rows(p), func(w row) bool { return w.Faulted })
+}
+
 func (c *Core) summary(p *instance, withData bool) Status {
 	s := Status{
 		ID: p.id, Name: p.Name, State: cmp.Or(p.Ended, Running), Home: c.label(p.Origin.Home), Created: time.UnixMilli(p.Created).UTC(),
@@ -128,10 +144,11 @@ func (c *Core) summary(p *instance, withData bool) Status {
 	}
 	var cause *agent.Failure
 	var data wire.Value
-	if result := read[outcome](c, p.key(partOutcome)); result != nil {
+	if result := c.outcomeOf(p); result != nil {
 		cause, data = result.Cause, result.Data
-		scan(c, p.key(partKept), func(_ string, k *kept) { result.Kept = append(result.Kept, *k) })
-		for _, k := range result.Kept {
+		all := slices.Clip(result.Kept)
+		scan(c, p.key(partKept), func(_ string, k *kept) { all = append(all, *k) })
+		for _, k := range all {
 			listed := Kept{Step: nodeName(p.graph, k.Node), Peer: c.label(k.Peer), Reason: k.Reason}
 			if k.Effect {
 				listed.Effect = effectName(p.id, k.ID)
@@ -155,6 +172,9 @@ func (c *Core) summary(p *instance, withData bool) Status {
 		} else if w.Cause != nil && s.State == Running {
 			s.State = Undoing
 		}
+	}
+	if root := c.resident(p, 0); root != nil && p.Ended == "" && withData {
+		data.V = root.Data(root.Graph.Data)
 	}
 	if cause != nil {
 		s.Error = &Error{cause.Step, cause.Kind, cause.Message}
@@ -210,9 +230,6 @@ func (c *Core) rows(p *instance) (rows []row) {
 	}
 	for _, r := range c.residents(p) {
 		w := c.rowOf(r, r.berth.Row)
-		if r.Role == agent.Root {
-			w.Data = &wire.Value{V: r.Data(r.Graph.Data)}
-		}
 		latest[r.Branch] = w
 		for _, e := range r.Untold {
 			if e.Kind == agent.Returned {
@@ -231,6 +248,9 @@ func (c *Core) rows(p *instance) (rows []row) {
 
 func (c *Core) trail(p *instance) (events []agent.Event) {
 	scan(c, p.key(partTrail), func(_ string, part *[]agent.Event) { events = append(events, *part...) })
+	if result := c.outcomeOf(p); result != nil {
+		events = append(events, result.Events...)
+	}
 	for _, r := range c.residents(p) {
 		events = append(events, r.Untold...)
 	}

@@ -40,6 +40,7 @@ func (c *Core) appointGuard(r *resident) *wait {
 	}
 	r.Ward.Guard, p.Guard = guard, guard
 	c.sign(p)
+	c.signAll()
 	c.noteSentTo(p, guard)
 	r.Touch(guard)
 	r.Version++

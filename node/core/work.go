@@ -51,6 +51,7 @@ type openCall struct {
 	effect agent.ID
 	verb   Verb
 	lane   string
+	record *effect // as it was when the call was made
 }
 
 func effectName(process string, id agent.ID) string {
@@ -68,7 +69,8 @@ func (c *Core) begin(r *resident, n *process.Node, input map[string]any) {
 	r.Task = task
 	// Effects of one batch keep their order.
 	c.lastEffect = max(c.lastEffect+1, c.clock.now)
-	write(c, r.instance.keyOf(partEffect, task.Effect), &effect{Node: n.Index, Input: wire.Value{V: input}, At: c.lastEffect, Traits: task.Traits, Epoch: r.instance.Epoch})
+	r.begun = &effect{Node: n.Index, Input: wire.Value{V: input}, At: c.lastEffect, Traits: task.Traits, Epoch: r.instance.Epoch}
+	write(c, r.instance.keyOf(partEffect, task.Effect), r.begun)
 }
 
 // chore follows up one entry of the journal, on the peer that made it.
@@ -184,7 +186,10 @@ func (s Service) can(verb Verb) bool {
 func (c *Core) invoke(r *resident, lane string) bool {
 	p, task := r.instance, r.Task
 	n, key := r.Graph.Nodes[task.Node], p.keyOf(partEffect, task.Effect)
-	record := read[effect](c, key)
+	record := r.begun
+	if r.begun = nil; record == nil || !task.Verb.Begins() {
+		record = read[effect](c, key)
+	}
 	if record == nil {
 		const missing = "this peer has no record of the call"
 		if task.Verb.Begins() {
@@ -209,7 +214,7 @@ func (c *Core) invoke(r *resident, lane string) bool {
 		call.Key += "-" + strconv.Itoa(e.Tries+1)
 	}
 	task.Open, task.Wake = call.ID, 0
-	c.calls[call.ID] = openCall{r.address(), task.Effect, task.Verb, lane}
+	c.calls[call.ID] = openCall{r.address(), task.Effect, task.Verb, lane, record}
 	c.lanes[lane]++
 	c.out.Calls = append(c.out.Calls, call)
 	return true

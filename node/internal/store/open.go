@@ -193,8 +193,9 @@ func dataOf(tx *bolt.Tx) (*bolt.Bucket, error) {
 // can recover.
 func openBolt(path string, readOnly bool) (b *bolt.DB, file *os.File, err error) {
 	options := &bolt.Options{
-		ReadOnly: readOnly,
-		Timeout:  time.Nanosecond, // try the lock once; zero would wait for ever
+		ReadOnly:     readOnly,
+		FreelistType: bolt.FreelistMapType,
+		Timeout:      time.Nanosecond, // try the lock once; zero would wait for ever
 		OpenFile: func(name string, flag int, mode fs.FileMode) (*os.File, error) {
 			f, err := os.OpenFile(name, flag&^os.O_CREATE, mode)
 			file = f

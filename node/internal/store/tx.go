@@ -8,6 +8,10 @@ import (
 	bolt "go.etcd.io/bbolt"
 )
 
+// fill is how full a page is left when it splits. Keys mostly rise, and bbolt's
+// default of a half would double the pages that are written.
+const fill = 0.9
+
 // A Tx is one transaction, for use by one goroutine until its function returns.
 //
 // A method that meets damage does not return: the function is unwound and the
@@ -16,6 +20,8 @@ import (
 type Tx struct {
 	bolt *bolt.Tx
 	data *bolt.Bucket
+	// A new cursor allocates as it descends, so look-ups share one.
+	finder *bolt.Cursor
 
 	wrote   bool
 	metered bool  // whether growth is counted, which costs a look-up a write
@@ -29,7 +35,7 @@ type Tx struct {
 func (tx *Tx) Get(key string) (value []byte) {
 	tx.do(func() (err error) {
 		k := []byte(key)
-		if record := tx.data.Get(k); record != nil {
+		if record := tx.find(k); record != nil {
 			value, err = unseal(k, record)
 		}
 		return err
@@ -59,7 +65,7 @@ func (tx *Tx) Delete(key string) {
 			return nil
 		}
 		tx.growth -= size
-		return tx.written(key, tx.data.Delete(k))
+		return tx.written(key, tx.finder.Delete())
 	})
 }
 
@@ -93,8 +99,19 @@ func (tx *Tx) Scan(prefix, from string, visit func(key string, value []byte) boo
 	}
 }
 
+// find returns the record of key or nil, and leaves the finder there.
+func (tx *Tx) find(key []byte) []byte {
+	if tx.finder == nil {
+		tx.finder = tx.data.Cursor()
+	}
+	if found, record := tx.finder.Seek(key); bytes.Equal(found, key) {
+		return record
+	}
+	return nil
+}
+
 func (tx *Tx) sizeOf(key []byte) int64 {
-	if record := tx.data.Get(key); record != nil {
+	if record := tx.find(key); record != nil {
 		return int64(len(key) + len(record))
 	}
 	return 0
@@ -137,6 +154,9 @@ func (tx *Tx) begin(db *bolt.DB, writable bool) error {
 	return guard(func() (err error) {
 		if tx.bolt, err = db.Begin(writable); err == nil {
 			tx.data, err = dataOf(tx.bolt)
+		}
+		if err == nil {
+			tx.data.FillPercent = fill
 		}
 		return err
 	})
