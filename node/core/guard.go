@@ -83,7 +83,7 @@ func (c *Core) takeCheckpoint(from agent.Peer, p *instance, l *letter) {
 	c.enrol(p, k.Holder)
 	// A holder that was given up too soon shows that this guard is too hasty for
 	// the network, and every epoch might end the same way.
-	if l.Epoch+1 == p.Epoch && w.Silent[from] != 0 && w.Corrected < p.Epoch {
+	if l.Epoch < p.Epoch && w.Silent[from] != 0 && w.Corrected < p.Epoch {
 		w.Corrected, w.Doublings = p.Epoch, min(w.Doublings+1, maxDoublings)
 	}
 	if l.Epoch != p.Epoch || p.Ended != "" {

@@ -38,8 +38,9 @@ type berth struct {
 	NotUntil agent.Time `cbor:"6,keyasint,omitempty"` // when to try a peer that turned it away
 	Refusal  string     `cbor:"7,keyasint,omitempty"` // why that peer did
 
-	BeatAt     agent.Time `cbor:"8,keyasint,omitempty"` // when its guard is to hear from it again
-	Checkpoint uint64     `cbor:"9,keyasint,omitempty"` // a hash of what that heard last
+	BeatAt     agent.Time `cbor:"8,keyasint,omitempty"`  // when its guard is to hear from it again
+	Checkpoint uint64     `cbor:"9,keyasint,omitempty"`  // a hash of what that heard last
+	Letter     uint64     `cbor:"10,keyasint,omitempty"` // and the number of that letter
 }
 
 type storedAgent struct {

@@ -94,15 +94,20 @@ func (c *Core) checkpointWaiting(r *resident) {
 	if !changed && !due {
 		return
 	}
-	// Three heartbeats fit in the time that the guard waits.
+	// Three heartbeats fit in the time that the guard waits. None is sent behind
+	// one that is still on its way.
 	b.BeatAt = now.Add(r.Graph.Definition.Guard.After / 3)
-	if l := c.links[guard]; l != nil && (!changed && !c.inReach(guard) && l.queued() > 0 || l.queued() >= maxBacklog && b.Checkpoint != 0 && !asking) {
+	l := c.links[guard]
+	if l != nil && (!changed && l.Acked.Number < b.Letter || l.queued() >= maxBacklog && b.Checkpoint != 0 && !asking) {
 		return
 	}
 	r.Version++
 	encoded := r.Encode()
 	b.Checkpoint = digest(encoded)
 	c.checkpointLeaving(r, encoded, c.me, b.Row.Node)
+	if l = c.links[guard]; l != nil {
+		b.Letter = l.Posted
+	}
 }
 
 // retractable reports whether a provider can take back an effect of n without
@@ -190,6 +195,9 @@ func (c *Core) enterEpoch(p *instance, epoch uint64) {
 				c.store.Delete(key)
 			}
 		}
+	}
+	if p.Origin.Home == c.me && p.Guard != c.me {
+		write(c, p.keyOf(partRow, 0), row{Peer: p.Guard, Reason: "taken over by its guard"})
 	}
 }
 

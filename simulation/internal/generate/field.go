@@ -13,6 +13,7 @@ func drawGuard(d dice, s *world.Setup) *process.Guard {
 	if !d.odds(0.25) {
 		return nil
 	}
+	s.MaxEvents *= 10 // heartbeats go on through a long sleep
 	guard := &process.Guard{After: pick(d, time.Second, 3*time.Second, 20*time.Second)}
 	if d.odds(0.5) {
 		guard.At = pick(d, s.Peers...).Name

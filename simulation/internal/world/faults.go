@@ -112,7 +112,7 @@ func (w *world) inflict(a *Action, p *peer) {
 	}
 	w.faults = append(w.faults, f)
 	if a.Forever && (a.Kind == Crash || a.Kind == Reboot) {
-		w.record.Lost = append(w.record.Lost, p.Name)
+		w.record.Lost, w.lostAt = append(w.record.Lost, p.Name), w.now
 		w.record.Faults["peer lost for good"]++
 	}
 	if lasts > 0 && !a.Forever {

@@ -262,7 +262,7 @@ func (w *world) resolve(i int) {
 	w.request(&Action{Kind: Resolve, Process: i, Name: string(how)})
 }
 
-// mourning is how long after the calm a person still waits for a lost peer.
+// mourning is how long after the calm and the loss a person still waits for a lost peer.
 const mourning = 5 * time.Minute
 
 // giveUpOnLost abandons a process that waits for a lost peer, or cancels it if
@@ -298,7 +298,7 @@ func (w *world) seeToProcess(i int) (acted bool) {
 		w.resolve(i)
 		acted = true
 	}
-	if len(w.record.Lost) > 0 && w.now > w.setup.Calm+mourning && !acted {
+	if len(w.record.Lost) > 0 && w.now > max(w.setup.Calm, w.lostAt)+mourning && !acted {
 		w.giveUpOnLost(i)
 	}
 	w.give(home, func(c *core.Core) func() {

@@ -49,6 +49,7 @@ type world struct {
 	replies  []*Action // answers that wait for their question
 	faults   []*fault
 	signals  int
+	lostAt time.Duration
 	leftOut  *peer
 	faulted  bool // something has waited for a person
 	attended bool // a visit by the person is on the agenda
