@@ -51,6 +51,7 @@ type Agent struct {
 	Items   Table[int64, Item]    // what the clones of an each or a contest brought
 	Signals Table[uint64, Signal] // in the order in which they came
 	Answers Table[uint64, Answer]
+	Shadows Table[int64, Slot] // only with Isolation
 
 	Graph  *process.Graph
 	Limits process.Limits
@@ -122,7 +123,9 @@ type Head struct {
 	Reported bool     `cbor:"29,keyasint,omitempty"`
 	Wants    []string `cbor:"30,keyasint,omitempty"` // in a report: the signals that are awaited
 
-	Ward *Ward `cbor:"31,keyasint,omitempty"` // only in a guarded process
+	Ward      *Ward      `cbor:"31,keyasint,omitempty"` // only in a guarded process
+	Isolation *Isolation `cbor:"32,keyasint,omitempty"`
+	Revoked   bool       `cbor:"33,keyasint,omitempty"` // the process had completed, and all of it is to be undone
 }
 
 // New returns the root agent of a process, with input on its board.

@@ -19,7 +19,8 @@ func (a *Agent) Fold() (ID, []byte) {
 	loop := a.roundEnded
 	a.roundEnded = nil
 	// A guard's checkpoint must be whole: the peer with a segment may be the one lost.
-	if loop == nil || a.Ward != nil || a.Clones.Len() > 0 || a.HasChores() {
+	// And an effect that another process waits for must be at hand.
+	if loop == nil || a.Ward != nil || a.Isolation != nil || a.Clones.Len() > 0 || a.HasChores() {
 		return 0, nil
 	}
 	rounds := a.RoundsAt(loop)

@@ -66,15 +66,19 @@ func (a *Agent) assign(n *process.Node, v *process.Variable, value any) error {
 			continue
 		}
 		if p := a.Scopes.Get(s.Index); p == nil || p.Saved[v.Index] == nil {
-			old := Slot{Value: wire.Value{V: v.Default}}
-			if slot := a.Board.Get(v.Index); slot != nil {
-				old = *slot
-			}
-			put(&a.Scopes.Edit(s.Index).Saved, v.Index, &old)
+			put(&a.Scopes.Edit(s.Index).Saved, v.Index, new(a.slotOf(v)))
 		}
 	}
+	a.shadow(n, v.Index, true)
 	a.Write(v, value)
 	return nil
+}
+
+func (a *Agent) slotOf(v *process.Variable) Slot {
+	if slot := a.Board.Get(v.Index); slot != nil {
+		return *slot
+	}
+	return Slot{Value: wire.Value{V: v.Default}}
 }
 
 // capture returns the present values of those variables that have been written.

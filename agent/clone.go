@@ -52,7 +52,7 @@ func (a *Agent) clone(record Clone) *Agent {
 		Branch: id, Role: record.Role, Parent: a.Branch, Return: a.Post,
 		First: record.First, Last: record.Last,
 		Born: a.Clock, Clock: a.Clock, LastID: id, LastAt: a.LastAt,
-		Cause: a.Cause, Abandoning: a.Abandoning, Ward: ward,
+		Cause: a.Cause, Abandoning: a.Abandoning, Ward: ward, Isolation: a.Isolation.forClone(record.Role),
 	}}
 }
 

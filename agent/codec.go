@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
@@ -24,6 +25,7 @@ type encoded struct {
 	Items   []row[int64, Item]    `cbor:"8,keyasint,omitempty"`
 	Signals []row[uint64, Signal] `cbor:"9,keyasint,omitempty"`
 	Answers []row[uint64, Answer] `cbor:"10,keyasint,omitempty"`
+	Shadows []row[int64, Slot]    `cbor:"11,keyasint,omitempty"`
 }
 
 // Encode returns the whole agent.
@@ -36,7 +38,7 @@ func (a *Agent) encode(whole bool) []byte {
 	return wire.Marshal(&encoded{
 		format, &a.Head, a.Board.export(whole), a.Visits.export(whole), a.Scopes.export(whole),
 		a.Journal.export(whole), a.Kept.export(whole), a.Clones.export(whole), a.Items.export(whole),
-		a.Signals.export(whole), a.Answers.export(whole),
+		a.Signals.export(whole), a.Answers.export(whole), a.Shadows.export(whole),
 	})
 }
 
@@ -61,6 +63,7 @@ func Decode(g *process.Graph, limits process.Limits, parts ...[]byte) (*Agent, e
 		a.Items.apply(e.Items)
 		a.Signals.apply(e.Signals)
 		a.Answers.apply(e.Answers)
+		a.Shadows.apply(e.Shadows)
 	}
 	if !a.fits() {
 		return nil, errors.New("malformed agent: it refers to what its definition does not have")
@@ -90,14 +93,24 @@ func (a *Agent) fits() bool {
 		scope(f.Origin, f.Passed)
 	}
 	node(a.First, max(a.Last, 0))
-	scope(a.Halts...)
+	scopeOrTail := within(len(a.Graph.Scopes) + len(a.Graph.Nodes))
+	scopeOrTail(a.Halts...)
+	if i := a.Isolation; i != nil {
+		for _, claim := range slices.Concat(i.Debts, i.Locks) {
+			node(claim.Node)
+		}
+	}
+	for key := range a.Shadows.All() {
+		node(int(key >> 32))
+		variable(int(uint32(key)))
+	}
 	for _, f := range a.Failures {
 		failure(f)
 	}
 	for _, b := range a.Backouts {
 		failure(b.Failure)
-		scope(b.By)
-		scope(b.Scopes...)
+		scopeOrTail(b.By)
+		scopeOrTail(b.Scopes...)
 		scope(b.Reach...)
 	}
 	if a.Cause != nil {

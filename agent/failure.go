@@ -149,12 +149,12 @@ func (a *Agent) Stopped() []int {
 
 // Interrupted reports whether the work at n is being given up.
 func (a *Agent) Interrupted(n *process.Node) bool {
-	return slices.ContainsFunc(a.Stopped(), func(i int) bool { return a.Graph.Scopes[i].Extent.Has(n) })
+	return slices.ContainsFunc(a.Stopped(), func(i int) bool { return a.Graph.Scope(i).Extent.Has(n) })
 }
 
 // stops reports whether all the work in s is being given up.
 func (a *Agent) stops(s *process.Scope) bool {
 	return a.Paused() && slices.ContainsFunc(a.Stopped(), func(i int) bool {
-		return i >= s.Index && a.Graph.Scopes[i].Extent.Contains(s.Extent)
+		return i >= s.Index && a.Graph.Scope(i).Extent.Contains(s.Extent)
 	})
 }

@@ -58,6 +58,8 @@ type Traits struct {
 	Prepared bool `cbor:"21,keyasint,omitempty"` // and not yet committed
 	Confirms bool `cbor:"22,keyasint,omitempty"` // its service wants to hear that it is final
 	Doubtful bool `cbor:"23,keyasint,omitempty"` // it may not have happened
+	Claimed  bool `cbor:"24,keyasint,omitempty"` // its provider orders it among those of other processes
+	Silent   bool `cbor:"25,keyasint,omitempty"` // it only read, so its undo needs no call
 }
 
 // An Entry is a node of the causal graph that recovery walks backwards.
@@ -78,6 +80,7 @@ type Entry struct {
 	Values map[int]wire.Value `cbor:"11,keyasint,omitempty"` // what the undo steps read
 	User   string             `cbor:"12,keyasint,omitempty"` // who answered an ask
 	Why    string             `cbor:"13,keyasint,omitempty"` // what to tell them
+	Signal *Signal            `cbor:"14,keyasint,omitempty"` // that an await has taken
 }
 
 // Kept is something that the process leaves behind although it wanted it gone.
@@ -102,6 +105,8 @@ type Task struct {
 	Repeats int    `cbor:"6,keyasint,omitempty"`
 	Wake    Time   `cbor:"7,keyasint,omitempty"` // when to repeat, or to stop waiting
 	Reason  string `cbor:"8,keyasint,omitempty"` // why the last call settled nothing
+
+	Queued bool `cbor:"12,keyasint,omitempty"` // its claim waits to be let through
 
 	// Under a guard, a call that cannot be taken back needs its permission.
 	Asked   bool `cbor:"9,keyasint,omitempty"`

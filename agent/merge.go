@@ -33,6 +33,9 @@ func (a *Agent) Report() *Agent {
 	}
 	a.Version++
 	r.Version, a.Reported = a.Version, true
+	if debts := a.Debts(); len(debts) > 0 {
+		r.Isolation = &Isolation{Debts: debts}
+	}
 	if a.Role == Branch {
 		for i, slot := range a.Board.All() {
 			if slot.Stamp > a.Born {
@@ -75,6 +78,7 @@ func (a *Agent) Merge(c *Agent, returned bool) {
 		a.Clones.Delete(c.Branch)
 		a.inherit(c, record)
 	}
+	a.mergeIsolation(c, record, returned)
 	switch {
 	case c.Role == Branch:
 		a.mergeScopes(c, record, returned)
@@ -147,6 +151,7 @@ func (a *Agent) mergeBoard(c *Agent, record *Clone) {
 				(&process.LimitError{Name: "agentBytes", Max: a.Limits.AgentBytes}).Error())
 			return
 		}
+		a.shadow(a.Graph.Nodes[record.First], i, false)
 		a.putSlot(i, *slot)
 	}
 }

@@ -85,7 +85,7 @@ func (a *Agent) ask(n *process.Node) error {
 // Answer ends an ask step with what its user has said.
 func (a *Agent) Answer(n *process.Node, q Question, values any) {
 	rounds := a.RoundsAt(n)
-	if slices.ContainsFunc(n.Scopes, (*process.Scope).Rewinds) {
+	if a.Isolation != nil || slices.ContainsFunc(n.Scopes, (*process.Scope).Rewinds) {
 		a.Answers.DeleteFunc(func(_ uint64, old *Answer) bool { return old.Node == n.Index && slices.Equal(old.Rounds, rounds) })
 		a.Answers.Put(a.answerKey(n, q), Answer{n.Index, rounds, wire.Value{V: values}})
 	}

@@ -17,14 +17,15 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 	g := a.Graph
 	var set process.NodeSet
 	for _, i := range scopes {
-		set = set.Union(g.Scopes[i].Extent)
+		set = set.Union(g.Scope(i).Extent)
 	}
 	restored := a.restore(scopes)
+	a.Shadows.DeleteFunc(func(key int64, _ *Slot) bool { return set.Has(g.Nodes[key>>32]) })
 	a.Bound, a.Shunned = 0, nil
 
 	past := []ID{0}
 	if standing {
-		rounds := a.RoundsAt(g.Scopes[slices.Max(scopes)].Body.Begin)
+		rounds := a.RoundsAt(g.Scope(slices.Max(scopes)).Body.Begin)
 		for id, e := range a.Journal.All() {
 			if e.Fate == Standing && set.Has(g.Nodes[e.Node]) && e.InRound(rounds) {
 				past = append(past, id)
@@ -128,15 +129,26 @@ func (a *Agent) unsettleFollowers(cleared []*process.Node, hull process.NodeSet)
 // and returns them.
 func (a *Agent) restore(scopes []int) []int {
 	oldest := map[int]*Slot{}
+	consider := func(v int, slot *Slot) {
+		if oldest[v] == nil || slot.Stamp < oldest[v].Stamp {
+			oldest[v] = slot
+		}
+	}
 	for _, i := range scopes {
+		if s := a.Graph.Scope(i); s.Kind == process.TailScope {
+			a.retakeSignals(s)
+			for key, slot := range a.Shadows.All() {
+				if s.Extent.Has(a.Graph.Nodes[key>>32]) {
+					consider(int(uint32(key)), slot)
+				}
+			}
+		}
 		if a.Scopes.Get(i) == nil {
 			continue
 		}
 		p := a.Scopes.Edit(i)
 		for v, slot := range p.Saved {
-			if oldest[v] == nil || slot.Stamp < oldest[v].Stamp {
-				oldest[v] = slot
-			}
+			consider(v, slot)
 		}
 		p.Saved, p.Marked = nil, false
 	}

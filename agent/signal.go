@@ -61,6 +61,7 @@ func (a *Agent) Relay() (used bool, onward []Delivery) {
 			return false
 		case n != nil:
 			used = true
+			a.noteSignal(n, *s)
 			a.Complete(n, s.Data.V)
 		case len(wanting[s.Name]) > 0:
 			id := wanting[s.Name][0]

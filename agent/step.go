@@ -21,7 +21,7 @@ func (a *Agent) Step() bool {
 	}
 	for _, n := range a.quick {
 		switch {
-		case a.awaitsClones(n):
+		case a.awaitsClones(n), a.awaitsDebts(n):
 			continue
 		case a.State(n) == Leaving:
 			a.leave(n)

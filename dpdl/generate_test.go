@@ -187,7 +187,7 @@ func (g *generator) transactions(depth int) []process.Transaction {
 			ForwardRetries: g.upTo(2), Compensation: g.oneOf("", "GLOBAL", "RERUN"), Undo: g.steps(depth - 2),
 			MaxDuration: g.duration(), BackoutProtected: g.flag(), At: g.text(), Where: g.text(), Prefer: g.text(),
 			OnFailure: g.oneOf("", "continue"), Backout: g.oneOf("", "undo", "${x}"), Nesting: g.oneOf("", "shallow"),
-			Order: g.oneOf("", "parallel"), Proliferation: g.oneOf("", "cascading"),
+			Order: g.oneOf("", "parallel"), Isolation: g.oneOf("", "lock"), Proliferation: g.oneOf("", "cascading"),
 		}
 		if g.flag() {
 			t.Retries = new(g.upTo(2))

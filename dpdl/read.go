@@ -151,13 +151,6 @@ func (r *reader) within(pos process.Pos, count, limit int, name string) bool {
 	return !r.overLimit
 }
 
-// refuse reports a key that the language reserves.
-func (r *reader) refuse(entry *document.Node) {
-	if entry != nil {
-		r.Errorf(entry.KeyPos, "%s is not supported in this version", entry.Key)
-	}
-}
-
 // declarations returns the entries of a map whose keys are used elsewhere.
 func (r *reader) declarations(n *document.Node) []*document.Node {
 	if !n.Is(document.Map) && !n.Is(document.Null) {

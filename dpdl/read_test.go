@@ -106,7 +106,6 @@ func TestDefinitionMistakes(t *testing.T) {
 		"dpdl: 1\nguard: {afer: 1m}":         `2:9: unknown key "afer"`,
 		"dpdl: 1\nrollback: some":            "2:11: rollback: expected all or declared",
 		"dpdl: 1\nprocesses: {p: {name: q}}": `2:17: unknown key "name"`,
-		"dpdl: 1\ntransactions: [{isolation: lock}]": "2:17: isolation is not supported in this version",
 	} {
 		_, err := dpdl.Parse([]byte(text), defaults)
 		if got := problems(t, err); assert.Len(t, got, 1, text) {

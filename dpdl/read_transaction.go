@@ -30,7 +30,6 @@ func (r *reader) transactions(n *document.Node) []process.Transaction {
 
 func (r *reader) transaction(n *document.Node) process.Transaction {
 	n = r.object(n, transactionKeys...)
-	r.refuse(n.Get("isolation"))
 	return process.Transaction{
 		ID:               r.String(n.Get("id")),
 		Type:             r.String(n.Get("type")),
@@ -49,6 +48,7 @@ func (r *reader) transaction(n *document.Node) process.Transaction {
 		OnFailure:        r.filled(n.Get("onFailure")),
 		Backout:          r.filled(n.Get("backout")),
 		Nesting:          r.filled(n.Get("nesting")),
+		Isolation:        r.filled(n.Get("isolation")),
 		Order:            r.filled(n.Get("order")),
 		Iterate:          optional(n.Get("iterate"), r.Bool),
 		Proliferation:    r.filled(n.Get("proliferation")),

@@ -235,6 +235,7 @@ func (w *xmlWriter) transaction(t process.Transaction) *x.Element {
 		Set("Backout", t.Backout).
 		Set("Nesting", t.Nesting).
 		Set("Order", t.Order).
+		Set("Isolation", t.Isolation).
 		Set("Iterate", optionalText(t.Iterate)).
 		Set("Proliferation", t.Proliferation)
 }

@@ -158,6 +158,7 @@ func (w *yamlWriter) transaction(t process.Transaction) *yaml.Node {
 		entry{"backout", text(t.Backout)},
 		entry{"nesting", text(t.Nesting)},
 		entry{"order", text(t.Order)},
+		entry{"isolation", text(t.Isolation)},
 		entry{"iterate", plain(optionalText(t.Iterate))},
 		entry{"proliferation", text(t.Proliferation)},
 		entry{"undo", unlessEmpty(w.steps(t.Undo))},

@@ -224,12 +224,6 @@ func (r *reader) leftovers(pkg *x.Element) {
 	})
 }
 
-func (r *reader) refuseAttr(e *x.Element, name string) {
-	if a := e.Attr(name); a != nil {
-		r.Errorf(a.Pos, "%s is not supported in this version", strings.ToLower(name))
-	}
-}
-
 // oneOf returns the value of an attribute that takes fixed words, in upper
 // case. The first word is the default.
 func (r *reader) oneOf(e *x.Element, name string, words ...string) string {

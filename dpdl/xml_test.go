@@ -135,7 +135,6 @@ func TestXMLMistakes(t *testing.T) {
 		"Activities takes no text":                                   {"theatre.xml", "<Activities>", "<Activities>stray"},
 		`the transition from "A" to "Z" needs a From, and must lead`: {"theatre.xml", `To="B"`, `To="Z"`},
 		`retries: expected a whole number, found "x"`:                {"theatre.xml", ` Retries="1"`, ` Retries="x"`},
-		"isolation is not supported in this version":                 {"theatre.xml", ` Retries="1"`, ` Isolation="lock"`},
 		"not well-formed XML: element <Activities>":                  {"theatre.xml", "</Activities>", ""},
 		"invalid character entity &x;":                               {"theatre.xml", "debit", "&x;"},
 		"a DOCTYPE that declares entities":                           {"theatre.xml", "<Package", `<!DOCTYPE Package [<!ENTITY x SYSTEM "absent">]><Package`},

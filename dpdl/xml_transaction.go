@@ -9,7 +9,7 @@ import (
 )
 
 func (t *translator) transaction(e *x.Element) *document.Node {
-	n := attrMap(e, "Id", "Backout", "Nesting", "Order", "Proliferation")
+	n := attrMap(e, "Id", "Backout", "Nesting", "Order", "Proliferation", "Isolation")
 	put(n, "description", cmp.Or(attrNode(e.Attr("Description")), textNode(e.Child("Description")), attrNode(e.Attr("Name"))))
 	put(n, "at", attrNode(e.Attr("URI")))
 	put(n, "forwardRetries", attrNode(e.Attr("ForwardRetries")))
@@ -18,7 +18,6 @@ func (t *translator) transaction(e *x.Element) *document.Node {
 	put(n, "backoutProtected", boolNode(e.Attr("BackoutProtected")))
 	put(n, "onFailure", attrNode(e.Attr("OnFailure")))
 	put(n, "iterate", boolNode(e.Attr("Iterate")))
-	t.refuseAttr(e, "Isolation")
 	t.strategy(n, e)
 
 	kind, retries := attrNode(e.Attr("Type")), attrOrChild(e, "Retries")

@@ -143,6 +143,7 @@ func (c *compiler) checkTransactionKeys(def *Transaction, inherited string, ids 
 	oneOf("type", def.Type, transactionTypes...)
 	oneOf("compensation", def.Compensation, "DISCRETE", "GLOBAL", "RERUN")
 	oneOf("onFailure", def.OnFailure, "fail", "continue")
+	oneOf("isolation", def.Isolation, "optimistic", "lock")
 	oneOf("nesting", def.Nesting, "deep", "shallow")
 	oneOf("order", def.Order, "reverse", "parallel")
 	if len(def.Steps)+len(def.Transactions) == 0 {

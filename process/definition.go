@@ -162,6 +162,7 @@ type Transaction struct {
 	Where            string        `cbor:"13,keyasint,omitempty"` // CEL
 	Prefer           string        `cbor:"14,keyasint,omitempty"` // CEL
 	OnFailure        string        `cbor:"15,keyasint,omitempty"` // fail or continue
+	Isolation        string        `cbor:"21,keyasint,omitempty"` // optimistic or lock
 
 	// The rest is for spheres.
 	Backout       string `cbor:"16,keyasint,omitempty"` // retry, undo, rerun, or a template

@@ -1,6 +1,9 @@
 package process
 
-import "crypto/sha256"
+import (
+	"crypto/sha256"
+	"sync/atomic"
+)
 
 // A Graph is a valid definition, flattened for agents to walk. It is immutable.
 //
@@ -103,6 +106,7 @@ type Node struct {
 	writes []access
 	order  int   // its place in a topological order of its body
 	guard  *Node // the nearest node that is live whenever it is
+	tail   atomic.Pointer[Scope]
 }
 
 // An EdgeKind says what an edge means to its target, beyond waiting for it.

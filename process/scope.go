@@ -14,6 +14,7 @@ const (
 	ReopenScope // a step marked reopen, and all that follows it
 	RepairScope // one undo step: only a person can absorb its failure
 	ProcessScope
+	TailScope // see [Graph.TailOf]
 )
 
 // A Scope is a set of nodes that fail together, and a rule for what runs next.

@@ -14,6 +14,9 @@
 //     without waiting for step 2.
 //  5. Sequel. The scopes run again, or are skipped, or the process ends.
 //
+// Another process can force a back-out too. That is a retry of a step's tail,
+// and needs no verdict.
+//
 // Commits and confirmations are sweeps too, with another verb and no order.
 //
 // All state lives in the agent, so a back-out survives whatever an agent does.

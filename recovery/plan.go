@@ -25,11 +25,11 @@ func (r *Recovery) plan(halted bool) {
 		}
 		p := planner{a: a, backout: b, halted: halted, concerned: r.extent(b.Scopes), whole: map[*process.Scope]bool{}}
 		p.undone = p.concerned
-		if b.Sequel == agent.Abort && a.Graph.Definition.RollbackDeclared && !a.Abandoning {
+		if b.Sequel == agent.Abort && a.Graph.Definition.RollbackDeclared && !a.Abandoning && !a.Revoked {
 			p.undone = r.failedTransactions(b)
 		}
 		// The outermost scope says which round of the loops around it is meant.
-		p.rounds = a.RoundsAt(a.Graph.Scopes[slices.Max(b.Scopes)].Body.Begin)
+		p.rounds = a.RoundsAt(a.Graph.Scope(slices.Max(b.Scopes)).Body.Begin)
 		p.run()
 	}
 }
@@ -112,6 +112,11 @@ func (p *planner) place(id agent.ID, superseded bool) {
 	n := a.Graph.Nodes[e.Node]
 	together := p.around(n, func(s *process.Scope) bool { return s.Unordered })
 	once := p.around(n, func(s *process.Scope) bool { return s.Once })
+	if e.Silent {
+		a.Mark(id, agent.Due, agent.Undo)
+		return
+	}
+	by := a.Graph.Scope(p.backout.By)
 	if !p.halted && (len(n.Covers) > 0 || together != nil || once != nil || !p.undone.Has(n)) {
 		a.Mark(id, agent.Held, agent.Undo)
 		return
@@ -134,13 +139,18 @@ func (p *planner) place(id agent.ID, superseded bool) {
 		return
 	case n.Op == process.OpAsk && !n.Keep && p.undone.Has(n):
 		// Its user needs no notice of an answer that is asked for again.
-		if by := a.Graph.Scopes[p.backout.By]; again && (by.Transaction != nil || by.Node == n) {
+		if again && (by.Transaction != nil || by.Kind == process.TailScope || by.Node == n) {
 			a.Mark(id, agent.Undone, "")
 		} else {
 			a.Mark(id, agent.Due, agent.Undo).Why = p.backout.Failure.Message
 		}
 	case e.Kind == agent.Archive, doubtful:
 		a.Mark(id, agent.Due, agent.Undo)
+	case by.Kind == process.TailScope && (!e.Undoable || n.Keep):
+		// It was done while the demand was on its way.
+		fault := "it cannot be undone, and is about to be done again: " + p.backout.Failure.Message
+		a.Mark(id, agent.Due, agent.Undo).Fault = fault
+		a.Tell(agent.Event{Node: e.Node, Kind: agent.WasFaulted, Peer: e.Peer, Note: fault})
 	case e.Doubtful && again:
 		fault := "it may have happened and cannot be undone, so nothing else is tried: " + p.backout.Failure.Message
 		a.Mark(id, agent.Due, agent.Undo).Fault = fault

@@ -54,7 +54,7 @@ func (r *Recovery) Recalls() (orders []Recall) {
 		if c.Role != agent.Branch && c.Role != agent.Worker {
 			continue
 		}
-		halts := slices.DeleteFunc(slices.Clone(stopped), func(i int) bool { return !a.Graph.Scopes[i].Extent.Touches(c.First, c.Last) })
+		halts := slices.DeleteFunc(slices.Clone(stopped), func(i int) bool { return !a.Graph.Scope(i).Extent.Touches(c.First, c.Last) })
 		// A worker's half-done body has nowhere to be merged, so it is left to
 		// finish unless its work is given up.
 		wanted := len(halts) > 0 || c.Role == agent.Branch && (a.Recalled || r.concerns(c))
@@ -92,7 +92,7 @@ func (r *Recovery) halted() bool {
 
 func (r *Recovery) extent(scopes []int) (set process.NodeSet) {
 	for _, i := range scopes {
-		set = set.Union(r.a.Graph.Scopes[i].Extent)
+		set = set.Union(r.a.Graph.Scope(i).Extent)
 	}
 	return set
 }
@@ -101,7 +101,7 @@ func (r *Recovery) extent(scopes []int) (set process.NodeSet) {
 // there was one.
 func (r *Recovery) Step() bool {
 	a := r.a
-	if r.decide() {
+	if r.decide() || r.decideRedo() {
 		r.hull, r.told = nil, false
 		r.Changed()
 		return true
@@ -147,13 +147,17 @@ func (r *Recovery) resume() {
 		// afresh. Its own count has risen, so retries always come to an end.
 		extent := r.extent(b.Scopes)
 		a.Scopes.DeleteFunc(func(i int, _ *agent.Progress) bool {
-			return i < b.By && extent.Contains(a.Graph.Scopes[i].Extent)
+			return i < b.By && extent.Contains(a.Graph.Scope(i).Extent)
 		})
-		a.Write(a.Graph.Error, b.Failure.Value())
 	}
 	for _, b := range backouts {
-		if b.Sequel != agent.Skip {
-			a.Tell(agent.Event{Node: b.Failure.Node, Kind: agent.WasRetried, Note: "from " + a.Graph.Scopes[b.By].Name})
+		by := a.Graph.Scope(b.By)
+		if by.Kind == process.TailScope {
+			a.Tell(agent.Event{Node: b.Failure.Node, Kind: agent.WasRetried, Note: b.Failure.Message})
+			continue
+		}
+		if a.Write(a.Graph.Error, b.Failure.Value()); b.Sequel != agent.Skip {
+			a.Tell(agent.Event{Node: b.Failure.Node, Kind: agent.WasRetried, Note: "from " + by.Name})
 			continue
 		}
 		for _, i := range b.Scopes[:len(b.Scopes)-b.Cascaded] {

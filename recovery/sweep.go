@@ -131,9 +131,12 @@ var eventOf = map[agent.Verb]agent.EventKind{
 func (r *Recovery) Done(id agent.ID) {
 	a := r.a
 	e := a.Journal.Get(id)
-	a.Tell(agent.Event{Node: e.Node, Kind: eventOf[Verb(e)]})
+	if !e.Silent {
+		a.Tell(agent.Event{Node: e.Node, Kind: eventOf[Verb(e)]})
+	}
 	switch e.Verb {
 	case agent.Undo:
+		a.Acquit(id)
 		a.Mark(id, agent.Undone, "")
 	case agent.Commit:
 		a.Mark(id, agent.Standing, "").Prepared = false

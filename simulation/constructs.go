@@ -72,6 +72,7 @@ func (c constructs) transactions(transactions []process.Transaction) {
 		c.choice("onFailure", t.OnFailure)
 		c.choice("backout", t.Backout)
 		c.choice("nesting", t.Nesting)
+		c.choice("isolation", t.Isolation)
 		c.choice("order", t.Order)
 		c.choice("proliferation", t.Proliferation)
 		c.steps(t.Undo)

@@ -13,9 +13,10 @@ const batchSteps = 512
 
 // A wait is why an agent stops running, and what will wake it.
 type wait struct {
-	topic string
-	until agent.Time
-	row   row
+	topic   string
+	until   agent.Time
+	row     row
+	blocker *edge
 }
 
 func waitAt(n *process.Node, topic, format string, args ...any) *wait {
@@ -70,6 +71,7 @@ func (c *Core) step(r *resident) *wait {
 	for _, recall := range r.recovery.Recalls() {
 		c.order(r, recall.Branch, recall.Peer, &order{Kind: orderRecall, Scopes: recall.Scopes})
 	}
+	c.unlock(r)
 	if r.Task == nil && r.Step() {
 		if id, segment := r.Fold(); id != 0 {
 			c.store.Put(r.instance.keyOf(partSegment, id), segment)
@@ -105,6 +107,9 @@ func (c *Core) act(r *resident) *wait {
 	chores, alone := r.recovery.Chores(), r.Clones.Len() == 0
 	switch {
 	case alone && len(busy) == 0 && len(chores) == 0:
+		if debt := r.Owed(); debt != nil {
+			return c.clearDebt(r, *debt)
+		}
 		return c.finish(r)
 	case alone && len(busy) == 1 && len(chores) == 0:
 		return c.attend(r, busy[0])
@@ -175,6 +180,7 @@ func (c *Core) awaitClones(r *resident) *wait {
 
 // park leaves r on disk until what it waits for happens.
 func (c *Core) park(r *resident, w wait) {
+	c.search(r, &w)
 	c.reportUp(r)
 	c.reportHome(r, w.row)
 	c.checkpointWaiting(r)

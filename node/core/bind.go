@@ -163,6 +163,9 @@ func (c *Core) call(r *resident, n *process.Node) *wait {
 		r.FailOn(n, err)
 		return nil
 	}
+	if debts := r.Debts(); len(debts) > 0 && slices.ContainsFunc(providers, func(k *card) bool { return irreversible(n, k.Services[n.Step.Target]) }) {
+		return c.clearDebt(r, debts[0])
+	}
 	provider, w := c.choose(r, n, providers, topicService+n.Step.Target, why)
 	switch holder := n.Body.Holder; {
 	case provider == c.me:

@@ -74,12 +74,13 @@ type Profile struct {
 
 // A Service says what a peer can do for one class of service.
 type Service struct {
-	Undo      bool     `cbor:"1,keyasint,omitempty"`
-	Protected bool     `cbor:"2,keyasint,omitempty"` // it has prepare, commit and rollback
-	Confirm   bool     `cbor:"3,keyasint,omitempty"`
-	ReadOnly  bool     `cbor:"4,keyasint,omitempty"`
-	Volatile  bool     `cbor:"5,keyasint,omitempty"` // it prepares before those that are not
-	Allow     []string `cbor:"6,keyasint,omitempty"` // names or ids of home peers; empty for all
+	Undo      bool       `cbor:"1,keyasint,omitempty"`
+	Protected bool       `cbor:"2,keyasint,omitempty"` // it has prepare, commit and rollback
+	Confirm   bool       `cbor:"3,keyasint,omitempty"`
+	ReadOnly  bool       `cbor:"4,keyasint,omitempty"`
+	Volatile  bool       `cbor:"5,keyasint,omitempty"` // it prepares before those that are not
+	Allow     []string   `cbor:"6,keyasint,omitempty"` // names or ids of home peers; empty for all
+	Conflicts *Conflicts `cbor:"7,keyasint,omitempty"`
 	// Concurrency bounds its open calls, and apart from those its open
 	// follow-ups. The default is 64.
 	Concurrency int `cbor:"-"`
@@ -134,7 +135,8 @@ type Letter struct {
 	To string // a peer's name or id
 	// Kind is agent, clone, return, report, refusal, recall, cancel, retry,
 	// skip, abandon, signal, notice, progress, outcome or end; or under a guard
-	// checkpoint, permit, plea or fence.
+	// checkpoint, permit, plea or fence; or for isolation probe, redo, push,
+	// stalemate, unlock, pin, pinned or revoke.
 	Kind    string
 	Process string
 	Branch  uint64

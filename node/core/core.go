@@ -34,6 +34,10 @@ type Core struct {
 	census    int // agents that are here
 	counted   int // what the store says of that
 
+	resources    map[resource][]*claim // a cache
+	keyTemplates map[string]*process.Expr
+	seen         map[sighting]bool
+
 	calls      map[uint64]openCall
 	lanes      map[string]int // open calls
 	lastCall   uint64
@@ -81,6 +85,7 @@ func New(config Config, store Store, now Now) *Core {
 	c.alertSince, c.rosterStale = c.clock.now, true
 	c.rouse(topicActive)
 	c.rouse(topicLane)
+	c.rouse(topicClaim)
 	c.rouse(topicWaiting)
 	return c
 }
@@ -96,6 +101,9 @@ func (c *Core) Begin(store Store, now Now) {
 		}
 	}
 	c.ended = c.ended[:0]
+	if len(c.resources) > maxResources {
+		clear(c.resources)
+	}
 }
 
 // Flush ends a batch: it runs every agent that can go on, writes what has

@@ -66,10 +66,11 @@ const cardDomain = "sojourn card\x00"
 
 // A directory is the cards of all the peers that this one has heard of.
 type directory struct {
-	cards map[agent.Peer]*card
-	names map[string][]agent.Peer
-	sum   uint64 // of all stamps: two peers whose sums agree have the same cards
-	self  self
+	cards   map[agent.Peer]*card
+	names   map[string][]agent.Peer
+	sum     uint64 // of all stamps: two peers whose sums agree have the same cards
+	self    self
+	ordered map[string]bool // the services for which any card has declared conflicts
 
 	// The card of a removed peer is kept for its name and key, but is neither
 	// replaced nor passed on.
@@ -133,6 +134,11 @@ func (d *directory) file(k *card) {
 		d.names[old.Name] = slices.DeleteFunc(d.names[old.Name], func(p agent.Peer) bool { return p == k.peer })
 	}
 	d.cards[k.peer] = k
+	for name, service := range k.Services {
+		if service.Conflicts != nil {
+			put(&d.ordered, name, true)
+		}
+	}
 	d.sum += d.weight(k)
 	d.rosterStale = d.rosterStale || !slices.Equal(admits, k.Admits) || !slices.Equal(removes, k.Removes)
 	d.names[k.Name] = append(d.names[k.Name], k.peer)

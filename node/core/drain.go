@@ -41,7 +41,9 @@ func (c *Core) Ties(limit int) []Tie {
 			}
 			for _, r := range c.residents(p) {
 				tie := Tie{Process: p.id, Step: nodeName(p.graph, r.berth.Row.Node), Reason: c.pinned(r)}
-				if tie.Passing = r.Task != nil && r.Task.Repeats == 0 || tie.Reason == "" && c.refuge(r) != 0; tie.Reason == "" {
+				if tie.Passing = r.Task != nil && r.Task.Repeats == 0 || tie.Reason == "" && c.refuge(r) != 0; r.berth.Row.Other != "" {
+					tie.Reason, tie.Passing = r.berth.Row.Reason, false
+				} else if tie.Reason == "" {
 					tie.Reason = "no peer in reach has taken it"
 				}
 				ties = append(ties, tie)
@@ -87,7 +89,7 @@ func (c *Core) refuge(r *resident) agent.Peer {
 
 // evacuate sends away an agent that is about to wait, and reports whether it has.
 func (c *Core) evacuate(r *resident, w *wait) bool {
-	if !c.config.Profile.Leaving || c.pinned(r) != "" {
+	if !c.config.Profile.Leaving || c.pinned(r) != "" || w.row.Other != "" {
 		return false
 	}
 	if r.berth.NotUntil > c.clock.now {

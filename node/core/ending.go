@@ -59,6 +59,8 @@ func (c *Core) announce(r *resident) {
 	result := &outcome{State: Completed, Data: wire.Value{V: r.Data(r.Graph.Data)}, Cause: r.Cause, Events: r.Untold, Abandoned: r.Abandoning}
 	if r.Cause != nil {
 		result.State = Compensated
+	} else {
+		result.Remains = r.Remains()
 	}
 	result.Kept = keptBy(r)
 	c.post(p.Origin.Home, letter{Process: p.id, Outcome: result})
@@ -97,6 +99,9 @@ func (c *Core) conclude(p *instance, result *outcome) {
 		}
 	}
 	c.end(p, end{result.State, fenced})
+	if p.RevokedBy != "" {
+		c.obeyRevoke(p, p.RevokedBy)
+	}
 }
 
 func (c *Core) end(p *instance, e end) {
@@ -113,6 +118,7 @@ func (c *Core) end(p *instance, e end) {
 	if e.Fenced {
 		c.fence(p, e)
 	}
+	c.retireClaims(p)
 }
 
 // fence stops what is left here of a process that has given up a branch. The
@@ -125,7 +131,7 @@ func (c *Core) fence(p *instance, e end) {
 	for _, r := range c.residents(p) {
 		c.remove(r)
 	}
-	c.retract(p, func(_ agent.ID, record *effect) bool { return record.Stage <= undoing })
+	c.retract(p, func(_ agent.ID, record *effect) bool { return record.Stage <= undoing && !record.Traits.Silent })
 }
 
 // retract has the chosen effects of this peer undone, as far as it can alone.
@@ -187,6 +193,12 @@ func (c *Core) forget(id string) {
 	if len(p.agents) > 0 || len(c.store.keys(p.key(partAgent), "", 1)) > 0 || c.hasOpenCall(id) {
 		c.setExpiry(p, c.clock.now.Add(max(c.config.Retention, slowRepeat)))
 		return
+	}
+	for _, x := range c.claimsOf(p) {
+		c.unlist(x)
+	}
+	for _, x := range c.pastClaimsOf(p) {
+		c.rouse(x.resource.topic())
 	}
 	for _, key := range c.store.keys(p.key(""), "", all) {
 		c.store.Delete(key)

@@ -72,6 +72,7 @@ type header struct {
 	Trail     int    `cbor:"11,keyasint,omitempty"` // events in it
 	Abandoned bool   `cbor:"12,keyasint,omitempty"`
 	Left      bool   `cbor:"16,keyasint,omitempty"` // its root has
+	RevokedBy string `cbor:"17,keyasint,omitempty"` // a process that it depends on, and that is being undone
 	EndedAt   int64  `cbor:"13,keyasint,omitempty"`
 }
 

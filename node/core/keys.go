@@ -17,6 +17,8 @@ const (
 	keyOutbox     = "o" // peer, number → posted
 	keyTicket     = "b" // from, to → carried
 	keyParcel     = "g" // from, to → parcel
+	keyClaim      = "i" // resource, process, effect → claim
+	keyPastClaim  = "j" // resource, place, process → claim
 	keyDefinition = "d" // hash → the encoded definition
 	keyUsers      = "f" // hash → the number of processes that use it
 	keySubmission = "k" // hash of the key → process
@@ -33,6 +35,7 @@ const (
 	partCheckpoint = "c" // branch, version → an agent; at its guard
 	partEffect     = "e" // effect → effect
 	partHeader     = "h" // → header
+	partClaim      = "i" // effect → claimRef
 	partKept       = "k" // effect → kept, by a janitor; at home
 	partMail       = "m" // branch, number → a letter that came before its agent
 	partNote       = "n" // branch → note
@@ -40,6 +43,7 @@ const (
 	partRow        = "r" // branch → row; at home
 	partSegment    = "s" // entry → past rounds of a loop
 	partTrail      = "t" // number → events; at home
+	partRevocation = "u" // → revocation; at home
 	partWatch      = "w" // → watch; at its guard
 	partCopy       = "z" // branch → the agent as it left
 )

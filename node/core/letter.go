@@ -25,6 +25,13 @@ type letter struct {
 	Plea       *order      `cbor:"14,keyasint,omitempty"` // for the guard
 	Fence      *fence      `cbor:"15,keyasint,omitempty"`
 
+	Unlock agent.ID `cbor:"16,keyasint,omitempty"`
+	Pin    bool     `cbor:"21,keyasint,omitempty"`
+	Pinned *pinned  `cbor:"22,keyasint,omitempty"`
+	Revoke string   `cbor:"23,keyasint,omitempty"` // a process that it depends on, and that is being undone
+
+	// Timeless says that its sender may not know the process, and so not its epoch.
+	Timeless bool `cbor:"17,keyasint,omitempty"`
 	// Origin comes with a hand-over and with the first checkpoint. Its
 	// definition is in the same frame, or has crossed the link before.
 	Origin *origin `cbor:"18,keyasint,omitempty"`
@@ -63,6 +70,10 @@ type order struct {
 	Inner  bool          `cbor:"6,keyasint,omitempty"` // it is not, or no longer, a person's request
 	Number uint64        `cbor:"7,keyasint,omitempty"` // among a parent's orders to a clone
 	Serial uint64        `cbor:"8,keyasint,omitempty"` // among a guard's signals to the root
+	Redo   *agent.Redo   `cbor:"10,keyasint,omitempty"`
+	Probe  *probe        `cbor:"11,keyasint,omitempty"`
+	Wide   bool          `cbor:"12,keyasint,omitempty"` // it is for whichever clone has the effect
+	Reason string        `cbor:"13,keyasint,omitempty"`
 	Verb   Verb          `cbor:"9,keyasint,omitempty"`
 }
 
@@ -77,7 +88,14 @@ const (
 	orderSignal
 	orderLocate // asks for a row, and may be lost
 	orderPermit
+	orderProbe // may be lost too
+	orderRedo
+	orderPush
+	orderStalemate
 )
+
+// question reports whether the order changes nothing, and so needs no custody.
+func (o *order) question() bool { return o.Kind == orderLocate || o.Kind == orderProbe }
 
 // progress tells home what an agent has done and is doing.
 type progress struct {
@@ -88,11 +106,12 @@ type progress struct {
 
 // An outcome tells home how a process has ended.
 type outcome struct {
-	State  State          `cbor:"1,keyasint,omitempty"`
-	Data   wire.Value     `cbor:"2,keyasint"`
-	Cause  *agent.Failure `cbor:"3,keyasint,omitempty"`
-	Kept   []kept         `cbor:"4,keyasint,omitempty"`
-	Events []agent.Event  `cbor:"5,keyasint,omitempty"`
+	State   State          `cbor:"1,keyasint,omitempty"`
+	Data    wire.Value     `cbor:"2,keyasint"`
+	Cause   *agent.Failure `cbor:"3,keyasint,omitempty"`
+	Kept    []kept         `cbor:"4,keyasint,omitempty"`
+	Events  []agent.Event  `cbor:"5,keyasint,omitempty"`
+	Remains wire.Raw       `cbor:"7,keyasint,omitempty"` // of a completed process
 	// Abandoned says that this lineage knew that a branch was given up.
 	Abandoned bool `cbor:"6,keyasint,omitempty"`
 }
@@ -123,8 +142,15 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 	}
 	switch {
 	case p == nil:
-	case l.Order != nil && c.plead(p, l.Order), l.Epoch < p.Epoch && l.outdated():
+	case l.Timeless:
+		l.Epoch = p.Epoch
+	case l.Order != nil && c.plead(p, l.Order), l.Epoch < p.Epoch && l.outdated(p.Epoch):
 		return
+	case l.Epoch/reopening > p.Epoch/reopening:
+		// Only a peer that will hear of its next end takes it up again.
+		if l.Pin || l.Handover != nil || l.Merge != nil {
+			c.pin(p, l.Epoch)
+		}
 	case l.Epoch > p.Epoch && p.Ended == "":
 		c.enterEpoch(p, l.Epoch)
 	}
@@ -139,7 +165,15 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 		c.hear(*l.Status)
 	case l.Inquiry:
 		c.answerInquiry(from, l.Process)
+	case l.Pin:
+		c.answerPin(from, p, l)
 	case p == nil:
+	case l.Pinned != nil:
+		c.notePinned(from, p, l.Pinned)
+	case l.Revoke != "":
+		c.obeyRevoke(p, l.Revoke)
+	case l.Unlock != 0:
+		c.amend(p, l.Unlock, func(x *claim) { x.Locks = false })
 	case l.Checkpoint != nil:
 		c.takeCheckpoint(from, p, l)
 	case l.Plea != nil:
@@ -157,7 +191,7 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 	}
 }
 
-var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate", "permit"}
+var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate", "permit", "probe", "redo", "push", "stalemate"}
 
 func (c *Core) describeLetter(to agent.Peer, l *letter) Letter {
 	d := Letter{To: c.label(to), Process: l.Process, Branch: uint64(l.Branch)}
@@ -185,6 +219,14 @@ func (c *Core) describeLetter(to agent.Peer, l *letter) Letter {
 		d.Kind = "plea"
 	case l.Fence != nil:
 		d.Kind = "fence"
+	case l.Unlock != 0:
+		d.Kind = "unlock"
+	case l.Pin:
+		d.Kind = "pin"
+	case l.Pinned != nil:
+		d.Kind = "pinned"
+	case l.Revoke != "":
+		d.Kind = "revoke"
 	case l.Notice != nil:
 		d.Kind = "notice"
 	case l.Progress != nil:

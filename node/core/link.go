@@ -169,7 +169,7 @@ func (c *Core) post(to agent.Peer, letter letter) {
 
 // date gives a letter the epoch in which it was written.
 func (c *Core) date(l *letter) {
-	if p := c.processes[l.Process]; p != nil {
+	if p := c.processes[l.Process]; p != nil && l.Pinned == nil {
 		l.Epoch = p.Epoch
 	}
 }

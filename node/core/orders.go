@@ -28,7 +28,7 @@ func (c *Core) route(p *instance, l *letter) {
 			return
 		}
 	}
-	if l.Order != nil && l.Order.Kind == orderLocate {
+	if l.Order != nil && (l.Order.question() || l.Timeless) {
 		return
 	}
 	returned := l.Merge != nil && l.Merge.Returned
@@ -50,9 +50,17 @@ func (c *Core) route(p *instance, l *letter) {
 func (c *Core) follow(p *instance, l *letter, n *note) {
 	o := l.Order
 	switch lost := !c.inReach(n.To); {
-	case n.Returned && (o.Kind == orderSignal || o.Kind == orderCancel):
+	case n.Returned && (o.Kind == orderSignal || o.Kind == orderCancel || o.Kind == orderRedo):
 		o.Number = 0
 		c.post(n.To, letter{Process: p.id, Branch: n.Parent, Order: o})
+	case o.Kind == orderProbe:
+		onward := *o
+		if onward.Hops++; n.Returned {
+			l.Branch = n.Parent
+		}
+		if onward.Hops < maxCycle {
+			c.whisper(n.To, letter{Process: p.id, Branch: l.Branch, Order: &onward})
+		}
 	case o.Kind == orderLocate && (lost || n.Returned):
 		if !n.Row.Gone {
 			c.postcard(p.Origin.Home, letter{Process: p.id, Progress: &progress{Row: &n.Row}})
@@ -87,6 +95,21 @@ func (c *Core) obey(r *resident, l *letter) {
 		ward.Orders, ward.LastOrder = ward.Orders+1, max(ward.LastOrder, o.Number)
 	}
 	switch o.Kind {
+	case orderProbe:
+		if o.Probe != nil {
+			c.examine(r, *o.Probe)
+		}
+		return
+	case orderRedo:
+		if o.Redo != nil {
+			c.obeyRedo(r, o)
+		}
+	case orderPush:
+		c.push(r)
+	case orderStalemate:
+		if b := r.berth.Blocker; b != nil && b.Effect == o.Token {
+			r.berth.Stalemate = agent.Clip(o.Reason)
+		}
 	case orderPermit:
 		if t := r.Task; t != nil && t.Asked && t.Effect == o.Token && t.Verb == o.Verb {
 			t.Granted = true
@@ -95,7 +118,7 @@ func (c *Core) obey(r *resident, l *letter) {
 		c.postcard(r.instance.Origin.Home, letter{Process: l.Process, Progress: &progress{Row: c.withData(r, r.berth.Row)}})
 		return
 	case orderRecall:
-		if !slices.ContainsFunc(o.Scopes, func(i int) bool { return i < 0 || i >= len(r.Graph.Scopes) }) && r.Role != agent.Root {
+		if !slices.ContainsFunc(o.Scopes, func(i int) bool { return !r.Graph.HasScope(i) }) && r.Role != agent.Root {
 			r.recovery.Halt(o.Scopes)
 		}
 	case orderCancel:
@@ -105,10 +128,15 @@ func (c *Core) obey(r *resident, l *letter) {
 		r.berth.Row = row{}
 		if o.Token == heldToken && r.berth.Held != "" {
 			c.release(r, o.Kind == orderSkip)
+		} else if o.Token == stalemateToken {
+			c.resolveStalemate(r, o.Kind == orderSkip)
 		} else if t := r.Task; t != nil && t.Lost != 0 && t.Effect == o.Token {
 			c.decideLostCall(r, o.Kind == orderSkip)
 		} else {
 			r.recovery.Resolve(o.Token, o.Kind == orderSkip)
+			if e := r.Journal.Get(o.Token); e != nil && e.Fate == agent.Left {
+				c.unclaim(r.instance, o.Token)
+			}
 		}
 	case orderAbandon:
 		c.abandon(r)

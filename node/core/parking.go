@@ -15,6 +15,7 @@ import (
 const (
 	topicActive  = "r"                // it is running, or its call is: resume it at start
 	topicLane    = "l"                // then a lane: it waits for a free call
+	topicClaim   = "i"                // then a resource: for its claims to change
 	topicWaiting = "w"                // it waits for the directory to change, as follows
 	topicService = topicWaiting + "s" // then a service: for a provider
 	topicPeer    = topicWaiting + "p" // for any peer to come, go or change
@@ -91,6 +92,7 @@ const (
 	timerAgent     = "a"
 	timerRetention = "p"
 	timerNotice    = "n"
+	timerPin       = "u"
 	timerGuard     = "g"
 )
 
@@ -135,6 +137,10 @@ func (c *Core) fireTimers() {
 					c.alertSince = c.clock.now // this peer has slept
 				}
 				w.Due = 0
+			}
+		case strings.HasPrefix(kind, timerPin):
+			if p := c.instance(at.process); p != nil {
+				c.giveUpPins(p)
 			}
 		case strings.HasPrefix(kind, timerNotice):
 			c.store.Delete(keyNotice + at.key())

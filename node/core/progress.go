@@ -40,6 +40,9 @@ type row struct {
 	Until   int64      `cbor:"15,keyasint,omitempty"` // when its sleep ends, in Unix milliseconds
 	Janitor bool       `cbor:"14,keyasint,omitempty"` // it may outlive its process
 
+	// Other is a process that it waits for, on Key.
+	Other string `cbor:"17,keyasint,omitempty"`
+	Key   string `cbor:"18,keyasint,omitempty"`
 	// Sent lists some of the peers that its clones went to first.
 	Sent []agent.Peer `cbor:"16,keyasint,omitempty"`
 

@@ -35,7 +35,7 @@ func (c *Core) Receive(peer string, data []byte) {
 	c.barter(l, f)
 	for i := range f.Postcards {
 		// Only what changes nothing that matters may come without custody.
-		if card := &f.Postcards[i]; card.Order == nil || card.Order.Kind == orderLocate {
+		if card := &f.Postcards[i]; card.Order == nil || card.Order.question() {
 			c.deliver(l.peer, &letter{Process: card.Process, Branch: card.Branch, Epoch: card.Epoch, Order: card.Order, Progress: card.Progress, Inquiry: card.Inquiry, Status: card.Status})
 		}
 	}

@@ -42,6 +42,9 @@ func (c *Core) Submit(g *process.Graph, input map[string]any, key string) (strin
 		c.store.Put(keySubmission+stored, []byte(p.id))
 	}
 	r := c.lodge(p, agent.New(g, c.config.Limits, input))
+	if c.mayConflict(g) {
+		r.Isolate().Foreseen = true
+	}
 	c.schedule(r)
 	return p.id, nil
 }

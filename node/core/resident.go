@@ -3,6 +3,7 @@ package core
 import (
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/wire"
@@ -41,6 +42,11 @@ type berth struct {
 	BeatAt     agent.Time `cbor:"8,keyasint,omitempty"`  // when its guard is to hear from it again
 	Checkpoint uint64     `cbor:"9,keyasint,omitempty"`  // a hash of what that heard last
 	Letter     uint64     `cbor:"10,keyasint,omitempty"` // and the number of that letter
+
+	Blocker     *edge         `cbor:"11,keyasint,omitempty"` // another process's claim that it waits for
+	SearchAt    agent.Time    `cbor:"12,keyasint,omitempty"`
+	SearchPause time.Duration `cbor:"13,keyasint,omitempty"`
+	Stalemate   string        `cbor:"14,keyasint,omitempty"`
 }
 
 type storedAgent struct {

@@ -30,6 +30,9 @@ func (c *Core) Result(id uint64, result Result) {
 		record = read[effect](c, p.keyOf(partEffect, call.effect))
 	}
 	c.noteResult(p, call, record, result)
+	if record != nil && record.Traits.Claimed && result.Outcome == Done {
+		c.noteClaim(p, call, awaited)
+	}
 	if !awaited {
 		// A do that outlived its step may have landed after the undo.
 		if call.verb.Begins() && result.Outcome == Done && record != nil && record.Stage != standing {
@@ -72,6 +75,18 @@ func (c *Core) noteResult(p *instance, call openCall, record *effect, result Res
 	write(c, p.keyOf(partEffect, call.effect), record)
 }
 
+// noteClaim does the same for its claim, after a call that has acted.
+func (c *Core) noteClaim(p *instance, call openCall, awaited bool) {
+	switch {
+	case call.verb == Undo, call.verb == Rollback:
+		c.unclaim(p, call.effect)
+	case call.verb == Commit:
+		c.amend(p, call.effect, func(x *claim) { x.Prepared = false })
+	case call.verb.Begins() && awaited:
+		c.amend(p, call.effect, func(x *claim) { x.State = claimStanding })
+	}
+}
+
 func (c *Core) repeat(task *agent.Task, result Result) {
 	delay := slowRepeat
 	if task.Repeats < quickRepeats {
@@ -99,6 +114,9 @@ func (c *Core) settleCall(r *resident, result Result) {
 		// A participant that has nothing to commit leaves early.
 		if task.ReadOnly = task.ReadOnly || task.Verb == Prepare && vote["vote"] == "readonly"; task.ReadOnly {
 			task.Prepared = false
+			if task.Claimed {
+				c.amend(r.instance, task.Effect, func(x *claim) { x.Prepared = false })
+			}
 			c.store.Delete(r.instance.keyOf(partEffect, task.Effect))
 		}
 		r.Succeed(result.Output)

@@ -63,6 +63,9 @@ type Waiting struct {
 	Peer    string `json:"peer"`
 	Reason  string `json:"reason"`
 	Faulted bool   `json:"faulted,omitempty"` // it waits for a person to resolve it
+	// Process is another that it waits for, with which it conflicts on Key.
+	Process string `json:"process,omitempty"`
+	Key     string `json:"key,omitempty"`
 }
 
 // An Event is one line of a trail.
@@ -187,7 +190,7 @@ func (c *Core) summary(p *instance, withData bool) Status {
 
 func (c *Core) waiting(p *instance, w row) Waiting {
 	at := cmp.Or(w.Toward, w.Peer)
-	shown := Waiting{nodeName(p.graph, w.Node), c.label(at), cmp.Or(w.Reason, "running"), w.Faulted}
+	shown := Waiting{nodeName(p.graph, w.Node), c.label(at), cmp.Or(w.Reason, "running"), w.Faulted, w.Other, w.Key}
 	if w.Until != 0 {
 		shown.Reason += " until " + time.UnixMilli(w.Until).UTC().Format(time.RFC3339)
 	}

@@ -119,7 +119,7 @@ func retractable(g *process.Graph, n *process.Node, traits agent.Traits) bool {
 // needsPermit reports whether the agent's task must wait for the guard.
 func (r *resident) needsPermit() bool {
 	t := r.Task
-	return r.guarded() && !t.Granted && !(t.Verb.Begins() && (t.ReadOnly || retractable(r.Graph, r.Graph.Nodes[t.Node], t.Traits)))
+	return r.guarded() && !t.Granted && !(t.Verb.Begins() && (t.ReadOnly || t.Silent || retractable(r.Graph, r.Graph.Nodes[t.Node], t.Traits)))
 }
 
 func (c *Core) askGuard(r *resident, w *wait) {
@@ -196,7 +196,7 @@ func (c *Core) enterEpoch(p *instance, epoch uint64) {
 			}
 		}
 	}
-	if p.Origin.Home == c.me && p.Guard != c.me {
+	if p.Origin.Home == c.me && p.Guard != c.me && p.Guard != 0 {
 		write(c, p.keyOf(partRow, 0), row{Peer: p.Guard, Reason: "taken over by its guard"})
 	}
 }
@@ -212,16 +212,20 @@ type fence struct {
 func (c *Core) obeyFence(p *instance, f *fence) {
 	c.retract(p, func(id agent.ID, record *effect) bool {
 		_, kept := slices.BinarySearch(f.Keeps, id)
-		return record.Epoch < p.Epoch && record.Stage == standing && !kept
+		return record.Epoch < p.Epoch && record.Stage == standing && !kept && !record.Traits.Silent
 	})
+	c.fenceClaims(p, f)
 }
 
 // outdated strips a letter of an earlier epoch of all that has lost its meaning,
 // and reports whether that is everything.
-func (l *letter) outdated() bool {
+func (l *letter) outdated(epoch uint64) bool {
 	if news := l.Progress; news != nil && !news.Row.isJanitor() {
 		news.Row = nil
 		news.Events = slices.DeleteFunc(news.Events, func(e agent.Event) bool { return e.Kind == agent.Returned })
 	}
-	return l.Handover != nil || l.Refusal != nil || l.Merge != nil || l.Order != nil || l.Fence != nil
+	if l.End != nil || l.Outcome != nil {
+		return l.Epoch/reopening < epoch/reopening
+	}
+	return l.Handover != nil || l.Refusal != nil || l.Merge != nil || l.Order != nil || l.Fence != nil || l.Pin || l.Pinned != nil || l.Unlock != 0
 }

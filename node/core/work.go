@@ -66,6 +66,12 @@ func (c *Core) begin(r *resident, n *process.Node, input map[string]any) {
 	if service.Protected {
 		task.Verb, task.Prepared = Prepare, true
 	}
+	if service.Conflicts != nil {
+		if err := c.queue(r, task, service, input); err != nil {
+			r.FailOn(n, err)
+			return
+		}
+	}
 	r.Task = task
 	// Effects of one batch keep their order.
 	c.lastEffect = max(c.lastEffect+1, c.clock.now)
@@ -90,7 +96,13 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 			r.recovery.Fault(id, "the journal of its earlier rounds is missing from this peer")
 		}
 	case e.Peer == c.me:
-		r.Task = &agent.Task{Node: e.Node, Effect: id, Verb: verb}
+		// While it waits, the agent is free to undo what others wait for in turn.
+		if e.Claimed && e.Verb == Undo {
+			w = c.clearAbove(r, id)
+		}
+		if w == nil {
+			r.Task = &agent.Task{Node: e.Node, Effect: id, Verb: verb, Traits: agent.Traits{Claimed: e.Claimed, Silent: e.Silent}}
+		}
 	case c.inReach(e.Peer), !r.Abandoning && slices.Contains(c.afar(r), c.cards[e.Peer]):
 		w = c.goTo(r, e.Peer, n)
 	case r.Abandoning:
@@ -144,6 +156,16 @@ func (c *Core) work(r *resident) *wait {
 	case (!offered || c.config.Profile.Leaving) && task.Verb.Begins() && !task.Doubtful:
 		c.drop(r, false) // nothing has happened, so it may choose again
 		return nil
+	case task.Queued:
+		return c.letThrough(r)
+	case task.Silent && !task.Verb.Begins() && !r.needsPermit():
+		c.unclaim(r.instance, task.Effect)
+		c.store.Delete(r.instance.keyOf(partEffect, task.Effect))
+		r.Task = nil
+		r.recovery.Done(task.Effect)
+		return nil
+	case task.Silent && !task.Verb.Begins():
+		c.askGuard(r, w)
 	case !offered || !service.can(task.Verb):
 		w.topic, w.row.Reason = topicService+name, "this peer no longer offers the "+string(task.Verb)+" of "+name
 	case c.room(lane) <= 0:
@@ -222,8 +244,16 @@ func (c *Core) invoke(r *resident, lane string) bool {
 
 // drop ends a task that began no effect, or has no output to show for it.
 func (c *Core) drop(r *resident, acted bool) {
-	if task := r.Task; task.ReadOnly || !acted && !task.Doubtful {
+	switch task := r.Task; {
+	case task.ReadOnly || !acted && !task.Doubtful:
 		c.store.Delete(r.instance.keyOf(partEffect, task.Effect))
+		if task.Claimed {
+			c.unclaim(r.instance, task.Effect)
+			r.Acquit(task.Effect)
+		}
+	case task.Claimed && (!task.Undoable || len(r.Graph.Nodes[task.Node].Covers) > 0 || r.Graph.Nodes[task.Node].NoUndo):
+		// No undo will come to settle the doubt.
+		c.amend(r.instance, task.Effect, func(x *claim) { x.State = claimStanding })
 	}
 	r.Drop(acted)
 }

@@ -61,9 +61,17 @@ func Setup(seed uint64) *world.Setup {
 	}
 	field := dice{rand.New(rand.NewPCG(seed, 3))}
 	w.top.Guard = drawGuard(field, s)
+	contention := dice{rand.New(rand.NewPCG(seed, 4))}
+	contended := contention.odds(0.15)
+	if contended {
+		addKeys(contention, w.top)
+	}
 	g := compile(w.top)
 	for i := range pick(d, 1, 1, 1, 1, 1, 1, 1, 2) {
 		s.Processes = append(s.Processes, world.Submission{Peer: pick(d, s.Peers...).Name, Graph: g, At: time.Duration(i+1) * 150 * time.Millisecond})
+	}
+	if contended {
+		addContention(contention, s)
 	}
 	if faulty {
 		addFaults(d, s)

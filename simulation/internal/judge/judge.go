@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/sojourn-engine/sojourn/node/core"
 	"github.com/sojourn-engine/sojourn/process"
@@ -19,6 +20,8 @@ type Violation struct {
 // A Verdict is what the checkers make of a run.
 type Verdict struct {
 	Violations []Violation
+	Conflicts  int // pairs of calls
+	Redone     int // processes that another has rolled back
 	Compared   int // processes whose result the interpreter could determine
 }
 
@@ -34,6 +37,7 @@ type trial struct {
 	reach    map[*process.Node]*process.NodeSet
 	home     string
 	lost     []string
+	redone   bool // another process has rolled it back
 	flowOnly bool // the locks of transactions do not count as order
 	blasts   map[*process.Scope]process.NodeSet
 }
@@ -72,8 +76,10 @@ func Check(r *world.Record) Verdict {
 			keys[call.Key] = e
 		}
 	}
+	var trials []*trial
 	for i := range r.Processes {
 		t := newTrial(r, i, v)
+		trials = append(trials, t)
 		t.checkEnd()
 		for _, a := range t.attempts {
 			t.checkCalls(a)
@@ -94,10 +100,11 @@ func Check(r *world.Record) Verdict {
 			t.checkTransactions()
 			t.checkSignals()
 		}
-		if t.Ended && undisturbed(r) {
+		if t.Ended && undisturbed(r) && !t.redone {
 			t.compare(r.Setup.Processes[i].Input)
 		}
 	}
+	v.checkIsolation(trials)
 	return *v
 }
 
@@ -115,6 +122,9 @@ func newTrial(r *world.Record, i int, v *Verdict) *trial {
 	}
 	t.home, t.lost = r.Setup.Processes[i].Peer, r.Lost
 	t.crashed = r.Faults["crash"]+r.Faults["reboot"]+r.Faults["crash at a write"] > 0
+	if t.redone = slices.ContainsFunc(t.Status.Trail, func(e core.Event) bool { return strings.HasPrefix(e.Note, "rolled back by process") }); t.redone {
+		v.Redone++
+	}
 	for _, k := range t.Status.Kept {
 		t.kept[k.Effect] = k
 	}
@@ -223,7 +233,7 @@ func (t *trial) checkCalls(a *attempt) {
 	if keys[core.Commit] != "" && keys[core.Rollback] != "" && !t.Abandoned {
 		t.breach("atomic", "%v was told both to commit and to roll back", a)
 	}
-	if keys[core.Confirm] != "" && a.Reversed && !t.Abandoned {
+	if keys[core.Confirm] != "" && a.Reversed && !t.Abandoned && !t.Reopened {
 		t.breach("G4", "%v was both confirmed and undone", a)
 	}
 }

@@ -33,7 +33,8 @@ func (t *trial) checkTransactions() {
 			if s.Atomic {
 				t.checkAtomic(s, members)
 			}
-			if s.Atomic || s.Transaction.BackoutProtected {
+			// A redo may run members again after their followers.
+			if (s.Atomic || s.Transaction.BackoutProtected) && !t.redone {
 				t.checkLocks(s, members)
 			}
 		}

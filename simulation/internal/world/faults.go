@@ -18,6 +18,7 @@ type fault struct {
 
 func (w *world) plan(a *Action) {
 	switch {
+	case a.Kind == Undo: // see planUndos
 	case a.Trigger != nil:
 		w.armed = append(w.armed, a)
 	case a.At == 0:

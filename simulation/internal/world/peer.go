@@ -33,6 +33,7 @@ type peer struct {
 	bootedAt                    time.Duration
 	skew                        time.Duration
 	writes                      int
+	unisolated                  bool
 	restored                    bool
 	involved                    bool            // a letter has been posted to it
 	considered                  map[string]bool // tasks whose answer is on its way
@@ -74,7 +75,7 @@ func (w *world) build() {
 	}
 	for i := range w.setup.Peers {
 		p := &peer{Peer: &w.setup.Peers[i], disk: &disk{values: map[string][]byte{}}, links: map[string]*link{}}
-		p.skew = p.Skew
+		p.skew, p.unisolated = p.Skew, w.setup.Unisolated
 		w.boot(p)
 		w.peers, w.named[p.Name] = append(w.peers, p), p
 	}
@@ -101,6 +102,9 @@ func (p *peer) profile() core.Profile {
 		Courier: p.Courier, CourierBytes: p.CourierBytes, Leaving: p.leaving > 0,
 	}
 	for name, service := range p.Services {
+		if p.unisolated {
+			service.Conflicts = nil
+		}
 		profile.Services[name] = service.Service
 	}
 	return profile
@@ -201,6 +205,11 @@ func (w *world) finish(p *peer, acknowledgements []func()) {
 				to.involved = true
 			}
 			w.note(Event{Peer: p.Name, Kind: "letter", To: l.To, Process: w.processIndex(l.Process), Branch: l.Branch, Step: l.Step, What: l.Kind})
+		}
+		if w.revoking {
+			for _, id := range out.Changed {
+				w.noticeReopening(p, id)
+			}
 		}
 		for _, id := range out.Settled {
 			w.settled(p, id)

@@ -77,8 +77,35 @@ func (w *world) settled(p *peer, id string) {
 		w.unended--
 		w.digest.Write([]byte(state))
 		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
+		w.planUndos(i)
 	} else if state == core.Faulted {
 		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
+	}
+}
+
+// planUndos has a process undone that has just completed, if that is scripted.
+func (w *world) planUndos(i int) {
+	for j := range w.setup.Actions {
+		if a := &w.setup.Actions[j]; a.Kind == Undo && a.Process == i && w.record.Processes[i].Status.State == core.Completed {
+			// The run is not over while its providers are being asked.
+			w.revoking, w.unended = true, w.unended+1
+			w.after(a.At, func() { w.request(a) })
+			w.after(a.At+time.Minute, func() { w.unended-- })
+		}
+	}
+}
+
+func (w *world) noticeReopening(p *peer, id string) {
+	i := w.processIndex(id)
+	if i < 0 || w.setup.Processes[i].Peer != p.Name || w.record.Processes[i].Status.State != core.Completed {
+		return
+	}
+	if status, _ := p.core.Status(id); status.State != core.Completed {
+		process := &w.record.Processes[i]
+		process.Ended, process.Reopened, process.Status = false, true, status
+		w.unended++
+		w.record.Faults["reopened"]++
+		w.attend(patience)
 	}
 }
 
@@ -107,7 +134,7 @@ func (w *world) request(a *Action) {
 			w.seeToTasks(p)
 		}
 		return
-	case w.unended == 0 && a.Kind != Resolve:
+	case w.unended == 0 && a.Kind != Resolve && a.Kind != Undo:
 		return
 	case process.ID == "":
 		w.after(patience/10, func() { w.request(a) })
@@ -118,6 +145,8 @@ func (w *world) request(a *Action) {
 		case Cancel:
 			err = c.Cancel(process.ID)
 			process.Cancelled = process.Cancelled || err == nil
+		case Undo:
+			err = c.Undo(process.ID, a.Name == "cascade")
 		case Resolve:
 			err = c.Resolve(process.ID, core.Resolution(a.Name))
 			process.Abandoned = process.Abandoned || err == nil && a.Name == string(core.Abandon)

@@ -35,6 +35,7 @@ type Process struct {
 	Duration  time.Duration
 	Cancelled bool
 	Abandoned bool // or its home was restored, so that parts of it may be lost
+	Reopened  bool // after it had completed
 	TakenOver bool // by its guard
 	Retried   bool // a person had something tried again
 	Skipped   bool // a person accepted something as not undone
@@ -52,7 +53,9 @@ type Effect struct {
 	Prepared  bool // and neither committed nor rolled back
 	Reversed  bool // undone or rolled back since it was applied
 	Confirmed bool
-	cancelled bool // an undo has come, perhaps before the do
+	// The moments at which the service did the first and the third of those.
+	AppliedAt, ReversedAt int
+	cancelled             bool // an undo has come, perhaps before the do
 }
 
 // Stands reports whether the effect is there in the world.

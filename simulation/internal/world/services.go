@@ -140,6 +140,7 @@ func (w *world) serve(e *Effect, call core.Call, rule Rule) core.Result {
 		result = core.Result{Outcome: core.Refused, Reason: "already undone"}
 	case call.Verb.Begins():
 		e.Applied, e.Reversed, e.Prepared = true, false, call.Verb == core.Prepare
+		e.AppliedAt = w.tick()
 		if result.Output = rule.Output; rule.Output == nil {
 			result.Output = DefaultOutput(call.Step, call.Input)
 		}
@@ -148,6 +149,9 @@ func (w *world) serve(e *Effect, call core.Call, rule Rule) core.Result {
 	case call.Verb == core.Confirm:
 		e.Confirmed = true
 	default:
+		if e.Applied && !e.Reversed {
+			e.ReversedAt = w.tick()
+		}
 		e.cancelled, e.Reversed, e.Prepared = true, e.Applied, false
 	}
 	w.answers[call.Key] = result

@@ -37,6 +37,9 @@ type Setup struct {
 	Attended  bool
 	MaxEvents int // after which a run counts as endless; default 20,000,000
 	Limits    process.Limits
+	// Unisolated keeps the services' conflicts from their peers, to show what
+	// happens without them.
+	Unisolated bool
 }
 
 // Title names a submission for people.
@@ -157,6 +160,7 @@ const (
 
 	Cancel  ActionKind = "cancel"
 	Resolve ActionKind = "resolve" // Name is retry, skip or abandon
+	Undo    ActionKind = "undo"    // At after the process has completed; Name may be cascade
 	Signal  ActionKind = "signal"  // Name, with Values
 	Answer  ActionKind = "answer"  // the step Name with Values, once it is asked
 	GiveUp  ActionKind = "give-up" // the step Name, once it is asked again
@@ -168,12 +172,12 @@ const (
 // ActionKinds lists them all.
 var ActionKinds = []ActionKind{
 	Crash, Reboot, Sleep, Partition, Mute, Flap, Move, Drain, FullDisk, JumpClock, Backup, Restore,
-	Cancel, Resolve, Signal, Answer, GiveUp, Login, Logout, Context,
+	Cancel, Resolve, Undo, Signal, Answer, GiveUp, Login, Logout, Context,
 }
 
 // IsRequest reports whether an action of this kind is about a process, not a peer.
 func (k ActionKind) IsRequest() bool {
-	return k == Cancel || k == Resolve || k == Signal || k == Answer || k == GiveUp
+	return k == Cancel || k == Resolve || k == Undo || k == Signal || k == Answer || k == GiveUp
 }
 
 // An Action happens once.

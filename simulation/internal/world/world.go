@@ -49,7 +49,8 @@ type world struct {
 	replies  []*Action // answers that wait for their question
 	faults   []*fault
 	signals  int
-	lostAt time.Duration
+	revoking bool // a completed process may be reopened
+	lostAt   time.Duration
 	leftOut  *peer
 	faulted  bool // something has waited for a person
 	attended bool // a visit by the person is on the agenda

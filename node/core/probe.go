@@ -1,0 +1,218 @@
+package core
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/agent"
+)
+
+// Processes that conflict in a cycle all come to wait for each other, at the
+// latest when they would complete. So a waiting agent sends a probe to the process
+// that it waits for, whose waiting agents pass it on. If it comes back, it has
+// listed a cycle, and anyone who lists that cycle picks the same victim.
+//
+// A probe changes nothing and may be lost, so it is repeated while the wait
+// lasts. A cycle that has dissolved meanwhile costs at most a needless redo.
+
+const (
+	firstSearch = 250 * time.Millisecond
+	lastSearch  = time.Minute
+	maxCycle    = 1024
+	maxWhispers = 64
+	maxSeen     = 8192
+	// stalemateToken is what an order names to resolve a cycle that has no victim.
+	stalemateToken = heldToken - 1
+)
+
+// An edge is a claim of one process that another waits for.
+type edge struct {
+	Process string   `cbor:"1,keyasint"`
+	Effect  agent.ID `cbor:"2,keyasint,omitempty"`
+	Branch  agent.ID `cbor:"3,keyasint,omitempty"`
+	Node    int      `cbor:"4,keyasint,omitempty"`
+	Epoch   uint64   `cbor:"5,keyasint,omitempty"`
+	Key     string   `cbor:"6,keyasint,omitempty"`
+	Queued  bool     `cbor:"7,keyasint,omitempty"`
+}
+
+type whereabouts struct {
+	_      struct{} `cbor:",toarray"`
+	Peer   agent.Peer
+	Branch agent.ID
+}
+
+// A stop is one process on a probe's way.
+type stop struct {
+	edge
+	Owner   *whereabouts `cbor:"10,keyasint,omitempty"` // the agent that could take the claim back
+	Crosses bool         `cbor:"11,keyasint,omitempty"` // but another has done what cannot be undone since
+	Waiter  whereabouts  `cbor:"12,keyasint"`           // the agent that waits for the next stop
+}
+
+type probe struct {
+	ID    uint64 `cbor:"1,keyasint"`
+	Stops []stop `cbor:"2,keyasint"` // the first is its sender, and the last is being looked at
+}
+
+type sighting struct {
+	probe uint64
+	at    address
+}
+
+// search probes for a cycle through an agent that is about to wait, if it is time.
+func (c *Core) search(r *resident, w *wait) {
+	b := &r.berth
+	if w.blocker == nil || b.Blocker == nil || *b.Blocker != *w.blocker {
+		b.Blocker, b.SearchAt, b.SearchPause, b.Stalemate = w.blocker, 0, 0, ""
+	}
+	if b.Blocker == nil {
+		return
+	}
+	if b.Stalemate != "" {
+		w.row.Reason, w.row.Faulted, w.row.Token = b.Stalemate, true, stalemateToken
+		return
+	}
+	if b.SearchAt <= c.clock.now {
+		b.SearchPause = min(max(firstSearch, 2*b.SearchPause), lastSearch)
+		b.SearchAt = c.clock.now.Add(b.SearchPause)
+		c.passOn(r, probe{ID: c.random.Uint64(), Stops: []stop{{edge: edge{Process: r.instance.id}}}})
+	}
+	w.until = agent.Sooner(w.until, b.SearchAt)
+}
+
+func (c *Core) passOn(r *resident, p probe) {
+	next := r.berth.Blocker
+	p.Stops = append(slices.Clone(p.Stops), stop{edge: *next})
+	p.Stops[len(p.Stops)-2].Waiter = whereabouts{Peer: c.me, Branch: r.Branch}
+	if q := c.instance(next.Process); q != nil && len(p.Stops) <= maxCycle {
+		c.pursue(q, next.Branch, next.Epoch, &order{Kind: orderProbe, Probe: &p})
+	}
+}
+
+// whisper sends what may be lost: as a postcard, or else, for a courier to take,
+// as a letter that waits behind few others.
+func (c *Core) whisper(to agent.Peer, l letter) {
+	if c.inReach(to) {
+		c.postcard(to, l)
+	} else if len(c.couriers()) > 0 && c.link(to).queued() < maxWhispers {
+		c.post(to, l)
+	}
+}
+
+// examine shows a probe to one agent of the process at its last stop.
+func (c *Core) examine(r *resident, p probe) {
+	seen := sighting{p.ID, r.address()}
+	if len(p.Stops) < 2 || c.seen[seen] {
+		return
+	}
+	if len(c.seen) >= maxSeen {
+		clear(c.seen)
+	}
+	put(&c.seen, seen, true)
+
+	p.Stops = slices.Clone(p.Stops)
+	first, last := p.Stops[0], &p.Stops[len(p.Stops)-1]
+	switch e := r.Journal.Get(last.Effect); {
+	case last.Node < 0 || last.Node >= len(r.Graph.Nodes):
+		return
+	case e != nil && e.Verb == Undo && (e.Silent || len(r.Graph.Nodes[e.Node].Covers) == 0) && !r.runsUndoSteps():
+		return // the claim is about to go
+	case r.Reversible(last.Effect):
+		last.Owner = &whereabouts{Peer: c.me, Branch: r.Branch}
+	case e == nil:
+		last.Crosses = last.Crosses || r.Crosses(r.Graph.Scope(r.Graph.TailOf(r.Graph.Nodes[last.Node])))
+	}
+	switch {
+	case r.berth.Blocker == nil || r.Paused():
+	case first.Process == r.instance.id && first.Waiter.Branch == r.Branch:
+		last.Waiter = first.Waiter
+		c.breakCycle(p.Stops[1:])
+		return
+	default:
+		c.passOn(r, p)
+	}
+	relative := func(at agent.Peer, branch agent.ID) {
+		c.whisper(at, letter{Process: r.instance.id, Branch: branch, Order: &order{Kind: orderProbe, Probe: &p}})
+	}
+	if r.Return != 0 {
+		relative(r.Return, r.Parent)
+	}
+	for branch, clone := range r.Clones.All() {
+		relative(clone.Sent, branch)
+	}
+}
+
+func (r *resident) runsUndoSteps() bool {
+	for _, clone := range r.Clones.All() {
+		if clone.Role != agent.Branch && clone.Role != agent.Worker {
+			return true
+		}
+	}
+	return false
+}
+
+// breakCycle has one process give way. If one only waits its turn, it goes ahead.
+// Otherwise the youngest that can do so takes back the call that another waits
+// for, so the oldest always gets through. Failing that, the youngest faults.
+func (c *Core) breakCycle(cycle []stop) {
+	waiterOf := func(i int) stop { return cycle[(i+len(cycle)-1)%len(cycle)] }
+	cost := func(s stop) int {
+		switch {
+		case s.Queued:
+			return 0
+		case s.Owner != nil && !s.Crosses:
+			return 1
+		}
+		return 2
+	}
+	victim := slices.MinFunc(cycle, func(a, b stop) int { return cmp.Or(cost(a)-cost(b), cmp.Compare(b.Process, a.Process)) })
+	at := slices.Index(cycle, victim)
+	send := func(process string, to whereabouts, o *order) {
+		if c.instance(process) != nil || to.Peer != c.me {
+			c.post(to.Peer, letter{Process: process, Branch: to.Branch, Order: o, Timeless: true})
+		}
+	}
+	switch other := waiterOf(at); cost(victim) {
+	case 0:
+		send(other.Process, other.Waiter, &order{Kind: orderPush})
+	case 1:
+		why := fmt.Sprintf("rolled back by process %s, to break a cycle on the key %q", other.Process, victim.Key)
+		send(victim.Process, *victim.Owner, &order{Kind: orderRedo, Redo: &agent.Redo{Effect: victim.Effect, Why: why, Optional: true}})
+	default:
+		next := cycle[(at+1)%len(cycle)]
+		why := fmt.Sprintf("it waits for process %s on the key %q, in a cycle that no process can leave without crossing an irreversible step; "+
+			"cancel undoes this one, and resolve --skip goes on without isolation", next.Process, next.Key)
+		send(victim.Process, victim.Waiter, &order{Kind: orderStalemate, Token: next.Effect, Reason: why})
+	}
+}
+
+// push lets a queued call go before those that are only queued too.
+func (c *Core) push(r *resident) {
+	if r.Task != nil && r.Task.Queued {
+		c.amend(r.instance, r.Task.Effect, func(x *claim) { x.Pushy = true })
+	}
+}
+
+// resolveStalemate looks for a victim again, or stops waiting.
+func (c *Core) resolveStalemate(r *resident, skip bool) {
+	b := &r.berth
+	if b.Stalemate == "" {
+		return
+	}
+	if b.Stalemate, b.SearchAt = "", 0; !skip {
+		return
+	}
+	r.Tell(agent.Event{Node: r.First, Kind: agent.WasSkipped, Note: "a person gave up its isolation from process " + b.Blocker.Process})
+	if t := r.Task; t != nil && t.Queued {
+		c.unclaim(r.instance, t.Effect)
+		return
+	}
+	for _, debt := range slices.Clone(r.Debts()) {
+		if debt.Peer == c.me {
+			r.Acquit(debt.Effect)
+		}
+	}
+}

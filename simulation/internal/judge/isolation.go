@@ -1,0 +1,89 @@
+package judge
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// An access is a call that a service with conflicts has carried out.
+type access struct {
+	*attempt
+	trial      *trial
+	key, mode  string
+	relied     bool // its process has completed on the strength of it
+	overridden bool // a person has given up waiting for something
+}
+
+func (t *trial) accesses() (list []access) {
+	for i, a := range t.attempts {
+		conflicts := a.Service.Conflicts
+		// A call that was given up without an undo may land at any time.
+		if conflicts == nil || !a.Applied || a.done == 0 && a.undone == 0 || a.node == nil || t.sunk(a) {
+			continue
+		}
+		template, err := process.CompileTemplate(conflicts.Key, process.Limits{})
+		if err != nil {
+			continue
+		}
+		key, _ := template.Text(func(string) any { return a.Input })
+		x := access{attempt: a, trial: t, mode: cmp.Or(conflicts.Mode, "write"), overridden: t.Skipped || t.Abandoned}
+		x.key = strings.Join([]string{a.Peer, cmp.Or(conflicts.Group, a.node.Step.Target), key}, "\x00")
+		x.relied = t.Status.State == core.Completed && !x.overridden && (a.Stands() || a.Service.ReadOnly && t.lastRead(a, t.attempts[i+1:]))
+		list = append(list, x)
+	}
+	return list
+}
+
+// lastRead reports whether a read is sure to be one that its process went on
+// from. No service hears when one is taken back.
+func (t *trial) lastRead(a *attempt, later []*attempt) bool {
+	return a.rounds != nil && !t.TakenOver && !t.inScript(a.node) && a.node.Step.Providers == nil &&
+		!slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool { return absorbs(s) && t.blast(s).Has(a.node) }) &&
+		!slices.ContainsFunc(later, func(b *attempt) bool { return b.node == a.node && process.Compare(a.rounds, b.rounds) == 0 })
+}
+
+// checkIsolation builds the conflict graph from the order in which services acted.
+func (v *Verdict) checkIsolation(trials []*trial) {
+	var all []access
+	for _, t := range trials {
+		all = append(all, t.accesses()...)
+	}
+	slices.SortFunc(all, func(a, b access) int { return a.AppliedAt - b.AppliedAt })
+	precedes := map[*trial][]*trial{}
+	for i, a := range all {
+		for _, b := range all[i+1:] {
+			if a.trial == b.trial || a.key != b.key || a.mode == b.mode && a.mode != "write" {
+				continue
+			}
+			v.Conflicts++
+			if a.relied && b.relied && !slices.Contains(precedes[a.trial], b.trial) {
+				precedes[a.trial] = append(precedes[a.trial], b.trial)
+			}
+			switch beneath := a.ReversedAt > b.AppliedAt && a.mode != "read" && !a.overridden && !b.overridden; {
+			case !beneath:
+			case b.relied && !(a.trial.Reopened && b.trial.inScript(b.node)):
+				v.breach("isolation", "process %s has completed on %v, which came after %v, and that was undone", b.trial.ID, b.attempt, a.attempt)
+			case !b.Service.ReadOnly && (b.ReversedAt == 0 || b.ReversedAt > a.ReversedAt) && (!a.trial.Reopened || b.trial.plain(b.attempt) && !b.trial.inScript(b.node)):
+				v.breach("isolation", "%v was undone beneath %v, which still stood", a.attempt, b.attempt)
+			}
+		}
+	}
+	for _, t := range trials {
+		reached := slices.Clone(precedes[t])
+		for i := 0; i < len(reached); i++ {
+			for _, next := range precedes[reached[i]] {
+				if !slices.Contains(reached, next) {
+					reached = append(reached, next)
+				}
+			}
+		}
+		if slices.Contains(reached, t) {
+			v.breach("isolation", "process %s lies on a cycle of conflicts among completed processes", t.ID)
+			return
+		}
+	}
+}
