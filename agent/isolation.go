@@ -18,9 +18,10 @@ type Isolation struct {
 	Wary bool `cbor:"2,keyasint,omitempty"`
 	// Debts are the calls that came after those of a process that had not ended.
 	// Until that has, they may have to be taken back.
-	Debts []Claim `cbor:"3,keyasint,omitempty"`
-	Locks []Claim `cbor:"4,keyasint,omitempty"` // held until their transactions end
-	Redos []Redo  `cbor:"5,keyasint,omitempty"`
+	Debts []Claim  `cbor:"3,keyasint,omitempty"`
+	Locks []Claim  `cbor:"4,keyasint,omitempty"` // held until their transactions end
+	Redos []Redo   `cbor:"5,keyasint,omitempty"`
+	Foes  []string `cbor:"6,keyasint,omitempty"` // the latest that it has given way to
 }
 
 // A Claim names a call that its provider has ordered among others.
@@ -37,7 +38,8 @@ type Redo struct {
 	Effect ID     `cbor:"1,keyasint,omitempty"`
 	Why    string `cbor:"2,keyasint,omitempty"`
 	// One that is to break a cycle is Optional: it lapses if it would do harm.
-	Optional bool `cbor:"3,keyasint,omitempty"`
+	Optional bool   `cbor:"3,keyasint,omitempty"`
+	For      string `cbor:"4,keyasint,omitempty"` // the process that it then gives way to
 }
 
 // Isolate returns the agent's isolation, which it makes if there is none.
@@ -46,6 +48,25 @@ func (a *Agent) Isolate() *Isolation {
 		a.Isolation = &Isolation{}
 	}
 	return a.Isolation
+}
+
+// Two processes can be such that whichever gives way leads to a new cycle. So
+// one gives way to another only so often, of the times that it remembers.
+const (
+	maxDefeats = 8
+	maxFoes    = 32
+)
+
+// GiveWay notes that the agent takes a tail back for a redo.
+func (i *Isolation) GiveWay(redo Redo) {
+	if i.Wary = true; redo.For != "" {
+		i.Foes = append(i.Foes[max(0, len(i.Foes)+1-maxFoes):], redo.For)
+	}
+}
+
+// Yields reports whether the agent would give way to a process once more.
+func (i *Isolation) Yields(process string) bool {
+	return len(slices.DeleteFunc(slices.Clone(i.Foes), func(foe string) bool { return foe != process })) < maxDefeats
 }
 
 // Debts returns those that the agent knows of.
@@ -117,7 +138,7 @@ func (i *Isolation) forClone(role Role) *Isolation {
 	if i == nil || role == Sweeper || role == Scripted {
 		return nil
 	}
-	return &Isolation{Foreseen: i.Foreseen, Wary: i.Wary, Debts: slices.Clone(i.Debts)}
+	return &Isolation{Foreseen: i.Foreseen, Wary: i.Wary, Foes: slices.Clone(i.Foes), Debts: slices.Clone(i.Debts)}
 }
 
 func (a *Agent) mergeIsolation(c *Agent, record *Clone, returned bool) {
@@ -127,6 +148,9 @@ func (a *Agent) mergeIsolation(c *Agent, record *Clone, returned bool) {
 	}
 	ours := a.Isolate()
 	ours.Wary = ours.Wary || theirs.Wary
+	if len(theirs.Foes) >= len(ours.Foes) {
+		ours.Foes = theirs.Foes
+	}
 	for _, d := range theirs.Debts {
 		if record.First <= d.Node && d.Node <= record.Last && !slices.Contains(ours.Debts, d) {
 			ours.Debts = append(ours.Debts, d)

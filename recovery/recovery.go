@@ -1,6 +1,7 @@
 package recovery
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/agent"
@@ -146,9 +147,19 @@ func (r *Recovery) resume() {
 		// Only the scopes inside the one that absorbed the failure start
 		// afresh. Its own count has risen, so retries always come to an end.
 		extent := r.extent(b.Scopes)
-		a.Scopes.DeleteFunc(func(i int, _ *agent.Progress) bool {
-			return i < b.By && extent.Contains(a.Graph.Scope(i).Extent)
+		tried := map[int]int{}
+		a.Scopes.DeleteFunc(func(i int, p *agent.Progress) bool {
+			s := a.Graph.Scope(i)
+			afresh := i < b.By && extent.Contains(s.Extent)
+			if afresh && s.Transaction != nil && p.Tries > 0 && a.Graph.Scope(b.By).Kind == process.TailScope {
+				tried[i] = p.Tries
+			}
+			return afresh
 		})
+		// A tail has no count, and two processes could renew each other's for ever.
+		for _, i := range slices.Sorted(maps.Keys(tried)) {
+			a.Scopes.Edit(i).Tries = tried[i]
+		}
 	}
 	for _, b := range backouts {
 		by := a.Graph.Scope(b.By)

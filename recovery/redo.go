@@ -53,7 +53,7 @@ func (r *Recovery) hasSpread(tail *process.Scope) bool {
 
 func (r *Recovery) beginRedo(tail *process.Scope, redo agent.Redo) {
 	a := r.a
-	a.Isolation.Wary = true
+	a.Isolation.GiveWay(redo)
 	if !slices.ContainsFunc(a.Backouts, func(b agent.Backout) bool { return b.By == tail.Index }) {
 		why := agent.Failure{Node: tail.Node.Index, Message: agent.Clip(redo.Why)}
 		a.Backouts = append(a.Backouts, agent.Backout{ID: a.NewID(), Failure: why, By: tail.Index, Sequel: agent.Retry, Scopes: []int{tail.Index}})

@@ -106,6 +106,9 @@ func (x *claim) conflicts(y *claim) bool {
 	return x.Process != y.Process && (x.Mode != y.Mode || x.Mode == modeWrite)
 }
 
+// waitsFor reports whether the queued claim x may not follow y as that stands.
+func (x *claim) waitsFor(y *claim) bool { return x.conflicts(y) && (x.Strict || y.Locks || y.Prepared) }
+
 func (x *claim) key() string {
 	if x.past {
 		return keyPastClaim + string(x.resource[:]) + number(x.Place) + x.Process
@@ -289,20 +292,20 @@ func (c *Core) after(x *claim, past bool, limit int) (later []*claim) {
 // One that will not go by itself comes first.
 func (c *Core) obstacle(x *claim) (obstacle *claim) {
 	list := c.claims(x.resource)
-	// A process that has the key already does not queue behind those that wait for it.
-	courteous := !x.Pushy && !slices.ContainsFunc(list, func(y *claim) bool { return y.Process == x.Process && y.State != claimQueued })
+	own := slices.DeleteFunc(slices.Clone(list), func(z *claim) bool { return z.Process != x.Process || z.State == claimQueued })
 	for _, y := range list {
 		switch {
 		case y == x:
 			return obstacle
-		case !x.conflicts(y), x.Repairs && y.Reopened:
+		case !x.conflicts(y), x.Repairs && y.Reopened && y.State != claimCalling:
 		case y.State == claimQueued:
-			if courteous && obstacle == nil {
+			// A process does not queue behind one that waits for it anyway.
+			if obstacle == nil && !x.Pushy && !slices.ContainsFunc(own, y.waitsFor) {
 				return y
 			}
 		case y.State != claimStanding:
 			obstacle = cmp.Or(obstacle, y)
-		case x.Strict || y.Locks || y.Prepared:
+		case x.waitsFor(y):
 			return y
 		}
 	}

@@ -153,7 +153,12 @@ func (c *Core) retract(p *instance, chosen func(agent.ID, *effect) bool) {
 	slices.SortFunc(strays, func(a, b stray) int { return cmp.Compare(a.at, b.at) })
 	var ids []agent.ID
 	for _, s := range strays {
-		ids = append(ids, s.id)
+		if x := c.claimOf(p, s.id); x != nil && x.State == claimQueued {
+			c.unclaim(p, s.id) // it was never called
+			c.store.Delete(p.keyOf(partEffect, s.id))
+		} else {
+			ids = append(ids, s.id)
+		}
 	}
 	if len(ids) > 0 {
 		c.clearUp(p, ids)

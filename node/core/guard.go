@@ -36,6 +36,9 @@ type watch struct {
 	// Retired says that it starts no further epoch unless a person asks.
 	Retired bool `cbor:"6,keyasint,omitempty"`
 
+	// Abandoned says that one has. The agents of that epoch send no checkpoints.
+	Abandoned bool `cbor:"13,keyasint,omitempty"`
+
 	// What people have asked for, until an adopted checkpoint shows it.
 	Cancelled bool           `cbor:"7,keyasint,omitempty"`
 	Signals   []agent.Signal `cbor:"8,keyasint,omitempty"`
@@ -142,6 +145,8 @@ func (c *Core) takePlea(p *instance, o *order) {
 	w := c.unsettle(p)
 	switch w.prompt = true; {
 	case p.Ended != "":
+	case w.Abandoned && o.Kind != orderAbandon:
+		c.post(c.me, letter{Process: p.id, Order: o})
 	case o.Kind == orderCancel:
 		w.Cancelled = true
 	case o.Kind == orderSignal && o.Signal != nil && len(w.Signals) < maxPleas:
@@ -149,7 +154,7 @@ func (c *Core) takePlea(p *instance, o *order) {
 	case o.Kind == orderSignal:
 		c.logf(p.id, 0, "a signal was dropped: %d are waiting already", maxPleas)
 	case o.Kind == orderAbandon && w.Begun && c.graphOf(p) != nil:
-		w.Retired = true
+		w.Retired, w.Abandoned, w.Cancelled, w.Signals = true, true, false, nil
 		c.takeOver(p, c.adoptCut(p))
 		c.post(c.me, letter{Process: p.id, Order: o})
 	}

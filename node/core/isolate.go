@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -40,6 +41,7 @@ func (c *Core) queue(r *resident, task *agent.Task, service Service, input map[s
 	sure := task.Silent || retractable(r.Graph, n, task.Traits) && !r.Graph.Definition.RollbackDeclared &&
 		!slices.ContainsFunc(n.Scopes, func(s *process.Scope) bool { return s.Once })
 	x.Process, x.Effect, x.Branch, x.Node, x.Epoch, x.Prepared = p.id, task.Effect, r.Branch, n.Index, p.Epoch, task.Prepared
+	x.Reopened = p.reopened()
 	x.Repairs = !r.Graph.Process().Extent.Has(n)
 	x.Strict = !sure || irreversible(n, service) || isolation.Wary || x.Repairs
 	// Undo steps would undo it behind its provider's back, so nothing may build on it.
@@ -56,7 +58,7 @@ func (c *Core) letThrough(r *resident) *wait {
 	p, task := r.instance, r.Task
 	if x := c.claimOf(p, task.Effect); x != nil {
 		if y := c.obstacle(x); y != nil {
-			return c.waitFor(r, task.Node, y)
+			return c.waitFor(r, x, y)
 		}
 		x.Place, x.State = c.tick(x.resource), claimCalling
 		if c.place(p, x); c.before(x) != nil {
@@ -81,14 +83,14 @@ func (c *Core) clearDebt(r *resident, debt agent.Claim) *wait {
 	}
 	if x := c.claimOf(r.instance, debt.Effect); x != nil {
 		if y := c.before(x); y != nil {
-			return c.waitFor(r, n.Index, y)
+			return c.waitFor(r, x, y)
 		}
 	}
 	r.Acquit(debt.Effect)
 	return nil
 }
 
-func (c *Core) waitFor(r *resident, node int, y *claim) *wait {
+func (c *Core) waitFor(r *resident, x, y *claim) *wait {
 	why := "to end, which came before it"
 	switch {
 	case y.State == claimQueued:
@@ -100,12 +102,19 @@ func (c *Core) waitFor(r *resident, node int, y *claim) *wait {
 	case y.Locks || y.Prepared:
 		why = "to release its lock"
 	}
-	w := waitAt(r.Graph.Nodes[node], y.resource.topic(), "waiting for process %s %s on the key %q", y.Process, why, y.Key)
+	w := waitAt(r.Graph.Nodes[x.Node], y.resource.topic(), "waiting for process %s %s on the key %q", y.Process, why, y.Key)
 	w.row.Other, w.row.Key = y.Process, y.Key
-	if y.State == claimQueued || y.State == claimStanding {
-		w.blocker = &edge{Process: y.Process, Effect: y.Effect, Branch: y.Branch, Node: y.Node, Epoch: y.Epoch, Key: y.Key, Queued: y.State == claimQueued}
+	if y.State != claimCalling {
+		w.blocker = x.edgeTo(y)
 	}
 	return w
+}
+
+func (x *claim) edgeTo(y *claim) *edge {
+	return &edge{
+		Process: y.Process, Effect: y.Effect, Branch: y.Branch, Node: y.Node, Epoch: y.Epoch, Key: y.Key, Queued: y.State == claimQueued,
+		From: x.Effect, Undoing: x.State == claimUndoing || y.State == claimUndoing,
+	}
 }
 
 // maxDoomed bounds the later calls that one look tells to go.
@@ -140,7 +149,7 @@ func (c *Core) clearAbove(r *resident, id agent.ID) *wait {
 	}
 	y := later[len(later)-1]
 	w := waitAt(r.Graph.Nodes[x.Node], x.resource.topic(), "its undo waits for process %s to undo a later call on the key %q", y.Process, y.Key)
-	w.row.Other, w.row.Key = y.Process, y.Key
+	w.row.Other, w.row.Key, w.blocker = y.Process, y.Key, x.edgeTo(y)
 	return w
 }
 
@@ -149,12 +158,12 @@ func (c *Core) demandRedo(q *instance, y *claim) {
 	c.pursue(q, y.Branch, y.Epoch, &order{Kind: orderRedo, Redo: &agent.Redo{Effect: y.Effect, Why: why}})
 }
 
-// pursue sends an order after the branch that made a claim here. A takeover
+// pursue sends an order after the branch that made a claim here. A new epoch
 // breaks the way that it went, and then the order spreads down from the root.
 func (c *Core) pursue(q *instance, branch agent.ID, epoch uint64, o *order) {
 	to := c.me
-	if epoch < q.Epoch && q.Guard != 0 {
-		to, branch, o.Wide = q.Guard, 0, true
+	if epoch < q.Epoch {
+		to, branch, o.Wide = cmp.Or(q.Guard, q.Origin.Home), 0, true
 	}
 	if l := (letter{Process: q.id, Branch: branch, Order: o}); o.Kind == orderProbe {
 		c.whisper(to, l)

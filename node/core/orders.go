@@ -107,7 +107,8 @@ func (c *Core) obey(r *resident, l *letter) {
 	case orderPush:
 		c.push(r)
 	case orderStalemate:
-		if b := r.berth.Blocker; b != nil && b.Effect == o.Token {
+		// A wait that has only just begun may not be the one that the probe saw.
+		if b := r.berth.Blocker; b != nil && b.Effect == o.Token && r.berth.SearchPause > firstSearch {
 			r.berth.Stalemate = agent.Clip(o.Reason)
 		}
 	case orderPermit:

@@ -18,11 +18,12 @@ import (
 // lasts. A cycle that has dissolved meanwhile costs at most a needless redo.
 
 const (
-	firstSearch = 250 * time.Millisecond
-	lastSearch  = time.Minute
-	maxCycle    = 1024
-	maxWhispers = 64
-	maxSeen     = 8192
+	firstSearch  = 250 * time.Millisecond
+	lastSearch   = time.Minute
+	undoPatience = 5 * time.Second
+	maxCycle     = 1024
+	maxWhispers  = 64
+	maxSeen      = 8192
 	// stalemateToken is what an order names to resolve a cycle that has no victim.
 	stalemateToken = heldToken - 1
 )
@@ -36,6 +37,11 @@ type edge struct {
 	Epoch   uint64   `cbor:"5,keyasint,omitempty"`
 	Key     string   `cbor:"6,keyasint,omitempty"`
 	Queued  bool     `cbor:"7,keyasint,omitempty"`
+
+	From agent.ID `cbor:"8,keyasint,omitempty"` // the waiter's own claim
+	// Undoing says that it waits for an undo. That mostly happens
+	// by itself, so it does not count as an edge until it has lasted.
+	Undoing bool `cbor:"9,keyasint,omitempty"`
 }
 
 type whereabouts struct {
@@ -50,6 +56,7 @@ type stop struct {
 	Owner   *whereabouts `cbor:"10,keyasint,omitempty"` // the agent that could take the claim back
 	Crosses bool         `cbor:"11,keyasint,omitempty"` // but another has done what cannot be undone since
 	Waiter  whereabouts  `cbor:"12,keyasint"`           // the agent that waits for the next stop
+	Wary    bool         `cbor:"13,keyasint,omitempty"` // it has given way before
 }
 
 type probe struct {
@@ -67,6 +74,9 @@ func (c *Core) search(r *resident, w *wait) {
 	b := &r.berth
 	if w.blocker == nil || b.Blocker == nil || *b.Blocker != *w.blocker {
 		b.Blocker, b.SearchAt, b.SearchPause, b.Stalemate = w.blocker, 0, 0, ""
+		if w.blocker != nil && w.blocker.Undoing {
+			b.SearchAt = c.clock.now.Add(undoPatience)
+		}
 	}
 	if b.Blocker == nil {
 		return
@@ -86,7 +96,8 @@ func (c *Core) search(r *resident, w *wait) {
 func (c *Core) passOn(r *resident, p probe) {
 	next := r.berth.Blocker
 	p.Stops = append(slices.Clone(p.Stops), stop{edge: *next})
-	p.Stops[len(p.Stops)-2].Waiter = whereabouts{Peer: c.me, Branch: r.Branch}
+	here := &p.Stops[len(p.Stops)-2]
+	here.Waiter, here.Wary = whereabouts{Peer: c.me, Branch: r.Branch}, r.Isolate().Wary
 	if q := c.instance(next.Process); q != nil && len(p.Stops) <= maxCycle {
 		c.pursue(q, next.Branch, next.Epoch, &order{Kind: orderProbe, Probe: &p})
 	}
@@ -118,21 +129,25 @@ func (c *Core) examine(r *resident, p probe) {
 	switch e := r.Journal.Get(last.Effect); {
 	case last.Node < 0 || last.Node >= len(r.Graph.Nodes):
 		return
-	case e != nil && e.Verb == Undo && (e.Silent || len(r.Graph.Nodes[e.Node].Covers) == 0) && !r.runsUndoSteps():
+	case e != nil && e.Verb == Undo && (e.Silent || len(r.Graph.Nodes[e.Node].Covers) == 0) && r.berth.Blocker == nil && !r.runsUndoSteps():
 		return // the claim is about to go
-	case r.Reversible(last.Effect):
+	case r.Reversible(last.Effect) && r.Isolate().Yields(p.Stops[len(p.Stops)-2].Process):
 		last.Owner = &whereabouts{Peer: c.me, Branch: r.Branch}
 	case e == nil:
 		last.Crosses = last.Crosses || r.Crosses(r.Graph.Scope(r.Graph.TailOf(r.Graph.Nodes[last.Node])))
 	}
 	switch {
-	case r.berth.Blocker == nil || r.Paused():
+	case r.berth.Blocker == nil || r.berth.SearchPause == 0:
 	case first.Process == r.instance.id && first.Waiter.Branch == r.Branch:
-		last.Waiter = first.Waiter
+		last.Waiter, last.Wary = first.Waiter, first.Wary
 		c.breakCycle(p.Stops[1:])
 		return
 	default:
 		c.passOn(r, p)
+	}
+	// A claim that is queued waits for what its own agent does, and no more.
+	if last.Queued {
+		return
 	}
 	relative := func(at agent.Peer, branch agent.ID) {
 		c.whisper(at, letter{Process: r.instance.id, Branch: branch, Order: &order{Kind: orderProbe, Probe: &p}})
@@ -154,33 +169,37 @@ func (r *resident) runsUndoSteps() bool {
 	return false
 }
 
-// breakCycle has one process give way. If one only waits its turn, it goes ahead.
+// breakCycle has one process give way. If one only waits its turn, it goes ahead,
+// unless that is how it gave way before.
 // Otherwise the youngest that can do so takes back the call that another waits
 // for, so the oldest always gets through. Failing that, the youngest faults.
 func (c *Core) breakCycle(cycle []stop) {
 	waiterOf := func(i int) stop { return cycle[(i+len(cycle)-1)%len(cycle)] }
-	cost := func(s stop) int {
-		switch {
-		case s.Queued:
+	cost := func(i int) int {
+		switch s := cycle[i]; {
+		case s.Queued && !waiterOf(i).Wary:
 			return 0
 		case s.Owner != nil && !s.Crosses:
 			return 1
 		}
 		return 2
 	}
-	victim := slices.MinFunc(cycle, func(a, b stop) int { return cmp.Or(cost(a)-cost(b), cmp.Compare(b.Process, a.Process)) })
-	at := slices.Index(cycle, victim)
-	send := func(process string, to whereabouts, o *order) {
-		if c.instance(process) != nil || to.Peer != c.me {
-			c.post(to.Peer, letter{Process: process, Branch: to.Branch, Order: o, Timeless: true})
+	at := 0
+	for i, s := range cycle {
+		if cmp.Or(cost(i)-cost(at), cmp.Compare(cycle[at].Process, s.Process)) < 0 {
+			at = i
 		}
 	}
-	switch other := waiterOf(at); cost(victim) {
+	victim := cycle[at]
+	send := func(process string, to whereabouts, o *order) {
+		c.post(to.Peer, letter{Process: process, Branch: to.Branch, Order: o, Timeless: true})
+	}
+	switch other := waiterOf(at); cost(at) {
 	case 0:
 		send(other.Process, other.Waiter, &order{Kind: orderPush})
 	case 1:
 		why := fmt.Sprintf("rolled back by process %s, to break a cycle on the key %q", other.Process, victim.Key)
-		send(victim.Process, *victim.Owner, &order{Kind: orderRedo, Redo: &agent.Redo{Effect: victim.Effect, Why: why, Optional: true}})
+		send(victim.Process, *victim.Owner, &order{Kind: orderRedo, Redo: &agent.Redo{Effect: victim.Effect, Why: why, Optional: true, For: other.Process}})
 	default:
 		next := cycle[(at+1)%len(cycle)]
 		why := fmt.Sprintf("it waits for process %s on the key %q, in a cycle that no process can leave without crossing an irreversible step; "+
@@ -205,14 +224,7 @@ func (c *Core) resolveStalemate(r *resident, skip bool) {
 	if b.Stalemate, b.SearchAt = "", 0; !skip {
 		return
 	}
+	c.unclaim(r.instance, b.Blocker.From)
+	r.Acquit(b.Blocker.From)
 	r.Tell(agent.Event{Node: r.First, Kind: agent.WasSkipped, Note: "a person gave up its isolation from process " + b.Blocker.Process})
-	if t := r.Task; t != nil && t.Queued {
-		c.unclaim(r.instance, t.Effect)
-		return
-	}
-	for _, debt := range slices.Clone(r.Debts()) {
-		if debt.Peer == c.me {
-			r.Acquit(debt.Effect)
-		}
-	}
 }

@@ -172,7 +172,7 @@ func (c *Core) order(r *resident, branch agent.ID, at agent.Peer, o *order) {
 // plead passes a person's cancel or signal to the guard, where it outlasts any
 // holder. It reports whether that is the only way that it may take.
 func (c *Core) plead(p *instance, o *order) bool {
-	if p.Guard == 0 || o.Inner || o.Kind != orderCancel && o.Kind != orderSignal {
+	if p.Guard == 0 || p.Abandoned && !c.inReach(p.Guard) || o.Inner || o.Kind != orderCancel && o.Kind != orderSignal {
 		return false
 	}
 	o.Inner = true

@@ -244,8 +244,10 @@ func (a *attempt) late() bool { return a.undoing != 0 && a.done > a.undoing }
 // checkSignals demands that no signal reached two steps. A call shows one by
 // having it as "signal" in its input.
 func (t *trial) checkSignals() {
-	if t.crashed {
-		return // a client that hears no answer sends the same signal again
+	// A client that hears no answer sends the same signal again, and a redo
+	// gives signals back.
+	if t.crashed || t.redone {
+		return
 	}
 	seen := map[string]*attempt{}
 	for _, a := range t.attempts {
