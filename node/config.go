@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/sojourn-engine/sojourn/node/internal/api"
+	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -30,14 +31,25 @@ type Config struct {
 	// Listen holds multiaddrs. Nil means TCP and QUIC on all interfaces. With
 	// an empty list the peer only dials.
 	Listen []string
+	// Announce holds more multiaddrs at which the peer can be dialled, such as a
+	// public one that is forwarded to it.
+	Announce []string
+	// MDNS finds members on the LAN, over the interfaces of Listen other than
+	// loopback. It is off here unless set, and on in peer.yaml unless switched off.
+	MDNS bool
 	// API is the loopback address of the HTTP API, or [NoAPI]. The default is a
 	// free port.
 	API string
-	// Peers are the members: each an id, or a multiaddr that ends in one. The
-	// peer's own id is ignored, so that all can share one list.
+	// Peers are members: each an id, or a multiaddr that ends in one. The peer's
+	// own id is ignored, so that all can share one list.
 	Peers []string
 
-	Anchor  bool           // it is usually on and reachable: a good sync point
+	Anchor  bool // it is usually on and reachable: a good sync point
+	Courier bool // it carries sealed messages between members
+	// Relay says whether it passes on connections between members. With nil it
+	// does while it is an anchor or has no services.
+	Relay *bool
+
 	Context map[string]any // what "where" and "prefer" see
 	Users   []string       // who can answer "ask" steps here
 
@@ -53,8 +65,9 @@ type Config struct {
 // Limits bound a peer and each of its processes. A zero field takes its default.
 type Limits struct {
 	process.Limits
-	Agents     int   // branches held at once; default 1,000,000
-	StoreBytes int64 // the size of the store; default no bound
+	Agents       int   // branches held at once; default 1,000,000
+	StoreBytes   int64 // the size of the store; default no bound
+	CourierBytes int   // what a courier carries for others; default 256 MiB
 }
 
 const (
@@ -71,12 +84,17 @@ func (c Config) check() error {
 		return errors.New("the configuration names no home folder")
 	case c.Retention < 0:
 		return errors.New("the retention time is negative")
-	case min(l.DefinitionBytes, l.Steps, l.Nesting, l.ValueBytes, l.AgentBytes, l.Branches, l.ExpressionCost, l.ExpressionBytes, l.Agents) < 0:
+	case min(l.DefinitionBytes, l.Steps, l.Nesting, l.ValueBytes, l.AgentBytes, l.Branches, l.ExpressionCost, l.ExpressionBytes, l.Agents, l.CourierBytes) < 0:
 		return errors.New("a limit is negative")
 	case l.Nesting > maxNesting:
 		return fmt.Errorf("the limit nesting must be at most %d", maxNesting)
 	case l.StoreBytes != 0 && l.StoreBytes < minStoreBytes:
 		return fmt.Errorf("the limit storeBytes must be at least %d", minStoreBytes)
+	}
+	for _, addr := range c.Announce {
+		if err := p2p.CheckAddr(addr); err != nil {
+			return fmt.Errorf("announce: %w", err)
+		}
 	}
 	return checkAPI(c.API)
 }

@@ -23,7 +23,7 @@ import (
 func LoadConfig(home string) (Config, error) {
 	config, err := readConfigFile(home)
 	if errors.Is(err, fs.ErrNotExist) {
-		return Config{Home: home}, nil
+		return Config{Home: home, MDNS: true}, nil
 	}
 	return config, err
 }
@@ -71,11 +71,14 @@ func parseConfig(data []byte) (Config, error) {
 		return Config{}, err
 	}
 	r := &configReader{}
-	r.Keys(root, "name", "listen", "api", "mdns", "anchor", "courier", "context", "users", "peers", "services", "retention", "limits")
+	r.Keys(root, "name", "listen", "announce", "api", "mdns", "anchor", "relay", "courier", "context", "users", "peers", "services", "retention", "limits")
 	c := Config{
 		Name:      r.String(root.Get("name")),
 		API:       r.String(root.Get("api")),
 		Anchor:    r.Bool(root.Get("anchor")),
+		Courier:   r.Bool(root.Get("courier")),
+		Announce:  r.checked(root.Get("announce"), p2p.CheckAddr),
+		MDNS:      root.Get("mdns").Is(document.Null) || r.Bool(root.Get("mdns")),
 		Users:     r.checked(root.Get("users"), func(user string) error { return checkName("user", user) }),
 		Retention: r.period(root.Get("retention")),
 		Limits:    r.limits(root.Get("limits")),
@@ -91,9 +94,8 @@ func parseConfig(data []byte) (Config, error) {
 		r.note(root.Get("name"), checkName("peer", c.Name))
 	}
 	r.note(root.Get("api"), checkAPI(c.API))
-	r.Bool(root.Get("mdns"))
-	if courier := root.Get("courier"); r.Bool(courier) {
-		r.Errorf(courier.KeyPos, "courier is not supported by this release")
+	if relay := root.Get("relay"); !relay.Is(document.Null) {
+		c.Relay = new(r.Bool(relay))
 	}
 	if context := root.Get("context"); len(r.Map(context)) > 0 {
 		c.Context, _ = r.Value(context).(map[string]any)
@@ -149,7 +151,7 @@ func (r *configReader) count(n *document.Node, least, most int64) int64 {
 const maxLimit = 256 << 20
 
 func (r *configReader) limits(n *document.Node) Limits {
-	r.Keys(n, "definitionBytes", "steps", "nesting", "valueBytes", "agentBytes", "branches", "expressionCost", "expressionBytes", "agents", "storeBytes")
+	r.Keys(n, "definitionBytes", "steps", "nesting", "valueBytes", "agentBytes", "branches", "expressionCost", "expressionBytes", "agents", "storeBytes", "courierBytes")
 	limit := func(key string, most int64) int { return int(r.count(n.Get(key), 1, most)) }
 	return Limits{
 		Limits: process.Limits{
@@ -162,8 +164,9 @@ func (r *configReader) limits(n *document.Node) Limits {
 			ExpressionCost:  limit("expressionCost", math.MaxInt32),
 			ExpressionBytes: limit("expressionBytes", math.MaxInt32),
 		},
-		Agents:     limit("agents", math.MaxInt32),
-		StoreBytes: r.count(n.Get("storeBytes"), minStoreBytes, math.MaxInt64),
+		Agents:       limit("agents", math.MaxInt32),
+		CourierBytes: limit("courierBytes", math.MaxInt32),
+		StoreBytes:   r.count(n.Get("storeBytes"), minStoreBytes, math.MaxInt64),
 	}
 }
 

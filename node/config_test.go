@@ -16,13 +16,16 @@ const everyKey = `
 name: clinic
 listen: [/ip4/127.0.0.1/tcp/4101]
 api: 127.0.0.1:4201
+announce: [/dns4/clinic.example/tcp/4101]
 mdns: false
 anchor: true
+relay: false
+courier: true
 context: {site: north, price: 12}
 users: [dana]
 peers: [/ip4/127.0.0.1/tcp/4102/p2p/12D3KooWEYW5yKwiPJkaigPSdYN7moLoA8NFSzoUDMFFaQ4sqbyG]
 retention: 2d
-limits: {definitionBytes: 1, steps: 2, nesting: 3, valueBytes: 4, agentBytes: 5, branches: 6, expressionCost: 7, agents: 8, storeBytes: 9000000000}
+limits: {definitionBytes: 1, steps: 2, nesting: 3, valueBytes: 4, agentBytes: 5, branches: 6, expressionCost: 7, agents: 8, storeBytes: 9000000000, courierBytes: 10}
 services:
   room:
     http: {do: "http://127.0.0.1:9000/a", undo: "http://127.0.0.1:9000/b", confirm: "http://127.0.0.1:9000/c"}
@@ -51,11 +54,12 @@ func TestEveryKeyIsRead(t *testing.T) {
 	config.Services = nil
 	require.Equal(t, Config{
 		Name: "clinic", Listen: []string{"/ip4/127.0.0.1/tcp/4101"}, API: "127.0.0.1:4201", Anchor: true,
+		Announce: []string{"/dns4/clinic.example/tcp/4101"}, Relay: new(false), Courier: true,
 		Context: map[string]any{"site": "north", "price": int64(12)}, Users: []string{"dana"}, Retention: 48 * time.Hour,
 		Peers: []string{"/ip4/127.0.0.1/tcp/4102/p2p/12D3KooWEYW5yKwiPJkaigPSdYN7moLoA8NFSzoUDMFFaQ4sqbyG"},
 		Limits: Limits{
 			Limits: process.Limits{DefinitionBytes: 1, Steps: 2, Nesting: 3, ValueBytes: 4, AgentBytes: 5, Branches: 6, ExpressionCost: 7},
-			Agents: 8, StoreBytes: 9_000_000_000,
+			Agents: 8, StoreBytes: 9_000_000_000, CourierBytes: 10,
 		},
 	}, config)
 }
@@ -67,7 +71,7 @@ var mistakes = map[string]string{
 	"api: 0.0.0.0:80":         "1:6: the api address \"0.0.0.0:80\" must be a loopback",
 	"api: ':80'":              "must be a loopback",
 	"mdns: maybe":             "expected true or false",
-	"courier: true":           "1:1: courier is not supported",
+	"announce: clinic:4101":   "must begin with /",
 	"peers: [laptop]":         `1:9: "laptop" is not a peer id`,
 	"users: ['']":             "1:9: the name of a user",
 	"context: [a]":            "expected a map",
@@ -102,6 +106,7 @@ func TestEachMistakeIsReportedOnceWithItsPlace(t *testing.T) {
 func TestListening(t *testing.T) {
 	config, err := LoadConfig(t.TempDir())
 	require.NoError(t, err)
+	require.True(t, config.MDNS)
 	choices := listenChoices(config.Listen, "an id")
 	require.Equal(t, choices, listenChoices(nil, "an id"), "the default port is the same on every start")
 	require.NotEqual(t, choices[0], listenChoices(nil, "another")[0])
@@ -130,8 +135,6 @@ func FuzzConfig(f *testing.F) {
 		config.Home, config.Log = "home", hclog.NewNullLogger()
 		require.NoError(t, config.check())
 		_, err = newProfile(config)
-		require.NoError(t, err)
-		_, err = parseMembers(config.Peers)
 		require.NoError(t, err)
 	})
 }

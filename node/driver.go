@@ -20,11 +20,6 @@ const (
 	// sync is a small part of a batch, and a longer one only adds delay.
 	maxBatch = 1024
 
-	// maxDoze is how late a timer can be after the device has slept. Go's timers
-	// stand still meanwhile, so while one is pending the driver looks at the
-	// clock this often. It runs no batch to do so.
-	maxDoze = 5 * time.Second
-
 	// closeGrace lets a usual call finish, and keeps a stop quick.
 	closeGrace = 2 * time.Second
 	// abortGrace is for cancelled calls to return, and their commands to be killed.
@@ -37,50 +32,49 @@ type driver struct {
 	core  *core.Core    // nil at first, and after a failed commit
 	boot  string        // the id of this boot
 	due   time.Duration // when, by clock.Elapsed, it next wants a batch; or core.Never
-	up    map[string]bool
-	addrs []string // those on this peer's card
 	batch []event
 
 	callsCtx  context.Context // lasts as long as the core
 	stopCalls context.CancelFunc
 	calls     sync.WaitGroup
 	openCalls int
-	draining  bool
+	stopping  bool
 
+	linking
 	outage
 	locating
 	room int64 // bytes that this batch may still give to submissions; see reserve
 }
 
 func newDriver(n *Node) *driver {
-	return &driver{Node: n, boot: clock.Boot(), up: map[string]bool{}, stopCalls: func() {}}
+	return &driver{Node: n, boot: clock.Boot(), linking: linking{up: map[string]bool{}}, stopCalls: func() {}}
 }
 
 // run returns after Close, or with the diagnosis of a damaged store.
 func (d *driver) run() error {
-	timer := time.NewTimer(0)
-	defer timer.Stop()
+	alarm := clock.NewAlarm()
+	defer alarm.Close()
 	closing := d.closing
 	var deadline <-chan time.Time
-	for !d.draining || d.openCalls > 0 {
+	for !d.stopping || d.openCalls > 0 {
 		if d.isDue() || len(d.batch) > 0 {
 			if err := d.step(); err != nil {
 				d.config.Log.Error("the peer stops", "cause", err)
 				return err
 			}
 		}
-		if d.draining && d.openCalls == 0 {
+		if d.stopping && d.openCalls == 0 {
 			break
 		}
-		if timer.Stop(); d.due != core.Never {
-			timer.Reset(min(d.due-clock.Elapsed(), maxDoze))
+		if d.due != core.Never {
+			alarm.Set(d.due)
 		}
 		select {
 		case e := <-d.inbox:
 			d.take(e)
-		case <-timer.C:
+		case <-alarm.C:
 		case <-closing:
-			d.draining, closing, deadline = true, nil, time.After(closeGrace)
+			d.stopping, closing, deadline = true, nil, time.After(closeGrace)
 		case <-deadline:
 			return nil
 		}
@@ -128,7 +122,7 @@ func (d *driver) step() error {
 }
 
 func (d *driver) take(e event) {
-	if d.draining && e.reply != nil {
+	if d.stopping && e.reply != nil {
 		e.reply <- ErrClosed
 		return
 	}
@@ -140,6 +134,7 @@ func (d *driver) take(e event) {
 func (d *driver) commit(batch []event) error {
 	var out core.Output
 	var settled []Status
+	var brief briefing
 	d.measureRoom()
 	now := d.now()
 	err := d.db.Update(func(tx *store.Tx) error {
@@ -154,6 +149,7 @@ func (d *driver) commit(batch []event) error {
 			}
 		}
 		out = d.core.Flush()
+		brief = d.prepareBriefing(out)
 		for i := range batch {
 			if e := &batch[i]; e.read != nil && e.err == nil {
 				e.err = e.read(d.core)
@@ -175,6 +171,7 @@ func (d *driver) commit(batch []event) error {
 	if d.due = core.Never; out.Wake != core.Never {
 		d.due = now.Elapsed + min(out.Wake, farthest)
 	}
+	d.brief(brief)
 	d.act(out)
 	d.settled.notify(settled)
 	return nil
@@ -188,7 +185,7 @@ func (d *driver) now() core.Now {
 }
 
 func (d *driver) newCore(s core.Store, now core.Now) *core.Core {
-	d.addrs = d.host.Addrs()
+	d.addrs = d.host().Addrs()
 	return core.New(core.Config{
 		ID: d.ID(), Keys: keys{d.identity}, Seed: rand.Uint64(), Profile: d.profile.Load().forCore(d.addrs),
 		Limits: d.config.Limits.Limits, Retention: d.config.Retention, MaxAgents: d.config.Limits.Agents,
@@ -201,20 +198,19 @@ func (d *driver) startCore(tx *store.Tx, now core.Now) {
 	for _, peer := range slices.Sorted(maps.Keys(d.up)) {
 		d.core.Link(peer, true)
 	}
-	d.learn(d.core.Peers())
+	d.briefed = nil
 }
 
 func (d *driver) act(out core.Output) {
 	for _, frame := range out.Frames {
-		d.host.Send(frame.To, frame.Data)
+		d.host().Send(frame.To, frame.Data)
 	}
 	// A call that is not started now is made after the restart.
-	if !d.draining {
+	if !d.stopping {
 		for _, call := range out.Calls {
 			d.startCall(call)
 		}
 	}
-	d.learn(out.Learned)
 	d.heard.notify(out.Heard)
 	for _, entry := range out.Logs {
 		var about []any
@@ -259,53 +255,4 @@ func (d *driver) abortCalls() {
 	case <-returned:
 	case <-time.After(abortGrace):
 	}
-}
-
-func (d *driver) onFrame(peer string, frame []byte) {
-	d.post(event{tell: func(c *core.Core) error {
-		c.Receive(peer, frame)
-		return nil
-	}})
-}
-
-func (d *driver) onLink(peer string, up bool) {
-	d.post(event{
-		note: func() {
-			if up {
-				d.up[peer] = true
-				d.config.Log.Info("a member is in reach", "peer", peer)
-			} else {
-				delete(d.up, peer)
-				d.config.Log.Info("a member is out of reach", "peer", peer)
-			}
-		},
-		tell: func(c *core.Core) error {
-			c.Link(peer, up)
-			// A link that comes or goes is the sign that an interface may have.
-			if !slices.Equal(d.addrs, d.host.Addrs()) {
-				return d.publish(c)
-			}
-			return nil
-		},
-	})
-}
-
-// publish brings this peer's card up to date.
-func (d *driver) publish(c *core.Core) error {
-	d.addrs = d.host.Addrs()
-	c.SetProfile(d.profile.Load().forCore(d.addrs))
-	return nil
-}
-
-// learn has members dialled at the addresses on their cards.
-func (d *driver) learn(peers []Peer) {
-	for _, peer := range peers {
-		d.host.Learn(peer.ID, peer.Addrs)
-	}
-}
-
-// recall is learn for every card.
-func (d *driver) recall(c *core.Core) error {
-	d.learn(c.Peers())
-	return nil
 }

@@ -2,6 +2,7 @@ package node
 
 import (
 	"context"
+	"time"
 
 	"github.com/sojourn-engine/sojourn/node/core"
 )
@@ -59,6 +60,22 @@ func (n *Node) tell(ctx context.Context, tell func(*core.Core) error) error {
 
 func (n *Node) read(ctx context.Context, read func(*core.Core) error) error {
 	return n.request(ctx, event{read: read})
+}
+
+// poll asks until the answer is yes. It is for the rare requests that wait for a
+// state of the whole peer.
+func poll(ctx context.Context, ask func() (bool, error)) error {
+	const firstPause, lastPause = 10 * time.Millisecond, 500 * time.Millisecond
+	for pause := firstPause; ; pause = min(2*pause, lastPause) {
+		if done, err := ask(); done || err != nil {
+			return err
+		}
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
 }
 
 // query is read for a function with a result.

@@ -15,7 +15,7 @@ func (n *Node) ID() string { return n.identity.ID() }
 // Addrs returns the addresses at which members may dial this peer. Each ends in
 // its id, as [Config.Peers] and [Node.AddPeer] take them.
 func (n *Node) Addrs() []string {
-	addrs := n.host.Addrs()
+	addrs := n.host().Addrs()
 	for i := range addrs {
 		addrs[i] += "/p2p/" + n.ID()
 	}
@@ -24,84 +24,80 @@ func (n *Node) Addrs() []string {
 
 // AddPeer makes a peer a member until this one stops. It takes an id, or a
 // multiaddr that ends in one. The other peer must admit this one too.
+// [Node.Invite] and [Node.Join] do both, and last.
 func (n *Node) AddPeer(peer string) error {
 	member, err := p2p.ParseMember(peer)
 	if err != nil {
 		return refusal{ErrInvalid, err}
 	}
+	return n.add(member)
+}
+
+func (n *Node) add(member p2p.Member) error {
 	n.changing.Lock()
 	defer n.changing.Unlock()
 	n.added = append(n.added, member)
-	return n.admit(n.configured)
+	return n.amend(func(p *profile) { p.members = append(p.members, member) })
 }
 
-func parseMembers(peers []string) ([]p2p.Member, error) {
-	members := make([]p2p.Member, len(peers))
-	for i, peer := range peers {
-		var err error
-		if members[i], err = p2p.ParseMember(peer); err != nil {
-			return nil, err
-		}
+// Remove revokes the membership of the peer with that name or id, for good and
+// for every member that hears of it. It returns the id.
+func (n *Node) Remove(ctx context.Context, peer string) (string, error) {
+	var id string
+	err := n.tell(ctx, func(c *core.Core) (err error) {
+		id, err = c.Remove(peer)
+		return err
+	})
+	if err != nil {
+		return "", err
 	}
-	return members, nil
-}
-
-// admit makes the members those that are configured or were added, and no
-// others. The caller holds n.changing.
-func (n *Node) admit(configured []p2p.Member) error {
-	members := map[string]bool{}
-	for _, member := range slices.Concat(configured, n.added) {
-		if err := n.host.AddMember(member); err != nil {
-			return err
-		}
-		members[member.ID] = true
-	}
-	for _, old := range n.configured {
-		if !members[old.ID] {
-			n.host.RemoveMember(old.ID)
-		}
-	}
-	n.configured = configured
-	// A new member's card may have come here before it was one.
-	return n.read(context.Background(), n.driver.recall)
+	n.config.Log.Info("a member has been removed", "peer", id)
+	return id, nil
 }
 
 // Peers returns the members other than this peer, by name. Of one that has
 // never been heard of, only the id is known.
 func (n *Node) Peers(ctx context.Context) ([]Peer, error) {
-	n.changing.Lock()
-	members := slices.Concat(n.configured, n.added)
-	n.changing.Unlock()
-	known, err := n.directory(ctx)
-	if err != nil {
-		return nil, err
-	}
-	peers := []Peer{}
-	for _, member := range members {
-		peer, heard := known[member.ID]
-		if !heard {
-			peer = Peer{ID: member.ID, Services: []string{}, Addrs: slices.Clone(member.Addrs)}
-		}
-		if member.ID != n.ID() && !slices.ContainsFunc(peers, func(p Peer) bool { return p.ID == member.ID }) {
+	return query(ctx, n, func(c *core.Core) ([]Peer, error) {
+		known, peers := directory(c), []Peer{}
+		for _, member := range n.profile.Load().withAddrs(c.Members()) {
+			peer, heard := known[member.ID]
+			if !heard {
+				peer.Peer = core.Peer{ID: member.ID, Services: []string{}, Addrs: member.Addrs}
+			} else if peer.Connected {
+				peer.Link, peer.Via = n.host().Route(peer.ID)
+			}
 			peers = append(peers, peer)
 		}
-	}
-	slices.SortFunc(peers, func(a, b Peer) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.ID, b.ID)) })
-	return peers, nil
+		slices.SortFunc(peers, func(a, b Peer) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.ID, b.ID)) })
+		return peers, nil
+	})
 }
 
 // Self returns this peer as its members see it, with its present context and users.
 func (n *Node) Self(ctx context.Context) (Peer, error) {
-	known, err := n.directory(ctx)
-	return known[n.ID()], err
+	return query(ctx, n, func(c *core.Core) (Peer, error) { return directory(c)[n.ID()], nil })
 }
 
-func (n *Node) directory(ctx context.Context) (map[string]Peer, error) {
-	peers, err := query(ctx, n, func(c *core.Core) ([]Peer, error) { return c.Peers(), nil })
-	known := make(map[string]Peer, len(peers))
-	for _, peer := range peers {
+// directory returns copies of the core's cards, by id.
+func directory(c *core.Core) map[string]Peer {
+	known := map[string]Peer{}
+	for _, peer := range c.Peers() {
 		peer.Context, peer.Addrs = copyMap(peer.Context), slices.Clone(peer.Addrs)
-		known[peer.ID] = peer
+		known[peer.ID] = Peer{Peer: peer}
 	}
-	return known, err
+	return known
+}
+
+// withAddrs returns the members with those ids, each with its configured addresses.
+func (p *profile) withAddrs(ids []string) []p2p.Member {
+	addrs := map[string][]string{}
+	for _, member := range p.members {
+		addrs[member.ID] = append(addrs[member.ID], member.Addrs...)
+	}
+	members := make([]p2p.Member, len(ids))
+	for i, id := range ids {
+		members[i] = p2p.Member{ID: id, Addrs: addrs[id]}
+	}
+	return members
 }

@@ -135,7 +135,7 @@ func TestReload(t *testing.T) {
 	require.NoError(t, other.AddPeer(p.Addrs()[0]))
 	require.NoError(t, p.Handle("work", d.service()["work"]))
 	reload := func(format string, args ...any) ([]string, error) {
-		text := "listen: /ip4/127.0.0.1/tcp/0\n" + fmt.Sprintf(format, args...)
+		text := "listen: /ip4/127.0.0.1/tcp/0\nmdns: false\n" + fmt.Sprintf(format, args...)
 		require.NoError(t, os.WriteFile(filepath.Join(p.config.Home, "peer.yaml"), []byte(text), 0o600))
 		return p.Reload()
 	}

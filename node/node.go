@@ -10,7 +10,6 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/sojourn-engine/sojourn/node/core"
 	"github.com/sojourn-engine/sojourn/node/internal/api"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
@@ -21,8 +20,8 @@ type Node struct {
 	config   Config // as it was opened
 	identity *p2p.Identity
 	db       *store.DB
-	host     *p2p.Host
-	api      *api.Server // nil if it is off
+	network
+	api *api.Server // nil if it is off
 
 	driver   *driver
 	inbox    chan event
@@ -31,10 +30,9 @@ type Node struct {
 	settled  watchers // of processes that end or fault
 	heard    watchers // of answers from other home peers
 
-	changing   sync.Mutex // orders changes of profile and members; never taken by the driver
-	handled    map[string]*offer
-	configured []p2p.Member
-	added      []p2p.Member
+	changing sync.Mutex // orders changes of profile and members; never taken by the driver
+	handled  map[string]*offer
+	added    []p2p.Member
 
 	closeOnce sync.Once
 	closing   chan struct{} // Close has been called
@@ -50,8 +48,7 @@ func Open(config Config) (*Node, error) {
 		config.Log = hclog.NewNullLogger()
 	}
 	offered, err := newProfile(config)
-	members, wrong := parseMembers(config.Peers)
-	if err = errors.Join(config.check(), err, wrong); err != nil {
+	if err = errors.Join(config.check(), err); err != nil {
 		return nil, refusal{ErrInvalid, err}
 	}
 	// The program may change its working folder later.
@@ -59,7 +56,7 @@ func Open(config Config) (*Node, error) {
 		return nil, err
 	}
 	n := &Node{
-		config: config, inbox: make(chan event, maxBatch), handled: map[string]*offer{}, configured: members,
+		config: config, inbox: make(chan event, maxBatch), handled: map[string]*offer{},
 		closing: make(chan struct{}), halted: make(chan struct{}), done: make(chan struct{}),
 	}
 	n.profile.Store(offered)
@@ -85,16 +82,7 @@ func (n *Node) start() (err error) {
 	if err := n.claimStore(); err != nil {
 		return err
 	}
-	for _, listen := range listenChoices(config.Listen, n.ID()) {
-		n.host, err = p2p.Open(p2p.Config{
-			Identity: n.identity, Listen: listen, Members: n.configured, MaxFrame: core.MaxFrame(config.Limits.Limits),
-			Log: config.Log, OnLink: n.driver.onLink, OnFrame: n.driver.onFrame,
-		})
-		if err == nil {
-			break
-		}
-	}
-	if err == nil && config.API != NoAPI {
+	if err = n.connect(); err == nil && config.API != NoAPI {
 		n.api, err = api.Serve(n, api.Config{Home: config.Home, Address: config.API, Limits: config.Limits.Limits, Log: config.Log})
 	}
 	return err
@@ -155,9 +143,7 @@ func (n *Node) release(cause error) {
 	if n.api != nil {
 		n.api.Close()
 	}
-	if n.host != nil {
-		cause = errors.Join(cause, n.host.Close())
-	}
+	cause = errors.Join(cause, n.disconnect())
 	if n.db != nil {
 		cause = errors.Join(cause, n.db.Close())
 	}

@@ -13,6 +13,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -30,10 +31,22 @@ type profile struct {
 	context map[string]any
 	users   []string
 	offers  map[string]*offer
+	members []p2p.Member // those that were configured or added
+
+	relay        *bool
+	courier      bool
+	courierBytes int
+	leaving      bool
 }
 
 func newProfile(config Config) (*profile, error) {
-	p := &profile{name: config.Name, anchor: config.Anchor, users: slices.Clone(config.Users), offers: map[string]*offer{}}
+	p := &profile{
+		name: config.Name, anchor: config.Anchor, users: slices.Clone(config.Users), offers: map[string]*offer{},
+		courier: config.Courier, courierBytes: config.Limits.CourierBytes,
+	}
+	if config.Relay != nil {
+		p.relay = new(*config.Relay)
+	}
 	if p.name == "" {
 		host, _ := os.Hostname()
 		p.name = cmp.Or(host, "peer")
@@ -43,6 +56,10 @@ func newProfile(config Config) (*profile, error) {
 	err = errors.Join(err, checkName("peer", p.name))
 	for _, user := range p.users {
 		err = errors.Join(err, checkName("user", user))
+	}
+	for _, peer := range config.Peers {
+		member, wrong := p2p.ParseMember(peer)
+		p.members, err = append(p.members, member), errors.Join(err, wrong)
 	}
 	for _, name := range slices.Sorted(maps.Keys(config.Services)) {
 		o, wrong := newOffer(name, config.Services[name], config)
@@ -71,7 +88,21 @@ func (p *profile) forCore(addrs []string) core.Profile {
 	for name, o := range p.offers {
 		services[name] = o.traits
 	}
-	return core.Profile{Name: p.name, Addrs: addrs, Anchor: p.anchor, Context: p.context, Users: p.users, Services: services}
+	var members []string
+	for _, member := range p.members {
+		members = append(members, member.ID)
+	}
+	return core.Profile{
+		Name: p.name, Addrs: addrs, Anchor: p.anchor, Context: p.context, Users: p.users, Services: services, Members: members,
+		Relay: p.relays(), Courier: p.courier, CourierBytes: p.courierBytes, Leaving: p.leaving,
+	}
+}
+
+func (p *profile) relays() bool {
+	if p.relay != nil {
+		return *p.relay
+	}
+	return p.anchor || len(p.offers) == 0
 }
 
 // Handle offers a service under a name, in place of any that has it. Processes
@@ -84,7 +115,7 @@ func (n *Node) Handle(name string, service Service) error {
 	n.changing.Lock()
 	defer n.changing.Unlock()
 	n.handled[name] = o
-	return n.amend(func(offers map[string]*offer) { offers[name] = o })
+	return n.amend(func(p *profile) { p.offers[name] = o })
 }
 
 // Withdraw stops offering a service. Open calls run to their end. The undo of
@@ -96,13 +127,14 @@ func (n *Node) Withdraw(name string) error {
 		return refusal{ErrNotFound, fmt.Errorf("this peer offers no service %q", name)}
 	}
 	delete(n.handled, name)
-	return n.amend(func(offers map[string]*offer) { delete(offers, name) })
+	return n.amend(func(p *profile) { delete(p.offers, name) })
 }
 
-func (n *Node) amend(change func(offers map[string]*offer)) error {
+// amend adopts a changed copy of the profile. The caller holds n.changing.
+func (n *Node) amend(change func(*profile)) error {
 	next := *n.profile.Load()
-	next.offers = maps.Clone(next.offers)
-	change(next.offers)
+	next.offers, next.members = maps.Clone(next.offers), slices.Clone(next.members)
+	change(&next)
 	return n.adopt(&next)
 }
 
@@ -116,10 +148,10 @@ func (n *Node) adopt(p *profile) error {
 	return nil
 }
 
-// Reload reads peer.yaml again, and takes its name, anchor, services, context,
-// users and peers in place of those that were configured. What [Node.Handle]
-// and [Node.AddPeer] have added stays. A bad or missing file changes nothing.
-// It returns the other keys that have changed, which need a restart.
+// Reload reads peer.yaml again, and takes its name, anchor, relay, courier,
+// services, context, users and peers in place of those that were configured.
+// What [Node.Handle] and [Node.AddPeer] have added stays. A bad or missing file
+// changes nothing. It returns the other keys that have changed, which need a restart.
 func (n *Node) Reload() (needRestart []string, err error) {
 	n.changing.Lock()
 	defer n.changing.Unlock()
@@ -129,6 +161,8 @@ func (n *Node) Reload() (needRestart []string, err error) {
 	}
 	for key, changed := range map[string]bool{
 		"listen":    !slices.Equal(config.Listen, n.config.Listen),
+		"announce":  !slices.Equal(config.Announce, n.config.Announce),
+		"mdns":      config.MDNS != n.config.MDNS,
 		"api":       config.API != n.config.API,
 		"retention": config.Retention != n.config.Retention,
 		"limits":    config.Limits != n.config.Limits,
@@ -141,15 +175,12 @@ func (n *Node) Reload() (needRestart []string, err error) {
 
 	config.Limits, config.Log = n.config.Limits, n.config.Log
 	next, err := newProfile(config)
-	members, wrong := parseMembers(config.Peers)
-	if err = errors.Join(err, wrong); err != nil {
+	if err != nil {
 		return nil, refusal{ErrInvalid, err}
 	}
 	maps.Copy(next.offers, n.handled)
-	if err := n.adopt(next); err != nil {
-		return nil, err
-	}
-	return needRestart, n.admit(members)
+	next.members, next.leaving = append(next.members, n.added...), n.profile.Load().leaving
+	return needRestart, n.adopt(next)
 }
 
 // Login says that a user is at this peer now. Their tasks come here from

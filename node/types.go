@@ -24,8 +24,12 @@ type (
 	Task = core.Task
 	// A Field is one thing that a person fills in.
 	Field = core.Field
-	// A Peer is a member as this peer knows it.
-	Peer = core.Peer
+	// A Peer is a member as this peer knows it. It has the fields of [core.Peer],
+	// and while it is connected Link and Via: Link is "tcp", "quic" or "relay",
+	// and Via the id of that relay.
+	Peer = api.Member
+	// A Tie is something that keeps a draining peer from being free to go.
+	Tie = core.Tie
 )
 
 // The states. A process has ended once it is Completed or Compensated.
@@ -48,12 +52,12 @@ const (
 )
 
 // Errors, for [errors.Is]. A request that fails with one of them, other than
-// ErrDamaged, has changed nothing.
+// ErrDamaged and ErrUnreachable, has changed nothing.
 var (
 	// ErrInvalid occurs when a request is wrong in itself. For a definition
 	// the error is also a process.Problems.
 	ErrInvalid = core.ErrInvalid
-	// ErrNotFound occurs when there is no such process, task or service.
+	// ErrNotFound occurs when there is no such process, task, service or member.
 	ErrNotFound = core.ErrUnknown
 	// ErrState occurs when the state of the process forbids the request.
 	ErrState = core.ErrState
@@ -67,6 +71,9 @@ var (
 	// ErrDamaged occurs when the store is not intact. The peer stops, or does
 	// not start, and leaves the file as it is.
 	ErrDamaged = store.ErrDamaged
+	// ErrUnreachable occurs when the peer that made an invitation does not answer.
+	// The same code may be tried again.
+	ErrUnreachable = api.ErrUnreachable
 	// ErrClosed occurs when the peer has stopped or is stopping.
 	ErrClosed = api.ErrClosed
 )

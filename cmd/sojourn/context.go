@@ -62,7 +62,8 @@ func changeContext(cmd *cobra.Command, changes map[string]any) error {
 }
 
 func showContext(cmd *cobra.Command) error {
-	self := node.Peer{Context: map[string]any{}}
+	var self node.Peer
+	self.Context = map[string]any{}
 	if err := callPeer(cmd, http.MethodGet, "/self", nil, &self); err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -16,7 +17,7 @@ import (
 const (
 	exitFailed   = 1 // a process was undone or faulted, or the request is not possible now
 	exitBadInput = 2
-	exitNoAnswer = 3 // no peer runs, or --timeout has passed
+	exitNoAnswer = 3 // no peer runs or answers, or --timeout has passed
 )
 
 // An exitError ends the command with a status. Any other error is bad input,
@@ -45,7 +46,7 @@ func report(cmd *cobra.Command, err error) int {
 		status, err = exit.status, exit.err
 	case errors.Is(err, context.DeadlineExceeded):
 		status, err = exitNoAnswer, errors.New("the timeout passed before the peer answered")
-	case errors.Is(err, localapi.ErrNoPeer):
+	case errors.Is(err, localapi.ErrNoPeer), errors.Is(err, node.ErrUnreachable):
 		status = exitNoAnswer
 	case errors.As(err, &refusal):
 		status = statusOfRefusal(refusal.Code)
@@ -67,7 +68,7 @@ func statusOfRefusal(code localapi.Code) int {
 	switch code {
 	case localapi.Invalid, localapi.NotFound, localapi.TooLarge:
 		return exitBadInput
-	case localapi.Stopping:
+	case localapi.Stopping, localapi.Unreachable:
 		return exitNoAnswer
 	}
 	return exitFailed

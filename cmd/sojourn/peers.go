@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,12 +25,12 @@ func peersCommand() *cobra.Command {
 			}
 			return present(cmd, peers, func(w io.Writer) {
 				if len(peers) == 0 {
-					printLine(cmd.ErrOrStderr(), "no other members; list them under peers in peer.yaml")
+					printLine(cmd.ErrOrStderr(), "no other members; add one with \"sojourn invite\"")
 					return
 				}
-				rows := [][]string{{"NAME", "ID", "LINK", "QUEUED", "SERVICES"}}
+				rows := [][]string{{"NAME", "ID", "LINK", "ROLES", "QUEUED", "SERVICES"}}
 				for _, p := range peers {
-					rows = append(rows, []string{cmp.Or(p.Name, "-"), p.ID, linkOf(p), strconv.Itoa(p.Queued), strings.Join(p.Services, ", ")})
+					rows = append(rows, []string{cmp.Or(p.Name, "-"), p.ID, linkOf(p, peers), rolesOf(p), strconv.Itoa(p.Queued), strings.Join(p.Services, ", ")})
 				}
 				printTable(w, "", rows)
 			})
@@ -37,8 +38,23 @@ func peersCommand() *cobra.Command {
 	})
 }
 
-func linkOf(p node.Peer) string {
-	switch {
+func rolesOf(p node.Peer) string {
+	var roles []string
+	for role, has := range map[string]bool{"anchor": p.Anchor, "courier": p.Courier, "leaving": p.Leaving, "relay": p.Relay} {
+		if has {
+			roles = append(roles, role)
+		}
+	}
+	slices.Sort(roles)
+	return cmp.Or(strings.Join(roles, ","), "-")
+}
+
+func linkOf(p node.Peer, all []node.Peer) string {
+	switch relay := slices.IndexFunc(all, func(other node.Peer) bool { return other.ID == p.Via }); {
+	case relay >= 0:
+		return "connected through " + cmp.Or(all[relay].Name, p.Via)
+	case p.Link != "":
+		return "connected by " + p.Link
 	case p.Connected:
 		return "connected"
 	case p.Name == "":

@@ -45,6 +45,14 @@ type (
 		Values json.RawMessage `json:"values,omitempty"`
 		GiveUp bool            `json:"giveUp,omitempty"`
 	}
+	// Validity is how long an invitation lasts, as definitions write a duration.
+	Validity struct {
+		Expires string `json:"expires,omitempty"`
+	}
+	// An Invitation is what one peer makes and another joins with.
+	Invitation struct {
+		Code string `json:"code"`
+	}
 	// A User logs in or out.
 	User struct {
 		User string `json:"user"`
@@ -69,6 +77,14 @@ type (
 	// Reloaded names the keys of peer.yaml whose change was not applied.
 	Reloaded struct {
 		NeedRestart []string `json:"needRestart"`
+	}
+	// Removed names a former member.
+	Removed struct {
+		ID string `json:"id"`
+	}
+	// Drained lists what is still on a draining peer.
+	Drained[T any] struct {
+		Stays []T `json:"stays"`
 	}
 	// A Failure is the body of every response that is not 2xx.
 	Failure struct {
@@ -107,5 +123,6 @@ const (
 	Busy         Code = "busy"
 	Stopping     Code = "stopping"
 	Full         Code = "full"
+	Unreachable  Code = "unreachable"
 	Internal     Code = "internal"
 )

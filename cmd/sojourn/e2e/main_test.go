@@ -13,6 +13,7 @@ type (
 	call   = daemontest.Call
 	reply  = daemontest.Reply
 	status = daemontest.Status
+	member = daemontest.Member
 )
 
 var (

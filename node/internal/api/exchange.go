@@ -28,6 +28,7 @@ var statusOf = map[localapi.Code]int{
 	localapi.TooLarge:     http.StatusRequestEntityTooLarge,
 	localapi.Busy:         http.StatusServiceUnavailable,
 	localapi.Stopping:     http.StatusServiceUnavailable,
+	localapi.Unreachable:  http.StatusBadGateway,
 	localapi.Full:         http.StatusInsufficientStorage,
 	localapi.Internal:     http.StatusInternalServerError,
 }
@@ -38,6 +39,7 @@ var codeOf = map[error]localapi.Code{
 	core.ErrState:   localapi.WrongState,
 	core.ErrBusy:    localapi.Busy,
 	store.ErrFull:   localapi.Full,
+	ErrUnreachable:  localapi.Unreachable,
 	ErrClosed:       localapi.Stopping,
 }
 

@@ -47,7 +47,7 @@ func (m methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Server) newRoutes() *http.ServeMux {
-	const get, post, patch = http.MethodGet, http.MethodPost, http.MethodPatch
+	const get, post, patch, remove = http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete
 	mux := http.NewServeMux()
 	for path, routes := range map[string]methods{
 		"/v1/processes":              {get: s.list, post: s.submit},
@@ -59,11 +59,18 @@ func (s *Server) newRoutes() *http.ServeMux {
 		"/v1/tasks":                  {get: s.tasks},
 		"/v1/tasks/{id}/answer":      {post: taking(s, s.answer)},
 		"/v1/peers":                  {get: s.peers},
+		"/v1/peers/{name}":           {remove: s.remove},
+		"/v1/invitations":            {post: s.invite},
 		"/v1/self":                   {get: s.self},
 		"/v1/self/context":           {patch: taking(s, s.setContext)},
 		"/v1/self/login":             {post: taking(s, s.login)},
 		"/v1/self/logout":            {post: taking(s, s.logout)},
 		"/v1/self/reload":            {post: s.reload},
+		"/v1/self/join":              {post: taking(s, s.join)},
+		"/v1/self/drain":             {post: s.drain, remove: plain(s.peer.CancelDrain)},
+		"/v1/self/suspend":           {post: plain(s.peer.Suspend)},
+		"/v1/self/resume":            {post: plain(s.peer.Resume)},
+		"/v1/self/network-changed":   {post: plain(s.networkChanged)},
 	} {
 		mux.Handle(path, routes)
 	}

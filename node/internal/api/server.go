@@ -37,8 +37,19 @@ const (
 	minTokenBytes = 16
 )
 
-// ErrClosed occurs when the peer has stopped or is stopping.
-var ErrClosed = errors.New("the peer is stopping")
+var (
+	// ErrClosed occurs when the peer has stopped or is stopping.
+	ErrClosed = errors.New("the peer is stopping")
+	// ErrUnreachable occurs when the peer that made an invitation does not answer.
+	ErrUnreachable = errors.New("out of reach")
+)
+
+// A Member is a peer's card, and how the link to it runs.
+type Member struct {
+	core.Peer
+	Link string `json:"link,omitempty"` // tcp, quic or relay
+	Via  string `json:"via,omitempty"`  // the id of that relay
+}
 
 // A Peer is what the API serves. Package node documents the methods.
 type Peer interface {
@@ -56,8 +67,16 @@ type Peer interface {
 	Login(ctx context.Context, user string) error
 	Logout(ctx context.Context, user string) error
 	SetContext(ctx context.Context, changes map[string]any) error
-	Self(ctx context.Context) (core.Peer, error)
-	Peers(ctx context.Context) ([]core.Peer, error)
+	Self(ctx context.Context) (Member, error)
+	Peers(ctx context.Context) ([]Member, error)
+	Invite(ctx context.Context, valid time.Duration) (string, error)
+	Join(ctx context.Context, code string) error
+	Remove(ctx context.Context, peer string) (string, error)
+	Drain(ctx context.Context) ([]core.Tie, error)
+	CancelDrain() error
+	Suspend() error
+	Resume() error
+	NetworkChanged()
 	Reload() ([]string, error)
 }
 

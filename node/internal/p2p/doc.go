@@ -14,7 +14,15 @@
 //     if it has none, its next.
 //  3. If the leader's session has that token, two dials have crossed and it
 //     declines. Any other token shows that the follower has restarted or lost
-//     the session, and the leader accepts. The verdict is one byte.
+//     the session, and the leader accepts. It also accepts a direct stream in
+//     place of a relayed one. The verdict is one byte.
 //  4. An accepted stream replaces the session at both ends. Frames follow, each
 //     after its length as a varint.
+//
+// Only links dial. A link's addresses come from the configuration, the member's
+// card, mDNS and the DHT, and each relay in reach is one more. libp2p's relay and
+// DHT run over the connections that the links have made.
+//
+// A stranger is let in only while an invitation is open, and only to show its
+// secret: see [Host.Join].
 package p2p

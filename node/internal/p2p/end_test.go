@@ -44,7 +44,6 @@ func start(t testing.TB, identity *Identity, listen string, members ...Member) *
 	e.Host, err = Open(Config{
 		Identity: identity,
 		Listen:   strings.Fields(listen),
-		Members:  members,
 		MaxFrame: testFrameLimit,
 		Log:      hclog.New(&hclog.LoggerOptions{Output: &e.logged, Mutex: &e.logMu, Level: hclog.Debug}),
 		OnLink:   func(_ string, up bool) { record(map[bool]string{true: "up", false: "down"}[up], !up, up) },
@@ -55,6 +54,7 @@ func start(t testing.TB, identity *Identity, listen string, members ...Member) *
 		},
 	})
 	require.NoError(t, err)
+	e.SetMembers(members)
 	t.Cleanup(func() {
 		require.NoError(t, e.Close())
 		require.False(t, isUp, "Close must take the link down")

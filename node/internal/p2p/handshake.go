@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	protocolID protocol.ID = "/sojourn/1"
+	linkProtocol protocol.ID = "/sojourn/1"
 
 	// handshakeTimeout allows a few round trips on a very slow link.
 	handshakeTimeout = 10 * time.Second
@@ -40,8 +40,10 @@ func (l *link) handshake(stream network.Stream) (*session, error) {
 	if err := stream.SetDeadline(time.Now().Add(handshakeTimeout)); err != nil {
 		return nil, err
 	}
-	if err := negotiate(stream); err != nil {
-		return nil, err
+	if stream.Stat().Direction == network.DirOutbound {
+		if err := multistream.SelectProtoOrFail(linkProtocol, stream); err != nil {
+			return nil, err
+		}
 	}
 	settle := l.follow
 	if l.leader {
@@ -57,16 +59,6 @@ func (l *link) handshake(stream network.Stream) (*session, error) {
 	return s, nil
 }
 
-func negotiate(stream network.Stream) error {
-	if stream.Stat().Direction == network.DirOutbound {
-		return multistream.SelectProtoOrFail(protocolID, stream)
-	}
-	protocols := multistream.NewMultistreamMuxer[protocol.ID]()
-	protocols.AddHandler(protocolID, nil)
-	_, _, err := protocols.Negotiate(stream)
-	return err
-}
-
 func (l *link) lead(stream network.Stream) (*session, error) {
 	var offer token
 	if _, err := io.ReadFull(stream, offer[:]); err != nil {
@@ -74,7 +66,8 @@ func (l *link) lead(stream network.Stream) (*session, error) {
 	}
 	l.mu.Lock()
 	s := l.current
-	crossed := s != nil && s.token == offer && s.ctx.Err() == nil
+	shortcut := s != nil && s.relay != "" && relayOf(stream.Conn()) == ""
+	crossed := s != nil && s.token == offer && s.ctx.Err() == nil && !shortcut
 	if !crossed {
 		s = l.adopt(stream, offer)
 	}

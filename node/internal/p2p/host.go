@@ -4,67 +4,84 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/hashicorp/go-hclog"
+	dht "github.com/libp2p/go-libp2p-kad-dht"
 	"github.com/libp2p/go-libp2p/core/network"
 	ma "github.com/multiformats/go-multiaddr"
 	manet "github.com/multiformats/go-multiaddr/net"
 )
 
-// maxLearned bounds the addresses taken from one card. A device with eight
-// interfaces, two IP versions and two transports has as many.
-const maxLearned = 32
-
-// Config describes a host. Identity, MaxFrame and the callbacks are required.
+// Config describes a host. Identity, MaxFrame, OnLink and OnFrame are required.
 //
-// For one peer the callbacks never overlap: OnLink alternates, starting with
-// up, and OnFrame comes only between an up and its down. They may block, which
-// slows that peer down, and may call any method but Close and RemoveMember. The first may come
-// before Open returns.
+// For one peer those two never overlap: OnLink alternates, starting with up,
+// and OnFrame comes only between an up and its down. Callbacks may block, which
+// slows that peer down, and may call any method but Close.
 type Config struct {
 	Identity *Identity
 	Listen   []string // multiaddrs; with none, the host only dials
-	Members  []Member
+	Announce []string // more multiaddrs at which it can be dialled
+	MDNS     bool
 	MaxFrame int // in bytes, in both directions
 	Log      hclog.Logger
 	OnLink   func(peer string, up bool)
 	OnFrame  func(peer string, frame []byte) // frame is the callee's to keep
+	// OnJoin decides on a peer that shows the secret of an invitation. Before it
+	// returns nil, it must have made that peer a member.
+	OnJoin func(peer string, secret []byte) error
+	// OnChange says that [Host.Addrs] may have changed, or the device has slept.
+	OnChange func()
 }
 
 // A Host is one peer's end of its links. It is safe for concurrent use.
 type Host struct {
-	config Config
-	log    hclog.Logger
-	net    *stack
+	config    Config
+	log       hclog.Logger
+	gater     *gater
+	net       *stack
+	services  *services
+	dht       *dht.IpfsDHT
+	lan       lan
+	listening []ma.Multiaddr
 
 	ctx   context.Context
 	stop  context.CancelFunc
 	tasks sync.WaitGroup // added to only under mu while ctx lasts, or by a task
 	close func() error
 
+	ready    chan struct{} // closed once the members are known
+	stirred  chan struct{} // there is a sign that the device's network has changed
+	seeking  atomic.Bool
+	relaying atomic.Bool
+
 	mu    sync.RWMutex
 	links map[string]*link // by member id
+	// turns outlive their links, so that the callbacks for a member that is taken
+	// out and put back do not overlap.
+	turns map[string]chan struct{}
 }
 
-// Open listens on every address of config.Listen, or fails, and starts to dial
-// the members.
+// Open listens on every address of config.Listen, or fails. Callers wait at the
+// gater until the first [Host.SetMembers].
 func Open(config Config) (*Host, error) {
 	if config.Identity == nil || config.MaxFrame <= 0 || config.OnLink == nil || config.OnFrame == nil {
-		return nil, errors.New("p2p: an identity, a frame limit and both callbacks are required")
+		return nil, errors.New("p2p: an identity, a frame limit and the callbacks for links and frames are required")
 	}
-	h := &Host{config: config, log: config.Log, links: map[string]*link{}}
+	h := &Host{config: config, log: config.Log, ready: make(chan struct{}), stirred: make(chan struct{}, 1), turns: map[string]chan struct{}{}}
 	if h.log == nil {
 		h.log = hclog.NewNullLogger()
 	}
+	h.gater = &gater{host: h, guests: map[network.Conn]bool{}}
 	var err error
-	if h.net, err = newStack(config.Identity, &gater{host: h}); err != nil {
+	if h.net, err = newStack(config.Identity, h.gater); err != nil {
 		return nil, fmt.Errorf("start the network: %w", err)
 	}
 	h.ctx, h.stop = context.WithCancel(context.Background())
 	h.close = sync.OnceValue(h.shutDown)
-	h.net.SetStreamHandler(h.answer)
 	if err := h.start(); err != nil {
 		_ = h.Close()
 		return nil, err
@@ -72,16 +89,10 @@ func Open(config Config) (*Host, error) {
 	return h, nil
 }
 
-// start holds the lock throughout, so that an early caller waits at the gater
-// until all members are known, and a failed start has made no callback.
-func (h *Host) start() (err error) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	defer func() {
-		if err != nil {
-			h.stop()
-		}
-	}()
+func (h *Host) start() error {
+	if err := h.startServices(); err != nil {
+		return fmt.Errorf("start the network: %w", err)
+	}
 	for _, s := range h.config.Listen {
 		addr, err := parseAddr(s)
 		if err == nil {
@@ -91,17 +102,18 @@ func (h *Host) start() (err error) {
 			return fmt.Errorf("listen on %s: %w", s, err)
 		}
 	}
-	for _, member := range h.config.Members {
-		if err := h.addMember(member); err != nil {
-			return err
-		}
-	}
+	h.listening = ma.FilterAddrs(h.net.ListenAddresses(), supported.Matches)
+	h.tasks.Go(h.watchDevice)
 	return nil
 }
 
-// Addrs returns the addresses at which others may dial this host, sorted.
+// Listening returns [Config.Listen] with the ports that the system has chosen.
+func (h *Host) Listening() []string { return spell(h.listening) }
+
+// Addrs returns the addresses at which others may dial this host: the announced
+// ones, and then its own, sorted.
 func (h *Host) Addrs() []string {
-	return dialable(h.net.ListenAddresses(), manet.InterfaceMultiaddrs)
+	return slices.Concat(h.config.Announce, dialable(h.listening, manet.InterfaceMultiaddrs))
 }
 
 // dialable spells out each address that stands for all interfaces.
@@ -135,78 +147,89 @@ func (h *Host) Send(peer string, frame []byte) {
 		h.log.Error("dropped an outgoing frame that is over the limit", "peer", peer, "bytes", len(frame), "limit", h.config.MaxFrame)
 		return
 	}
-	if l := h.linkTo(peer); l != nil {
-		if s := l.announced.Load(); s != nil {
-			s.enqueue(frame)
-		}
+	if s := h.sessionWith(peer); s != nil {
+		s.enqueue(frame)
 	}
 }
 
-// AddMember admits a peer and keeps a link to it. For one that is a member
-// already it adds the addresses. The host's own id is ignored, so that all
-// peers can share one list.
-func (h *Host) AddMember(member Member) error {
+// SetMembers admits those peers and no others, and keeps a link to each. It never
+// blocks. The host's own id, and what it cannot parse, are ignored.
+func (h *Host) SetMembers(members []Member) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	return h.addMember(member)
-}
-
-func (h *Host) addMember(member Member) error {
-	id, err := parseID(member.ID)
-	if err != nil {
-		return err
+	if h.ctx.Err() != nil {
+		return
 	}
-	addrs := make([]ma.Multiaddr, len(member.Addrs))
-	for i, s := range member.Addrs {
-		if addrs[i], err = parseAddr(s); err != nil {
-			return fmt.Errorf("member %s: %w", id, err)
+	links := make(map[string]*link, len(members))
+	for _, member := range members {
+		id, err := parseID(member.ID)
+		if err != nil || id == h.config.Identity.id || links[id.String()] != nil {
+			continue
+		}
+		l, known := h.links[id.String()]
+		if !known {
+			l = newLink(h, id)
+		}
+		links[l.name] = l
+		if l.setAddrs(configured, parseUsable(member.Addrs)); !known {
+			h.tasks.Go(l.keepUp)
 		}
 	}
-	if id == h.config.Identity.id || h.ctx.Err() != nil {
-		return nil
+	for name, l := range h.links {
+		if links[name] == nil {
+			l.stop()
+		}
 	}
-	l := h.links[id.String()]
-	if l == nil {
-		l = newLink(h, id)
-		h.links[l.name] = l
-		h.tasks.Go(l.keepUp)
+	if h.links == nil {
+		close(h.ready)
 	}
-	l.configure(addrs)
-	return nil
+	h.links = links
 }
 
-// RemoveMember makes a peer a stranger. It takes the link down, and returns
-// after the last callback for that peer has.
-func (h *Host) RemoveMember(peer string) {
-	h.mu.Lock()
-	l := h.links[peer]
-	delete(h.links, peer)
-	h.mu.Unlock()
-	if l != nil {
-		l.stop()
-		l.turn <- struct{}{} // and is never given back
-	}
-}
-
-// Learn replaces the addresses that a member has given for itself; those from
-// its [Member] stay. If they have changed and the link is down, it dials at
-// once. Strangers, and addresses that this host cannot use, are ignored.
-func (h *Host) Learn(peer string, addrs []string) {
+// Learn takes what a member's card says: its addresses, and whether it is a
+// relay. If the addresses have changed and the link is down, it dials at once.
+// Strangers, and addresses that this host cannot use, are ignored.
+func (h *Host) Learn(peer string, addrs []string, relay bool) {
 	l := h.linkTo(peer)
 	if l == nil {
 		return
 	}
-	var usable []ma.Multiaddr
-	for _, s := range addrs {
-		if addr, err := parseAddr(s); err == nil && len(usable) < maxLearned {
-			usable = append(usable, addr)
+	l.setAddrs(onCard, parseUsable(addrs))
+	l.relays.Store(relay)
+	if s := l.announced.Load(); s != nil {
+		select {
+		case s.learned <- struct{}{}:
+		default:
 		}
 	}
-	l.learn(usable)
+}
+
+// SetSeeking says whether work waits for an absent member. Only then are absent
+// members dialled every few seconds.
+func (h *Host) SetSeeking(seeking bool) {
+	if was := h.seeking.Swap(seeking); seeking && !was {
+		for _, l := range h.allLinks() {
+			l.hurry()
+		}
+	}
+}
+
+// Route returns how the link to a member runs: over "tcp" or "quic", or through
+// the "relay" with the id via. Both are empty if the link is down.
+func (h *Host) Route(peer string) (how, via string) {
+	switch s := h.sessionWith(peer); {
+	case s == nil:
+		return "", ""
+	case s.relay != "":
+		return "relay", s.relay
+	case isQUIC(s.stream.Conn().RemoteMultiaddr()):
+		return "quic", ""
+	}
+	return "tcp", ""
 }
 
 // Close takes every link down, dropping what is queued, and returns after the
-// last callback has.
+// last callback has. The other methods may still be called, to no effect.
 func (h *Host) Close() error { return h.close() }
 
 func (h *Host) shutDown() error {
@@ -218,6 +241,17 @@ func (h *Host) shutDown() error {
 	return err
 }
 
+// spawn runs a task, unless the host is closing.
+func (h *Host) spawn(task func()) bool {
+	h.mu.RLock()
+	defer h.mu.RUnlock()
+	if h.ctx.Err() != nil {
+		return false
+	}
+	h.tasks.Go(task)
+	return true
+}
+
 // linkTo returns nil for a stranger.
 func (h *Host) linkTo(peer string) *link {
 	h.mu.RLock()
@@ -225,14 +259,15 @@ func (h *Host) linkTo(peer string) *link {
 	return h.links[peer]
 }
 
-// answer takes a stream that the other end has opened.
-func (h *Host) answer(stream network.Stream) {
+func (h *Host) allLinks() []*link {
 	h.mu.RLock()
 	defer h.mu.RUnlock()
-	l := h.links[stream.Conn().RemotePeer().String()]
-	if l == nil || h.ctx.Err() != nil {
-		_ = stream.Reset()
-		return
+	return slices.Collect(maps.Values(h.links))
+}
+
+func (h *Host) sessionWith(peer string) *session {
+	if l := h.linkTo(peer); l != nil {
+		return l.announced.Load()
 	}
-	h.tasks.Go(func() { l.use(stream) })
+	return nil
 }

@@ -43,8 +43,8 @@ func TestCrossingDialsSettleOnOneLink(t *testing.T) {
 			a := start(t, first, listen, Member{ID: second.ID()})
 			b := start(t, second, anyTCP+" "+anyQUIC, Member{ID: first.ID()})
 			addrs := b.Addrs()
-			b.Learn(a.id(), a.Addrs())
-			a.Learn(b.id(), addrs)
+			b.Learn(a.id(), a.Addrs(), false)
+			a.Learn(b.id(), addrs, false)
 			a.expect("up")
 			b.expect("up")
 			for range 20 {
@@ -60,13 +60,13 @@ func TestAStrangerIsRefusedUntilAdded(t *testing.T) {
 	everyWay(t, func(t *testing.T, listen string, first, second *Identity) {
 		host := start(t, second, listen)
 		stranger := start(t, first, listen, host.member())
-		host.Learn(stranger.id(), stranger.Addrs())
+		host.Learn(stranger.id(), stranger.Addrs(), false)
 		require.Eventually(t, func() bool { return strings.Contains(host.logText(), "not a member: peer="+stranger.id()) }, testPatience, time.Millisecond)
 		require.Empty(t, host.net.Conns())
 		require.Empty(t, host.events)
 		require.Empty(t, stranger.events)
 
-		require.NoError(t, host.AddMember(Member{ID: stranger.id()}))
+		host.SetMembers([]Member{{ID: stranger.id()}})
 		host.expect("up")
 		stranger.expect("up")
 		talk(host, stranger)
@@ -76,13 +76,12 @@ func TestAStrangerIsRefusedUntilAdded(t *testing.T) {
 func TestARemovedMemberIsAStrangerUntilAddedAgain(t *testing.T) {
 	everyWay(t, func(t *testing.T, listen string, first, second *Identity) {
 		a, b := connect(t, listen, first, second)
-		b.RemoveMember(a.id())
-		require.Len(t, b.events, 1, "the last callback comes before it returns")
+		b.SetMembers(nil)
 		a.expect("down")
 		b.expect("down")
 		require.Eventually(t, func() bool { return strings.Contains(b.logText(), "not a member") }, testPatience, time.Millisecond)
 
-		require.NoError(t, b.AddMember(Member{ID: a.id()}))
+		b.SetMembers([]Member{{ID: a.id()}})
 		a.expect("up")
 		b.expect("up")
 		talk(a, b)
@@ -140,7 +139,7 @@ func TestANewAddressIsLearned(t *testing.T) {
 		a := start(t, first, "", Member{ID: second.ID()})
 		for range 2 {
 			b := start(t, second, listen, Member{ID: first.ID()})
-			a.Learn(b.id(), append(b.Addrs(), "nonsense"))
+			a.Learn(b.id(), append(b.Addrs(), "nonsense"), false)
 			a.expect("up")
 			b.expect("up")
 			talk(a, b)

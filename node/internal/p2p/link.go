@@ -3,7 +3,6 @@ package p2p
 import (
 	"context"
 	"errors"
-	"math/rand/v2"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -11,18 +10,12 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
-	"github.com/libp2p/go-libp2p/core/peerstore"
 	ma "github.com/multiformats/go-multiaddr"
 )
 
 const (
-	// The pause between dials doubles from minPause to maxPause: a blip costs
-	// little, and a member that was away for long is found within seconds.
-	minPause = 100 * time.Millisecond
-	maxPause = 3 * time.Second
-
-	// Only a session that lasted this long resets the pause, so a link that
-	// breaks on its first frame does not spin.
+	// Only a session that lasted this long resets the pause between dials, so a
+	// link that breaks on its first frame does not spin.
 	steadyAfter = time.Second
 
 	// A member that restarts displaces its own session once. Two devices with one
@@ -32,129 +25,107 @@ const (
 	rivalWindow = 30 * time.Second
 )
 
+// A source is where some of a member's addresses have come from.
+type source int
+
+const (
+	configured source = iota
+	onCard
+	onLAN
+	inDHT
+	sources
+)
+
 // A link is all that a host knows of one member.
 type link struct {
 	host   *Host
 	id     peer.ID
 	name   string
-	leader bool // whether this end decides which stream counts
+	leader bool        // whether this end decides which stream counts
+	relays atomic.Bool // its card says so
 
 	ctx  context.Context // ends with the host, or when the member is removed
 	stop context.CancelFunc
 
 	turn      chan struct{}           // held by the session that is making callbacks
 	announced atomic.Pointer[session] // that session, to which Send writes
+	hurried   chan struct{}           // shortens the present pause
 
-	mu         sync.Mutex
-	current    *session // the latest to be accepted; nil once it has ended
-	next       token    // what a follower offers while it has no session
-	steady     bool     // whether a session has lasted since the last pause
-	displaced  int      // how many young sessions in a row were replaced while they lived
-	configured []ma.Multiaddr
-	learned    []ma.Multiaddr
-	interrupt  context.CancelFunc // cuts the present dial or pause short
+	mu        sync.Mutex
+	current   *session // the latest to be accepted; nil once it has ended
+	next      token    // what a follower offers while it has no session
+	displaced int      // how many young sessions in a row were replaced while they lived
+	addrs     [sources][]ma.Multiaddr
+	// calm lasts until there is news that makes a new dial worth more than the
+	// present dial or pause.
+	calm      context.Context
+	endCalm   context.CancelFunc
+	searchAt  time.Time // no search starts before then
+	searchGap time.Duration
 }
 
+// newLink is called with h.mu held.
 func newLink(h *Host, id peer.ID) *link {
-	ctx, stop := context.WithCancel(h.ctx)
-	return &link{
-		host:      h,
-		ctx:       ctx,
-		stop:      stop,
-		id:        id,
-		name:      id.String(),
-		leader:    h.config.Identity.id < id,
-		turn:      make(chan struct{}, 1),
-		next:      newToken(),
-		interrupt: func() {},
+	l := &link{host: h, id: id, name: id.String(), leader: h.config.Identity.id < id, next: newToken(), hurried: make(chan struct{}, 1)}
+	if h.turns[l.name] == nil {
+		h.turns[l.name] = make(chan struct{}, 1)
 	}
+	l.turn = h.turns[l.name]
+	l.ctx, l.stop = context.WithCancel(h.ctx)
+	l.calm, l.endCalm = context.WithCancel(l.ctx)
+	return l
 }
 
-func (l *link) configure(addrs []ma.Multiaddr) {
+// setAddrs replaces the addresses from one source. One that is new is news.
+func (l *link) setAddrs(from source, addrs []ma.Multiaddr) {
 	l.mu.Lock()
-	defer l.mu.Unlock()
-	known := len(l.configured)
-	if l.configured = ma.Unique(append(l.configured, addrs...)); len(l.configured) > known {
+	known := slices.Concat(l.addrs[:]...)
+	l.addrs[from] = addrs
+	l.mu.Unlock()
+	if slices.ContainsFunc(addrs, func(addr ma.Multiaddr) bool { return !ma.Contains(known, addr) }) {
 		l.interrupt()
 	}
 }
 
-func (l *link) learn(addrs []ma.Multiaddr) {
-	addrs = ma.Unique(addrs) // also sorts
+// interrupt has the link dial afresh, unless it is up and direct.
+func (l *link) interrupt() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if !slices.EqualFunc(addrs, l.learned, ma.Multiaddr.Equal) {
-		l.learned = addrs
-		l.interrupt()
-	}
+	l.endCalm()
+	l.calm, l.endCalm = context.WithCancel(l.ctx)
 }
 
-// keepUp dials whenever the link is down, until it is stopped.
-func (l *link) keepUp() {
-	pause := minPause
-	for l.ctx.Err() == nil {
-		ctx, cancel := context.WithCancel(l.ctx)
-		l.mu.Lock()
-		l.interrupt = cancel
-		current, addrs := l.current, slices.Concat(l.configured, l.learned)
-		l.mu.Unlock()
-
-		if current != nil {
-			<-current.ended
-		} else if err := l.dial(ctx, addrs); err != nil && ctx.Err() == nil {
-			l.host.log.Trace("dial failed", "peer", l.name, "error", err)
-		}
-
-		l.mu.Lock()
-		if l.steady {
-			pause, l.steady = minPause, false
-		}
-		l.mu.Unlock()
-		select {
-		case <-time.After(pause/2 + rand.N(pause/2)):
-			pause = min(2*pause, maxPause)
-		case <-ctx.Done():
-			pause = minPause
-		}
-		cancel()
-	}
+// startOver is interrupt for news that also outdates earlier searches.
+func (l *link) startOver() {
+	l.mu.Lock()
+	l.searchAt, l.searchGap = time.Time{}, 0
+	l.mu.Unlock()
+	l.interrupt()
 }
 
-// dial opens a stream and, if that becomes a session, returns when it is over.
-func (l *link) dial(ctx context.Context, addrs []ma.Multiaddr) error {
-	if len(addrs) == 0 {
-		return nil
-	}
-	net := l.host.net
-	net.Peerstore().ClearAddrs(l.id)
-	net.Peerstore().AddAddrs(l.id, addrs, peerstore.PermanentAddrTTL)
-	net.Backoff().Clear(l.id) // libp2p's own pause grows to five minutes
-	conn, err := net.DialPeer(ctx, l.id)
-	if err != nil {
-		return err
-	}
-	// Not ctx: the other end may be using conn, so it is closed only if it is broken.
-	stream, err := conn.NewStream(l.ctx)
-	if err != nil {
-		_ = conn.Close()
-		return err
-	}
-	l.use(stream)
-	return nil
+func (l *link) state() (current *session, calm context.Context) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.current, l.calm
 }
 
-// use shakes hands on a new stream and, if it is accepted, serves it to its end.
-func (l *link) use(stream network.Stream) {
+// use shakes hands on a new stream and, if it is accepted, has it served.
+func (l *link) use(stream network.Stream) error {
 	s, err := l.handshake(stream)
-	if err != nil {
-		l.host.log.Debug("a stream did not become the link", "peer", l.name, "cause", err)
-		if errors.Is(err, errDeclined) {
-			_ = stream.Close()
-		} else {
-			_ = stream.Conn().Close() // or the next dial would be handed it again
-		}
-		return
+	switch {
+	case err == nil:
+		l.host.tasks.Go(func() { l.run(s) })
+		return nil
+	case errors.Is(err, errDeclined):
+		_ = stream.Close()
+	default:
+		_ = stream.Conn().Close() // or the next dial would be handed it again
 	}
+	l.host.log.Debug("a stream did not become the link", "peer", l.name, "cause", err)
+	return err
+}
+
+func (l *link) run(s *session) {
 	defer l.retire(s)
 	select {
 	case l.turn <- struct{}{}:
@@ -168,7 +139,10 @@ func (l *link) serve(s *session) {
 	config, log := &l.host.config, l.host.log
 	log.Debug("link up", "peer", l.name, "address", s.stream.Conn().RemoteMultiaddr().String())
 	l.announced.Store(s)
-	l.host.tasks.Go(func() { s.end(s.write()) })
+	var helpers sync.WaitGroup
+	defer helpers.Wait()
+	helpers.Go(func() { s.end(s.write()) })
+	helpers.Go(func() { l.attend(s) })
 	config.OnLink(l.name, true)
 
 	s.end(s.read(config.MaxFrame, func(frame []byte) { config.OnFrame(l.name, frame) }))
@@ -182,14 +156,34 @@ func (l *link) serve(s *session) {
 	config.OnLink(l.name, false)
 }
 
+// attend does what goes with a session, for as long as that lasts.
+func (l *link) attend(s *session) {
+	if s.relay != "" {
+		l.seekShortcut(s)
+		return
+	}
+	defer l.unlist()
+	for s.ctx.Err() == nil {
+		l.list(s)
+		l.reserve(s)
+		select {
+		case <-s.learned:
+		case <-s.ctx.Done():
+		}
+	}
+}
+
 // retire forgets a session that has ended.
 func (l *link) retire(s *session) {
 	_ = s.stream.Conn().Close() // before the next dial, which must not find it
 	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.current == s {
+	last := l.current == s
+	if last {
 		l.current, l.next = nil, newToken()
-		l.steady = time.Since(s.began) > steadyAfter
+	}
+	l.mu.Unlock()
+	if last && time.Since(s.began) > steadyAfter {
+		l.startOver()
 	}
 	close(s.ended)
 }

@@ -9,6 +9,10 @@ import (
 	mafmt "github.com/multiformats/go-multiaddr-fmt"
 )
 
+// maxAddrs bounds the addresses taken from one source. A device with eight
+// interfaces, two IP versions and two transports has as many.
+const maxAddrs = 32
+
 // A Member is a peer that may connect, with the addresses at which to dial it.
 type Member struct {
 	ID    string
@@ -50,6 +54,30 @@ func parseID(s string) (peer.ID, error) {
 		return "", fmt.Errorf("%q is not a peer id: %w", s, err)
 	}
 	return id, nil
+}
+
+// usable returns the addresses that this host can dial, sorted and bounded.
+func usable(addrs []ma.Multiaddr) []ma.Multiaddr {
+	addrs = ma.Unique(ma.FilterAddrs(addrs, supported.Matches))
+	return addrs[:min(len(addrs), maxAddrs)]
+}
+
+func parseUsable(texts []string) []ma.Multiaddr {
+	var addrs []ma.Multiaddr
+	for _, text := range texts {
+		if addr, err := ma.NewMultiaddr(text); err == nil {
+			addrs = append(addrs, addr)
+		}
+	}
+	return usable(addrs)
+}
+
+func spell(addrs []ma.Multiaddr) []string {
+	texts := make([]string, len(addrs))
+	for i, addr := range addrs {
+		texts[i] = addr.String()
+	}
+	return texts
 }
 
 var supported = mafmt.Or(mafmt.TCP, mafmt.And(mafmt.UDP, mafmt.Base(ma.P_QUIC_V1)))

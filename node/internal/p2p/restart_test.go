@@ -42,12 +42,10 @@ func echo(keyPath, listen, other string) {
 		OnLink:  func(string, bool) {},
 		OnFrame: func(peer string, frame []byte) { host.Send(peer, frame) },
 	})
-	if err == nil {
-		err = host.AddMember(member)
-	}
 	if err != nil {
 		panic(err)
 	}
+	host.SetMembers([]Member{member})
 	fmt.Println(host.Addrs()[0])
 	_, _ = io.ReadAll(os.Stdin)
 }
@@ -129,7 +127,7 @@ func TestASilentPeerGoesDown(t *testing.T) {
 			}
 			child, addr := startEcho(t, other, listen, member)
 			if dials {
-				a.Learn(other.ID(), []string{addr})
+				a.Learn(other.ID(), []string{addr}, false)
 			}
 			a.expect("up")
 			a.expectEcho(other.ID())

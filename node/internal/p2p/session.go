@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
@@ -28,6 +29,10 @@ type session struct {
 	stream network.Stream
 	token  token
 	began  time.Time
+	relay  string // the member through which it runs, if any
+
+	learned  chan struct{} // the member's card has changed
+	reserved atomic.Bool   // the member passes circuits on to this host
 
 	ctx   context.Context
 	end   context.CancelCauseFunc // never blocks; the first cause counts
@@ -41,11 +46,13 @@ type session struct {
 
 func newSession(ctx context.Context, stream network.Stream, t token) *session {
 	s := &session{
-		stream: stream,
-		token:  t,
-		began:  time.Now(),
-		ended:  make(chan struct{}),
-		filled: make(chan struct{}, 1),
+		stream:  stream,
+		token:   t,
+		began:   time.Now(),
+		relay:   relayOf(stream.Conn()),
+		learned: make(chan struct{}, 1),
+		ended:   make(chan struct{}),
+		filled:  make(chan struct{}, 1),
 	}
 	s.ctx, s.end = context.WithCancelCause(ctx)
 	// This wakes the reader and the writer, and tells the other end.

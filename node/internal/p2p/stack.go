@@ -9,8 +9,10 @@ import (
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/connmgr"
+	"github.com/libp2p/go-libp2p/core/event"
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/sec"
+	"github.com/libp2p/go-libp2p/core/transport"
 	"github.com/libp2p/go-libp2p/p2p/host/eventbus"
 	"github.com/libp2p/go-libp2p/p2p/host/peerstore/pstoremem"
 	rcmgr "github.com/libp2p/go-libp2p/p2p/host/resource-manager"
@@ -39,19 +41,22 @@ const (
 	// maxConnsPerAddress replaces libp2p's 8: a whole site may share one address.
 	maxConnsPerAddress = 4096
 
-	// maxStreams is for one connection, which needs two when dials cross.
-	maxStreams = 8
+	// maxStreams is for one connection, and what libp2p allows over QUIC. All but
+	// a few are for circuits through a relay.
+	maxStreams = 256
 )
 
 // A stack is the part of libp2p that a host needs. It is put together by hand
 // because libp2p.New links in every transport and starts services of its own.
 type stack struct {
 	*swarm.Swarm
-	parts []io.Closer
+	events  event.Bus
+	upgrade transport.Upgrader // secures and multiplexes TCP and circuits
+	parts   []io.Closer
 }
 
 func newStack(identity *Identity, gater connmgr.ConnectionGater) (_ *stack, err error) {
-	s := &stack{}
+	s := &stack{events: eventbus.NewBus()}
 	defer func() {
 		if err != nil {
 			_ = s.Close()
@@ -67,7 +72,8 @@ func newStack(identity *Identity, gater connmgr.ConnectionGater) (_ *stack, err 
 		return nil, err
 	}
 	s.parts = append(s.parts, resources)
-	s.Swarm, err = swarm.NewSwarm(identity.id, peers, eventbus.NewBus(),
+	s.Swarm, err = swarm.NewSwarm(identity.id, peers, s.events,
+		swarm.WithDialRanker(directFirst),
 		swarm.WithConnectionGater(gater),
 		swarm.WithResourceManager(resources),
 		// Redialling an absent member would look like a network that drops UDP or IPv6.
@@ -112,16 +118,16 @@ func (s *stack) addTCP(identity *Identity, gater connmgr.ConnectionGater) error 
 	if err != nil {
 		return err
 	}
-	upgrade, err := upgrader.New([]sec.SecureTransport{withTLS, withNoise}, muxers, nil, s.ResourceManager(), gater)
+	s.upgrade, err = upgrader.New([]sec.SecureTransport{withTLS, withNoise}, muxers, nil, s.ResourceManager(), gater)
 	if err != nil {
 		return err
 	}
 	// With SO_REUSEPORT, two peers given one port would each get half the calls.
-	transport, err := tcp.NewTCPTransport(upgrade, s.ResourceManager(), nil, tcp.DisableReuseport())
+	overTCP, err := tcp.NewTCPTransport(s.upgrade, s.ResourceManager(), nil, tcp.DisableReuseport())
 	if err != nil {
 		return err
 	}
-	return s.AddTransport(transport)
+	return s.AddTransport(overTCP)
 }
 
 func (s *stack) addQUIC(identity *Identity, gater connmgr.ConnectionGater) error {
@@ -143,11 +149,11 @@ func (s *stack) addQUIC(identity *Identity, gater connmgr.ConnectionGater) error
 	sockets.ClientConfig().KeepAlivePeriod = keepAlive
 	sockets.ClientConfig().MaxIdleTimeout = patience
 
-	transport, err := libp2pquic.NewTransport(identity.key, sockets, nil, gater, s.ResourceManager())
+	overQUIC, err := libp2pquic.NewTransport(identity.key, sockets, nil, gater, s.ResourceManager())
 	if err != nil {
 		return err
 	}
-	return s.AddTransport(transport)
+	return s.AddTransport(overQUIC)
 }
 
 func (s *stack) Close() (err error) {

@@ -13,6 +13,7 @@ import (
 // request uses the daemon's local API. That is for what the tests do by the
 // hundred, where starting a command each time would take most of their time.
 func (p *Peer) request(method, path string, body, result any) error {
+	require.Nil(p.t, p.inSite, "its API is on the loopback of another namespace")
 	client, err := localapi.NewClient(p.Home)
 	if err != nil {
 		return err
@@ -48,14 +49,28 @@ func (p *Peer) awaitMembers(what string, others []*Peer, connected bool) {
 	p.t.Helper()
 	Until(p.t, p.Name+" "+what, func() bool {
 		require.False(p.t, p.hasExited(), "%s has exited", p.Name)
-		var members []Member
-		err := p.request(http.MethodGet, "/peers", nil, &members)
-		if errors.Is(err, localapi.ErrNoPeer) {
-			return false
-		}
-		require.NoError(p.t, err)
-		return !slices.ContainsFunc(others, func(other *Peer) bool {
-			return other != p && !slices.Contains(members, Member{other.id, other.Name, connected})
+		members, running := p.tryMembers()
+		return running && !slices.ContainsFunc(others, func(other *Peer) bool {
+			return other != p && !slices.ContainsFunc(members, func(m Member) bool {
+				return m.ID == other.id && m.Name == other.Name && m.Connected == connected
+			})
 		})
 	})
+}
+
+func (p *Peer) tryMembers() (members []Member, running bool) {
+	p.t.Helper()
+	if p.inSite != nil {
+		result := p.Run("peers", "--json")
+		if result.Exit == ExitNoAnswer {
+			return nil, false
+		}
+		return decode[[]Member](p.t, result), true
+	}
+	err := p.request(http.MethodGet, "/peers", nil, &members)
+	if errors.Is(err, localapi.ErrNoPeer) {
+		return nil, false
+	}
+	require.NoError(p.t, err)
+	return members, true
 }

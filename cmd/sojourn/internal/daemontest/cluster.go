@@ -16,14 +16,17 @@ import (
 type Spec struct {
 	Name string
 	// The names of its recorded services, by the verbs that they have.
-	Compensable []string // do, undo
-	Confirmed   []string // do, undo, confirm
-	Protected   []string // prepare, commit, rollback
+	Compensable  []string // do, undo
+	Confirmed    []string // do, undo, confirm
+	Protected    []string // prepare, commit, rollback
+	Irreversible []string // do
 	// Config is more of peer.yaml. In it, http://127.0.0.1:9000 stands for the
 	// cluster's services.
 	Config string
 	// Down leaves the peer for the test to start.
 	Down bool
+	// Stranger keeps it off the others' lists of members, and them off its own.
+	Stranger bool
 	// Proxied puts [Cluster.Proxy] between this peer and all others.
 	Proxied bool
 }
@@ -59,7 +62,11 @@ func Start(t *testing.T, specs ...Spec) *Cluster {
 		p.WriteConfig()
 		if !p.Down {
 			p.Launch()
-			up = append(up, p)
+			if p.Stranger {
+				p.AwaitLinks()
+			} else {
+				up = append(up, p)
+			}
 		}
 	}
 	for _, p := range up {
@@ -91,7 +98,7 @@ func (p *Peer) WriteConfig() {
 	fmt.Fprintf(&b, "name: %s\nlisten: [/ip4/127.0.0.1/tcp/%d]\nmdns: false\n", p.Name, p.port)
 	var members []string
 	for _, other := range p.cluster.peers {
-		if other != p {
+		if other != p && !other.Stranger && !p.Stranger {
 			members = append(members, other.address())
 		}
 	}
@@ -109,6 +116,7 @@ func (p *Peer) WriteConfig() {
 		}
 	}
 	offer(p.Compensable, "do", "undo")
+	offer(p.Irreversible, "do")
 	offer(p.Confirmed, "do", "undo", "confirm")
 	offer(p.Protected, "prepare", "commit", "rollback")
 	require.NoError(p.t, os.WriteFile(filepath.Join(p.Home, "peer.yaml"), []byte(b.String()), 0o600))

@@ -42,8 +42,11 @@ type (
 	}
 	// A Member is an entry of "peers --json".
 	Member struct {
-		ID, Name  string
-		Connected bool
+		ID, Name                string
+		Connected               bool
+		Link, Via               string
+		Relay, Courier, Leaving bool
+		Queued, Carried         int
 	}
 )
 
@@ -73,7 +76,7 @@ func (p *Peer) Run(args ...string) Result {
 	var stdout, stderr strings.Builder
 	cmd := exec.CommandContext(ctx, Binary(p.t), append(args, "--home", p.Home)...)
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
-	require.NoError(p.t, start(cmd))
+	require.NoError(p.t, p.start(cmd))
 	_ = cmd.Wait() // ProcessState tells
 	require.NoError(p.t, ctx.Err(), "%v at %s\n%s", args, p.Name, stderr.String())
 	return Result{cmd.ProcessState.ExitCode(), stdout.String(), stderr.String()}
@@ -122,6 +125,22 @@ func (p *Peer) Status(id string) Status {
 func (p *Peer) Members() []Member {
 	p.t.Helper()
 	return decode[[]Member](p.t, p.Run("peers", "--json"))
+}
+
+// AwaitMember waits until the test accepts what the peer says of the other.
+func (p *Peer) AwaitMember(other *Peer, what string, accept func(Member) bool) {
+	p.t.Helper()
+	Until(p.t, p.Name+" to see "+other.Name+" "+what, func() bool {
+		return slices.ContainsFunc(p.Members(), func(m Member) bool { return m.ID == other.id && accept(m) })
+	})
+}
+
+// Invite makes each guest a member, with a code of its own.
+func (p *Peer) Invite(guests ...*Peer) {
+	p.t.Helper()
+	for _, guest := range guests {
+		guest.Must("join", p.Must("invite"))
+	}
 }
 
 // List returns all processes that the peer knows.

@@ -33,6 +33,14 @@ type Peer struct {
 	port    int
 	daemon  *exec.Cmd
 	exited  chan struct{}
+	inSite  func(*exec.Cmd) error // starts a command in its network namespace; nil without one
+}
+
+func (p *Peer) start(cmd *exec.Cmd) error {
+	if p.inSite != nil {
+		return p.inSite(cmd)
+	}
+	return start(cmd)
 }
 
 // ID returns the peer's id.
@@ -73,7 +81,7 @@ func (p *Peer) Launch() {
 	defer log.Close()
 	daemon, exited := exec.Command(Binary(p.t), "peer", "--home", p.Home), make(chan struct{})
 	daemon.Stdout, daemon.Stderr, daemon.SysProcAttr = log, log, dieWithParent()
-	require.NoError(p.t, start(daemon))
+	require.NoError(p.t, p.start(daemon))
 	p.daemon, p.exited = daemon, exited
 	go func() {
 		_ = daemon.Wait() // ProcessState tells

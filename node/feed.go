@@ -1,0 +1,95 @@
+package node
+
+import (
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+)
+
+// maxUnread bounds the processes that are remembered for a slow reader. Past a
+// page of them, to list them again is cheaper.
+const maxUnread = maxPage
+
+// A Change says what is worth reading again. It may name more than has changed.
+type Change struct {
+	Processes []string // whose status or tasks may have changed, in order of id
+	Peers     bool     // a member has come, gone, or changed its card or its reach
+	All       bool     // anything may have changed; the other fields are then empty
+}
+
+// A feed tells readers of changes, and never waits for one of them.
+type feed struct {
+	mu      sync.Mutex
+	readers map[*backlog]bool
+	up      map[string]bool // the links when the readers were last told
+}
+
+// A backlog is what one reader has yet to be told. Its feed's lock guards it.
+type backlog struct {
+	processes  map[string]bool
+	peers, all bool
+	ready      chan struct{}
+}
+
+// notify takes the output of a batch that is durable, and the links that are up.
+func (f *feed) notify(out core.Output, up map[string]bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if len(f.readers) == 0 {
+		f.up = nil
+		return
+	}
+	peers := out.Roster || len(out.Learned) > 0 || f.up == nil || !maps.Equal(f.up, up)
+	if peers {
+		f.up = maps.Clone(up)
+	} else if len(out.Changed) == 0 {
+		return
+	}
+	for b := range f.readers {
+		b.peers = b.peers || peers
+		for _, id := range out.Changed {
+			if b.all = b.all || len(b.processes) >= maxUnread; !b.all {
+				b.processes[id] = true
+			}
+		}
+		select {
+		case b.ready <- struct{}{}:
+		default:
+		}
+	}
+}
+
+func (f *feed) subscribe() (b *backlog, stop func()) {
+	b = &backlog{processes: map[string]bool{}, all: true, ready: make(chan struct{}, 1)}
+	b.ready <- struct{}{}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.readers == nil {
+		f.readers = map[*backlog]bool{}
+	}
+	f.readers[b] = true
+	return b, func() {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		delete(f.readers, b)
+	}
+}
+
+// take empties a backlog.
+func (f *feed) take(b *backlog) Change {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	change := Change{All: b.all}
+	if !b.all {
+		change.Processes, change.Peers = slices.Sorted(maps.Keys(b.processes)), b.peers
+	}
+	clear(b.processes)
+	b.peers, b.all = false, false
+	select {
+	case <-b.ready:
+	default:
+	}
+	return change
+}

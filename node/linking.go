@@ -1,0 +1,96 @@
+package node
+
+import (
+	"slices"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/node/internal/p2p"
+)
+
+// linking is the driver's part in keeping the core and the host in step.
+type linking struct {
+	up      map[string]bool
+	addrs   []string  // those on this peer's card
+	briefed *p2p.Host // the host that knows the present members and profile
+	members int
+}
+
+// A briefing is what the host must hear of one batch.
+type briefing struct {
+	host     *p2p.Host
+	members  []p2p.Member // nil if they have not changed
+	cards    []core.Peer
+	inviting time.Duration
+	seeking  bool
+}
+
+// prepareBriefing reads the core, after its flush.
+func (d *driver) prepareBriefing(out core.Output) briefing {
+	b := briefing{host: d.host(), cards: out.Learned, inviting: d.core.Inviting()}
+	profile := d.profile.Load()
+	if out.Roster || d.briefed != b.host {
+		// All cards, since a new member's may have come here before it was one.
+		b.members, b.cards = profile.withAddrs(d.core.Members()), d.core.Peers()
+		d.members = len(b.members)
+	}
+	b.seeking = (b.members != nil || len(d.up) != d.members) && (profile.leaving || d.core.Seeks())
+	return b
+}
+
+// brief tells the host, once the batch is durable.
+func (d *driver) brief(b briefing) {
+	b.host.SetInviting(b.inviting)
+	b.host.SetRelay(d.profile.Load().relays())
+	if b.members != nil {
+		b.host.SetMembers(b.members)
+	}
+	for _, card := range b.cards {
+		b.host.Learn(card.ID, card.Addrs, card.Relay)
+	}
+	b.host.SetSeeking(b.seeking)
+	d.briefed = b.host
+}
+
+func (d *driver) onFrame(peer string, frame []byte) {
+	d.post(event{tell: func(c *core.Core) error {
+		c.Receive(peer, frame)
+		return nil
+	}})
+}
+
+func (d *driver) onLink(peer string, up bool) {
+	d.post(event{
+		note: func() {
+			if up {
+				d.up[peer] = true
+				d.config.Log.Info("a member is in reach", "peer", peer)
+			} else {
+				delete(d.up, peer)
+				d.config.Log.Info("a member is out of reach", "peer", peer)
+			}
+		},
+		tell: func(c *core.Core) error {
+			c.Link(peer, up)
+			// A link that comes or goes is the sign that an interface may have.
+			return d.readdress(c)
+		},
+	})
+}
+
+// onChange runs a batch, in which the timers that a sleep has passed fire too.
+func (d *driver) onChange() { d.post(event{tell: d.readdress}) }
+
+func (d *driver) readdress(c *core.Core) error {
+	if slices.Equal(d.addrs, d.host().Addrs()) {
+		return nil
+	}
+	return d.publish(c)
+}
+
+// publish brings this peer's card, and then the host, up to date.
+func (d *driver) publish(c *core.Core) error {
+	d.addrs, d.briefed = d.host().Addrs(), nil
+	c.SetProfile(d.profile.Load().forCore(d.addrs))
+	return nil
+}
