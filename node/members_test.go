@@ -148,14 +148,14 @@ func TestReload(t *testing.T) {
 	needRestart, err := reload("peers: [%s]\nusers: dana\ncontext: {site: north}\nservices: {label: {exec: {do: label}}}\nretention: 1d", other.ID())
 	require.NoError(t, err)
 	require.Equal(t, []string{"retention"}, needRestart)
-	eventually(t, func() bool { return other.reaches(p) })
+	eventually(t, func() bool { return other.reaches(p) && p.reaches(other) })
 	before := self()
 	require.Equal(t, []string{"label", "work"}, before.Services)
 	require.Equal(t, []string{"dana"}, before.Users)
 	require.Equal(t, values{"site": "north"}, before.Context)
 
 	_, err = reload("users: eli\nservises: {}")
-	require.ErrorContains(t, err, `peer.yaml:3:1: unknown key "servises"`)
+	require.ErrorContains(t, err, `peer.yaml:4:1: unknown key "servises"`)
 	require.Equal(t, before, self())
 	require.True(t, p.reaches(other))
 

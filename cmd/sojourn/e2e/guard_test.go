@@ -46,9 +46,7 @@ func TestATakeoverFaultsOnAnIrreversibleCallWithoutItsResult(t *testing.T) {
 	letter.Await(id)
 	c.Peer("office").Kill()
 	letter.Open()
-	faulted := home.Settles(id, "faulted")
-	t.Logf("%+v", faulted)
-	assert.True(t, faulted.Waits("letter", "office"))
+	assert.True(t, home.Settles(id, "faulted").Waits("letter", "office was lost"))
 	assert.Empty(t, c.Calls(id, "do pay"))
 
 	home.Must("resolve", id, "--skip")

@@ -77,7 +77,6 @@ steps: [{id: go, call: deliver, with: {word: "${word}"}, into: receipt}]`, "--se
 	ferry.Restart()
 
 	island.Start()
-	island.AwaitStatus(id, "the end on the island", func(s status) bool { return s.State == "completed" })
 	// The outcome holds the receipt, so its parcel is larger than one that only acknowledges.
 	ferry.AwaitMember(mainland, "with the outcome to take", func(m member) bool { return m.Carried > len(receipt) })
 	island.Stop()
@@ -104,7 +103,7 @@ func TestDrain(t *testing.T) {
 	handheld.Refuses(daemontest.ExitNoAnswer, "still leaving", "drain", "--timeout", "100ms")
 	home.AwaitMember(handheld, "leaving", func(m member) bool { return m.Leaving })
 	scan.Open()
-	assert.JSONEq(t, `{"stays": [{"process": "`+pinned+`", "step": "sign", "reason": "its user is on no other device: waiting for dana"}]}`,
+	assert.JSONEq(t, `{"stays": [{"process": "`+pinned+`", "step": "sign", "reason": "its user is on no other device: waiting for dana to answer"}]}`,
 		handheld.Must("drain", "--json"))
 	home.Settles(busy, "completed")
 

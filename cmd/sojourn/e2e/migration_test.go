@@ -19,7 +19,7 @@ func TestSequenceTravelsOverThreePeers(t *testing.T) {
 	s := home.Settles(id, "completed")
 
 	assert.Equal(t, home.ID()+"\n", home.Must("id"))
-	assert.Contains(t, home.Members(), daemontest.Member{ID: c.Peer("hotel").ID(), Name: "hotel", Connected: true})
+	assert.Contains(t, home.Members(), daemontest.Member{ID: c.Peer("hotel").ID(), Name: "hotel", Connected: true, Link: "tcp"})
 	assert.Equal(t, id, home.Submit(sequence, "--set", "city=Porto", "--key", "once"))
 	assert.Equal(t, []string{"do flight@airline", "do room@hotel", "do pay@home"}, c.Story(id))
 	c.InOrder(id, "do flight", "do room", "do pay")

@@ -109,6 +109,8 @@ func TestBothSidesOfAPartitionKeepWorking(t *testing.T) {
 func TestALinkReturnsWithANewAddress(t *testing.T) {
 	// Sooner than this, no keep-alive could have shown that the old link is dead.
 	const unaided = 15 * time.Second
+	// By then both ends have given the link up, and pause as long as they will.
+	const longOutage = 45 * time.Second
 	for transport, listen := range map[string]string{"tcp": "tcp/4101", "quic": "udp/4101/quic-v1"} {
 		t.Run(transport, func(t *testing.T) {
 			lan := newLAN(t)
@@ -119,10 +121,8 @@ func TestALinkReturnsWithANewAddress(t *testing.T) {
 			roaming.IP("link set eth0 down")
 			out, in := sendTo(handheld, desk, "out"), sendTo(desk, handheld, "in")
 			desk.AwaitMember(handheld, "owed a message", func(m member) bool { return m.Queued > 0 })
-			if os.Getenv("SOJOURN_OUTAGE") != "" {
-				outage, err := time.ParseDuration(os.Getenv("SOJOURN_OUTAGE"))
-				require.NoError(t, err)
-				time.Sleep(outage)
+			if os.Getenv("SOJOURN_SLOW") != "" {
+				time.Sleep(longOutage)
 			}
 			readdress(roaming, "10.0.0.77/24")
 			roaming.IP("link set eth0 up")

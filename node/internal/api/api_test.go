@@ -111,6 +111,33 @@ func TestSubmitAndWaitInOneRequest(t *testing.T) {
 	require.Contains(t, s.send(t, "POST /v1/processes?wait=10ms", `{"definition": `+waits+`}`).body, `"state":"running"`)
 }
 
+func TestTheRoutesForMembersAndTheNetwork(t *testing.T) {
+	s := serve(t, node.Limits{})
+	s.send(t, "POST /v1/invitations", `{"expires": "soon"}`).isRefusal(t, 400, "expires")
+	s.send(t, "POST /v1/invitations", `{"expires": "31d"}`).isRefusal(t, 400, "30 days")
+	s.send(t, "POST /v1/invitations", "").isRefusal(t, 409, "listens on no address")
+	s.send(t, "POST /v1/self/join", `{"code": "sojourn1abc"}`).isRefusal(t, 400, "typo")
+	s.send(t, "DELETE /v1/peers/nobody", "").isRefusal(t, 404, "no member")
+
+	require.JSONEq(t, `{"stays": []}`, s.send(t, "POST /v1/self/drain?wait=0s", "").body)
+	require.Contains(t, s.send(t, "GET /v1/self", "").body, `"leaving":true`)
+	require.Equal(t, 200, s.send(t, "DELETE /v1/self/drain", "").status)
+	require.NotContains(t, s.send(t, "GET /v1/self", "").body, "leaving")
+
+	inviter, err := node.Open(node.Config{Home: t.TempDir(), Listen: []string{"/ip4/127.0.0.1/tcp/0"}})
+	require.NoError(t, err)
+	defer inviter.Close()
+	code, err := inviter.Invite(t.Context(), 0)
+	require.NoError(t, err)
+	join := func() answer { return s.send(t, "POST /v1/self/join", `{"code": "`+code+`"}`) }
+	require.Equal(t, 200, s.send(t, "POST /v1/self/suspend", "").status)
+	join().isRefusal(t, 409, "suspended")
+	require.Equal(t, 200, s.send(t, "POST /v1/self/resume", "").status)
+	require.Equal(t, 200, s.send(t, "POST /v1/self/network-changed", "").status)
+	require.NoError(t, inviter.Suspend())
+	join().isRefusal(t, 502, "unreachable")
+}
+
 func TestTheListIsPaged(t *testing.T) {
 	s := serve(t, node.Limits{})
 	var want, got []string
