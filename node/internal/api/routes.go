@@ -94,7 +94,7 @@ func taking[Body any](s *Server, obey func(*http.Request, Body) error) route {
 const (
 	// maxLoad bounds, in bytes, the submissions that are under way at once. Each
 	// counts as at least minLoad, about what its connection costs, so there are
-	// at most 2,048. Nothing else is ever refused as busy.
+	// at most 2,048. Nothing else counts.
 	maxLoad = 128 << 20
 	minLoad = 64 << 10
 
