@@ -40,7 +40,7 @@ func readConfigFile(home string) (Config, error) {
 	if err != nil {
 		return Config{}, err
 	}
-	config, err := parseConfig(data)
+	config, err := ParseConfig(data)
 	if problems := (process.Problems{}); errors.As(err, &problems) {
 		return Config{}, fileError{path, problems}
 	}
@@ -65,7 +65,9 @@ func (e fileError) Error() string {
 
 type configReader struct{ document.Reader }
 
-func parseConfig(data []byte) (Config, error) {
+// ParseConfig reads the text of a peer.yaml, and leaves Home to the caller. Its
+// error is a [process.Problems].
+func ParseConfig(data []byte) (Config, error) {
 	root, err := document.Parse(data, process.Limits{})
 	if err != nil {
 		return Config{}, err

@@ -39,7 +39,7 @@ services:
 `
 
 func TestEveryKeyIsRead(t *testing.T) {
-	config, err := parseConfig([]byte(everyKey))
+	config, err := ParseConfig([]byte(everyKey))
 	require.NoError(t, err)
 	p, err := newProfile(config)
 	require.NoError(t, err)
@@ -95,7 +95,7 @@ var mistakes = map[string]string{
 
 func TestEachMistakeIsReportedOnceWithItsPlace(t *testing.T) {
 	for text, want := range mistakes {
-		_, err := parseConfig([]byte(text))
+		_, err := ParseConfig([]byte(text))
 		var problems process.Problems
 		require.ErrorAs(t, err, &problems, text)
 		require.Len(t, problems, 1, text)
@@ -115,7 +115,7 @@ func TestListening(t *testing.T) {
 		require.NoError(t, p2p.CheckAddr(addr))
 	}
 
-	config, err = parseConfig([]byte("listen: []"))
+	config, err = ParseConfig([]byte("listen: []"))
 	require.NoError(t, err)
 	require.Equal(t, [][]string{{}}, listenChoices(config.Listen, "an id"))
 }
@@ -127,7 +127,7 @@ func FuzzConfig(f *testing.F) {
 		f.Add([]byte(text))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		config, err := parseConfig(text)
+		config, err := ParseConfig(text)
 		if err != nil {
 			require.ErrorAs(t, err, new(process.Problems))
 			return

@@ -174,6 +174,7 @@ func (d *driver) commit(batch []event) error {
 	d.brief(brief)
 	d.act(out)
 	d.settled.notify(settled)
+	d.feed.notify(out, d.up)
 	return nil
 }
 

@@ -29,6 +29,7 @@ type Node struct {
 	compiled definitions
 	settled  watchers // of processes that end or fault
 	heard    watchers // of answers from other home peers
+	feed     feed     // of changes, for [Node.Changes]
 
 	changing sync.Mutex // orders changes of profile and members; never taken by the driver
 	handled  map[string]*offer
