@@ -1,6 +1,8 @@
 package node
 
 import (
+	"context"
+	"iter"
 	"maps"
 	"slices"
 	"sync"
@@ -92,4 +94,26 @@ func (f *feed) take(b *backlog) Change {
 	default:
 	}
 	return change
+}
+
+// Changes follows what happens at this peer, until ctx ends or the peer stops.
+// The first change has All set, so a reader that reads what each one names
+// misses nothing. A slow reader holds up no work: it gets its changes merged.
+func (n *Node) Changes(ctx context.Context) iter.Seq[Change] {
+	return func(yield func(Change) bool) {
+		unread, stop := n.feed.subscribe()
+		defer stop()
+		for {
+			select {
+			case <-unread.ready:
+				if !yield(n.feed.take(unread)) {
+					return
+				}
+			case <-ctx.Done():
+				return
+			case <-n.halted:
+				return
+			}
+		}
+	}
 }
