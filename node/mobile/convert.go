@@ -21,7 +21,7 @@ var codes = []struct {
 	{node.ErrInvalid, localapi.Invalid},
 	{node.ErrNotFound, localapi.NotFound},
 	{node.ErrState, localapi.WrongState},
-	{node.ErrUnreachable, "unreachable"},
+	{node.ErrUnreachable, localapi.Unreachable},
 	{context.DeadlineExceeded, "timeout"},
 	{node.ErrBusy, localapi.Busy},
 	{node.ErrFull, localapi.Full},
