@@ -21,9 +21,10 @@ import (
 
 // The guest sends the secret, over a connection that has proved the inviter's
 // id. The inviter answers with a verdict of one byte and, if it declines, why.
+const joinProtocol protocol.ID = "/sojourn/join/1"
+
 const (
-	joinProtocol   protocol.ID = "/sojourn/join/1"
-	maxReasonBytes             = 512
+	maxReasonBytes = 512
 	// A closed gater looks like a broken connection, so only several count as one.
 	joinTries = 3
 )
