@@ -240,7 +240,7 @@ func TestBadInputGetsACodeAndACause(t *testing.T) {
 	wait := definition(`{id: w, await: go}`)
 	for prefix, err := range map[string]error{
 		"locked: ":                        errorOf(mobile.Start(a.home, loopback, nil, nil)),
-		"invalid: the configuration: 3:1": errorOf(mobile.Start(t.TempDir(), loopback+"nmae: x", nil, nil)),
+		"invalid: the configuration: 3:1": errorOf(mobile.Start(t.TempDir(), loopback+"nickname: x", nil, nil)),
 		`invalid: the service "s"`:        errorOf(mobile.Start(t.TempDir(), loopback, shapeless, nil)),
 		`invalid: the service "t"`:        a.Offer("t", &mobile.Service{OnUndo: done}),
 		"invalid: the input: invalid":     errorOf(a.Submit(wait, "{", "")),
