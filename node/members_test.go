@@ -135,7 +135,7 @@ func TestReload(t *testing.T) {
 	require.NoError(t, other.AddPeer(p.Addrs()[0]))
 	require.NoError(t, p.Handle("work", d.service()["work"]))
 	reload := func(format string, args ...any) ([]string, error) {
-		text := "listen: /ip4/127.0.0.1/tcp/0\n" + fmt.Sprintf(format, args...)
+		text := "listen: /ip4/127.0.0.1/tcp/0\nmdns: false\n" + fmt.Sprintf(format, args...)
 		require.NoError(t, os.WriteFile(filepath.Join(p.config.Home, "peer.yaml"), []byte(text), 0o600))
 		return p.Reload()
 	}
@@ -148,14 +148,14 @@ func TestReload(t *testing.T) {
 	needRestart, err := reload("peers: [%s]\nusers: dana\ncontext: {site: north}\nservices: {label: {exec: {do: label}}}\nretention: 1d", other.ID())
 	require.NoError(t, err)
 	require.Equal(t, []string{"retention"}, needRestart)
-	eventually(t, func() bool { return other.reaches(p) })
+	eventually(t, func() bool { return other.reaches(p) && p.reaches(other) })
 	before := self()
 	require.Equal(t, []string{"label", "work"}, before.Services)
 	require.Equal(t, []string{"dana"}, before.Users)
 	require.Equal(t, values{"site": "north"}, before.Context)
 
 	_, err = reload("users: eli\nservises: {}")
-	require.ErrorContains(t, err, `peer.yaml:3:1: unknown key "servises"`)
+	require.ErrorContains(t, err, `peer.yaml:4:1: unknown key "servises"`)
 	require.Equal(t, before, self())
 	require.True(t, p.reaches(other))
 
