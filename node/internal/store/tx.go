@@ -8,9 +8,9 @@ import (
 	bolt "go.etcd.io/bbolt"
 )
 
-// fill is how full a page is left when it splits. Keys mostly rise, and bbolt's
+// pageFill is how full a page is left when it splits. Keys mostly rise, and bbolt's
 // default of a half would double the pages that are written.
-const fill = 0.9
+const pageFill = 0.9
 
 // A Tx is one transaction, for use by one goroutine until its function returns.
 //
@@ -156,7 +156,7 @@ func (tx *Tx) begin(db *bolt.DB, writable bool) error {
 			tx.data, err = dataOf(tx.bolt)
 		}
 		if err == nil {
-			tx.data.FillPercent = fill
+			tx.data.FillPercent = pageFill
 		}
 		return err
 	})
