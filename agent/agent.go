@@ -125,7 +125,7 @@ type Head struct {
 
 	Ward      *Ward      `cbor:"31,keyasint,omitempty"` // only in a guarded process
 	Isolation *Isolation `cbor:"32,keyasint,omitempty"`
-	Revoked   bool       `cbor:"33,keyasint,omitempty"` // the process had completed, and all of it is to be undone
+	Revoked   bool       `cbor:"33,keyasint,omitempty"` // all of the process is to be undone, whatever its rollback says
 }
 
 // New returns the root agent of a process, with input on its board.

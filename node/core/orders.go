@@ -123,7 +123,8 @@ func (c *Core) obey(r *resident, l *letter) {
 			r.recovery.Halt(o.Scopes)
 		}
 	case orderCancel:
-		r.Abort(agent.CancelledFailure, "the process was cancelled")
+		r.Revoked = r.Revoked || o.Reason != ""
+		r.Abort(agent.CancelledFailure, revokedFor(o.Reason, "the process was cancelled"))
 	case orderRetry, orderSkip:
 		// Home has taken its row for settled, and must hear again if it is not.
 		r.berth.Row = row{}

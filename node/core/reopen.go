@@ -180,10 +180,7 @@ func (c *Core) decide(p *instance, r *revocation) {
 		return
 	}
 
-	message, kept := "a person had the completed process undone", map[agent.ID]agent.Kept{}
-	if r.By != "" {
-		message = fmt.Sprintf("it depends on process %s, which is being undone", r.By)
-	}
+	kept := map[agent.ID]agent.Kept{}
 	for _, k := range result.Kept {
 		kept[k.ID] = k.Kept
 	}
@@ -194,8 +191,15 @@ func (c *Core) decide(p *instance, r *revocation) {
 	data, _ := result.Data.V.(map[string]any)
 	root.Here = c.here()
 	root.NewEpoch(p.Epoch)
-	root.Revoke(data, kept, message)
+	root.Revoke(data, kept, revokedFor(r.By, "a person had the completed process undone"))
 	c.receive(p, root)
+}
+
+func revokedFor(process, otherwise string) string {
+	if process == "" {
+		return otherwise
+	}
+	return fmt.Sprintf("it depends on process %s, which is being undone", process)
 }
 
 // obeyRevoke undoes a process, running or completed, that depends on another.
@@ -208,7 +212,7 @@ func (c *Core) obeyRevoke(p *instance, by string) {
 		// Should it complete before the cancel finds it, it is reopened.
 		p.RevokedBy = by
 		c.change(p)
-		_ = c.Cancel(p.id)
+		_ = c.cancel(p.id, by)
 	case p.Ended != Completed:
 	case r != nil && !r.Decided:
 		c.setTimer(r.Deadline, 0, timerPin, address{process: p.id})

@@ -91,13 +91,16 @@ func (c *Core) open(id string) (*instance, agent.Peer, error) {
 
 // Cancel stops a process wherever it is, and has it undone. It is a request on
 // its way: a process that completes before it arrives stays completed.
-func (c *Core) Cancel(id string) error {
+func (c *Core) Cancel(id string) error { return c.cancel(id, "") }
+
+// cancel, given a process that this one depends on, undoes all that can be.
+func (c *Core) cancel(id, dependsOn string) error {
 	p, home, err := c.open(id)
 	if err != nil {
 		return err
 	}
 	cancel := func(to agent.Peer, branch agent.ID) {
-		c.post(to, letter{Process: id, Branch: branch, Order: &order{Kind: orderCancel}})
+		c.post(to, letter{Process: id, Branch: branch, Order: &order{Kind: orderCancel, Reason: dependsOn}})
 	}
 	// The notes from home always lead to the root. The other ways are quicker,
 	// and do not pass through peers that may be off.
