@@ -180,9 +180,7 @@ func (r *configReader) service(n *document.Node) Service {
 		Allow:       r.Strings(n.Get("allow")),
 		Timeout:     r.period(n.Get("timeout")),
 		Concurrency: int(r.count(n.Get("concurrency"), 1, math.MaxInt32)),
-	}
-	if conflicts := n.Get("conflicts"); conflicts != nil {
-		r.Errorf(conflicts.KeyPos, "conflicts is not supported by this release")
+		Conflicts:   r.conflicts(n.Get("conflicts")),
 	}
 	if allow := n.Get("allow"); allow != nil && len(r.List(allow)) == 0 {
 		r.Errorf(allow.KeyPos, "allow names no peer; leave it out to allow all members")
@@ -203,6 +201,20 @@ func (r *configReader) service(n *document.Node) Service {
 		r.Errorf(n.KeyPos, "the service %q: %v", n.Key, err)
 	}
 	return s
+}
+
+func (r *configReader) conflicts(n *document.Node) *Conflicts {
+	if n == nil {
+		return nil
+	}
+	if n.Is(document.Null) {
+		r.Errorf(n.KeyPos, "conflicts is empty; write {} to have all calls conflict")
+	}
+	r.Keys(n, "key", "mode", "group")
+	k := &Conflicts{Key: r.String(n.Get("key")), Mode: r.String(n.Get("mode")), Group: r.String(n.Get("group"))}
+	r.note(n.Get("key"), k.Check())
+	r.note(n.Get("mode"), checkMode(k.Mode))
+	return k
 }
 
 func (r *configReader) handlers(n *document.Node, s *Service, read func(*document.Node) Handler) bool {

@@ -32,10 +32,11 @@ services:
     timeout: 30s
     allow: [laptop]
     concurrency: 2
+    conflicts: {key: "${input.room}", mode: add, group: rooms}
   bank:
     exec: {prepare: [bank, prepare], commit: [bank, commit], rollback: [bank, rollback]}
     volatile: true
-  date: {exec: {do: date}, readonly: true}
+  date: {exec: {do: date}, readonly: true, conflicts: {}}
 `
 
 func TestEveryKeyIsRead(t *testing.T) {
@@ -44,9 +45,9 @@ func TestEveryKeyIsRead(t *testing.T) {
 	p, err := newProfile(config)
 	require.NoError(t, err)
 	require.Equal(t, map[string]core.Service{
-		"room": {Undo: true, Confirm: true, Allow: []string{"laptop"}, Concurrency: 2},
+		"room": {Undo: true, Confirm: true, Allow: []string{"laptop"}, Concurrency: 2, Conflicts: &Conflicts{Key: "${input.room}", Mode: "add", Group: "rooms"}},
 		"bank": {Protected: true, Volatile: true},
-		"date": {ReadOnly: true},
+		"date": {ReadOnly: true, Conflicts: &Conflicts{}},
 	}, p.forCore(nil).Services)
 	require.Equal(t, 30*time.Second, p.offers["room"].timeout)
 	require.Equal(t, 5*time.Minute, p.offers["date"].timeout)
@@ -90,7 +91,13 @@ var mistakes = map[string]string{
 	"services: {s: {exec: {do: a, undo: b}, readonly: true}}": "a readonly service has no undo",
 	"services: {s: {exec: {do: a}, volatile: true}}":          "only a service with prepare",
 	"services: {s: {exec: {do: a}, allow: []}}":               "allow names no peer",
-	"services: {s: {exec: {do: a}, conflicts: {key: k}}}":     "conflicts is not supported",
+
+	"services: {s: {exec: {do: a}, conflicts: }}":                  "1:31: conflicts is empty",
+	"services: {s: {exec: {do: a}, conflicts: account}}":           "1:42: conflicts: expected a map",
+	"services: {s: {exec: {do: a}, conflicts: {keys: k}}}":         `1:43: unknown key "keys"; did you mean "key"?`,
+	"services: {s: {exec: {do: a}, conflicts: {key: '${acct}'}}}":  "1:48: the key of its conflicts: it can read only input",
+	"services: {s: {exec: {do: a}, conflicts: {key: '${input.'}}}": "1:48: the key of its conflicts: ",
+	"services: {s: {exec: {do: a}, conflicts: {mode: Writes}}}":    `1:49: the mode "Writes" would let its calls commute`,
 }
 
 func TestEachMistakeIsReportedOnceWithItsPlace(t *testing.T) {

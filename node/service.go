@@ -10,6 +10,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/node/core"
 	"github.com/sojourn-engine/sojourn/node/internal/service"
+	"github.com/sojourn-engine/sojourn/process"
 )
 
 // defaultCallTimeout suits a slow endpoint, and still frees a call that hangs.
@@ -30,7 +31,18 @@ type Service struct {
 	Allow       []string      // names or ids of the home peers that may use it; empty for all
 	Timeout     time.Duration // for one call; default 5 minutes
 	Concurrency int           // open calls, and apart from those open follow-ups; default 64
+
+	// Conflicts, if set, has its calls ordered between processes.
+	Conflicts *Conflicts
 }
+
+// Conflicts says which calls of a service conflict. Key is a template over
+// input, such as "${input.account}"; without one, all calls have the same. Two
+// calls with one key conflict unless they have the same Mode and that is not
+// "write", the default: "read" is for calls that change nothing, and any other
+// word for calls that commute. Services of one peer share their keys if they
+// name the same Group, which by default is the service's name.
+type Conflicts = core.Conflicts
 
 // A Handler answers one verb of a service. It comes from [Func], [FollowUp],
 // [HTTP] or [Command]. The zero Handler is none.
@@ -80,6 +92,17 @@ func (s *Service) checkShape() error {
 	return nil
 }
 
+// checkMode refuses a misspelt write, which would make calls commute that do not.
+func checkMode(mode string) error {
+	switch {
+	case mode == "", mode == "write":
+		return nil
+	case process.Nearest(mode, []string{"write"}) != "":
+		return fmt.Errorf("the mode %q would let its calls commute; did you mean \"write\"?", mode)
+	}
+	return checkName("mode", mode)
+}
+
 // An offer is a service that is ready to be called.
 type offer struct {
 	traits  core.Service
@@ -97,6 +120,9 @@ func newOffer(name string, s Service, config Config) (*offer, error) {
 		timeout: cmp.Or(s.Timeout, defaultCallTimeout),
 	}
 	err := cmp.Or(checkName("service", name), s.checkShape())
+	if s.Conflicts != nil {
+		o.traits.Conflicts, err = new(*s.Conflicts), cmp.Or(err, s.Conflicts.Check(), checkMode(s.Conflicts.Mode))
+	}
 	for _, slot := range s.slots() {
 		if err == nil && slot.handler.given() {
 			o.verbs[slot.verb], err = slot.handler.bind(config)

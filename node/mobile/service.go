@@ -29,7 +29,14 @@ type Service struct {
 	// Concurrency bounds the open calls, each of which holds a thread. The default is 64.
 	Concurrency int32
 
-	allow []string
+	allow     []string
+	conflicts *node.Conflicts
+}
+
+// Conflicts has the service's calls ordered between processes. The key, the mode
+// and the group are as in peer.yaml, and each may be empty for its default.
+func (s *Service) Conflicts(key, mode, group string) {
+	s.conflicts = &node.Conflicts{Key: key, Mode: mode, Group: group}
 }
 
 // Allow adds the name or id of a home peer that may use the service. Without
@@ -45,7 +52,7 @@ func (s *Service) forNode() node.Service {
 		Do: opening(s.OnDo), Undo: followUp(s.OnUndo), Confirm: followUp(s.OnConfirm),
 		Prepare: opening(s.OnPrepare), Commit: followUp(s.OnCommit), Rollback: followUp(s.OnRollback),
 		ReadOnly: s.ReadOnly, Volatile: s.PreparesFirst, Allow: slices.Clone(s.allow),
-		Timeout: duration(s.TimeoutMillis), Concurrency: int(s.Concurrency),
+		Timeout: duration(s.TimeoutMillis), Concurrency: int(s.Concurrency), Conflicts: s.conflicts,
 	}
 }
 
