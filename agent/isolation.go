@@ -227,7 +227,7 @@ func (t Traits) Final(n *process.Node) bool {
 // Reversible reports whether the agent could take back an effect and run on.
 func (a *Agent) Reversible(id ID) bool {
 	e := a.Journal.Get(id)
-	if e == nil || e.Fate != Standing || a.Ending || a.Role == Scripted {
+	if e == nil || e.Fate != Standing || a.Ending || !a.Graph.Process().Extent.Has(a.Graph.Nodes[e.Node]) {
 		return false
 	}
 	// Where undo steps stand in for an undo, the provider never hears of it.

@@ -102,6 +102,10 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 		}
 		if w == nil {
 			r.Task = &agent.Task{Node: e.Node, Effect: id, Verb: verb, Traits: agent.Traits{Claimed: e.Claimed, Silent: e.Silent}}
+		} else if r.Abandoning && r.berth.SearchPause == lastSearch {
+			// The other may wait for a branch that was given up, which is undone only once this process has ended.
+			r.recovery.Waive(id, "its process was abandoned; it is undone once the later calls of process "+w.row.Other+" are")
+			return nil
 		}
 	case c.inReach(e.Peer), !r.Abandoning && slices.Contains(c.afar(r), c.cards[e.Peer]):
 		w = c.goTo(r, e.Peer, n)
