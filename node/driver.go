@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -38,6 +39,7 @@ type driver struct {
 	stopCalls context.CancelFunc
 	calls     sync.WaitGroup
 	openCalls int
+	woken     int // by the last batch
 	stopping  bool
 
 	linking
@@ -88,20 +90,12 @@ func (d *driver) isDue() bool { return d.due != core.Never && d.due <= clock.Ela
 func (d *driver) step() error {
 	if d.core == nil && d.isDue() {
 		// A batch of its own, so that no request can keep the core from starting.
-		if err := d.commit(nil); err != nil {
+		if err := d.commit(false); err != nil {
 			d.fail(err)
 		}
 	}
-	for len(d.batch) < maxBatch && len(d.inbox) > 0 {
-		d.take(<-d.inbox)
-	}
-	for _, e := range d.batch {
-		if e.note != nil {
-			e.note()
-		}
-	}
-	if d.core != nil {
-		if err := d.commit(d.batch); err != nil {
+	if d.gather(); d.core != nil {
+		if err := d.commit(true); err != nil {
 			d.fail(err)
 		}
 	}
@@ -121,17 +115,39 @@ func (d *driver) step() error {
 	return nil
 }
 
+// gather adds to the batch what waits in the inbox, and reports whether any did.
+func (d *driver) gather() bool {
+	before := len(d.batch)
+	for len(d.batch) < maxBatch && len(d.inbox) > 0 {
+		d.take(<-d.inbox)
+	}
+	return len(d.batch) > before
+}
+
+// linger lets the goroutines run that the last batch has woken, since those
+// that answer at once would otherwise cost a commit of their own.
+func (d *driver) linger() bool {
+	if d.woken <= len(d.batch) {
+		return d.gather()
+	}
+	runtime.Gosched()
+	return d.gather()
+}
+
 func (d *driver) take(e event) {
 	if d.stopping && e.reply != nil {
 		e.reply <- ErrClosed
 		return
+	}
+	if e.note != nil {
+		e.note()
 	}
 	d.batch = append(d.batch, e)
 }
 
 // commit gives the core a batch in one transaction, and acts on the output once
 // that is durable. Without a core it starts one.
-func (d *driver) commit(batch []event) error {
+func (d *driver) commit(withEvents bool) error {
 	var out core.Output
 	var settled []Status
 	var brief briefing
@@ -143,9 +159,10 @@ func (d *driver) commit(batch []event) error {
 		} else {
 			d.core.Begin(tx, now)
 		}
-		for i := range batch {
-			if e := &batch[i]; e.tell != nil {
-				e.err = e.tell(d.core)
+		var batch []event
+		for i := 0; withEvents && (i < len(d.batch) || d.linger()); i++ {
+			if batch = d.batch; batch[i].tell != nil {
+				batch[i].err = batch[i].tell(d.core)
 			}
 		}
 		out = d.core.Flush()
@@ -171,6 +188,7 @@ func (d *driver) commit(batch []event) error {
 	if d.due = core.Never; out.Wake != core.Never {
 		d.due = now.Elapsed + min(out.Wake, farthest)
 	}
+	d.woken = len(out.Calls) + len(settled)
 	d.brief(brief)
 	d.act(out)
 	d.settled.notify(settled)

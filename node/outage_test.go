@@ -78,6 +78,7 @@ func TestDamageThatIsFoundLaterStopsThePeer(t *testing.T) {
 	p := open(t, node.Config{})
 	id, err := p.submitBulky()
 	require.NoError(t, err)
+	p = p.restart() // so that it has the process on disk alone
 	path := filepath.Join(p.config.Home, "sojourn.db")
 	sound, err := os.ReadFile(path)
 	require.NoError(t, err)
