@@ -168,6 +168,7 @@ func (c *Core) Answer(task string, values map[string]any, giveUp bool) error {
 	if n := read[notice](c, keyNotice+at.key()); n != nil {
 		c.store.Delete(keyNotice + at.key())
 		c.setTimer(n.Expires, 0, timerNotice, at)
+		c.out.Changed = append(c.out.Changed, id)
 		return nil
 	}
 	p, err := c.lookUp(id)
