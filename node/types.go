@@ -28,6 +28,8 @@ type (
 	// and while it is connected Link and Via: Link is "tcp", "quic" or "relay",
 	// and Via the id of that relay.
 	Peer = api.Member
+	// A Dependant is a process with a later call that conflicts with one of another.
+	Dependant = core.Dependant
 	// A Tie is something that keeps a draining peer from being free to go.
 	Tie = core.Tie
 )

@@ -35,6 +35,10 @@ type (
 	Resolution struct {
 		How string `json:"how"`
 	}
+	// An Undo is for a completed process.
+	Undo struct {
+		Cascade bool `json:"cascade,omitempty"`
+	}
 	// A Signal is for an await step.
 	Signal struct {
 		Name string          `json:"name"`
@@ -74,6 +78,10 @@ type (
 		Items []T    `json:"items"`
 		Next  string `json:"next,omitempty"`
 	}
+	// Undoing lists the processes that are undone first.
+	Undoing struct {
+		Dependants []Dependant `json:"dependants"`
+	}
 	// Reloaded names the keys of peer.yaml whose change was not applied.
 	Reloaded struct {
 		NeedRestart []string `json:"needRestart"`
@@ -94,12 +102,21 @@ type (
 
 // An Error is a peer's refusal of a request.
 type Error struct {
-	Code     Code      `json:"code"`
-	Message  string    `json:"message"`
-	Problems []Problem `json:"problems,omitempty"` // of a definition or of peer.yaml
+	Code       Code        `json:"code"`
+	Message    string      `json:"message"`
+	Problems   []Problem   `json:"problems,omitempty"`   // of a definition or of peer.yaml
+	Dependants []Dependant `json:"dependants,omitempty"` // of a process that is not undone
 }
 
 func (e *Error) Error() string { return e.Message }
+
+// A Dependant is a process with a later call that conflicts with one of another.
+type Dependant struct {
+	Process string `json:"process"`
+	Name    string `json:"name"`
+	Peer    string `json:"peer"`
+	Key     string `json:"key"`
+}
 
 // A Problem is one mistake in a file.
 type Problem struct {

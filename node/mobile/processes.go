@@ -52,6 +52,22 @@ func (p *Peer) Resolve(process, how string) error {
 	return p.do(func(ctx context.Context) error { return p.node.Resolve(ctx, process, node.Resolution(how)) })
 }
 
+// Undo has a completed process undone, and with cascade those that depend on it
+// first. It returns a JSON object with "undoing" and "dependants". If there are
+// dependants and cascade is false, undoing is false and nothing has changed. Any
+// other refusal is an error.
+func (p *Peer) Undo(process string, cascade bool) (string, error) {
+	return p.text(func(ctx context.Context) (string, error) {
+		dependants, err := p.node.Undo(ctx, process, cascade)
+		result := map[string]any{"undoing": err == nil, "dependants": dependants}
+		// A binding gives a result or an error, never both.
+		if errors.Is(err, node.ErrState) && len(dependants) > 0 && !cascade {
+			err = nil
+		}
+		return encode(result, err)
+	})
+}
+
 // Signal sends a JSON object, or nothing, to an await step of a process.
 func (p *Peer) Signal(process, name, data string) error {
 	return p.doWith("the data", data, func(ctx context.Context, data map[string]any) error {

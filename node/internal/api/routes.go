@@ -55,6 +55,7 @@ func (s *Server) newRoutes() *http.ServeMux {
 		"/v1/processes/{id}/dpdl":    {get: s.stateXML},
 		"/v1/processes/{id}/cancel":  {post: s.cancel},
 		"/v1/processes/{id}/resolve": {post: taking(s, s.resolve)},
+		"/v1/processes/{id}/undo":    {post: s.undo},
 		"/v1/processes/{id}/signal":  {post: taking(s, s.signal)},
 		"/v1/tasks":                  {get: s.tasks},
 		"/v1/tasks/{id}/answer":      {post: taking(s, s.answer)},
@@ -200,6 +201,22 @@ func (s *Server) cancel(_ http.ResponseWriter, r *http.Request) (any, error) {
 
 func (s *Server) resolve(r *http.Request, body localapi.Resolution) error {
 	return s.peer.Resolve(r.Context(), r.PathValue("id"), core.Resolution(body.How))
+}
+
+func (s *Server) undo(w http.ResponseWriter, r *http.Request) (any, error) {
+	var body localapi.Undo
+	if err := s.decode(w, r, &body); err != nil {
+		return nil, err
+	}
+	found, err := s.peer.Undo(r.Context(), r.PathValue("id"), body.Cascade)
+	dependants := make([]localapi.Dependant, len(found))
+	for i, d := range found {
+		dependants[i] = localapi.Dependant(d)
+	}
+	if errors.Is(err, core.ErrState) {
+		err = &localapi.Error{Code: localapi.WrongState, Message: err.Error(), Dependants: dependants}
+	}
+	return localapi.Undoing{Dependants: dependants}, err
 }
 
 func (s *Server) signal(r *http.Request, body localapi.Signal) error {

@@ -60,6 +60,7 @@ type Peer interface {
 	StateXML(ctx context.Context, id string) ([]byte, error)
 	Cancel(ctx context.Context, id string) error
 	Resolve(ctx context.Context, id string, how core.Resolution) error
+	Undo(ctx context.Context, id string, cascade bool) ([]core.Dependant, error)
 	Signal(ctx context.Context, id, name string, data map[string]any) error
 	Tasks(ctx context.Context, user string) ([]core.Task, error)
 	Answer(ctx context.Context, task string, values map[string]any) error
