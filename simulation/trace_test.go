@@ -46,6 +46,15 @@ func TestTimeline(t *testing.T) {
 	assert.Subset(t, texts, []string{"<script>alert(1)</script>", "shop", "bank", "undo a (book)"})
 }
 
+func TestTimelineShowsOutcomesAndViolationsAsText(t *testing.T) {
+	var page strings.Builder
+	require.NoError(t, parse(t, unruly+`expect: {waiting: "<i>&lt;%d"}`).Trace(1).WriteHTML(&page))
+	assert.Regexp(t, `<p>  error: .*&lt;/title&gt;&lt;/svg&gt;&lt;img src=x&gt;\\x1b\[2J</p>`, page.String())
+	assert.Regexp(t, `Violation, expect: .*&lt;i&gt;&amp;lt;%d`, page.String())
+	assert.NotContains(t, page.String(), "\x1b")
+	assert.NotContains(t, page.String(), "%!", "a format and its values do not fit")
+}
+
 func TestTextTraceIsSafeForATerminal(t *testing.T) {
 	var text strings.Builder
 	require.NoError(t, parse(t, unruly).Trace(1).WriteText(&text))

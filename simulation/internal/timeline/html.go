@@ -1,8 +1,6 @@
 package timeline
 
 import (
-	_ "embed"
-	"html/template"
 	"io"
 	"slices"
 	"time"
@@ -23,11 +21,6 @@ const (
 	maxRows    = 10_000
 	pause      = time.Second // the shortest gap that is marked
 )
-
-//go:embed page.html
-var pageText string
-
-var pageTemplate = template.Must(template.New("page").Parse(pageText))
 
 type page struct {
 	Title         string
@@ -65,7 +58,7 @@ func WriteHTML(w io.Writer, r *world.Record, seed uint64, violations []judge.Vio
 	p := &page{Title: r.Setup.Processes[0].Graph.Definition.Name, Seed: seed, Outcomes: Outcomes(r), Violations: violations}
 	lines, p.LeftOut = lines[:min(len(lines), maxRows)], max(0, len(lines)-maxRows)
 	p.layOut(lines, p.addLanes(r.Setup.Peers, lines))
-	return pageTemplate.Execute(w, p)
+	return p.write(w)
 }
 
 func (p *page) addLanes(peers []world.Peer, lines []Line) (x map[string]int) {
