@@ -20,7 +20,7 @@ import (
 const module = "github.com/sojourn-engine/sojourn/"
 
 // layers lists the packages from the top down. Each may import those after it.
-var layers = []string{"cmd", "examples", "simulation", "node", "node/core", "recovery", "agent", "dpdl", "process", "internal"}
+var layers = []string{"cmd", "internal/speed", "examples", "simulation", "node", "node/core", "recovery", "agent", "dpdl", "process", "internal"}
 
 var pure = []string{"node/core", "recovery", "agent", "dpdl", "process", "internal/wire", "simulation/internal/world", "simulation/internal/generate", "simulation/internal/judge"}
 
@@ -37,13 +37,15 @@ func underAny(name string, roots []string) bool {
 	return slices.ContainsFunc(roots, func(root string) bool { return under(name, root) })
 }
 
+// layerOf returns the innermost layer that holds a name, or -1.
 func layerOf(name string) int {
-	for i, layer := range slices.Backward(layers) {
-		if under(name, layer) {
-			return i
+	found := -1
+	for i, layer := range layers {
+		if under(name, layer) && (found < 0 || under(layer, layers[found])) {
+			found = i
 		}
 	}
-	return -1
+	return found
 }
 
 // breaches returns what a source file does that its place forbids.
