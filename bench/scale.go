@@ -1,0 +1,157 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/node"
+)
+
+// A Shape is a process of Size calls: in a row, side by side, or one on each of
+// as many peers.
+type Shape struct {
+	Of   string // steps, branches or peers
+	Size int
+}
+
+// A Cost is what a shape takes.
+type Cost struct {
+	Time time.Duration
+	Heap float64 // MiB
+}
+
+var ends = [2]string{"small", "large"}
+
+func (s *site) recordCost(of string, end int, cost Cost) {
+	s.record(of+".time."+ends[end], "ms", millis(cost.Time))
+	s.record(of+".heap."+ends[end], "MiB", cost.Heap)
+}
+
+// smallShapes are each compared with one of ten times the size.
+func (l *lab) smallShapes() []Shape {
+	return []Shape{{"steps", l.sized(300)}, {"branches", l.sized(300)}, {"peers", max(2, l.sized(30)/10)}}
+}
+
+func scale(s *site) error {
+	for _, small := range s.smallShapes() {
+		for end, shape := range []Shape{small, {small.Of, 10 * small.Size}} {
+			w, err := s.startWorker(Spec{})
+			if err != nil {
+				return err
+			}
+			cost, err := ask[Cost](w, "Scale", shape)
+			if w.kill(); err != nil {
+				return fmt.Errorf("%d %s: %w", shape.Size, shape.Of, err)
+			}
+			s.recordCost(shape.Of, end, cost)
+		}
+	}
+	return nil
+}
+
+// Scale runs a shape twice: for its time, and for its heap.
+func (w *Worker) Scale(shape Shape, cost *Cost) error {
+	ctx := context.Background()
+	peers, want := 1, speed.Calls{"s0": shape.Size}
+	if shape.Of == "peers" {
+		peers = shape.Size
+		for i := range peers {
+			want[serviceOf(i)] = 1
+		}
+	}
+	if err := w.joinPeers(ctx, peers); err != nil {
+		return err
+	}
+	// Each run has a name of its own, and so compiles its definition.
+	run := func(name string) error {
+		err := speed.Succeeding.Run(ctx, w.peer, shape.definition(name, peers), nil)
+		if calls := w.tally.Take(); err == nil && !maps.Equal(calls, want) {
+			err = fmt.Errorf("it made the calls %v, not %v", calls, want)
+		}
+		return err
+	}
+	start := time.Now()
+	if err := run("timed"); err != nil {
+		return err
+	}
+	cost.Time = time.Since(start)
+
+	// The heap of a process is what it adds. That of a group is what each device needs.
+	before := w.bare
+	if peers == 1 {
+		before = liveHeap()
+	}
+	peak, err := peakHeap(func() error { return run("weighed") })
+	cost.Heap = (peak - before) / float64(peers)
+	return err
+}
+
+func serviceOf(peer int) string { return "s" + strconv.Itoa(peer) }
+
+func (s Shape) definition(name string, peers int) []byte {
+	steps := make([]string, s.Size)
+	for i := range steps {
+		steps[i] = fmt.Sprintf("{id: step%d, call: %s}", i, serviceOf(i%peers))
+	}
+	list := strings.Join(steps, ",\n")
+	if s.Of == "branches" {
+		list = "{id: fork, parallel: [" + list + "]}"
+	}
+	return fmt.Appendf(nil, "{dpdl: 1, name: %s, steps: [%s]}", name, list)
+}
+
+// joinPeers grows the worker's peer into a group in which each has one service
+// and a link to every other. They last as long as the worker.
+func (w *Worker) joinPeers(ctx context.Context, count int) error {
+	group := []*node.Node{w.peer}
+	for i := 1; i < count; i++ {
+		peer, err := node.Open(node.Config{Home: filepath.Join(w.spec.Dir, strconv.Itoa(i)), Listen: []string{loopback}, API: node.NoAPI})
+		for j := 0; err == nil && j < i; j++ {
+			err = errors.Join(group[j].AddPeer(peer.ID()), peer.AddPeer(group[j].Addrs()[0]))
+		}
+		if err != nil {
+			return err
+		}
+		group = append(group, peer)
+	}
+	for i, peer := range group {
+		if err := peer.Handle(serviceOf(i), w.tally.Services(serviceOf(i))[serviceOf(i)]); err != nil {
+			return err
+		}
+	}
+	for _, peer := range group {
+		for range peer.Changes(ctx) {
+			members, err := peer.Peers(ctx)
+			if err != nil {
+				return err
+			}
+			if !slices.ContainsFunc(members, func(m node.Peer) bool { return !m.Connected || len(m.Services) == 0 }) {
+				break
+			}
+		}
+	}
+	return nil
+}
+
+// peakHeap collects garbage again and again while f runs, and returns the most
+// that was live.
+func peakHeap(f func() error) (peak float64, err error) {
+	done := make(chan error)
+	go func() { done <- f() }()
+	for {
+		select {
+		case err := <-done:
+			return max(peak, liveHeap()), err
+		case <-time.After(time.Millisecond):
+			peak = max(peak, liveHeap())
+		}
+	}
+}
