@@ -1,7 +1,7 @@
 // Command examples runs one example's peers and services until it is
 // interrupted, and prints what the services do.
 //
-//	go run ./examples trip|emergency|transactions
+//	go run ./examples trip|emergency|transactions|bank
 package main
 
 import (
@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"syscall"
 
+	"github.com/sojourn-engine/sojourn/examples/bank"
 	"github.com/sojourn-engine/sojourn/examples/emergency"
 	"github.com/sojourn-engine/sojourn/examples/kit"
 	"github.com/sojourn-engine/sojourn/examples/transactions"
@@ -23,10 +24,10 @@ func main() {
 	dir := flag.String("homes", filepath.Join("examples", "homes"), "the `folder` for the peers' homes")
 	flag.Parse()
 	example, known := map[string]kit.Example{
-		"trip": trip.Example(), "emergency": emergency.Example(), "transactions": transactions.Example(),
+		"trip": trip.Example(), "emergency": emergency.Example(), "transactions": transactions.Example(), "bank": bank.Example(),
 	}[flag.Arg(0)]
 	if !known || flag.NArg() != 1 {
-		fmt.Fprintln(os.Stderr, "usage: go run ./examples [-homes FOLDER] trip|emergency|transactions")
+		fmt.Fprintln(os.Stderr, "usage: go run ./examples [-homes FOLDER] trip|emergency|transactions|bank")
 		os.Exit(2)
 	}
 	if err := run(example, *dir); err != nil {
