@@ -32,7 +32,11 @@ func TestRandomRuns(t *testing.T) {
 		"service unavailable", "service unreachable", "follow-up refused", "cancel", "resolve retry", "resolve skip", "resolve abandon",
 		"takeover", "peer lost for good", string(world.Drain))
 	often(report.Constructs, "call", "set", "steps", "parallel", "choose", "route", "fail", "alternatives", "loop", "each", "run", "sleep",
-		"ask", "await", "after", "providers", "reopen", "undo steps", "SEQUENCE", "JOIN", "FST", "ATOMIC", "SPHERE", "nested transactions", "guard", "courier")
+		"ask", "await", "after", "providers", "reopen", "undo steps", "SEQUENCE", "JOIN", "FST", "ATOMIC", "SPHERE", "nested transactions", "guard", "courier",
+		"isolation: lock")
+	often(report.Isolation, "cycle", "cascade", "reopened")
+	often(report.Letters, "probe", "redo", "stalemate", "unlock", "pin", "revoke")
+	assert.Greater(t, report.Isolation["conflict"], seeds)
 	assert.Greater(t, report.Compared, seeds/10)
 }
 

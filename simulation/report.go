@@ -7,7 +7,9 @@ import (
 	"hash/fnv"
 	"maps"
 	"slices"
+	"strings"
 
+	"github.com/sojourn-engine/sojourn/node/core"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -22,6 +24,9 @@ type Report struct {
 	Failed int    `json:"failed"` // runs with a violation
 	// Violations are in order of seed. Only the first thousand are listed.
 	Violations []Violation `json:"violations"`
+	// Unused names the rules and actions of a scenario file that had no part in
+	// any run. A pass says nothing about those.
+	Unused []string `json:"unused,omitempty"`
 	// Digest sums up every frame, call and outcome of every run.
 	Digest string `json:"digest"`
 
@@ -30,6 +35,10 @@ type Report struct {
 	Faults     map[string]int `json:"faults"`     // by kind, as they took effect
 	Constructs map[string]int `json:"constructs"` // processes whose definition has each
 	Letters    map[string]int `json:"letters"`    // messages, by kind
+	// Isolation counts the pairs of calls in "conflict", and the processes that
+	// were rolled back for a "cycle" or by a "cascade", or "reopened"
+	// after they had completed.
+	Isolation map[string]int `json:"isolation"`
 	// Compared counts the processes whose result was held against that of a
 	// single-threaded interpreter.
 	Compared int `json:"compared"`
@@ -66,7 +75,7 @@ func newTally(seed uint64) *tally {
 	return &tally{
 		Report: Report{
 			Seed: seed, Violations: []Violation{}, Outcomes: map[string]int{}, Errors: map[string]int{},
-			Faults: map[string]int{}, Constructs: map[string]int{}, Letters: map[string]int{},
+			Faults: map[string]int{}, Constructs: map[string]int{}, Letters: map[string]int{}, Isolation: map[string]int{},
 		},
 		durations: histogram{}, messages: histogram{}, sent: histogram{}, stored: histogram{},
 	}
@@ -105,6 +114,7 @@ func (t *tally) add(seed uint64, record *world.Record, verdict judge.Verdict) {
 	for kind, n := range record.Faults {
 		t.Faults[kind] += n
 	}
+	t.addIsolation(record, verdict)
 	letters := 0
 	for kind, n := range record.Letters {
 		t.Letters[kind] += n
@@ -113,6 +123,23 @@ func (t *tally) add(seed uint64, record *world.Record, verdict judge.Verdict) {
 	t.messages.add(int64(letters))
 	t.sent.add(int64(record.Bytes))
 	t.stored.add(int64(record.Written))
+}
+
+func (t *tally) addIsolation(record *world.Record, verdict judge.Verdict) {
+	count := func(kind string, n int) {
+		if n > 0 {
+			t.Isolation[kind] += n
+		}
+	}
+	count("conflict", verdict.Conflicts)
+	count("reopened", record.Faults["reopened"])
+	for _, p := range record.Processes {
+		for kind, words := range map[string]string{"cycle": "to break a cycle", "cascade": "which undid an earlier call"} {
+			if slices.ContainsFunc(p.Status.Trail, func(e core.Event) bool { return strings.Contains(e.Note, words) }) {
+				count(kind, 1)
+			}
+		}
+	}
 }
 
 func (t *tally) report() *Report {

@@ -32,10 +32,13 @@ func passAsScripted(t *testing.T, s *Scenario) {
 	const seeds = 20
 	require.NotEmpty(t, s.file.Expect)
 	report, scripted := pass(t, s, seeds), map[string]int{}
+	assert.Empty(t, report.Unused)
 	for _, a := range s.file.Actions {
 		switch {
 		case a.Kind == world.Resolve:
 			scripted["resolve "+a.Name] += seeds
+		case a.Kind == world.Undo:
+			scripted[strings.TrimSpace("undo "+a.Name)] += seeds
 		case a.Kind == world.Cancel, !a.Kind.IsRequest():
 			scripted[string(a.Kind)] += seeds
 		}

@@ -21,6 +21,7 @@ func printTotals(w io.Writer, r *simulation.Report) {
 	printCounts(w, "errors", r.Errors)
 	printCounts(w, "faults", r.Faults)
 	printCounts(w, "constructs", r.Constructs)
+	printCounts(w, "isolation", r.Isolation)
 	printCounts(w, "messages", r.Letters)
 	number := func(n int64) string { return strconv.FormatInt(n, 10) }
 	duration := func(ms int64) string { return (time.Duration(ms) * time.Millisecond).String() }
@@ -72,6 +73,9 @@ func printVerdict(w io.Writer, r simResult) {
 		for i := 1; i < len(lines) && r.Runs == 1; i++ {
 			printLine(w, "  %s", strings.ReplaceAll(lines[i], "\t", "  "))
 		}
+	}
+	for _, item := range r.Unused {
+		printLine(w, "warning: %s had no part in any run", item)
 	}
 	runs, verdict := fmt.Sprintf("%d runs from seed %d", r.Runs, r.Seed), "no violation"
 	if r.Runs == 1 {

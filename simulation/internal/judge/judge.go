@@ -21,7 +21,6 @@ type Violation struct {
 type Verdict struct {
 	Violations []Violation
 	Conflicts  int // pairs of calls
-	Redone     int // processes that another has rolled back
 	Compared   int // processes whose result the interpreter could determine
 }
 
@@ -122,9 +121,7 @@ func newTrial(r *world.Record, i int, v *Verdict) *trial {
 	}
 	t.home, t.lost = r.Setup.Processes[i].Peer, r.Lost
 	t.crashed = r.Faults["crash"]+r.Faults["reboot"]+r.Faults["crash at a write"] > 0
-	if t.redone = slices.ContainsFunc(t.Status.Trail, func(e core.Event) bool { return strings.HasPrefix(e.Note, "rolled back by process") }); t.redone {
-		v.Redone++
-	}
+	t.redone = slices.ContainsFunc(t.Status.Trail, func(e core.Event) bool { return strings.HasPrefix(e.Note, "rolled back by process") })
 	for _, k := range t.Status.Kept {
 		t.kept[k.Effect] = k
 	}

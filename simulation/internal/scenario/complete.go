@@ -47,6 +47,11 @@ func (r *reader) declare(kind, name string) {
 func (r *reader) addPeer(n *document.Node, peer world.Peer) {
 	for _, service := range slices.Sorted(maps.Keys(peer.Services)) {
 		r.declare("service", service)
+		if conflicts := peer.Services[service].Conflicts; conflicts != nil {
+			if err := conflicts.Check(); err != nil {
+				r.Errorf(n.Get("services").Get(service).Get("conflicts").Get("key").Pos, "%v", err)
+			}
+		}
 	}
 	names, copies := []string{peer.Name}, r.Int(n.Get("copies"))
 	switch {
@@ -139,6 +144,10 @@ func (r *reader) checkAction(n *document.Node, a *world.Action) {
 		r.Errorf(n.Pos, `%s needs a "name"`, a.Kind)
 	case a.Kind == world.Resolve:
 		r.among(n.Get("name"), "resolution", words(core.Retry, core.Skip, core.Abandon))
+	case a.Kind == world.Undo && a.Trigger != nil:
+		r.Errorf(n.Get("trigger").KeyPos, "an undo takes no trigger: it follows the completion of its process")
+	case a.Kind == world.Undo && a.Name != "":
+		r.among(n.Get("name"), "word", []string{"cascade"})
 	case (a.Kind == world.Answer || a.Kind == world.GiveUp) && !r.partial:
 		r.among(n.Get("name"), "step", r.names["step"])
 	}

@@ -44,6 +44,9 @@ func Read(path string, data []byte, open Opener) (*Scenario, error) {
 	if err != nil {
 		return nil, inFile(path, err)
 	}
+	if root.Get("dpdl") != nil {
+		return nil, inFile(path, errors.New(`this is a process; a scenario has "peers", and names it as a "file" under "processes"`))
+	}
 	r := &reader{Scenario: new(defaults()), open: open, names: map[string][]string{}, copies: map[string][]string{}, linked: map[[2]string]bool{}}
 	// The definitions are compiled within the limits.
 	r.read(root.Get("limits"), reflect.ValueOf(&r.Setup.Limits).Elem(), nil)

@@ -38,6 +38,7 @@ func TestMistakesHaveAPlace(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                                      `s.yaml:1:1: "peers" is missing or empty`,
 		"[":                                     `s.yaml:`,
+		"dpdl: 1\nsteps: []":                    `s.yaml:1:1: this is a process; a scenario has`,
 		sound + "netwrk: {}":                    `s.yaml:3:1: unknown key "netwrk"; did you mean "network"?`,
 		sound + "network: {loss: 5}":            `s.yaml:3:17: loss: expected a probability from 0 to 1`,
 		sound + "calm: -1s":                     `s.yaml:3:7: calm: "-1s" is not a duration: it cannot be negative`,
@@ -66,6 +67,9 @@ func TestMistakesHaveAPlace(t *testing.T) {
 		sound + "actions: {kind: resolve, name: skp}":                    `s.yaml:3:32: unknown resolution "skp"; did you mean "skip"?`,
 		sound + "actions: {kind: crash, trigger: {write: 1}}":            `s.yaml:3:10: a trigger that counts writes needs a "peer"`,
 		sound + "actions: {kind: flap, peer: shop, by: -1s}":             `s.yaml:3:39: by: only a clock can jump back`,
+		sound + "actions: {kind: undo, name: cascde}":                    `s.yaml:3:29: unknown word "cascde"; did you mean "cascade"?`,
+		sound + "actions: {kind: undo, trigger: {step: pay}}":            `s.yaml:3:23: an undo takes no trigger`,
+		"peers: {name: a, services: {s: {conflicts: {key: '${n}'}}}}":    `s.yaml:1:50: the key of its conflicts: it can read only input`,
 		"processes: {peer: a, file: good.yaml, input: {count: 1}}":       `s.yaml:1:47: unknown variable "count"`,
 		"processes:\n  definition:\n    steps:\n      - {id: a, cal: b}": `s.yaml:4:17: unknown key "cal"; did you mean "call"?`,
 	} {
@@ -159,12 +163,13 @@ func TestEveryKeyIsDocumented(t *testing.T) {
 // Whatever is read must be written without loss, and must not crash the world.
 func FuzzRead(f *testing.F) {
 	f.Add(sound)
+	f.Add(strings.Replace(sound, "undo: true", "conflicts: {}", 1) + "unisolated: true")
 	f.Add(sound + `links: [{a: home, b: shop, delay: 0}]
 description: "two\nlines: \"#é"
 rules: [{output: [1.0, -2, 1e30, null, "007", "true", {"": ~}], input: {"a b": 18446744073709551615}}]
 actions: [{kind: jump-clock, peer: shop, by: -1h30m, trigger: {}}]
 expect: {stands: [], error: {}}`)
-	paths, err := filepath.Glob("../../testdata/[fr]*/*.yaml")
+	paths, err := filepath.Glob("../../testdata/[fir]*/*.yaml")
 	require.NoError(f, err)
 	for _, path := range paths {
 		text, err := os.ReadFile(path)
