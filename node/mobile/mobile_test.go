@@ -46,6 +46,29 @@ func TestAProcessCrossesPairedAppsAndIsUndone(t *testing.T) {
 	assert.Equal(t, second, list[0].ID)
 }
 
+func TestUndoNamesTheDependantsOfAServiceWithConflicts(t *testing.T) {
+	t.Parallel()
+	a := newApp(t).start("phone", nil)
+	service := &mobile.Service{OnDo: done, OnUndo: a.record("undo", done)}
+	service.Conflicts("${room}", "", "")
+	failsWith(t, "invalid: ", a.Offer("book", service))
+	service.Conflicts("${input.room}", "", "")
+	require.NoError(t, a.Offer("book", service))
+	var ids []string
+	for _, room := range []string{"1", "2", "1"} {
+		ids = append(ids, a.settles(a.submit(`{id: s, call: book, with: {room: `+room+`}}`), node.Completed).ID)
+	}
+
+	dependants := `"dependants": [{"process": "` + ids[2] + `", "name": "test", "peer": "phone", "key": "1"}]`
+	assert.JSONEq(t, `{"undoing": false, `+dependants+`}`, a.must(a.Undo(ids[0], false)))
+	assert.JSONEq(t, `{"undoing": true, `+dependants+`}`, a.must(a.Undo(ids[0], true)))
+	a.settles(ids[0], node.Compensated)
+	undos := a.called("undo")
+	require.Len(t, undos, 2)
+	assert.Equal(t, []string{ids[2], ids[0]}, []string{undos[0].Process, undos[1].Process})
+	failsWith(t, "wrong-state: ", errorOf(a.Undo(ids[0], true)))
+}
+
 func TestWhatIsNotAnAnswerIsRepeatedWithTheSameKey(t *testing.T) {
 	t.Parallel()
 	for name, first := range map[string]callback{

@@ -32,6 +32,16 @@ func (p *Peer) SubmitByAPI(definition string, input map[string]any) string {
 	return submitted.ID
 }
 
+// SettlesByAPI is a quicker [Peer.Settles].
+func (p *Peer) SettlesByAPI(id string, states ...string) Status {
+	p.t.Helper()
+	var body []byte
+	require.NoError(p.t, p.request(http.MethodGet, "/processes/"+id+"?wait="+patience.String(), nil, &body))
+	s := decode[Status](p.t, Result{Stdout: string(body)})
+	require.Contains(p.t, states, s.State, "%+v", s)
+	return s
+}
+
 // AwaitLinks waits until the daemon answers, and is connected to the others and
 // knows their names, which come with their services.
 func (p *Peer) AwaitLinks(others ...*Peer) {

@@ -32,9 +32,9 @@ type (
 		Trail           []Event
 	}
 	// A Row is a waiting branch or a kept effect.
-	Row struct{ Step, Peer, Reason string }
+	Row struct{ Step, Peer, Reason, Process, Key string }
 	// An Event is a line of a trail.
-	Event struct{ Step, Peer, Event string }
+	Event struct{ Step, Peer, Event, Note string }
 	// A Task is an entry of "tasks --json".
 	Task struct {
 		ID, Kind, Process, Step, User, Title, Reason string
