@@ -68,7 +68,10 @@ func (i Invitation) Code() string {
 	for _, addr := range parseUsable(i.Inviter.Addrs) {
 		packed.Addrs = append(packed.Addrs, addr.Bytes())
 	}
-	data := wire.Marshal(&packed)
+	return spellCode(wire.Marshal(&packed))
+}
+
+func spellCode(data []byte) string {
 	return codePrefix + strings.ToLower(codeEncoding.EncodeToString(binary.BigEndian.AppendUint32(data, crc32.ChecksumIEEE(data))))
 }
 

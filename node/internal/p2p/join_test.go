@@ -7,11 +7,15 @@ import (
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/peerstore"
 	"github.com/libp2p/go-libp2p/core/protocol"
 	"github.com/libp2p/go-libp2p/p2p/protocol/circuitv2/proto"
+	ma "github.com/multiformats/go-multiaddr"
 	"github.com/multiformats/go-multistream"
 	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 func TestEveryTypoInACodeIsNamed(t *testing.T) {
@@ -38,6 +42,24 @@ func TestEveryTypoInACodeIsNamed(t *testing.T) {
 	made.Inviter.Addrs = nil
 	_, err = ParseCode(made.Code())
 	require.ErrorContains(t, err, "malformed")
+}
+
+// FuzzParseCode supplies the checksum, which would hide all that lies behind it.
+func FuzzParseCode(f *testing.F) {
+	id, err := peer.Decode("12D3KooWEYW5yKwiPJkaigPSdYN7moLoA8NFSzoUDMFFaQ4sqbyG")
+	require.NoError(f, err)
+	addrs := [][]byte{ma.StringCast("/ip4/127.0.0.1/tcp/4101").Bytes(), ma.StringCast("/ip6/::1/udp/4101/quic-v1").Bytes()}
+	f.Add(wire.Marshal(&packedInvitation{ID: []byte(id), Secret: make([]byte, secretBytes), Expires: 1, Addrs: addrs}))
+	f.Add([]byte(codePrefix))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		for _, code := range []string{string(data), spellCode(slices.Clone(data))} {
+			if read, err := ParseCode(code); err == nil {
+				again, err := ParseCode(read.Code())
+				require.NoError(t, err)
+				require.Equal(t, read, again)
+			}
+		}
+	})
 }
 
 // visit connects a new stranger to host.
