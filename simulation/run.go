@@ -3,10 +3,14 @@ package simulation
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
 // Options say which seeds to play.
@@ -33,6 +37,7 @@ func (s *Scenario) Run(ctx context.Context, options Options) (*Report, error) {
 		taken   atomic.Uint64
 		mu      sync.Mutex
 		total   = newTally(options.Seed)
+		unused  = s.script()
 	)
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
@@ -40,6 +45,7 @@ func (s *Scenario) Run(ctx context.Context, options Options) (*Report, error) {
 				seed := options.Seed + i
 				record, verdict := s.of(seed).Play(seed, false)
 				mu.Lock()
+				unused = slices.DeleteFunc(unused, func(item scripted) bool { return item.usedIn(record) })
 				if total.add(seed, record, verdict); options.Progress != nil {
 					options.Progress(total.Runs, total.Failed)
 				}
@@ -48,8 +54,31 @@ func (s *Scenario) Run(ctx context.Context, options Options) (*Report, error) {
 		})
 	}
 	workers.Wait()
+	for _, item := range unused {
+		total.Unused = append(total.Unused, item.name)
+	}
 	if uint64(total.Runs) < seeds {
 		return total.report(), ctx.Err()
 	}
 	return total.report(), nil
+}
+
+// A scripted is a rule or an action that a file's author has written.
+type scripted struct {
+	name   string
+	usedIn func(*world.Record) bool
+}
+
+func (s *Scenario) script() (items []scripted) {
+	if s.file == nil {
+		return nil
+	}
+	for i := range s.file.Rules {
+		items = append(items, scripted{fmt.Sprintf("rules[%d]", i), func(r *world.Record) bool { return r.Obeyed[i] }})
+	}
+	for i := range s.file.Actions {
+		a := &s.file.Actions[i]
+		items = append(items, scripted{fmt.Sprintf("actions[%d] (%s)", i, a.Kind), func(r *world.Record) bool { return r.Performed[a] }})
+	}
+	return items
 }

@@ -56,6 +56,11 @@ func simulate(cmd *cobra.Command, args []string, flags simFlags) error {
 	if flags.Seeds < 1 {
 		return usagef("--seeds must be 1 or more")
 	}
+	for flag, path := range map[string]string{"html": flags.html, "shrink": flags.shrink} {
+		if len(args) == 1 && sameFile(path, args[0]) {
+			return usagef("--%s would overwrite the scenario", flag)
+		}
+	}
 	scenario, source, err := loadScenario(cmd, args)
 	if err != nil {
 		return err
@@ -104,6 +109,12 @@ func simulate(cmd *cobra.Command, args []string, flags simFlags) error {
 		return exitError{exitFailed, errors.Join(interrupted, err)}
 	}
 	return err
+}
+
+func sameFile(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(first, second)
 }
 
 // loadScenario also returns the argument that names the scenario to a shell.

@@ -63,6 +63,25 @@ expect: {within: 1m}
 	assert.Equal(t, "smaller.yaml", result.Shrunk)
 }
 
+func TestSimWarnsOfWhatNeverHappened(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("idle.yaml", []byte(`
+peers: [{name: home}, {name: van, services: {load: {undo: true}}}]
+processes: {peer: home, definition: {dpdl: 1, name: delivery, steps: [{id: load, call: load}]}}
+rules: [{step: load, after: 1s}, {verb: undo, does: refuse}]
+actions:
+  - {kind: crash, trigger: {step: load, verb: commit}}
+  - {kind: crash, trigger: {step: load}}
+  - {kind: cancel, at: 1h}
+`), 0o600))
+	out, _ := runSim(t, 0, "idle.yaml")
+	assert.Contains(t, out, "warning: rules[1] had no part in any run")
+	out, _ = runSim(t, 0, "idle.yaml", "--seeds", "3", "--json")
+	var result simResult
+	require.NoError(t, json.Unmarshal([]byte(out), &result))
+	assert.Equal(t, []string{"rules[1]", "actions[0] (crash)", "actions[2] (cancel)"}, result.Unused)
+}
+
 func TestSimBadInput(t *testing.T) {
 	t.Chdir(t.TempDir())
 	require.NoError(t, os.WriteFile("bad.yaml", []byte("\npeer: []"), 0o600))
@@ -71,6 +90,8 @@ func TestSimBadInput(t *testing.T) {
 		"sojourn: give either":                {"bad.yaml", "--random"},
 		"--seeds must be 1 or more":           {"--random", "--seeds", "0"},
 		"does not fit in 64 bits":             {"--random", "--seeds", "2", "--seed", "18446744073709551615"},
+		"--html would overwrite":              {"bad.yaml", "--html", "./bad.yaml"},
+		"--shrink would overwrite":            {"bad.yaml", "--shrink", "bad.yaml"},
 		"sojourn: open none.yaml":             {"none.yaml"},
 		"sojourn: open none/run.html":         {"--random", "--html", "none/run.html"},
 		`bad.yaml:2:1: unknown key "peer"; d`: {"bad.yaml"},

@@ -54,6 +54,7 @@ func (w *world) perform(a *Action, at *peer) {
 	default:
 		if w.unended > 0 {
 			w.record.Faults[string(a.Kind)]++
+			w.record.Performed[a] = true
 			w.inflict(a, p)
 		}
 	}

@@ -140,6 +140,7 @@ func (w *world) request(a *Action) {
 		w.after(patience/10, func() { w.request(a) })
 		return
 	}
+	w.record.Performed[a] = true
 	w.insist(p, func(c *core.Core) (err error) {
 		switch a.Kind {
 		case Cancel:
@@ -169,6 +170,7 @@ func (w *world) request(a *Action) {
 
 // adjust changes who is at a peer, or its context.
 func (w *world) adjust(a *Action, p *peer) {
+	w.record.Performed[a] = true
 	w.insist(p, func(c *core.Core) error {
 		switch a.Kind {
 		case Login:
@@ -222,6 +224,7 @@ func (w *world) seeToTasks(p *peer) {
 func (w *world) replyTo(task core.Task) *Action {
 	for _, a := range w.replies {
 		if cmp.Or(a.Name, task.Step) == task.Step && a.Process == w.processIndex(task.Process) && (a.Kind == Answer || task.CanGiveUp) {
+			w.record.Performed[a] = true
 			return a
 		}
 	}

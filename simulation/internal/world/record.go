@@ -23,6 +23,9 @@ type Record struct {
 	Syncs    int
 	Written  int                 // bytes, to all disks
 	Leftover map[string][]string // by peer: keys that outlived the retention time
+	// The actions that took place, and by number the rules that decided a call.
+	Performed map[*Action]bool
+	Obeyed    map[int]bool
 	// Complaints are panics, and what peers logged that none should have to.
 	Complaints []string
 }

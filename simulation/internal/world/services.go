@@ -58,7 +58,7 @@ func (w *world) decide(p *peer, call core.Call, service Service) Rule {
 		}
 		use := ruleUse{i, call.Process, call.Step, string(wire.Marshal(call.Input))}
 		if w.uses[use]++; r.Times == 0 || w.uses[use] <= r.Times {
-			rule = r
+			rule, w.record.Obeyed[i] = r, true
 			break
 		}
 	}

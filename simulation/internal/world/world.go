@@ -59,8 +59,11 @@ type world struct {
 // Run plays a setup. With trace it keeps an account of every event.
 func Run(setup *Setup, seed uint64, trace bool) *Record {
 	w := &world{
-		setup:  setup,
-		record: &Record{Setup: setup, Processes: make([]Process, len(setup.Processes)), Faults: map[string]int{}, Letters: map[string]int{}},
+		setup: setup,
+		record: &Record{
+			Setup: setup, Processes: make([]Process, len(setup.Processes)),
+			Faults: map[string]int{}, Letters: map[string]int{}, Performed: map[*Action]bool{}, Obeyed: map[int]bool{},
+		},
 		random: rand.New(rand.NewPCG(seed, 1)),
 		digest: fnv.New64a(),
 		trace:  trace,
