@@ -117,8 +117,15 @@ func (x *claim) key() string {
 }
 
 // byTurn puts claims in their order, and behind them those that are queued,
-// first come first. So a victim queues behind the process that it has made way for.
+// first come first but for the pushy. So a victim queues behind the process that
+// it has made way for.
 func byTurn(x, y *claim) int {
+	if x.Place == y.Place && x.Pushy != y.Pushy {
+		if x.Pushy {
+			return -1
+		}
+		return 1
+	}
 	return cmp.Or(cmp.Compare(uint64(x.Place-1), uint64(y.Place-1)), cmp.Compare(x.Came, y.Came), cmp.Compare(x.Process, y.Process))
 }
 

@@ -200,6 +200,10 @@ func (c *Core) breakCycle(cycle []stop) {
 	case 1:
 		why := fmt.Sprintf("rolled back by process %s, to break a cycle on the key %q", other.Process, victim.Key)
 		send(victim.Process, *victim.Owner, &order{Kind: orderRedo, Redo: &agent.Redo{Effect: victim.Effect, Why: why, Optional: true, For: other.Process}})
+		// Else the next in the queue would take the key, and likely close the same cycle.
+		if other.Process < victim.Process {
+			send(other.Process, other.Waiter, &order{Kind: orderPush})
+		}
 	default:
 		next := cycle[(at+1)%len(cycle)]
 		why := fmt.Sprintf("it waits for process %s on the key %q, in a cycle that no process can leave without crossing an irreversible step; "+
@@ -210,8 +214,13 @@ func (c *Core) breakCycle(cycle []stop) {
 
 // push lets a queued call go before those that are only queued too.
 func (c *Core) push(r *resident) {
-	if r.Task != nil && r.Task.Queued {
-		c.amend(r.instance, r.Task.Effect, func(x *claim) { x.Pushy = true })
+	if r.Task == nil || !r.Task.Queued {
+		return
+	}
+	if x := c.claimOf(r.instance, r.Task.Effect); x != nil && !x.Pushy {
+		x.Pushy = true
+		c.place(r.instance, x)
+		c.nudge(x)
 	}
 }
 
