@@ -75,6 +75,7 @@ type order struct {
 	Wide   bool          `cbor:"12,keyasint,omitempty"` // it is for whichever clone has the effect
 	Reason string        `cbor:"13,keyasint,omitempty"`
 	Verb   Verb          `cbor:"9,keyasint,omitempty"`
+	Parent *whereabouts  `cbor:"14,keyasint,omitempty"` // of a clone that is told to abandon
 }
 
 type orderKind uint8
@@ -92,6 +93,7 @@ const (
 	orderRedo
 	orderPush
 	orderStalemate
+	orderForsake // the clone that Token names has not come where it was sent
 )
 
 // question reports whether the order changes nothing, and so needs no custody.
@@ -191,7 +193,7 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 	}
 }
 
-var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate", "permit", "probe", "redo", "push", "stalemate"}
+var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate", "permit", "probe", "redo", "push", "stalemate", "forsake"}
 
 func (c *Core) describeLetter(to agent.Peer, l *letter) Letter {
 	d := Letter{To: c.label(to), Process: l.Process, Branch: uint64(l.Branch)}

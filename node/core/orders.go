@@ -31,6 +31,10 @@ func (c *Core) route(p *instance, l *letter) {
 	if l.Order != nil && (l.Order.question() || l.Timeless) {
 		return
 	}
+	if o := l.Order; o != nil && o.Parent != nil {
+		// The peer that forked it may have been lost before it could hand it over.
+		c.post(o.Parent.Peer, letter{Process: l.Process, Branch: o.Parent.Branch, Order: &order{Kind: orderForsake, Token: l.Branch}, Timeless: true})
+	}
 	returned := l.Merge != nil && l.Merge.Returned
 	if p == nil {
 		// It may be for a process long forgotten, so it does not stay for ever.
@@ -142,6 +146,11 @@ func (c *Core) obey(r *resident, l *letter) {
 		}
 	case orderAbandon:
 		c.abandon(r)
+	case orderForsake:
+		if r.Abandoning && r.Clones.Get(o.Token) != nil {
+			r.Forsake(o.Token, forsaken)
+			r.recovery.Changed()
+		}
 	case orderSignal:
 		if o.Serial != 0 {
 			if r.Ward == nil || o.Serial != r.Ward.Signals+1 {
@@ -155,6 +164,8 @@ func (c *Core) obey(r *resident, l *letter) {
 	}
 	c.schedule(r)
 }
+
+const forsaken = "its branch was abandoned; what that did is undone as each provider hears of it"
 
 // abandon cancels r, and makes it and its clones stop waiting for whatever is
 // out of reach.
@@ -172,13 +183,14 @@ func (c *Core) abandon(r *resident) {
 		case n != nil && !n.Returned:
 			c.post(c.me, onward)
 		case c.inReach(clone.Sent):
+			onward.Order.Parent = &whereabouts{Peer: c.me, Branch: r.Branch}
 			c.post(clone.Sent, onward)
 		default:
 			lost = append(lost, id)
 		}
 	}
 	for _, id := range lost {
-		r.Forsake(id, "its branch was abandoned; what that did is undone as each provider hears of it")
+		r.Forsake(id, forsaken)
 	}
 	r.recovery.Changed()
 }

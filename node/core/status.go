@@ -202,6 +202,8 @@ func (c *Core) waiting(p *instance, w row) Waiting {
 		if i := slices.IndexFunc(w.Sent, func(peer agent.Peer) bool { return !c.inReach(peer) }); i >= 0 {
 			shown.Reason += "; one went to " + c.label(w.Sent[i]) + ", which is out of reach"
 		}
+	case c.removed[at] && !p.Abandoned && (p.Guard == 0 || p.Guard == at):
+		shown.Reason += "; " + c.label(at) + " has been removed, and resolve --abandon goes on without it"
 	case slices.Contains(c.beyondReach(), c.cards[at]):
 		shown.Reason += "; " + c.label(at) + " is out of reach, except by courier"
 	case p.Guard != 0 && p.Guard != at && !p.Abandoned && !w.Janitor:
