@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/rpc"
 	"os"
@@ -133,6 +134,9 @@ func (c *child) memory(field string) (float64, error) {
 func (c *child) cpu() (time.Duration, error) {
 	var used unix.Timespec
 	err := unix.ClockGettime(int32(^c.cmd.Process.Pid<<3|2), &used)
+	if err == nil && used.Nano() == 0 {
+		err = errors.New("this system does not count the CPU time of a process")
+	}
 	return time.Duration(used.Nano()), err
 }
 

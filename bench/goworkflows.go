@@ -15,7 +15,6 @@ import (
 	"github.com/cschleiden/go-workflows/backend/sqlite"
 	"github.com/cschleiden/go-workflows/client"
 	"github.com/cschleiden/go-workflows/core"
-	"github.com/cschleiden/go-workflows/registry"
 	"github.com/cschleiden/go-workflows/worker"
 	"github.com/cschleiden/go-workflows/workflow"
 
@@ -35,17 +34,21 @@ func startGoWorkflows(dir string, tally *speed.Tally) (func(context.Context) err
 	options.WorkflowPollingInterval, options.ActivityPollingInterval = time.Millisecond, time.Millisecond
 	w := worker.New(store, &options)
 	step := func(_ context.Context, service string) error { return tally.Call(service) }
-	err := errors.Join(
-		w.RegisterWorkflow(sagaWorkflow, registry.WithName("saga")),
-		w.RegisterActivity(step, registry.WithName("step")),
-		w.Start(context.Background()),
-	)
+	saga := func(ctx workflow.Context) (node.State, error) {
+		for _, service := range speed.Succeeding {
+			if _, err := workflow.ExecuteActivity[any](ctx, workflow.DefaultActivityOptions, step, service).Get(ctx); err != nil {
+				return "", err
+			}
+		}
+		return node.Completed, nil
+	}
+	err := errors.Join(w.RegisterWorkflow(saga), w.RegisterActivity(step), w.Start(context.Background()))
 
 	c := client.New(store)
 	return func(ctx context.Context) error {
 		id, finished := rand.Text(), make(chan struct{})
 		store.waiting.Store(id, finished)
-		instance, err := c.CreateWorkflowInstance(ctx, client.WorkflowInstanceOptions{InstanceID: id}, "saga")
+		instance, err := c.CreateWorkflowInstance(ctx, client.WorkflowInstanceOptions{InstanceID: id}, saga)
 		if err != nil {
 			return err
 		}
@@ -60,15 +63,6 @@ func startGoWorkflows(dir string, tally *speed.Tally) (func(context.Context) err
 		}
 		return speed.Succeeding.CheckOutcome(state)
 	}, err
-}
-
-func sagaWorkflow(ctx workflow.Context) (node.State, error) {
-	for _, service := range speed.Succeeding {
-		if _, err := workflow.ExecuteActivity[any](ctx, workflow.DefaultActivityOptions, "step", service).Get(ctx); err != nil {
-			return "", err
-		}
-	}
-	return node.Completed, nil
 }
 
 // An announcer tells a client when its workflow has finished. The library's own

@@ -57,9 +57,10 @@ func scale(s *site) error {
 	return nil
 }
 
-// Scale runs a shape twice: for its time, and for its heap.
+// Scale runs a shape to warm up, then for its time, and then for its heap.
 func (w *Worker) Scale(shape Shape, cost *Cost) error {
-	ctx := context.Background()
+	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
+	defer cancel()
 	peers, want := 1, speed.Calls{"s0": shape.Size}
 	if shape.Of == "peers" {
 		peers = shape.Size
@@ -76,6 +77,9 @@ func (w *Worker) Scale(shape Shape, cost *Cost) error {
 		if calls := w.tally.Take(); err == nil && !maps.Equal(calls, want) {
 			err = fmt.Errorf("it made the calls %v, not %v", calls, want)
 		}
+		return err
+	}
+	if err := run("warming"); err != nil {
 		return err
 	}
 	start := time.Now()
@@ -128,17 +132,27 @@ func (w *Worker) joinPeers(ctx context.Context, count int) error {
 		}
 	}
 	for _, peer := range group {
-		for range peer.Changes(ctx) {
-			members, err := peer.Peers(ctx)
-			if err != nil {
-				return err
-			}
-			if !slices.ContainsFunc(members, func(m node.Peer) bool { return !m.Connected || len(m.Services) == 0 }) {
-				break
-			}
+		if err := awaitMembers(ctx, peer); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// awaitMembers returns once a peer reaches each member, and knows of its service.
+func awaitMembers(ctx context.Context, peer *node.Node) error {
+	var missing []node.Peer
+	for range peer.Changes(ctx) {
+		members, err := peer.Peers(ctx)
+		if err != nil {
+			return err
+		}
+		missing = slices.DeleteFunc(members, func(m node.Peer) bool { return m.Connected && len(m.Services) > 0 })
+		if len(missing) == 0 {
+			return nil
+		}
+	}
+	return fmt.Errorf("%s still waits for %+v", peer.ID(), missing)
 }
 
 // peakHeap collects garbage again and again while f runs, and returns the most
