@@ -30,10 +30,11 @@ var plantedBugs = []plantedBug{
 		`for _, f := range out.Frames { w.send(p, f) }; out.Frames = nil`,
 	},
 	{
+		// Only early on a link, or repeats breed repeats and a run takes long to prove endless.
 		"no check for repeats", "G4 G5",
 		"node/core/receive.go", "if l.answer = true; entry.Mark.Number",
 		`var again letter
-		if entry.Mark.Number <= l.Taken.Number && wire.Unmarshal(entry.Letter, &again) == nil { c.deliver(l.peer, &again) }`,
+		if entry.Mark.Number <= l.Taken.Number && l.Taken.Number < 5 && wire.Unmarshal(entry.Letter, &again) == nil { c.deliver(l.peer, &again) }`,
 	},
 	{
 		"re-route after a timeout", "G4 G5",
