@@ -148,7 +148,7 @@ func parked(s *site) error {
 			return err
 		}
 		spent += elapsed
-		s.recordCost("stored", i, Cost{spent, heap})
+		s.recordCost("stored", i, Cost{Time: spent, Heap: heap})
 	}
 	w.kill()
 

@@ -25,7 +25,8 @@ type Shape struct {
 // A Cost is what a shape takes.
 type Cost struct {
 	Time time.Duration
-	Heap float64 // MiB
+	Heap float64       // MiB
+	Join time.Duration // for the peers to start and link up
 }
 
 var ends = [2]string{"small", "large"}
@@ -43,7 +44,7 @@ func (l *lab) smallShapes() []Shape {
 func scale(s *site) error {
 	for _, small := range s.smallShapes() {
 		for end, shape := range []Shape{small, {small.Of, 10 * small.Size}} {
-			w, err := s.startWorker(Spec{})
+			w, err := s.startWorker(Spec{Services: []string{serviceOf(0)}})
 			if err != nil {
 				return err
 			}
@@ -52,6 +53,9 @@ func scale(s *site) error {
 				return fmt.Errorf("%d %s: %w", shape.Size, shape.Of, err)
 			}
 			s.recordCost(shape.Of, end, cost)
+			if shape.Of == "peers" {
+				s.record("peers.join."+ends[end], "ms", millis(cost.Join))
+			}
 		}
 	}
 	return nil
@@ -68,21 +72,24 @@ func (w *Worker) Scale(shape Shape, cost *Cost) error {
 			want[serviceOf(i)] = 1
 		}
 	}
+	start := time.Now()
 	if err := w.joinPeers(ctx, peers); err != nil {
-		return err
+		return fmt.Errorf("link the peers: %w", err)
 	}
+	cost.Join = time.Since(start)
+
 	// Each run has a name of its own, and so compiles its definition.
 	run := func(name string) error {
 		err := speed.Succeeding.Run(ctx, w.peer, shape.definition(name, peers), nil)
-		if calls := w.tally.Take(); err == nil && !maps.Equal(calls, want) {
-			err = fmt.Errorf("it made the calls %v, not %v", calls, want)
+		if calls := w.tally.Take(); !maps.Equal(calls, want) {
+			err = errors.Join(err, fmt.Errorf("the %s run made the calls %v, not %v", name, calls, want))
 		}
 		return err
 	}
 	if err := run("warming"); err != nil {
 		return err
 	}
-	start := time.Now()
+	start = time.Now()
 	if err := run("timed"); err != nil {
 		return err
 	}
@@ -112,43 +119,43 @@ func (s Shape) definition(name string, peers int) []byte {
 	return fmt.Appendf(nil, "{dpdl: 1, name: %s, steps: [%s]}", name, list)
 }
 
-// joinPeers grows the worker's peer into a group in which each has one service
-// and a link to every other. They last as long as the worker.
+// joinPeers grows the worker's peer into a group in which each has one service.
+// It vouches for the others, which then find each other. They last as long as
+// the worker.
 func (w *Worker) joinPeers(ctx context.Context, count int) error {
 	group := []*node.Node{w.peer}
 	for i := 1; i < count; i++ {
-		peer, err := node.Open(node.Config{Home: filepath.Join(w.spec.Dir, strconv.Itoa(i)), Listen: []string{loopback}, API: node.NoAPI})
-		for j := 0; err == nil && j < i; j++ {
-			err = errors.Join(group[j].AddPeer(peer.ID()), peer.AddPeer(group[j].Addrs()[0]))
+		peer, err := node.Open(node.Config{
+			Home: filepath.Join(w.spec.Dir, strconv.Itoa(i)), Listen: []string{loopback}, API: node.NoAPI,
+			Peers: w.peer.Addrs(), Services: w.tally.Services(serviceOf(i)),
+		})
+		if err == nil {
+			err = w.peer.AddPeer(peer.Addrs()[0])
 		}
 		if err != nil {
 			return err
 		}
 		group = append(group, peer)
 	}
-	for i, peer := range group {
-		if err := peer.Handle(serviceOf(i), w.tally.Services(serviceOf(i))[serviceOf(i)]); err != nil {
-			return err
-		}
-	}
 	for _, peer := range group {
-		if err := awaitMembers(ctx, peer); err != nil {
+		if err := awaitMembers(ctx, peer, count-1); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// awaitMembers returns once a peer reaches each member, and knows of its service.
-func awaitMembers(ctx context.Context, peer *node.Node) error {
+// awaitMembers returns once a peer reaches that many members, and knows their services.
+func awaitMembers(ctx context.Context, peer *node.Node, count int) error {
 	var missing []node.Peer
 	for range peer.Changes(ctx) {
 		members, err := peer.Peers(ctx)
 		if err != nil {
 			return err
 		}
+		known := len(members)
 		missing = slices.DeleteFunc(members, func(m node.Peer) bool { return m.Connected && len(m.Services) > 0 })
-		if len(missing) == 0 {
+		if known == count && len(missing) == 0 {
 			return nil
 		}
 	}
