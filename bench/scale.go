@@ -147,19 +147,13 @@ func (w *Worker) joinPeers(ctx context.Context, count int) error {
 
 // awaitMembers returns once a peer reaches that many members, and knows their services.
 func awaitMembers(ctx context.Context, peer *node.Node, count int) error {
-	var missing []node.Peer
-	for range peer.Changes(ctx) {
+	for ; ; time.Sleep(5 * time.Millisecond) {
 		members, err := peer.Peers(ctx)
-		if err != nil {
+		unready := slices.ContainsFunc(members, func(m node.Peer) bool { return !m.Connected || len(m.Services) == 0 })
+		if err != nil || len(members) == count && !unready {
 			return err
 		}
-		known := len(members)
-		missing = slices.DeleteFunc(members, func(m node.Peer) bool { return m.Connected && len(m.Services) > 0 })
-		if known == count && len(missing) == 0 {
-			return nil
-		}
 	}
-	return fmt.Errorf("%s still waits for %+v", peer.ID(), missing)
 }
 
 // peakHeap collects garbage again and again while f runs, and returns the most
