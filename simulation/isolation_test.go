@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -48,4 +49,24 @@ func TestRandomRunsFailWithoutIsolation(t *testing.T) {
 	}
 	t.Logf("%d of %d runs with several processes fail", failed, contended)
 	assert.GreaterOrEqual(t, failed, 5)
+}
+
+// If the next in a queue takes the key that a victim has freed, it closes the same
+// cycle, and the rollbacks grow with the square of the crowd.
+func TestACrowdOnTwoKeysEndsWithFewRollbacks(t *testing.T) {
+	const crowd, seeds = 50, 4
+	var processes, expect string
+	for i := range crowd {
+		processes += fmt.Sprintf("{peer: %s, at: %dms, definition: {dpdl: 1, name: p, steps: [{id: a, call: %c}, {id: b, call: %c}]}},",
+			[]string{"east", "west"}[i/2%2], i, "xy"[i%2], "yx"[i%2])
+		expect += fmt.Sprintf("{process: %d, state: completed, stands: [a, b]},", i)
+	}
+	report := pass(t, parse(t, fmt.Sprintf(`peers:
+  - {name: east, services: {x: {undo: true, conflicts: {}}}}
+  - {name: west, services: {y: {undo: true, conflicts: {}}}}
+network: {delay: 1ms}
+processes: [%s]
+expect: [%s]`, processes, expect)), seeds)
+	t.Logf("%d messages a process", report.Messages.Max/crowd)
+	assert.Less(t, report.Messages.Max, int64(30*crowd))
 }
