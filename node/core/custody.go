@@ -67,6 +67,7 @@ func (c *Core) goTo(r *resident, to agent.Peer, n *process.Node) *wait {
 func (c *Core) leaveNote(p *instance, branch agent.ID, n note) {
 	write(c, p.keyOf(partNote, branch), n)
 	c.noteSentTo(p, n.To)
+	c.doubtLater(p)
 }
 
 func (c *Core) noteSentTo(p *instance, to agent.Peer) {

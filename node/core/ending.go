@@ -113,6 +113,7 @@ func (c *Core) end(p *instance, e end) {
 		return
 	}
 	p.Ended, p.Fenced = e.State, e.Fenced
+	c.setDoubt(p, 0)
 	c.expireAfterRetention(p)
 	c.out.Settled = append(c.out.Settled, p.id)
 	if e.Fenced {
@@ -208,6 +209,7 @@ func (c *Core) forget(id string) {
 	for _, key := range c.store.keys(p.key(""), "", all) {
 		c.store.Delete(key)
 	}
+	c.setTimer(p.DoubtAt, 0, timerDoubt, address{process: id})
 	if p.Key != "" {
 		c.store.Delete(keySubmission + p.Key)
 	}

@@ -145,7 +145,8 @@ func (c *Core) takePlea(p *instance, o *order) {
 	w := c.unsettle(p)
 	switch w.prompt = true; {
 	case p.Ended != "":
-	case w.Abandoned && o.Kind != orderAbandon:
+	case w.Abandoned:
+		// Another takeover would go back to checkpoints that are stale by now.
 		c.post(c.me, letter{Process: p.id, Order: o})
 	case o.Kind == orderCancel:
 		w.Cancelled = true

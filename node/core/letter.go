@@ -20,6 +20,7 @@ type letter struct {
 	Notice   *notice   `cbor:"10,keyasint,omitempty"`
 	Inquiry  bool      `cbor:"11,keyasint,omitempty"` // asks home for the status
 	Status   *Status   `cbor:"12,keyasint,omitempty"`
+	Doubt    bool      `cbor:"24,keyasint,omitempty"` // asks home whether it has ended
 
 	Checkpoint *checkpoint `cbor:"13,keyasint,omitempty"`
 	Plea       *order      `cbor:"14,keyasint,omitempty"` // for the guard
@@ -170,6 +171,8 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 	case l.Pin:
 		c.answerPin(from, p, l)
 	case p == nil:
+	case l.Doubt:
+		c.dispel(from, p)
 	case l.Pinned != nil:
 		c.notePinned(from, p, l.Pinned)
 	case l.Revoke != "":

@@ -14,6 +14,7 @@ const maxLocateHops = 64
 // mail that waits for it.
 func (c *Core) route(p *instance, l *letter) {
 	if p != nil && p.Ended != "" && len(c.residents(p)) == 0 {
+		c.answerForEnded(p, l)
 		return
 	}
 	if r := c.resident(p, l.Branch); r != nil {

@@ -94,6 +94,7 @@ const (
 	timerNotice    = "n"
 	timerPin       = "u"
 	timerGuard     = "g"
+	timerDoubt     = "d"
 )
 
 func timerKey(when agent.Time, kind string, at address) string {
@@ -141,6 +142,12 @@ func (c *Core) fireTimers() {
 		case strings.HasPrefix(kind, timerPin):
 			if p := c.instance(at.process); p != nil {
 				c.giveUpPins(p)
+			}
+		case strings.HasPrefix(kind, timerDoubt):
+			if p := c.instance(at.process); p != nil {
+				c.doubt(p)
+				c.setDoubt(p, 0)
+				c.doubtLater(p)
 			}
 		case strings.HasPrefix(kind, timerNotice):
 			c.store.Delete(keyNotice + at.key())

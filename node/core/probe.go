@@ -88,6 +88,10 @@ func (c *Core) search(r *resident, w *wait) {
 	if b.SearchAt <= c.clock.now {
 		b.SearchPause = min(max(firstSearch, 2*b.SearchPause), lastSearch)
 		b.SearchAt = c.clock.now.Add(b.SearchPause)
+		// Under a guard, a fence that is still on its way must come before the end.
+		if q := c.instance(b.Blocker.Process); b.SearchPause == lastSearch && q != nil && q.Guard == 0 {
+			c.doubt(q)
+		}
 		c.passOn(r, probe{ID: c.random.Uint64(), Stops: []stop{{edge: edge{Process: r.instance.id}}}})
 	}
 	w.until = agent.Sooner(w.until, b.SearchAt)

@@ -65,7 +65,7 @@ func (v *Verdict) checkIsolation(trials []*trial) {
 			}
 			switch beneath := a.ReversedAt > b.AppliedAt && a.mode != "read" && !a.overridden && !b.overridden; {
 			case !beneath:
-			case b.relied && !(a.trial.Reopened && b.trial.inScript(b.node)):
+			case b.relied && (!a.trial.Reopened || !b.trial.inScript(b.node)):
 				v.breach("isolation", "process %s has completed on %v, which came after %v, and that was undone", b.trial.ID, b.attempt, a.attempt)
 			case !b.Service.ReadOnly && (b.ReversedAt == 0 || b.ReversedAt > a.ReversedAt) && (!a.trial.Reopened || b.trial.plain(b.attempt) && !b.trial.listed(b.attempt) && !b.trial.inScript(b.node)):
 				v.breach("isolation", "%v was undone beneath %v, which still stood", a.attempt, b.attempt)

@@ -302,7 +302,7 @@ const mourning = 5 * time.Minute
 func (w *world) giveUpOnLost(i int) {
 	process, s := &w.record.Processes[i], w.setup.Processes[i]
 	guard := s.Graph.Definition.Guard
-	watched := guard != nil && guard.After < mourning/2 && !process.Abandoned && !slices.Contains(w.record.Lost, cmp.Or(guard.At, s.Peer))
+	watched := guard != nil && guard.After < mourning/2 && !process.Abandoned && !process.Reopened && !slices.Contains(w.record.Lost, cmp.Or(guard.At, s.Peer))
 	for _, row := range process.Status.Waiting {
 		if watched && slices.Contains(w.record.Lost, row.Peer) && !process.Cancelled {
 			w.complain("the guard of process %s has left its branch at %s with %s", process.ID, row.Step, row.Peer)

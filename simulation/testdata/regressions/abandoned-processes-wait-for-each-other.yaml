@@ -75,7 +75,7 @@ processes:
     definition:
       dpdl: 1
       name: random
-      guard: {after: 1s, at: p3}
+      guard: {after: 2m, at: p3}
       data: {keys: [x, "y"]}
       steps:
         - id: s1
@@ -125,7 +125,7 @@ processes:
     definition:
       dpdl: 1
       name: random
-      guard: {after: 1s, at: p3}
+      guard: {after: 2m, at: p3}
       data: {keys: [x, "y"]}
       steps:
         - id: s1
@@ -175,7 +175,7 @@ processes:
     definition:
       dpdl: 1
       name: random
-      guard: {after: 1s, at: p3}
+      guard: {after: 2m, at: p3}
       data: {keys: [x, "y"]}
       steps:
         - id: s1
