@@ -38,7 +38,7 @@ func (w *Worker) stalling() node.Handler {
 }
 
 // Release ends the stall.
-func (w *Worker) Release(none, *none) error {
+func (w *Worker) Release(none, *none) error { //nolint:unparam // net/rpc wants an error
 	w.release()
 	return nil
 }

@@ -63,7 +63,7 @@ func scale(s *site) error {
 
 // Scale runs a shape to warm up, then for its time, and then for its heap.
 func (w *Worker) Scale(shape Shape, cost *Cost) error {
-	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
+	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
 	defer cancel()
 	peers, want := 1, speed.Calls{"s0": shape.Size}
 	if shape.Of == "peers" {

@@ -171,7 +171,7 @@ func (w *Worker) Apply(load speed.Load, sample *speed.Sample) (err error) {
 }
 
 // Calls gives the service calls since it was last asked.
-func (w *Worker) Calls(_ none, calls *speed.Calls) error {
+func (w *Worker) Calls(_ none, calls *speed.Calls) error { //nolint:unparam // net/rpc wants an error
 	*calls = w.tally.Take()
 	return nil
 }
@@ -180,7 +180,7 @@ func (w *Worker) Calls(_ none, calls *speed.Calls) error {
 func (w *Worker) AddPeer(address string, _ *none) error { return w.peer.AddPeer(address) }
 
 // Heap gives the live heap in MiB.
-func (w *Worker) Heap(_ none, heap *float64) error {
+func (w *Worker) Heap(_ none, heap *float64) error { //nolint:unparam // net/rpc wants an error
 	*heap = liveHeap()
 	return nil
 }
