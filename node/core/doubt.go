@@ -23,7 +23,7 @@ func (c *Core) setDoubt(p *instance, when agent.Time) {
 // doubt asks home whether p has ended. The question may be lost.
 func (c *Core) doubt(p *instance) {
 	if p.known() && p.Ended == "" && p.Origin.Home != c.me {
-		c.postcard(p.Origin.Home, letter{Process: p.id, Doubt: true, Timeless: true})
+		c.postcard(p.Origin.Home, letter{Process: p.id, Doubt: true})
 	}
 }
 

@@ -132,6 +132,11 @@ func (c *Core) clearAbove(r *resident, id agent.ID) *wait {
 		x.State = claimUndoing
 		write(c, x.key(), x)
 	}
+	// No way leads from the branch that made a claim to its janitor, so probes go straight there.
+	if r.IsJanitor() && (x.Branch != r.Branch || x.Epoch != p.Epoch) {
+		x.Branch, x.Epoch = r.Branch, p.Epoch
+		write(c, x.key(), x)
+	}
 	later := c.after(x, p.reopened(), maxDoomed)
 	for _, y := range later {
 		if q := c.instance(y.Process); q != nil && (y.Doomed == "" || p.reopened() && y.Doomed != p.id) {

@@ -36,7 +36,10 @@ func (c *Core) Receive(peer string, data []byte) {
 	for i := range f.Postcards {
 		// Only what changes nothing that matters may come without custody.
 		if card := &f.Postcards[i]; card.Order == nil || card.Order.question() {
-			c.deliver(l.peer, &letter{Process: card.Process, Branch: card.Branch, Epoch: card.Epoch, Order: card.Order, Progress: card.Progress, Inquiry: card.Inquiry, Status: card.Status})
+			c.deliver(l.peer, &letter{
+				Process: card.Process, Branch: card.Branch, Epoch: card.Epoch,
+				Order: card.Order, Progress: card.Progress, Inquiry: card.Inquiry, Status: card.Status, Doubt: card.Doubt,
+			})
 		}
 	}
 }
