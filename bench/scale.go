@@ -67,9 +67,10 @@ func (w *Worker) Scale(shape Shape, cost *Cost) error {
 	defer cancel()
 	peers, want := 1, speed.Calls{"s0": shape.Size}
 	if shape.Of == "peers" {
-		peers = shape.Size
-		for i := range peers {
-			want[serviceOf(i)] = 1
+		// The home peer takes no step, so that ten times the peers are ten times the hops.
+		peers, want = 1+shape.Size, speed.Calls{}
+		for i := range shape.Size {
+			want[serviceOf(1+i)] = 1
 		}
 	}
 	start := time.Now()
@@ -95,22 +96,29 @@ func (w *Worker) Scale(shape Shape, cost *Cost) error {
 	}
 	cost.Time = time.Since(start)
 
-	// The heap of a process is what it adds. That of a group is what each device needs.
-	before := w.bare
-	if peers == 1 {
-		before = liveHeap()
+	// The heap of a process is what it adds. That of a group is what each device
+	// needs. A peak is brief, so a short run is weighed until the samples have met it.
+	for i, start := 0, time.Now(); time.Since(start) < weighing; i++ {
+		before := w.bare
+		if peers == 1 {
+			before = liveHeap()
+		}
+		peak, err := peakHeap(func() error { return run("weighed" + strconv.Itoa(i)) })
+		if cost.Heap = max(cost.Heap, (peak-before)/float64(peers)); err != nil || peers > 1 {
+			return err
+		}
 	}
-	peak, err := peakHeap(func() error { return run("weighed") })
-	cost.Heap = (peak - before) / float64(peers)
-	return err
+	return nil
 }
+
+const weighing = time.Second
 
 func serviceOf(peer int) string { return "s" + strconv.Itoa(peer) }
 
 func (s Shape) definition(name string, peers int) []byte {
 	steps := make([]string, s.Size)
 	for i := range steps {
-		steps[i] = fmt.Sprintf("{id: step%d, call: %s}", i, serviceOf(i%peers))
+		steps[i] = fmt.Sprintf("{id: step%d, call: %s}", i, serviceOf((1+i)%peers))
 	}
 	list := strings.Join(steps, ",\n")
 	if s.Of == "branches" {

@@ -189,6 +189,9 @@ func (d *driver) commit(withEvents bool) error {
 		d.due = now.Elapsed + min(out.Wake, farthest)
 	}
 	d.woken = len(out.Calls) + len(settled)
+	if len(out.Changed) >= headroomFrom {
+		holdHeadroom()
+	}
 	d.brief(brief)
 	d.act(out)
 	d.settled.notify(settled)

@@ -43,7 +43,7 @@ func (f *feed) notify(out core.Output, up map[string]bool) {
 		f.up = nil
 		return
 	}
-	peers := out.Roster || len(out.Learned) > 0 || f.up == nil || !maps.Equal(f.up, up)
+	peers := out.Roster || out.Reached || len(out.Learned) > 0 || f.up == nil || !maps.Equal(f.up, up)
 	if peers {
 		f.up = maps.Clone(up)
 	} else if len(out.Changed) == 0 {

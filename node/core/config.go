@@ -117,6 +117,7 @@ type Output struct {
 	Heard   []Status // answers to [Core.Inquire]
 	Learned []Peer   // members whose card is new
 	Roster  bool     // [Core.Members] may have changed
+	Reached bool     // a member has come in reach
 	Logs    []Log
 	Letters []Letter // posted in this batch; only with [Config.Trace]
 }

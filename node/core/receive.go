@@ -24,7 +24,7 @@ func (c *Core) Receive(peer string, data []byte) {
 	c.acknowledge(l, f)
 	c.compare(l, f)
 	if !l.heard {
-		l.heard, l.Owes = true, false
+		l.heard, l.Owes, c.out.Reached = true, false, true
 		if l.courier {
 			l.settleAt = c.clock.now.Add(courierDelay)
 		}
