@@ -90,11 +90,17 @@ func (w *Worker) Scale(shape Shape, cost *Cost) error {
 	if err := run("warming"); err != nil {
 		return err
 	}
-	start = time.Now()
-	if err := run("timed"); err != nil {
-		return err
+	// The median passes over the first runs in a group, whose DHT is still forming.
+	var times []time.Duration
+	for i, start := 0, time.Now(); time.Since(start) < timing; i++ {
+		began := time.Now()
+		if err := run("timed" + strconv.Itoa(i)); err != nil {
+			return err
+		}
+		times = append(times, time.Since(began))
 	}
-	cost.Time = time.Since(start)
+	slices.Sort(times)
+	cost.Time = times[len(times)/2]
 
 	// The heap of a process is what it adds. That of a group is what each device
 	// needs. A peak is brief, so a short run is weighed until the samples have met it.
@@ -111,7 +117,11 @@ func (w *Worker) Scale(shape Shape, cost *Cost) error {
 	return nil
 }
 
-const weighing = time.Second
+// How long a shape is run again and again.
+const (
+	timing   = 2 * time.Second
+	weighing = time.Second
+)
 
 func serviceOf(peer int) string { return "s" + strconv.Itoa(peer) }
 
