@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"encoding/base32"
 	"encoding/binary"
 	"maps"
@@ -153,8 +154,16 @@ func (c *Core) change(p *instance) {
 }
 
 func (c *Core) save(p *instance) {
+	// In the order of their keys, since a B+tree that splits its pages only at
+	// the commit would take quadratic time over a wide fork.
+	slices.SortFunc(p.unsaved, func(a, b *resident) int { return cmp.Compare(a.Branch, b.Branch) })
 	for _, r := range p.unsaved {
 		c.saveResident(r)
+	}
+	for _, r := range p.unsaved {
+		if !r.gone {
+			c.reindex(r, r.berth)
+		}
 	}
 	if p.dirty {
 		write(c, p.key(partHeader), &p.header)

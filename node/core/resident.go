@@ -181,7 +181,6 @@ func (c *Core) saveResident(r *resident) {
 	if r.unsaved, r.steps = false, 0; r.gone {
 		return
 	}
-	c.reindex(r, r.berth)
 	if r.whole > smallAgent && r.deltas < r.whole {
 		delta := r.Delta()
 		write(c, r.partKey(r.parts), &storedAgent{Berth: r.berth, Agent: delta})
