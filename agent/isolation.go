@@ -205,6 +205,15 @@ func (a *Agent) Tail(e *Entry) (_ *process.Scope, exact bool) {
 	return a.Graph.Scope(a.Graph.TailOf(first)), first == n || a.Isolation != nil && a.Isolation.Foreseen
 }
 
+// redoes reports whether n lies in a tail that is being taken back, so that
+// nothing may go on from it.
+func (a *Agent) redoes(n *process.Node) bool {
+	return slices.ContainsFunc(a.Backouts, func(b Backout) bool {
+		s := a.Graph.Scope(b.By)
+		return s.Kind == process.TailScope && s.Extent.Has(n)
+	})
+}
+
 // Crosses reports whether taking back a tail would meet an effect, of those that
 // the agent knows, that cannot be undone.
 func (a *Agent) Crosses(tail *process.Scope) bool {

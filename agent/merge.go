@@ -22,7 +22,7 @@ func (a *Agent) Report() *Agent {
 	for i, v := range a.Visits.All() {
 		n := a.Graph.Nodes[i]
 		for _, e := range n.Out {
-			if v.State >= Done && !a.Owns(e.To) {
+			if v.State >= Done && !a.Owns(e.To) && !a.redoes(n) {
 				r.Visits.Put(i, *v)
 				urgent = urgent || !e.Quiet && !a.holdsUp(e.To)
 			}

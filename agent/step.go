@@ -97,6 +97,12 @@ func (a *Agent) pass(n *process.Node, v *Visit) {
 	if v.Stood < Done {
 		a.move(n, v.Stood).Stood = Waiting
 		a.index()
+		// A step inside it may have been reopened meanwhile.
+		for _, held := range a.Graph.Nodes[n.Index+1 : n.Span()+1] {
+			if a.Owns(held) && !a.lent(held.Index, held.Index) && !a.suspended(held) && a.consider(held) == Dead {
+				a.announce(held)
+			}
+		}
 		return
 	}
 	a.settle(n, v.Stood)

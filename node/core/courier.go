@@ -162,7 +162,7 @@ func (c *Core) ship(l *link, way route) {
 		p = read[parcel](c, way.key(keyParcel))
 	}
 	if p != nil {
-		p.Age = time.Duration(c.clock.now - e.Packed)
+		p.Age = max(0, time.Duration(c.clock.now-e.Packed)) // a reboot may have set the clock back
 		put(&l.trade.shipped, way, e.Ticket.Serial)
 		alone := link{ledger: l.ledger, id: l.id, up: true, answer: true, next: frame{Parcel: p}}
 		c.emit(&alone)

@@ -76,6 +76,8 @@ type header struct {
 	Left      bool   `cbor:"16,keyasint,omitempty"` // its root has
 	RevokedBy string `cbor:"17,keyasint,omitempty"` // a process that it depends on, and that is being undone
 	EndedAt   int64  `cbor:"13,keyasint,omitempty"`
+
+	AbandonedAt agent.Time `cbor:"19,keyasint,omitempty"`
 }
 
 // An instance is a process that this peer has in memory.

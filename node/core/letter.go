@@ -183,8 +183,8 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 		c.takeCheckpoint(from, p, l)
 	case l.Plea != nil:
 		c.takePlea(p, l.Plea)
-	case l.Fence != nil && l.Epoch == p.Epoch:
-		c.obeyFence(p, l.Fence)
+	case l.Fence != nil:
+		c.obeyFence(p, l.Fence, l.Epoch)
 	case l.Refusal != nil:
 		c.takeBack(from, p, l)
 	case l.Progress != nil:

@@ -62,6 +62,8 @@ type stop struct {
 type probe struct {
 	ID    uint64 `cbor:"1,keyasint"`
 	Stops []stop `cbor:"2,keyasint"` // the first is its sender, and the last is being looked at
+	// Lasting says that its sender has waited longer than an undo usually takes.
+	Lasting bool `cbor:"3,keyasint,omitempty"`
 }
 
 type sighting struct {
@@ -92,7 +94,7 @@ func (c *Core) search(r *resident, w *wait) {
 		if q := c.instance(b.Blocker.Process); b.SearchPause == lastSearch && q != nil && q.Guard == 0 {
 			c.doubt(q)
 		}
-		c.passOn(r, probe{ID: c.random.Uint64(), Stops: []stop{{edge: edge{Process: r.instance.id}}}})
+		c.passOn(r, probe{ID: c.random.Uint64(), Lasting: b.SearchPause > undoPatience, Stops: []stop{{edge: edge{Process: r.instance.id}}}})
 	}
 	w.until = agent.Sooner(w.until, b.SearchAt)
 }
@@ -133,8 +135,8 @@ func (c *Core) examine(r *resident, p probe) {
 	switch e := r.Journal.Get(last.Effect); {
 	case last.Node < 0 || last.Node >= len(r.Graph.Nodes):
 		return
-	case e != nil && e.Verb == Undo && (e.Silent || len(r.Graph.Nodes[e.Node].Covers) == 0) && r.berth.Blocker == nil && !r.runsUndoSteps():
-		return // the claim is about to go
+	case e != nil && e.Verb == Undo && (e.Silent || len(r.Graph.Nodes[e.Node].Covers) == 0) && r.berth.Blocker == nil && (r.Clones.Len() == 0 || !p.Lasting):
+		return // the claim is about to go, unless the undo waits for a clone that is stuck
 	case r.Reversible(last.Effect) && r.Isolate().Yields(p.Stops[len(p.Stops)-2].Process):
 		last.Owner = &whereabouts{Peer: c.me, Branch: r.Branch}
 	case e == nil:
@@ -162,15 +164,6 @@ func (c *Core) examine(r *resident, p probe) {
 	for branch, clone := range r.Clones.All() {
 		relative(clone.Sent, branch)
 	}
-}
-
-func (r *resident) runsUndoSteps() bool {
-	for _, clone := range r.Clones.All() {
-		if clone.Role != agent.Branch && clone.Role != agent.Worker {
-			return true
-		}
-	}
-	return false
 }
 
 // breakCycle has one process give way. If one only waits its turn, it goes ahead,

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/wire"
@@ -152,7 +153,8 @@ func (c *Core) Resolve(id string, how Resolution) error {
 		if how == Skip {
 			o.Kind = orderSkip
 		}
-		c.post(w.Peer, letter{Process: id, Branch: w.Branch, Order: o})
+		// A janitor outlives the epoch in which home has heard of it.
+		c.post(w.Peer, letter{Process: id, Branch: w.Branch, Order: o, Timeless: w.Janitor})
 		if w.Peer != c.me {
 			w.Faulted, w.Token, w.Reason = false, 0, "told to "+string(how)
 			write(c, p.keyOf(partRow, w.Branch), w)
@@ -170,13 +172,18 @@ func (c *Core) abandonProcess(p *instance, rows []row) error {
 	}
 	// A clone that has not reported may be with any peer that is absent.
 	absent := len(c.reachable()) < len(c.cards)
-	if !slices.ContainsFunc(rows, func(w row) bool {
+	if (p.Guard == 0 || c.inReach(p.Guard)) && !slices.ContainsFunc(rows, func(w row) bool {
 		return w.Needs != 0 || !c.inReach(cmp.Or(w.Toward, w.Peer)) || absent && len(w.Sent) > 0
 	}) {
 		return refuse(ErrState, "no branch of process %s is known to be out of reach; cancel stops one that is in reach", p.id)
 	}
-	p.Abandoned = true
-	c.change(p)
+	if !p.Abandoned {
+		p.Abandoned, p.AbandonedAt = true, c.clock.now
+		c.change(p)
+	} else if p.AbandonedAt.Add(lastResort) <= c.clock.now && !slices.ContainsFunc(rows, func(w row) bool { return w.Faulted }) {
+		c.disown(p)
+		return nil
+	}
 	start := c.me
 	if p.Guard != 0 {
 		// A guard has a copy of every branch. It may be what is lost, though.
@@ -191,13 +198,24 @@ func (c *Core) abandonProcess(p *instance, rows []row) error {
 		}
 	}
 	if start == c.me && c.resident(p, 0) == nil && c.store.Get(p.keyOf(partNote, 0)) == nil {
-		// Every copy is with the lost guard, so providers must undo what they can alone.
-		cause := &agent.Failure{Kind: agent.CancelledFailure, Message: "the process was abandoned"}
-		c.conclude(p, &outcome{State: Compensated, Data: wire.Value{V: c.summary(p, true).Data}, Cause: cause, Abandoned: true})
+		c.disown(p) // every copy is with the lost guard
 		return nil
 	}
 	c.post(start, letter{Process: p.id, Order: &order{Kind: orderAbandon}})
 	return nil
+}
+
+// lastResort is how long an abandon may try to undo a process in order. What is
+// lost can be the very link that would lead it to a branch.
+const lastResort = 10 * time.Minute
+
+// disown ends a process at home, and leaves providers to undo what they can alone.
+func (c *Core) disown(p *instance) {
+	const why = "it was abandoned as a whole; each provider undoes its own steps as it hears of that, and undo steps do not run"
+	c.conclude(p, &outcome{
+		State: Compensated, Data: wire.Value{V: c.summary(p, true).Data}, Abandoned: true, Kept: []kept{{Kept: agent.Kept{Reason: why}}},
+		Cause: &agent.Failure{Kind: agent.CancelledFailure, Message: "the process was abandoned"},
+	})
 }
 
 // Signal sends data to an await step of a process, which takes it now or when

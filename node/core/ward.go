@@ -119,7 +119,8 @@ func retractable(g *process.Graph, n *process.Node, traits agent.Traits) bool {
 // needsPermit reports whether the agent's task must wait for the guard.
 func (r *resident) needsPermit() bool {
 	t := r.Task
-	return r.guarded() && !t.Granted && !(t.Verb.Begins() && (t.ReadOnly || t.Silent || retractable(r.Graph, r.Graph.Nodes[t.Node], t.Traits)))
+	harmless := t.Verb.Begins() && (t.ReadOnly || t.Silent || retractable(r.Graph, r.Graph.Nodes[t.Node], t.Traits))
+	return r.guarded() && !t.Granted && !harmless
 }
 
 func (c *Core) askGuard(r *resident, w *wait) {
@@ -208,13 +209,16 @@ type fence struct {
 	Keeps []agent.ID `cbor:"1,keyasint,omitempty"` // in order
 }
 
-// obeyFence undoes what earlier epochs did here past the checkpoint.
-func (c *Core) obeyFence(p *instance, f *fence) {
+// obeyFence undoes what the epochs before one did here past the checkpoint. That
+// stays right however late the fence comes, since no later epoch inherits more.
+func (c *Core) obeyFence(p *instance, f *fence, epoch uint64) {
 	c.retract(p, func(id agent.ID, record *effect) bool {
 		_, kept := slices.BinarySearch(f.Keeps, id)
-		return record.Epoch < p.Epoch && record.Stage == standing && !kept && !record.Traits.Silent
+		return record.Epoch < epoch && record.Stage == standing && !kept && !record.Traits.Silent
 	})
-	c.fenceClaims(p, f)
+	if epoch == p.Epoch {
+		c.fenceClaims(p, f)
+	}
 }
 
 // outdated strips a letter of an earlier epoch of all that has lost its meaning,
@@ -227,5 +231,5 @@ func (l *letter) outdated(epoch uint64) bool {
 	if l.End != nil || l.Outcome != nil {
 		return l.Epoch/reopening < epoch/reopening
 	}
-	return l.Handover != nil || l.Refusal != nil || l.Merge != nil || l.Order != nil || l.Fence != nil || l.Pin || l.Pinned != nil || l.Unlock != 0
+	return l.Handover != nil || l.Refusal != nil || l.Merge != nil || l.Order != nil || l.Pin || l.Pinned != nil || l.Unlock != 0
 }

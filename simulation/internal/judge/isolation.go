@@ -22,7 +22,8 @@ func (t *trial) accesses() (list []access) {
 	for i, a := range t.attempts {
 		conflicts := a.Service.Conflicts
 		// A call that was given up without an undo may land at any time.
-		if conflicts == nil || !a.Applied || a.done == 0 && a.undone == 0 || a.node == nil || t.sunk(a) {
+		givenUp := a.undone == 0 && (a.done == 0 || t.Ended && a.done > t.EndedAt)
+		if conflicts == nil || !a.Applied || givenUp || a.node == nil || t.sunk(a) {
 			continue
 		}
 		template, err := process.CompileTemplate(conflicts.Key, process.Limits{})

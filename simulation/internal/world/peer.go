@@ -223,9 +223,7 @@ func (w *world) finish(p *peer, acknowledgements []func()) {
 	}
 	for _, log := range out.Logs {
 		w.note(Event{Peer: p.Name, Kind: "log", Process: w.processIndex(log.Process), Note: log.Message})
-		if strings.Contains(log.Message, "waits for a person") {
-			w.faulted = true
-		} else if !p.restored {
+		if !p.restored && !strings.Contains(log.Message, "waits for a person") {
 			w.complain("%s logged: %s", p.Name, log.Message)
 		}
 	}

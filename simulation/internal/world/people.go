@@ -74,6 +74,7 @@ func (w *world) settled(p *peer, id string) {
 	w.observe(i)
 	if state := process.Status.State; state == core.Completed || state == core.Compensated {
 		process.Ended, process.Duration = true, w.now-w.setup.Processes[i].At
+		process.EndedAt = w.serial
 		w.unended--
 		w.digest.Write([]byte(state))
 		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
@@ -260,7 +261,7 @@ func (w *world) attend(interval time.Duration) {
 		w.attended = false
 		next := min(interval+interval/4, time.Hour)
 		for i := range w.record.Processes {
-			if process := &w.record.Processes[i]; process.ID != "" && !process.Ended && w.seeToProcess(i) {
+			if process := &w.record.Processes[i]; process.ID != "" && !process.Ended && w.seeToProcess(i) || process.Ended && w.seeToEnded(i) {
 				next = patience
 			}
 		}
@@ -272,18 +273,23 @@ func (w *world) attend(interval time.Duration) {
 // process has ended can fault too, so the person still looks a few times.
 func (w *world) seeToStragglers(end time.Duration) {
 	for interval := time.Minute; w.setup.Attended && w.now+interval < end; interval *= 8 {
-		if w.runUntil(w.now+interval, nil); !w.faulted {
-			continue
-		}
+		w.runUntil(w.now+interval, nil)
 		for i := range w.record.Processes {
-			w.observe(i)
-			if slices.ContainsFunc(w.record.Processes[i].Status.Waiting, func(row core.Waiting) bool { return row.Faulted }) {
-				w.resolve(i)
+			if w.seeToEnded(i) {
 				interval = time.Minute
 			}
 		}
 	}
 	w.runUntil(end, nil)
+}
+
+// seeToEnded resolves such a fault, which others may be waiting for.
+func (w *world) seeToEnded(i int) (acted bool) {
+	w.observe(i)
+	if acted = slices.ContainsFunc(w.record.Processes[i].Status.Waiting, func(row core.Waiting) bool { return row.Faulted }); acted {
+		w.resolve(i)
+	}
+	return acted
 }
 
 func (w *world) resolve(i int) {
@@ -323,7 +329,8 @@ func (w *world) seeToProcess(i int) (acted bool) {
 		if name, _, absent := strings.Cut(name, ";"); awaits && (!absent || strings.HasSuffix(waiting.Reason, "by courier")) {
 			w.signals++
 			w.request(&Action{Kind: Signal, Process: i, Name: name, Values: map[string]any{"serial": int64(w.signals)}})
-			acted = true
+			// Its way may lead through a lost peer, which sending it again does not mend.
+			acted = len(w.record.Lost) == 0
 		}
 	}
 	if process.Status.State == core.Faulted {

@@ -35,6 +35,7 @@ type Process struct {
 	ID        string // empty if it was never acknowledged
 	Status    core.Status
 	Ended     bool // by the end of the budget
+	EndedAt   int  // the moment at which its home peer last said so
 	Duration  time.Duration
 	Cancelled bool
 	Abandoned bool // or its home was restored, so that parts of it may be lost

@@ -52,7 +52,6 @@ type world struct {
 	revoking bool // a completed process may be reopened
 	lostAt   time.Duration
 	leftOut  *peer
-	faulted  bool // something has waited for a person
 	attended bool // a visit by the person is on the agenda
 }
 
