@@ -84,7 +84,7 @@ func (n *Node) start() (err error) {
 		return err
 	}
 	if err = n.connect(); err == nil && config.API != NoAPI {
-		n.api, err = api.Serve(n, api.Config{Home: config.Home, Address: config.API, Limits: config.Limits.Limits, Log: config.Log})
+		n.api, err = api.Serve(served{n}, api.Config{Home: config.Home, Address: config.API, Limits: config.Limits.Limits, Log: config.Log})
 	}
 	return err
 }

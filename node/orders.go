@@ -70,21 +70,6 @@ func (n *Node) Resolve(ctx context.Context, id string, how Resolution) error {
 	return err
 }
 
-// Tasks returns the questions and the notices that wait at this peer, oldest
-// first and up to 1,000 of each; for one user, or for all if user is empty.
-func (n *Node) Tasks(ctx context.Context, user string) ([]Task, error) {
-	tasks, err := query(ctx, n, func(c *core.Core) ([]Task, error) { return c.Tasks(user, maxPage) })
-	for i, task := range tasks {
-		tasks[i].Show = copyValue(task.Show)
-		for j, field := range task.Fields {
-			if field.Options != nil {
-				task.Fields[j].Options = copyValue(field.Options).([]any)
-			}
-		}
-	}
-	return tasks, err
-}
-
 // Answer answers a question, or dismisses a notice. A value may also be given as
 // the text that a person would type for it.
 func (n *Node) Answer(ctx context.Context, task string, values map[string]any) error {

@@ -2,7 +2,6 @@ package node
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -163,19 +162,6 @@ func detach(s Status) Status {
 		s.Error = new(*s.Error)
 	}
 	return s
-}
-
-// maxPage bounds a list, which holds up all other work while it is read.
-const maxPage = 1000
-
-// List returns the processes that this peer knows, oldest first and without
-// their data and trails. It starts after the given id, or with the first if that
-// is empty, and returns up to limit, which is 1 to 1,000.
-func (n *Node) List(ctx context.Context, after string, limit int) ([]Status, error) {
-	if limit < 1 || limit > maxPage {
-		return nil, refusal{ErrInvalid, errors.New("the limit of a list must be 1 to 1000")}
-	}
-	return query(ctx, n, func(c *core.Core) ([]Status, error) { return c.List(after, limit), nil })
 }
 
 // StateXML returns the definition of a process as DPDL XML, with the state of

@@ -54,13 +54,9 @@ func statusCommand() *cobra.Command {
 }
 
 func listProcesses(ctx context.Context, cmd *cobra.Command, client *localapi.Client) error {
-	list := []node.Status{}
-	for after, more := "", true; more; more = after != "" {
-		var page localapi.Page[node.Status]
-		if err := client.Do(ctx, http.MethodGet, "/processes?limit=500&after="+after, nil, &page); err != nil {
-			return err
-		}
-		list, after = append(list, page.Items...), page.Next
+	list, err := localapi.All[node.Status](ctx, client, "/processes?limit=500")
+	if err != nil {
+		return err
 	}
 	return present(cmd, list, func(w io.Writer) {
 		if len(list) == 0 {

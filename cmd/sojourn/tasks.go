@@ -2,12 +2,12 @@ package main
 
 import (
 	"io"
-	"net/http"
 	"net/url"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -39,9 +39,13 @@ func tasksCommand() *cobra.Command {
 	return cmd
 }
 
-func fetchTasks(cmd *cobra.Command, user string) (tasks []node.Task, err error) {
-	err = callPeer(cmd, http.MethodGet, "/tasks?user="+url.QueryEscape(user), nil, &tasks)
-	return tasks, err
+func fetchTasks(cmd *cobra.Command, user string) ([]node.Task, error) {
+	client, err := connect(cmd)
+	if err != nil {
+		return nil, err
+	}
+	defer client.Close()
+	return localapi.All[node.Task](cmd.Context(), client, "/tasks?limit=500&user="+url.QueryEscape(user))
 }
 
 func printTask(w io.Writer, task node.Task) {

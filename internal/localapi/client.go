@@ -144,6 +144,19 @@ func (c *Client) Do(ctx context.Context, method, path string, body, result any) 
 	return decoder.Decode(result)
 }
 
+// All reads every page of the list at a path that has a query.
+func All[T any](ctx context.Context, c *Client, path string) ([]T, error) {
+	items := []T{}
+	for after, more := "", true; more; more = after != "" {
+		var page Page[T]
+		if err := c.Do(ctx, http.MethodGet, path+"&after="+after, nil, &page); err != nil {
+			return nil, err
+		}
+		items, after = append(items, page.Items...), page.Next
+	}
+	return items, nil
+}
+
 func (c *Client) lost(ctx context.Context, err error) error {
 	switch {
 	case ctx.Err() != nil:

@@ -78,6 +78,12 @@ type (
 		Items []T    `json:"items"`
 		Next  string `json:"next,omitempty"`
 	}
+	// A Change is the data of an event. It says what is worth reading again.
+	Change struct {
+		All       bool     `json:"all"`
+		Processes []string `json:"processes"`
+		Peers     bool     `json:"peers"`
+	}
 	// Undoing lists the processes that are undone first.
 	Undoing struct {
 		Dependants []Dependant `json:"dependants"`

@@ -102,6 +102,7 @@ type Store interface {
 	Delete(key string)
 	// Scan visits, in order, the keys with the prefix that are not before from.
 	Scan(prefix, from string, visit func(key string, value []byte) bool)
+	Before(key string) string // the greatest key that is less, or "" if there is none
 }
 
 // Output is what to do once a batch is durable.

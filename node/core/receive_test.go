@@ -108,7 +108,7 @@ func FuzzReceive(f *testing.F) {
 		for name := range r.cores {
 			id := r.submit(name, "steps: [{id: local, set: {x: 1}}]")
 			assert.Equal(t, Completed, r.status(name, id).State)
-			r.cores[name].List("", 10)
+			r.cores[name].List(Query{Limit: 10})
 		}
 	})
 }

@@ -46,6 +46,15 @@ func (m memory) Scan(prefix, from string, visit func(string, []byte) bool) {
 	}
 }
 
+func (m memory) Before(key string) (before string) {
+	for k := range m {
+		if k < key {
+			before = max(before, k)
+		}
+	}
+	return before
+}
+
 type hashKeys string
 
 func (k hashKeys) Sign(data []byte) []byte {

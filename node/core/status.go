@@ -104,21 +104,6 @@ func (c *Core) Status(id string) (Status, error) {
 	return s, nil
 }
 
-// List returns up to limit processes that come after the one given, oldest
-// first, without their data and trails.
-func (c *Core) List(after string, limit int) []Status {
-	list := []Status{}
-	for len(list) < limit {
-		ids := c.processIDs(after, 1)
-		if len(ids) == 0 {
-			break
-		}
-		after = ids[0]
-		c.peek(after, func(p *instance) { list = append(list, c.summary(p, false)) })
-	}
-	return list
-}
-
 func nodeName(g *process.Graph, i int) string {
 	if i < 0 || i >= len(g.Nodes) {
 		return ""

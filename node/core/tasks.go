@@ -103,36 +103,31 @@ func (c *Core) asking(r *resident) (*process.Node, agent.Question, bool) {
 	return n, q, err == nil
 }
 
-// Tasks returns up to limit of the questions and of the notices that wait here,
-// oldest first; for one user, or for all if user is empty.
-func (c *Core) Tasks(user string, limit int) ([]Task, error) {
-	known := user == ""
-	for _, k := range c.cards {
-		_, there := k.Users[user]
-		known = known || there
-	}
-	tasks := []Task{}
-	for _, key := range c.store.keys(keyTopic+topicUser, "", all) {
-		at := addressAtEnd(key)
-		if r := c.resident(c.instance(at.process), at.branch); r != nil && len(tasks) < limit {
-			if n, q, asked := c.asking(r); asked && (user == "" || user == q.User) {
-				tasks = append(tasks, taskOf(r, n, q))
-			}
-		}
-	}
-	limit += len(tasks)
-	scan(c, keyNotice, func(key string, n *notice) {
-		if at := addressAtEnd(key); (user == "" || user == n.User) && len(tasks) < limit {
-			tasks = append(tasks, Task{
+// taskAt returns the task under a key of one of the taskIndexes, or nil.
+func (c *Core) taskAt(key string) *Task {
+	at := addressAtEnd(key)
+	if strings.HasPrefix(key, keyNotice) {
+		if n := read[notice](c, key); n != nil {
+			return &Task{
 				ID: effectName(at.process, at.branch), Kind: "notice", Process: at.process, Name: n.Name, Step: n.Step,
 				User: n.User, Title: "Your answer to " + n.Step + " was undone", Fields: []Field{}, Reason: n.Reason,
-			})
+			}
 		}
-	})
-	if !known && len(tasks) == 0 {
-		return nil, refuse(ErrInvalid, "no peer has the user %q", user)
+	} else if r := c.resident(c.instance(at.process), at.branch); r != nil {
+		if n, q, asked := c.asking(r); asked {
+			return new(taskOf(r, n, q))
+		}
 	}
-	return tasks, nil
+	return nil
+}
+
+func (c *Core) knowsUser(user string) bool {
+	for _, k := range c.cards {
+		if _, there := k.Users[user]; there {
+			return true
+		}
+	}
+	return false
 }
 
 func taskOf(r *resident, n *process.Node, q agent.Question) Task {

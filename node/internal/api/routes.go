@@ -1,14 +1,12 @@
 package api
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"maps"
 	"net/http"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -18,7 +16,7 @@ import (
 )
 
 // A route returns the body of a 200 response: XML as a []byte, JSON otherwise,
-// and an empty object for nil.
+// an empty object for nil, and nothing more for written{}.
 type route func(w http.ResponseWriter, r *http.Request) (any, error)
 
 // methods holds the routes of one path.
@@ -39,6 +37,7 @@ func (m methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case isXML:
 		w.Header().Set("Content-Type", "application/xml")
 		_, _ = w.Write(xml)
+	case body == any(written{}):
 	case body == nil:
 		respond(w, http.StatusOK, struct{}{})
 	default:
@@ -57,6 +56,7 @@ func (s *Server) newRoutes() *http.ServeMux {
 		"/v1/processes/{id}/resolve": {post: taking(s, s.resolve)},
 		"/v1/processes/{id}/undo":    {post: s.undo},
 		"/v1/processes/{id}/signal":  {post: taking(s, s.signal)},
+		"/v1/events":                 {get: s.events},
 		"/v1/tasks":                  {get: s.tasks},
 		"/v1/tasks/{id}/answer":      {post: taking(s, s.answer)},
 		"/v1/peers":                  {get: s.peers},
@@ -98,9 +98,6 @@ const (
 	// at most 2,048. Nothing else counts.
 	maxLoad = 128 << 20
 	minLoad = 64 << 10
-
-	// defaultPage fills a few screens.
-	defaultPage = 100
 )
 
 func (s *Server) submit(w http.ResponseWriter, r *http.Request) (any, error) {
@@ -178,19 +175,6 @@ func (s *Server) status(_ http.ResponseWriter, r *http.Request) (any, error) {
 	return s.await(r.Context(), r.PathValue("id"), wait)
 }
 
-func (s *Server) list(_ http.ResponseWriter, r *http.Request) (any, error) {
-	query := r.URL.Query()
-	limit, err := strconv.Atoi(cmp.Or(query.Get("limit"), strconv.Itoa(defaultPage)))
-	if err != nil {
-		return nil, refuse(localapi.Invalid, "limit must be a whole number")
-	}
-	var page localapi.Page[core.Status]
-	if page.Items, err = s.peer.List(r.Context(), query.Get("after"), limit); err == nil && len(page.Items) == limit {
-		page.Next = page.Items[limit-1].ID
-	}
-	return page, err
-}
-
 func (s *Server) stateXML(_ http.ResponseWriter, r *http.Request) (any, error) {
 	return s.peer.StateXML(r.Context(), r.PathValue("id"))
 }
@@ -225,10 +209,6 @@ func (s *Server) signal(r *http.Request, body localapi.Signal) error {
 		return err
 	}
 	return s.peer.Signal(r.Context(), r.PathValue("id"), body.Name, data)
-}
-
-func (s *Server) tasks(_ http.ResponseWriter, r *http.Request) (any, error) {
-	return s.peer.Tasks(r.Context(), r.URL.Query().Get("user"))
 }
 
 func (s *Server) answer(r *http.Request, body localapi.Answer) error {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"iter"
 	"net"
 	"net/http"
 	"net/netip"
@@ -56,13 +57,14 @@ type Peer interface {
 	Submit(ctx context.Context, definition []byte, input map[string]any, key string) (string, error)
 	Status(ctx context.Context, id string) (core.Status, error)
 	Wait(ctx context.Context, id string) (core.Status, error)
-	List(ctx context.Context, after string, limit int) ([]core.Status, error)
+	ProcessPage(ctx context.Context, q core.Query) (localapi.Page[core.Status], error)
+	Follow(ctx context.Context) iter.Seq[localapi.Change]
 	StateXML(ctx context.Context, id string) ([]byte, error)
 	Cancel(ctx context.Context, id string) error
 	Resolve(ctx context.Context, id string, how core.Resolution) error
 	Undo(ctx context.Context, id string, cascade bool) ([]core.Dependant, error)
 	Signal(ctx context.Context, id, name string, data map[string]any) error
-	Tasks(ctx context.Context, user string) ([]core.Task, error)
+	TaskPage(ctx context.Context, q core.Query) (localapi.Page[core.Task], error)
 	Answer(ctx context.Context, task string, values map[string]any) error
 	GiveUp(ctx context.Context, task string) error
 	Login(ctx context.Context, user string) error
@@ -98,6 +100,7 @@ type Server struct {
 	routes  *http.ServeMux
 	http    *http.Server
 	load    atomic.Int64 // what the submissions under way count for, in bytes
+	streams atomic.Int32 // of events
 }
 
 // CheckAddress returns why the API cannot listen on an address, or nil.

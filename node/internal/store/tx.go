@@ -99,6 +99,30 @@ func (tx *Tx) Scan(prefix, from string, visit func(key string, value []byte) boo
 	}
 }
 
+// Before returns the greatest key that is less than key, or "" if there is none.
+func (tx *Tx) Before(key string) (before string) {
+	tx.do(func() error {
+		cursor := tx.data.Cursor()
+		if first, _ := cursor.First(); first == nil || string(first) >= key {
+			return nil
+		}
+		k, record := cursor.Seek([]byte(key))
+		if k == nil {
+			k, record = cursor.Last()
+		} else {
+			k, record = cursor.Prev()
+		}
+		// Prev stops at each page that this transaction has emptied.
+		for pages := tx.bolt.Size() / int64(tx.bolt.DB().Info().PageSize); k == nil && pages > 0; pages-- {
+			k, record = cursor.Prev()
+		}
+		_, err := unseal(k, record)
+		before = string(k)
+		return err
+	})
+	return before
+}
+
 // find returns the record of key or nil, and leaves the finder there.
 func (tx *Tx) find(key []byte) []byte {
 	if tx.finder == nil {

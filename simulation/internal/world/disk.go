@@ -60,6 +60,13 @@ func (d *disk) Scan(prefix, from string, visit func(string, []byte) bool) {
 	}
 }
 
+func (d *disk) Before(key string) string {
+	if at, _ := slices.BinarySearch(d.keys, key); at > 0 {
+		return d.keys[at-1]
+	}
+	return ""
+}
+
 func (d *disk) commit() { d.undo, d.bytes, d.grown = d.undo[:0], 0, 0 }
 
 func (d *disk) rollBack() {

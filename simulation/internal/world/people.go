@@ -190,7 +190,7 @@ func (w *world) seeToTasks(p *peer) {
 	if p.core == nil || !w.setup.Attended && len(w.replies) == 0 {
 		return
 	}
-	tasks, _ := p.core.Tasks("", 1000)
+	tasks, _, _ := p.core.Tasks(core.Query{Limit: 1000})
 	for _, task := range tasks {
 		if task.Kind != "question" || p.considered[task.ID] {
 			continue

@@ -1,0 +1,57 @@
+package api
+
+import (
+	"cmp"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node/core"
+)
+
+// defaultPage fills a few screens.
+const defaultPage = 100
+
+var states = []core.State{core.Running, core.Undoing, core.Faulted, core.Completed, core.Compensated}
+
+// queryOf reads the parameters that every list has.
+func queryOf(params url.Values) (core.Query, error) {
+	limit, err := strconv.Atoi(cmp.Or(params.Get("limit"), strconv.Itoa(defaultPage)))
+	if err != nil {
+		return core.Query{}, refuse(localapi.Invalid, "limit must be a whole number")
+	}
+	return core.Query{After: params.Get("after"), Limit: limit, Name: params.Get("name")}, nil
+}
+
+func (s *Server) list(_ http.ResponseWriter, r *http.Request) (any, error) {
+	params := r.URL.Query()
+	q, err := queryOf(params)
+	if err != nil {
+		return nil, err
+	}
+	order := cmp.Or(params.Get("order"), "oldest")
+	if q.Newest = order == "newest"; !q.Newest && order != "oldest" {
+		return nil, refuse(localapi.Invalid, "order is oldest or newest, not %.40q", order)
+	}
+	for word := range strings.FieldsFuncSeq(strings.Join(params["state"], ","), func(r rune) bool { return r == ',' }) {
+		if state := core.State(word); !slices.Contains(states, state) {
+			return nil, refuse(localapi.Invalid, "a state is one of %v, not %.40q", states, word)
+		} else if !slices.Contains(q.States, state) {
+			q.States = append(q.States, state)
+		}
+	}
+	return s.peer.ProcessPage(r.Context(), q)
+}
+
+func (s *Server) tasks(_ http.ResponseWriter, r *http.Request) (any, error) {
+	params := r.URL.Query()
+	q, err := queryOf(params)
+	if err != nil {
+		return nil, err
+	}
+	q.User, q.Process = params.Get("user"), params.Get("process")
+	return s.peer.TaskPage(r.Context(), q)
+}
