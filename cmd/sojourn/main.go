@@ -33,6 +33,7 @@ func rootCommand() *cobra.Command {
 		demoCommand(),
 		idCommand(),
 		peerCommand(),
+		uiCommand(),
 		reloadCommand(),
 		peersCommand(),
 		inviteCommand(),

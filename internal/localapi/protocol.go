@@ -69,6 +69,10 @@ type (
 	Hello struct {
 		Proof string `json:"proof"`
 	}
+	// Console has the URL that signs in one browser.
+	Console struct {
+		URL string `json:"url"`
+	}
 	// Submitted names a new process.
 	Submitted struct {
 		ID string `json:"id"`

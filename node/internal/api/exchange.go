@@ -2,19 +2,18 @@ package api
 
 import (
 	"cmp"
-	"crypto/subtle"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
-	"strings"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/node/core"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
+	"github.com/sojourn-engine/sojourn/node/internal/web"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -51,7 +50,6 @@ func refuse(code localapi.Code, format string, args ...any) error {
 func (s *Server) admit(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cache-Control", "no-store")
-	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	switch origin := r.Header.Get("Origin"); {
 	case !isLoopback((&url.URL{Host: r.Host}).Hostname()):
 		fail(w, refuse(localapi.Forbidden, "the Host header must name a loopback address"))
@@ -59,7 +57,8 @@ func (s *Server) admit(w http.ResponseWriter, r *http.Request) {
 		fail(w, refuse(localapi.Forbidden, "requests from other origins are refused"))
 	case r.URL.Path == "/v1/hello":
 		respond(w, http.StatusOK, localapi.Hello{Proof: localapi.Proof(s.token, s.address, r.URL.Query().Get("nonce"))})
-	case !strings.EqualFold(scheme, "Bearer") || subtle.ConstantTimeCompare([]byte(token), []byte(s.token)) != 1:
+	case web.Serve(w, r):
+	case !s.authorized(r):
 		w.Header().Set("WWW-Authenticate", "Bearer")
 		fail(w, refuse(localapi.Unauthorized, "send the token from %s in the home folder as \"Authorization: Bearer TOKEN\"", localapi.TokenFile))
 	default:
@@ -84,9 +83,7 @@ func fail(w http.ResponseWriter, err error) {
 		}
 		var problems process.Problems
 		errors.As(err, &problems)
-		for _, p := range problems {
-			refusal.Problems = append(refusal.Problems, localapi.Problem{Line: p.Line, Column: p.Col, Message: p.Message})
-		}
+		refusal.Problems = placed(problems)
 	}
 	status := statusOf[refusal.Code]
 	if status == http.StatusServiceUnavailable {

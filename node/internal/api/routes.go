@@ -72,6 +72,14 @@ func (s *Server) newRoutes() *http.ServeMux {
 		"/v1/self/suspend":           {post: plain(s.peer.Suspend)},
 		"/v1/self/resume":            {post: plain(s.peer.Resume)},
 		"/v1/self/network-changed":   {post: plain(s.networkChanged)},
+
+		ticketsPath:                          {post: s.issueTicket},
+		sessionPath:                          {post: s.signIn, remove: s.signOut},
+		"/v1/console/processes/{id}":         {get: s.course},
+		"/v1/console/processes/{id}/drawing": {get: s.drawProcess},
+		"/v1/console/preview":                {post: s.preview},
+		"/v1/console/queues":                 {get: s.queues},
+		"/v1/console/qr":                     {post: s.drawQR},
 	} {
 		mux.Handle(path, routes)
 	}

@@ -81,6 +81,7 @@ type Peer interface {
 	Resume() error
 	NetworkChanged()
 	Reload() ([]string, error)
+	Inspect(ctx context.Context, read func(*core.Core) error) error
 }
 
 // Config describes a server.
@@ -101,6 +102,8 @@ type Server struct {
 	http    *http.Server
 	load    atomic.Int64 // what the submissions under way count for, in bytes
 	streams atomic.Int32 // of events
+
+	tickets, sessions passes
 }
 
 // CheckAddress returns why the API cannot listen on an address, or nil.

@@ -1,0 +1,12 @@
+package node
+
+import (
+	"context"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+)
+
+// Inspect lets the console read the core between two batches.
+func (n served) Inspect(ctx context.Context, read func(*core.Core) error) error {
+	return n.read(ctx, read)
+}

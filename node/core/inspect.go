@@ -1,0 +1,83 @@
+package core
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// A Standing is the latest that is known of one node of a graph.
+type Standing struct {
+	State string `json:"state"` // an event of the trail, or active while a branch is there
+	Peer  string `json:"peer"`
+	Note  string `json:"note,omitempty"`
+	Runs  int    `json:"runs,omitempty"` // how often it has been done
+}
+
+// Standings returns the graph of a process, and by index those of its nodes that
+// have been reached. A status cannot tell that: a subprocess repeats step ids.
+func (c *Core) Standings(id string) (*process.Graph, map[int]Standing, error) {
+	p, err := c.lookUp(id)
+	if err != nil {
+		return nil, nil, err
+	}
+	nodes, bidders := map[int]Standing{}, map[*process.Node][]string{}
+	for _, e := range c.trail(p) {
+		if e.Kind.String() == "" || e.Node < 0 || e.Node >= len(p.graph.Nodes) {
+			continue
+		}
+		n, s := p.graph.Nodes[e.Node], Standing{e.Kind.String(), c.label(e.Peer), e.Note, nodes[e.Node].Runs}
+		acted := e.Kind == agent.WasDone || e.Kind == agent.WasPrepared
+		if acted {
+			s.Runs++
+		}
+		// A contest stands with the providers whose calls do.
+		if contest := n.Body.Holder; contest != nil && contest.Op == process.OpContest {
+			if acted && !slices.Contains(bidders[contest], s.Peer) {
+				bidders[contest] = append(bidders[contest], s.Peer)
+			} else if e.Kind == agent.WasUndone || e.Kind == agent.WasRolledBack {
+				if bidders[contest] = slices.DeleteFunc(bidders[contest], func(peer string) bool { return peer == s.Peer }); len(bidders[contest]) == 0 {
+					nodes[contest.Index] = Standing{s.State, s.Peer, s.Note, nodes[contest.Index].Runs}
+				}
+			}
+		}
+		nodes[e.Node] = s
+	}
+	for contest, peers := range bidders {
+		if s, reached := nodes[contest.Index]; reached {
+			s.Peer = cmp.Or(strings.Join(peers, ", "), s.Peer)
+			nodes[contest.Index] = s
+		}
+	}
+	for _, w := range c.rows(p) {
+		shown := c.waiting(p, w)
+		s := Standing{"active", shown.Peer, shown.Reason, nodes[w.Node].Runs}
+		if w.Faulted {
+			s.State = agent.WasFaulted.String()
+		}
+		nodes[w.Node] = s
+	}
+	return p.graph, nodes, nil
+}
+
+// Queues returns, by the id of each member, the first of the letters that it has
+// yet to acknowledge: up to limit for each.
+func (c *Core) Queues(limit int) map[string][]Letter {
+	queues := map[string][]Letter{}
+	for _, l := range c.linkOrder {
+		k := c.cards[l.peer]
+		for i := 0; k != nil && i < min(limit, l.queued()); i++ {
+			key := l.outboxKey(l.Acked.Number + 1 + uint64(i))
+			if stored := read[posted](c, key); stored != nil {
+				if content := decode[letter](c, key, stored.Letter); content != nil {
+					_, _ = c.lookUp(content.Process) // loads its graph, for the name of the step
+					queues[k.ID] = append(queues[k.ID], c.describeLetter(l.peer, content))
+				}
+			}
+		}
+	}
+	return queues
+}

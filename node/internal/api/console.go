@@ -1,0 +1,153 @@
+package api
+
+import (
+	"errors"
+	"net/http"
+	"strings"
+
+	"rsc.io/qr"
+
+	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/node/internal/web"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// The routes under /v1/console serve the console of the same binary, and change with it.
+
+const (
+	// maxItinerary bounds the trail that a page gets, again and again while a process runs.
+	maxItinerary = 500
+	// maxQueue bounds the letters that are listed for one member. Each is read from disk.
+	maxQueue = 20
+)
+
+// A course is how a process stands, step by step.
+type course struct {
+	Status  core.Status           `json:"status"`
+	Earlier int                   `json:"earlier"` // events that were cut from the start of its trail
+	Nodes   map[int]core.Standing `json:"nodes"`   // null if the process has never been at this peer
+}
+
+func (s *Server) course(_ http.ResponseWriter, r *http.Request) (any, error) {
+	status, err := s.peer.Status(r.Context(), r.PathValue("id"))
+	if err != nil {
+		return nil, err
+	}
+	answer := course{Status: status, Earlier: max(0, len(status.Trail)-maxItinerary)}
+	answer.Status.Trail = status.Trail[answer.Earlier:]
+	err = s.peer.Inspect(r.Context(), func(c *core.Core) error {
+		_, answer.Nodes, _ = c.Standings(status.ID) // its home may have told the status
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return answer, nil
+}
+
+// A drawing is a definition as the console shows it, or what is wrong with it.
+type drawing struct {
+	Name        string             `json:"name,omitempty"`
+	Description string             `json:"description,omitempty"`
+	Data        any                `json:"data,omitempty"`
+	YAML        string             `json:"yaml,omitempty"`
+	Picture     *web.Picture       `json:"picture,omitempty"`
+	Errors      []localapi.Problem `json:"errors,omitempty"`
+	Warnings    []localapi.Problem `json:"warnings,omitempty"`
+}
+
+func draw(g *process.Graph, r *http.Request) (any, error) {
+	def := g.Definition
+	d := drawing{Name: def.Name, Description: def.Description, Picture: new(web.Draw(g)), Warnings: placed(g.Warnings)}
+	data, err := localapi.Values(def.Data)
+	if d.Data = data; err == nil && r.URL.Query().Has("yaml") {
+		var text []byte
+		text, err = dpdl.Write(def, dpdl.YAML)
+		d.YAML = string(text)
+	}
+	return d, err
+}
+
+func (s *Server) drawProcess(_ http.ResponseWriter, r *http.Request) (any, error) {
+	var graph *process.Graph
+	err := s.peer.Inspect(r.Context(), func(c *core.Core) (err error) {
+		graph, _, err = c.Standings(r.PathValue("id"))
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return draw(graph, r)
+}
+
+// preview answers 200 for a wrong definition too: while someone types, that is the usual kind.
+func (s *Server) preview(w http.ResponseWriter, r *http.Request) (any, error) {
+	var body struct {
+		Definition string `json:"definition"`
+	}
+	if err := s.decode(w, r, &body); err != nil {
+		return nil, err
+	}
+	graph, err := dpdl.Load([]byte(body.Definition), s.config.Limits)
+	if problems := process.Problems(nil); errors.As(err, &problems) {
+		return drawing{Errors: placed(problems)}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return draw(graph, r)
+}
+
+func placed(problems process.Problems) (list []localapi.Problem) {
+	for _, p := range problems {
+		list = append(list, localapi.Problem{Line: p.Line, Column: p.Col, Message: p.Message})
+	}
+	return list
+}
+
+func (s *Server) queues(_ http.ResponseWriter, r *http.Request) (any, error) {
+	type letter struct {
+		Kind    string `json:"kind"`
+		Process string `json:"process"`
+		Step    string `json:"step,omitempty"`
+	}
+	var letters map[string][]core.Letter
+	err := s.peer.Inspect(r.Context(), func(c *core.Core) error {
+		letters = c.Queues(maxQueue)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	queues := map[string][]letter{}
+	for member, queue := range letters {
+		for _, l := range queue {
+			queues[member] = append(queues[member], letter{l.Kind, l.Process, l.Step})
+		}
+	}
+	return queues, nil
+}
+
+// drawQR answers with the rows of an invitation's QR code, in which "#" is black.
+func (s *Server) drawQR(w http.ResponseWriter, r *http.Request) (any, error) {
+	var body localapi.Invitation
+	if err := s.decode(w, r, &body); err != nil {
+		return nil, err
+	}
+	code, err := qr.Encode(strings.ToUpper(body.Code), qr.L) // capitals take less room
+	if err != nil {
+		return nil, refuse(localapi.Invalid, "code: %v", err)
+	}
+	rows := make([]string, code.Size)
+	for y := range rows {
+		row := []byte(strings.Repeat(".", code.Size))
+		for x := range row {
+			if code.Black(x, y) {
+				row[x] = '#'
+			}
+		}
+		rows[y] = string(row)
+	}
+	return map[string][]string{"rows": rows}, nil
+}

@@ -1,0 +1,167 @@
+// Writing a definition, with its graph beside it, and starting it.
+
+import { gather, get, parse, post } from "../parts/api.js";
+import { h, list, put } from "../parts/dom.js";
+import { editor } from "../parts/editor.js";
+import { graphView } from "../parts/graph.js";
+import { icon } from "../parts/icons.js";
+import { spell } from "../parts/value.js";
+import { badge, card, complain, count, dialog, field, form, heading } from "../parts/widgets.js";
+
+const examples = { hello: "Hello: runs on one peer", approval: "Approval: asks a person", order: "Order: services and transactions" };
+/** How long typing must pause, in milliseconds, before the definition is checked. */
+const checkDelay = 250;
+const mostListed = 100;
+const mostFileBytes = 32 << 20;
+
+/** The work in progress, which outlasts a visit to another view. */
+const draft = { text: sessionStorage.getItem("draft") ?? "", edited: sessionStorage.getItem("draft") !== null, input: new Map() };
+
+/** @type {import("../main.js").View} */
+export function submit({ query, signal }) {
+  const source = editor("Definition", edited);
+  const graph = graphView({ choose: (figure) => figure.line && source.go(figure.line) });
+  const verdict = h("span", { role: "status" }), problems = h("ul.problems", { "aria-label": "Problems" }), inputs = h("div.inputs");
+  const convert = h("button", { type: "button", hidden: true, click: () => toYAML().catch(complain) }, "Convert to YAML");
+  // With the same key, pressing again after a lost answer starts no second process.
+  let key = crypto.randomUUID(), timer, latest;
+
+  function edited() {
+    Object.assign(draft, { text: source.text, edited: true });
+    key = crypto.randomUUID();
+    try {
+      sessionStorage.setItem("draft", draft.text);
+    } catch {
+      sessionStorage.removeItem("draft"); // it is too large to outlast a reload
+    }
+    clearTimeout(timer);
+    timer = setTimeout(() => check().catch(complain), checkDelay);
+  }
+
+  async function check() {
+    const asked = (latest = post("/console/preview", { definition: source.text })), drawing = await asked;
+    if (asked !== latest || signal.aborted) return drawing;
+    const { errors = [], warnings = [] } = drawing;
+    const all = [...errors.map((p) => ({ ...p, tone: "bad" })), ...warnings.map((p) => ({ ...p, tone: "undone" }))];
+    source.flag(all);
+    put(verdict, errors.length > 0 ? badge(count(errors.length, "error"), "bad") : badge("valid", "good"), warnings.length > 0 && badge(count(warnings.length, "warning"), "undone"));
+    list(problems, all.slice(0, mostListed), (_, i) => i, (p) => h("li", { "data-tone": p.tone },
+      h("button", { type: "button", click: () => source.go(p.line, p.column) }, h("code", {}, `${p.line || 1}:${p.column || 1}`), h("span", {}, p.message))));
+    graph.element.classList.toggle("stale", !drawing.picture);
+    convert.hidden = !drawing.picture || !source.text.trimStart().startsWith("<");
+    if (drawing.picture) {
+      graph.draw(drawing.picture);
+      list(inputs, Object.entries(drawing.data ?? {}), ([name]) => name, variable);
+    }
+    return drawing;
+  }
+
+  function variable([name, initial]) {
+    return field(name, h(typeof initial === "string" ? "input" : "input.mono", {
+      value: draft.input.get(name) ?? spell(initial), spellcheck: "false",
+      input: (event) => (draft.input.set(name, event.target.value), (key = crypto.randomUUID())),
+    }));
+  }
+
+  /** @param {string} text */
+  async function load(text) {
+    if (signal.aborted) return;
+    Object.assign(draft, { text, edited: false, input: new Map() });
+    sessionStorage.removeItem("draft");
+    list(inputs, [], () => 0, variable);
+    source.text = text;
+    key = crypto.randomUUID();
+    await check();
+  }
+
+  /** @param {() => Promise<string>} read */
+  function replace(read) {
+    const act = () => read().then(load);
+    if (!draft.edited) return act().catch(complain);
+    dialog("Replace your draft?", h("p", {}, "What you have written here has not been started, and will be lost."), { label: "Replace it", danger: true, act });
+  }
+
+  async function toYAML() {
+    const { yaml } = await post("/console/preview?yaml", { definition: source.text });
+    if (yaml) replace(async () => yaml);
+  }
+
+  async function start() {
+    const { errors, data } = await check();
+    if (errors) return source.go(errors[0].line, errors[0].column);
+    const given = Object.entries(data ?? {}).filter(([name]) => draft.input.has(name));
+    const input = Object.fromEntries(given.map(([name, initial]) => [name, typed(name, draft.input.get(name), initial)]));
+    const { id } = await post("/processes", { definition: source.text, input, key });
+    draft.edited = false;
+    location.hash = "#/processes/" + id;
+  }
+
+  source.text = draft.text;
+  const from = query.get("from");
+  if (from) history.replaceState(null, "", "#/submit");
+  // Once it is on the page, where the graph has a size.
+  queueMicrotask(() => {
+    if (draft.text) check().catch(complain);
+    if (from || !draft.text) replace(() => (from ? earlier(from) : example("hello")));
+  });
+
+  const starter = form("form.card", start, [h("h2", {}, "Input"), inputs], h("button.primary", {}, icon("run"), "Start the process"));
+  source.element.addEventListener("keydown", (e) => e.key === "Enter" && (e.ctrlKey || e.metaKey) && starter.requestSubmit());
+  return [
+    h("div.head", {}, heading("Submit"), h("div.buttons", {}, convert, origins(replace))),
+    h("div.columns", {},
+      h("div.stack", {}, h("section.card", { "aria-label": "Definition" }, h("div.head", {}, h("h2", {}, "Definition"), verdict), source.element, problems), starter),
+      card("Preview", graph.element)),
+  ];
+}
+
+const example = async (name) => (await fetch(`examples/${name}.yaml`)).text();
+const earlier = async (id) => (await get(`/console/processes/${encodeURIComponent(id)}/drawing?yaml`)).yaml;
+
+/** The buttons that fill the editor. @param {(read: () => Promise<string>) => void} replace */
+function origins(replace) {
+  const file = h("input", {
+    type: "file", hidden: true, accept: ".yaml,.yml,.json,.xml,.dpdl,.bpmn,.xpdl",
+    change() {
+      const [chosen] = file.files;
+      if (chosen) replace(() => textOf(chosen).finally(() => (file.value = "")));
+    },
+  });
+  async function browse() {
+    const { items } = await gather("/processes", { order: "newest" }, 200);
+    const recent = [...Map.groupBy(items, (status) => status.name).values()].map(([status]) => status).slice(0, 8);
+    const choice = (label, read) => h("button", { type: "button", click: (e) => (e.target.closest("dialog").close(), replace(read)) }, label);
+    dialog("Start from", [
+      h("h3", {}, "An example"), h("div.menu", {}, Object.entries(examples).map(([name, label]) => choice(label, () => example(name)))),
+      recent.length > 0 && [h("h3", {}, "An earlier process"), h("div.menu", {}, recent.map((status) => choice(status.name, () => earlier(status.id))))],
+    ]);
+  }
+  return [h("button", { click: () => browse().catch(complain) }, "Start from…"), h("button", { click: () => file.click() }, "Open a file…"), file];
+}
+
+/** Decodes a file as it says that it is encoded. From here on it is UTF-8, and says that. @param {File} file */
+async function textOf(file) {
+  if (file.size > mostFileBytes) throw new Error(`${file.name} is too large for a definition.`);
+  const bytes = new Uint8Array(await file.arrayBuffer()), declaration = /^(<\?xml[^>]*encoding\s*=\s*["'])([\w-]+)/;
+  const marked = { "255,254": "utf-16le", "254,255": "utf-16be", "239,187": "utf-8" }[bytes.subarray(0, 2).join()];
+  const declared = new TextDecoder().decode(bytes.subarray(0, 200)).match(declaration)?.[2].replace(/^utf-16.*/i, "utf-8");
+  try {
+    return new TextDecoder(marked ?? declared, { fatal: true }).decode(bytes).replace(declaration, "$1UTF-8");
+  } catch {
+    throw new Error(`${file.name} cannot be read as ${marked ?? declared ?? "UTF-8"} text.`);
+  }
+}
+
+/** A variable takes the type of its default, and one without a default takes JSON or else text. */
+function typed(name, text, initial) {
+  if (typeof initial === "string") return text;
+  const kind = (value) => JSON.stringify(value).replace(/^[-\d].*/, "a number").replace(/^(true|false)$/, "true or false").replace(/^\[.*/s, "a JSON list").replace(/^\{.*/s, "a JSON object");
+  let value = text;
+  try {
+    value = parse(text);
+  } catch {
+    // It stays text.
+  }
+  if (initial !== null && kind(value) !== kind(initial)) throw new Error(`${name} must be ${kind(initial)}.`);
+  return value;
+}
