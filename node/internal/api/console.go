@@ -107,24 +107,13 @@ func placed(problems process.Problems) (list []localapi.Problem) {
 }
 
 func (s *Server) queues(_ http.ResponseWriter, r *http.Request) (any, error) {
-	type letter struct {
-		Kind    string `json:"kind"`
-		Process string `json:"process"`
-		Step    string `json:"step,omitempty"`
-	}
-	var letters map[string][]core.Letter
+	var queues map[string][]core.Queued
 	err := s.peer.Inspect(r.Context(), func(c *core.Core) error {
-		letters = c.Queues(maxQueue)
+		queues = c.Queues(maxQueue)
 		return nil
 	})
 	if err != nil {
 		return nil, err
-	}
-	queues := map[string][]letter{}
-	for member, queue := range letters {
-		for _, l := range queue {
-			queues[member] = append(queues[member], letter{l.Kind, l.Process, l.Step})
-		}
 	}
 	return queues, nil
 }

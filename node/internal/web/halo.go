@@ -1,6 +1,9 @@
 package web
 
-import "github.com/sojourn-engine/sojourn/process"
+import (
+	"github.com/sojourn-engine/sojourn/node/internal/web/layout"
+	"github.com/sojourn-engine/sojourn/process"
+)
 
 // A Halo is a transaction, drawn around its members. A box would not do: members
 // need not be neighbours, and spheres overlap.
@@ -16,19 +19,17 @@ type Halo struct {
 const (
 	ringWidth = 6
 	maxRings  = 4
-	tagHeight = 18 // above a member, for the name of a halo
+	tagHeight = 8 // above a member, for the name of a halo, which also takes some of the gap between layers
 	// maxMembers bounds the members of all halos together. Those beyond it are not drawn.
 	maxMembers = 100_000
 )
 
-// A margin is the room that a figure needs for its halos.
-type margin struct{ side, top int }
-
-func marginOf(rings int) margin {
+// marginOf returns the room that a figure needs for its halos.
+func marginOf(rings int) layout.Margin {
 	if rings == 0 {
-		return margin{}
+		return layout.Margin{}
 	}
-	return margin{rings * ringWidth, rings*ringWidth + tagHeight}
+	return layout.Margin{Side: rings * ringWidth, Top: rings*ringWidth + tagHeight}
 }
 
 // planHalos lists the transactions, and returns the members of each. Scopes come

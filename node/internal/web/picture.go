@@ -109,18 +109,17 @@ func (p *painter) move(from, to mark, x, y int) {
 // A sheet is one body while it is drawn.
 type sheet struct {
 	*painter
-	marks   []mark // where each box begins
-	margins []margin
-	boxes   []layout.Box
-	edges   []layout.Edge
+	marks []mark // where each box begins
+	boxes []layout.Box
+	edges []layout.Edge
 }
 
 // add makes a box of the figure that draw adds first, with all that it holds.
-func (s *sheet) add(m margin, draw func()) int {
-	s.marks, s.margins = append(s.marks, s.mark()), append(s.margins, m)
+func (s *sheet) add(rings int, draw func()) int {
+	s.marks = append(s.marks, s.mark())
 	first := len(s.Figures)
 	draw()
-	s.boxes = append(s.boxes, layout.Box{W: s.Figures[first].W + 2*m.side, H: s.Figures[first].H + m.top + m.side})
+	s.boxes = append(s.boxes, layout.Box{W: s.Figures[first].W, H: s.Figures[first].H, Margin: marginOf(rings)})
 	return len(s.boxes) - 1
 }
 
@@ -130,7 +129,7 @@ func (p *painter) body(b *process.Body) (w, h int) {
 	for _, n := range p.bodies[b] {
 		if p.shows(n) {
 			p.figures[n] = len(p.Figures)
-			boxOf[n] = s.add(marginOf(p.rings[n]), func() { p.node(n) })
+			boxOf[n] = s.add(p.rings[n], func() { p.node(n) })
 		}
 	}
 	for _, n := range p.bodies[b] {
@@ -141,7 +140,7 @@ func (p *painter) body(b *process.Body) (w, h int) {
 		for _, in := range p.inputs(n) {
 			from := boxOf[in.from]
 			if in.when != "" {
-				label := s.add(margin{}, func() {
+				label := s.add(0, func() {
 					p.Figures = append(p.Figures, Figure{Shape: "label", W: labelW, H: labelH, Title: brief(in.when)})
 				})
 				s.edges, from = append(s.edges, layout.Edge{From: from, To: label}), label
@@ -151,7 +150,7 @@ func (p *painter) body(b *process.Body) (w, h int) {
 	}
 	for _, n := range p.bodies[b] {
 		for _, scope := range p.scripts[n] {
-			script := s.add(margin{}, func() { p.part("undo "+scope.Name, scope.Script) })
+			script := s.add(0, func() { p.part("undo "+scope.Name, scope.Script) })
 			undos[len(s.edges)] = true
 			s.edges = append(s.edges, layout.Edge{From: boxOf[n], To: script})
 		}
@@ -160,18 +159,10 @@ func (p *painter) body(b *process.Body) (w, h int) {
 	d := layout.Arrange(s.boxes, s.edges)
 	s.marks = append(s.marks, p.mark())
 	for i, box := range d.Boxes {
-		p.move(s.marks[i], s.marks[i+1], box.X+s.margins[i].side, box.Y+s.margins[i].top)
+		p.move(s.marks[i], s.marks[i+1], box.X, box.Y)
 	}
 	for i, e := range s.edges {
-		arrow := Arrow{From: s.marks[e.From].figures, To: s.marks[e.To].figures, Points: d.Routes[i], Undo: undos[i]}
-		// An arrow crosses the margins, to touch the figures themselves.
-		if side := s.margins[e.From].side; side > 0 {
-			arrow.Points = append([]layout.Point{{arrow.Points[0][0], arrow.Points[0][1] - side}}, arrow.Points...)
-		}
-		if top, last := s.margins[e.To].top, arrow.Points[len(arrow.Points)-1]; top > 0 {
-			arrow.Points = append(arrow.Points, layout.Point{last[0], last[1] + top})
-		}
-		p.Arrows = append(p.Arrows, arrow)
+		p.Arrows = append(p.Arrows, Arrow{From: s.marks[e.From].figures, To: s.marks[e.To].figures, Points: d.Routes[i], Undo: undos[i]})
 	}
 	return d.W, d.H
 }
@@ -262,7 +253,7 @@ func (p *painter) inputs(n *process.Node) (inputs []input) {
 	for _, e := range n.In {
 		in := input{from: e.From}
 		switch choice, step := choiceOf(e.From), e.From.Step; {
-		case e.Kind == process.Within:
+		case e.Kind == process.Within && e.From == n.Body.Begin:
 			continue
 		case choice != nil:
 			// The first edge out of a choice is its bypass.

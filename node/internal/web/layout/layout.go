@@ -8,14 +8,21 @@ import (
 
 const (
 	gapX = 24 // between the slots of a layer
-	gapY = 34 // between layers
+	gapY = 30 // between layers
 	// passesPerBox bounds the slots that edges take, which could otherwise be
 	// quadratic. The longest edges go without, and may then run behind boxes.
 	passesPerBox = 32
 )
 
 // A Box is placed by its top left corner.
-type Box struct{ X, Y, W, H int }
+type Box struct {
+	X, Y, W, H int
+	Margin     Margin
+}
+
+// A Margin is room around a box that only its own edges enter: Top above it, and
+// Side everywhere else.
+type Margin struct{ Side, Top int }
 
 // An Edge joins two boxes, by their indices.
 type Edge struct{ From, To int }
@@ -46,39 +53,40 @@ func join(upper, lower *slot) {
 	upper.below, lower.above = append(upper.below, lower), append(lower.above, upper)
 }
 
-// Arrange places boxes, of which it reads only the sizes. The edges must form no cycle.
+// Arrange places boxes, of which it reads only the sizes and margins. The edges must form no cycle.
 func Arrange(boxes []Box, edges []Edge) Drawing {
 	slots := make([]*slot, len(boxes))
 	for i, layer := range depths(len(boxes), edges) {
-		slots[i] = &slot{width: boxes[i].W, layer: layer}
+		slots[i] = &slot{width: boxes[i].W + 2*boxes[i].Margin.Side, layer: layer}
 	}
 	passes := thread(slots, edges)
 	layers := stack(slots)
 	untangle(layers)
 	d := Drawing{W: align(layers), Boxes: slices.Clone(boxes), Routes: make([][]Point, len(edges))}
 
-	tops, bottoms := make([]int, len(layers)), make([]int, len(layers))
+	// The boxes of a layer have their tops in line, below the highest margin.
+	type band struct{ top, line, bottom int }
+	bands := make([]band, len(layers))
 	for i, s := range slots {
-		bottoms[s.layer] = max(bottoms[s.layer], boxes[i].H)
+		b := &bands[s.layer]
+		b.line, b.bottom = max(b.line, boxes[i].Margin.Top), max(b.bottom, boxes[i].H+boxes[i].Margin.Side)
 	}
-	for i := range layers {
-		if i > 0 {
-			tops[i] = bottoms[i-1] + gapY
-		}
-		bottoms[i] += tops[i]
-		d.H = bottoms[i]
+	top := 0
+	for i, b := range bands {
+		bands[i] = band{top, top + b.line, top + b.line + b.bottom}
+		d.H, top = bands[i].bottom, bands[i].bottom+gapY
 	}
 	middle := func(s *slot) int { return int(math.Round(s.x)) }
 	for i, s := range slots {
-		d.Boxes[i].X, d.Boxes[i].Y = middle(s)-s.width/2, tops[s.layer]
+		d.Boxes[i].X, d.Boxes[i].Y = middle(s)-boxes[i].W/2, bands[s.layer].line
 	}
 	for i, e := range edges {
 		from, to := slots[e.From], slots[e.To]
-		route := []Point{{middle(from), tops[from.layer] + boxes[e.From].H}, {middle(from), bottoms[from.layer]}}
+		route := []Point{{middle(from), bands[from.layer].line + boxes[e.From].H}, {middle(from), bands[from.layer].bottom}}
 		for _, s := range passes[i] {
-			route = append(route, Point{middle(s), tops[s.layer]}, Point{middle(s), bottoms[s.layer]})
+			route = append(route, Point{middle(s), bands[s.layer].top}, Point{middle(s), bands[s.layer].bottom})
 		}
-		d.Routes[i] = slices.Compact(append(route, Point{middle(to), tops[to.layer]}))
+		d.Routes[i] = slices.Compact(append(route, Point{middle(to), bands[to.layer].top}, Point{middle(to), bands[to.layer].line}))
 	}
 	return d
 }

@@ -52,7 +52,7 @@ export function drawFigure(f, standing) {
     line("text.title", f.title, 49, 23, f.w - 78, 13, 600),
     line("text.detail", (standing?.runs > 1 ? `${standing.runs}× ` : "") + (f.detail ?? f.kind), 49, 39, f.w - 57, 11.5),
     tone && icon(signs[tone], { x: f.w - 25, y: 11, width: 15, height: 15 }),
-    standing && f.shape === "step" && pill("g.peer", standing.peer, f.w - 8, f.h - 9, f.w / 2 - 14),
+    standing && f.shape === "step" && pill("g.peer", standing.peer, f.w - 8, f.h - 9, f.w - 60),
   ];
   const centred = (size) => line("text.centred", f.title, f.w / 2, f.h / 2 + 4, f.w - 12, size);
   const content = {

@@ -6,8 +6,8 @@ import { iconButton } from "./widgets.js";
 
 /** @typedef {import("./figures.js").Picture} Picture @typedef {import("./figures.js").Figure} Figure */
 
-const padding = 28;
-const leastZoom = 0.15, readableZoom = 0.6, mostZoom = 2;
+const padding = 18;
+const leastZoom = 0.15, readableZoom = 0.7, mostZoom = 2;
 /** Only what is near the window is drawn, and of that no more than this, so size costs nothing. */
 const mostDrawn = 1500;
 const mostInLegend = 24;
@@ -18,7 +18,7 @@ export function graphView({ choose } = {}) {
   let picture = { w: 0, h: 0, figures: [], arrows: [], halos: [] };
   /** @type {Record<number, import("./figures.js").Standing>} */
   let standings = {};
-  let zoom = 1, zoomedByHand = false, selected = -1, edition = 0, frame = 0, halos = [];
+  let zoom = 1, zoomedByHand = false, selected = -1, edition = 0, frame = 0, halos = [], spans = [];
 
   const layers = { halos: svg("g"), arrows: svg("g"), figures: svg("g"), tags: svg("g") };
   const canvas = svg("svg.canvas", { "aria-hidden": "true" }, Object.values(layers));
@@ -49,7 +49,8 @@ export function graphView({ choose } = {}) {
   }
 
   function resize() {
-    if (!zoomedByHand) zoom = Math.max(readableZoom, fitting(Infinity));
+    // All of it if that can be read, and otherwise its width.
+    if (!zoomedByHand) zoom = fitting(port.clientHeight) > readableZoom ? fitting(port.clientHeight) : Math.max(readableZoom, fitting(Infinity));
     const w = picture.w + 2 * padding, height = picture.h + 2 * padding;
     canvas.setAttribute("viewBox", `${-padding} ${-padding} ${w} ${height}`);
     canvas.setAttribute("width", w * zoom);
@@ -83,18 +84,14 @@ export function graphView({ choose } = {}) {
   function paint() {
     const view = inView(), slack = 600;
     const near = (b) => b.x < view.x + view.w + slack && b.x + b.w > view.x - slack && b.y < view.y + view.h + slack && b.y + b.h > view.y - slack;
-    const pick = (things, boxOf) => things.flatMap((thing, i) => (near(boxOf(thing)) ? [i] : [])).slice(0, mostDrawn);
+    const pick = (boxes) => boxes.flatMap((box, i) => (near(box) ? [i] : [])).slice(0, mostDrawn);
     const { figures, arrows } = picture;
-    const figuresNear = pick(figures, (f) => f), arrowsNear = pick(arrows, spanOf), isNear = new Set(figuresNear);
+    const figuresNear = pick(figures), arrowsNear = pick(spans), isNear = new Set(figuresNear);
     const draw = (layer, items, how) => list(layer, items.map((item) => ({ ...item, edition })), (item) => item.i, how);
 
-    const halosNear = halos.map(({ i }) => ({
-      i, members: picture.halos[i].figures.filter((f) => isNear.has(f)),
-    })).filter(({ members }) => members.length > 0).slice(0, mostDrawn / 10);
-    for (const halo of halosNear) {
-      const members = new Set(picture.halos[halo.i].figures);
-      halo.arrows = arrowsNear.filter((a) => members.has(arrows[a].from) && members.has(arrows[a].to));
-    }
+    const halosNear = halos.map(({ i }) => ({ i, members: picture.halos[i].figures.filter((f) => isNear.has(f)) }))
+      .filter(({ members }) => members.length > 0).slice(0, mostDrawn / 10)
+      .map((halo) => ({ ...halo, arrows: ties(picture, picture.halos[halo.i], arrowsNear) }));
     draw(layers.halos, halosNear, (it) => drawHalo(picture.halos[it.i], it.i, it.members.map((f) => figures[f]), it.arrows.map((a) => arrows[a])));
     draw(layers.tags, halos.filter((it) => isNear.has(it.host)), (it) => drawTag(picture.halos[it.i], it.i, figures[it.host], it.right));
     draw(layers.arrows, arrowsNear.map((i) => ({ i })), ({ i }) => drawArrow(arrows[i], figures[arrows[i].to]));
@@ -110,10 +107,15 @@ export function graphView({ choose } = {}) {
   function select(index) {
     if (index === undefined) return;
     selected = index;
-    const f = picture.figures[index], view = inView(), head = { ...f, w: Math.min(f.w, 200), h: Math.min(f.h, 60) };
-    if (head.x < view.x || head.y < view.y || head.x + head.w > view.x + view.w || head.y + head.h > view.y + view.h) centre(head);
+    reveal(picture.figures[index]);
     explain();
     repaint();
+  }
+
+  /** Scrolls to a figure, or to the heading of a frame, unless that is in the window. @param {Figure} f */
+  function reveal(f) {
+    const view = inView(), head = { ...f, w: Math.min(f.w, 200), h: Math.min(f.h, 60) };
+    if (head.x < view.x || head.y < view.y || head.x + head.w > view.x + view.w || head.y + head.h > view.y + view.h) centre(head);
   }
 
   function explain() {
@@ -146,8 +148,11 @@ export function graphView({ choose } = {}) {
     /** @param {Picture} next */
     draw(next) {
       const first = picture.w === 0 || next.w !== picture.w;
-      picture = next, selected = -1, edition++;
+      picture = next;
+      selected = -1;
+      edition++;
       halos = planHalos(picture);
+      spans = picture.arrows.map(spanOf);
       const unlisted = picture.halos.length - mostInLegend;
       put(legend, picture.halos.slice(0, mostInLegend).map(legendEntry), unlisted > 0 && h("li.quiet", {}, `and ${unlisted} more`));
       locate.hidden = true;
@@ -157,8 +162,11 @@ export function graphView({ choose } = {}) {
     },
     /** @param {typeof standings} next by node */
     mark(next) {
+      const first = Object.keys(standings).length === 0;
       standings = next;
-      locate.hidden = nextActive() === undefined;
+      const active = picture.figures[nextActive()];
+      if (first && active) reveal(active);
+      locate.hidden = !active;
       explain();
       repaint();
     },
@@ -167,10 +175,25 @@ export function graphView({ choose } = {}) {
 
 /** @param {import("./figures.js").Arrow} arrow */
 function spanOf({ points }) {
-  const [[x1, y1], [x2, y2]] = [points[0], points.at(-1)];
-  let left = Math.min(x1, x2), right = Math.max(x1, x2);
-  for (const [x] of points) left = Math.min(left, x), right = Math.max(right, x);
-  return { x: left, y: y1, w: right - left, h: y2 - y1 };
+  const xs = points.map(([x]) => x), left = xs.reduce((a, b) => Math.min(a, b)), right = xs.reduce((a, b) => Math.max(a, b));
+  return { x: left, y: points[0][1], w: right - left, h: points.at(-1)[1] - points[0][1] };
+}
+
+/**
+ * Picks the arrows that lead from one member of a halo to another, past nothing but gates, joins and conditions.
+ * @param {Picture} picture @param {import("./figures.js").Halo} halo @param {number[]} among
+ */
+function ties({ figures, arrows }, halo, among) {
+  const downwards = among.toSorted((a, b) => arrows[a].points[0][1] - arrows[b].points[0][1]);
+  const spread = (order, near, far) => {
+    const reached = new Set(halo.figures);
+    for (const a of order) {
+      if (reached.has(arrows[a][near]) && ["gate", "dot", "label"].includes(figures[arrows[a][far]].shape)) reached.add(arrows[a][far]);
+    }
+    return reached;
+  };
+  const after = spread(downwards, "from", "to"), before = spread(downwards.toReversed(), "to", "from");
+  return among.filter((a) => after.has(arrows[a].from) && before.has(arrows[a].to));
 }
 
 /** Orders the halos so that the wider lie beneath, and finds a free corner for the name of each. @param {Picture} picture */

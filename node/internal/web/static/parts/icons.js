@@ -8,7 +8,7 @@ const strokes = {
   tasks: "M3 13l3-8h12l3 8v6H3zM3 13h5l1 3h6l1-3h5",
   network: "M12 3a2.5 2.5 0 1 0 .01 0M5 16a2.5 2.5 0 1 0 .01 0M19 16a2.5 2.5 0 1 0 .01 0M10.7 8l-4.4 8M13.3 8l4.4 8M8 18.5h8",
   device: "M5 5h14v10H5zM2 19h20",
-  theme: ring + "M12 3v18M12 8l7-1M12 13l9-1M12 18l7-1",
+  theme: "M20 14.5A8.5 8.5 0 1 1 9.5 4a7 7 0 0 0 10.5 10.5",
   leave: "M10 4H5v16h5M15 8l4 4-4 4M19 12H9",
   plus: "M12 5v14M5 12h14",
   minus: "M5 12h14",

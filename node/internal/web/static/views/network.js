@@ -9,7 +9,7 @@ import { badge, complain, count, dialog, empty, field, heading, processLink, toa
 
 /**
  * @typedef {{id: string, name: string, self?: boolean, connected: boolean, link?: string, via?: string, services: string[],
- *   users?: string[], context?: object, queued: number, carried?: number, queue: {kind: string, process: string, step?: string}[]}} Member
+ *   users?: string[], context?: object, queued: number, carried?: number, queue: {kind: string, process: string, name?: string, step?: string}[]}} Member
  */
 
 /** How often, in milliseconds, queues are read. They drain without an event. */
@@ -54,7 +54,7 @@ function memberCard(m) {
       m.carried > 0 && row("Carried", count(m.carried, "byte") + " from others"),
       !m.self && row("Queued", m.queued === 0 ? h("span.quiet", {}, "nothing") : [
         h("strong", {}, count(m.queued, "message")),
-        h("ul", {}, m.queue.map((letter) => h("li", {}, processLink(letter.process, [letter.kind, letter.step && ` for ${letter.step}`]))),
+        h("ul", {}, m.queue.map((letter) => h("li", {}, processLink(letter.process, letter.name), ": ", letter.kind, letter.step && ` for ${letter.step}`)),
           m.queued > m.queue.length && m.queue.length > 0 && h("li.quiet", {}, `and ${m.queued - m.queue.length} more`)),
       ])));
 }

@@ -20,7 +20,8 @@ export function process({ id, signal }) {
   const title = heading("Process"), state = h("span", { role: "status" }), facts = h("div.facts.quiet"), actions = h("div.buttons");
   const notices = h("div.notices"), data = h("div"), cut = h("p.quiet"), graph = graphView(), lanes = laneDiagram("Itinerary, with a lane for each peer");
   const graphCard = card("Graph", graph.element);
-  const body = h("div.columns", { hidden: true }, graphCard, h("div.stack", {}, card("Itinerary", cut, lanes.element), card("Data", data)));
+  const body = h("div.columns.process", { hidden: true }, notices, graphCard, h("div.stack", {}, card("Itinerary", cut, lanes.element), card("Data", data)));
+  const missing = h("div");
   let drawing, self;
 
   watch(signal, (change) => change.processes.includes(id) || change.peers, async () => {
@@ -31,6 +32,7 @@ export function process({ id, signal }) {
     if (fresh) drawing = await get(`/console/processes/${id}/drawing`);
     if (signal.aborted) return;
     body.hidden = false;
+    put(missing);
     document.title = `${status.name} · Sojourn`;
     if (title.textContent !== status.name) put(title, status.name);
     show(state, status.state, badge);
@@ -40,20 +42,23 @@ export function process({ id, signal }) {
     show(data, status.data, (values) => (Object.keys(values).length > 0 ? valueView(values) : h("p.quiet", {}, "No data has been reported here.")));
     put(cut, earlier > 0 && `${count(earlier, "earlier event")} left out; “sojourn status” lists all.`);
     lanes.update(itinerary(status), [status.home]);
-    if (fresh) graphCard.lastChild.replaceWith(graph.element), graph.draw(drawing.picture);
+    if (fresh) {
+      graphCard.lastChild.replaceWith(graph.element);
+      graph.draw(drawing.picture);
+    }
     if (drawing) graph.mark(atHome ? nodes : byName(status, drawing.picture));
     else graphCard.lastChild.replaceWith(empty("processes", "The graph is not here", `This process has not been at this peer. Its home, ${status.home}, has it.`));
     if (!status.ended || status.waiting.length > 0) return locateEvery;
   }, (error) => {
     body.hidden = true;
     show(actions, null, () => null);
-    show(notices, error.message, () => h("div.card", {}, empty("alert", "This process cannot be shown", error.message)));
+    put(missing, h("div.card", {}, empty("alert", "This process cannot be shown", error.message)));
   });
 
   return [
     h("a.back", { href: "#/processes" }, icon("back"), "Processes"),
     h("div.head", {}, h("div.named", {}, title, state), actions),
-    facts, notices, body,
+    facts, missing, body,
   ];
 }
 
@@ -86,7 +91,7 @@ function itinerary(status) {
     ...status.trail.map((e) => ({ lane: e.peer, time: "+" + between(status.created, e.at), title: e.step, detail: e.event, note: e.note, tone: toneOf(e.event) })),
   ];
   const now = status.waiting.slice(0, mostListed).map((w) => ({ lane: w.peer, time: "now", title: w.step, detail: "", note: w.reason, tone: w.faulted ? "bad" : "busy" }));
-  return [...past, ...now].map((entry, i, all) => ({ ...entry, from: all[i - 1]?.lane }));
+  return [...past.map((entry, i) => ({ ...entry, from: past[i - 1]?.lane })), ...now];
 }
 
 /**
@@ -96,7 +101,7 @@ function itinerary(status) {
  */
 function byName(status, picture) {
   const figures = Map.groupBy(picture.figures.filter((f) => f.node), (f) => f.title), nodes = {};
-  const waits = status.waiting.map((w) => ({ ...w, event: w.faulted ? "faulted" : "active", note: w.reason }));
+  const waits = status.waiting.filter((w) => !/waiting for \d+ branch/.test(w.reason)).map((w) => ({ ...w, event: w.faulted ? "faulted" : "active", note: w.reason }));
   for (const { step, event, peer, note } of [...status.trail, ...waits]) {
     if (figures.get(step)?.length === 1) nodes[figures.get(step)[0].node] = { state: event, peer, note };
   }
