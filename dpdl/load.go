@@ -7,20 +7,32 @@ import (
 
 // Load parses a definition and compiles it. The error is a [process.Problems]
 // with the mistakes of syntax and of meaning together.
+//
+// It also reads a model in BPMN 2.0 or XPDL. All that was left out of that, or
+// changed, is among the graph's Warnings. Of several processes it takes the main one.
 func Load(data []byte, limits process.Limits) (*process.Graph, error) {
-	def, root, problems := parse(data, limits)
+	return LoadProcess(data, "", limits)
+}
+
+// LoadProcess is [Load] for the process with an id, in a model that holds several.
+func LoadProcess(data []byte, id string, limits process.Limits) (*process.Graph, error) {
+	read := parse(data, id, limits)
+	def, problems := read.def, read.problems
 	if def == nil {
 		return nil, problems
 	}
 	graph, err := process.Compile(def, limits)
 	if err == nil && len(problems) == 0 {
+		graph.Warnings = append(graph.Warnings, read.warnings...).Sorted()
 		return graph, nil
 	}
 	misread := map[process.Pos]bool{}
 	for _, problem := range problems {
 		misread[problem.Pos] = true
 	}
-	spread(misread, root)
+	if read.root != nil {
+		spread(misread, read.root)
+	}
 	for _, problem := range problemsOf(err) {
 		if !misread[problem.Pos] {
 			problems = append(problems, problem)

@@ -5,17 +5,22 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/dpdl/document"
+	x "github.com/sojourn-engine/sojourn/dpdl/internal/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 // Parse reads a definition in YAML, JSON or XML, which it tells apart by
-// content. It checks syntax only. The error is a [process.Problems].
+// content. It checks syntax only. It refuses BPMN and XPDL, whose warnings only
+// [Load] can return. The error is a [process.Problems].
 func Parse(data []byte, limits process.Limits) (*process.Definition, error) {
-	def, _, problems := parse(data, limits)
-	if len(problems) > 0 {
-		return nil, problems
+	read := parse(data, "", limits)
+	if len(read.problems) > 0 {
+		return nil, read.problems
 	}
-	return def, nil
+	if read.root == nil {
+		return nil, process.Problems{{Pos: process.Pos{Line: 1, Col: 1}, Message: "this is a model in BPMN or XPDL, and not DPDL"}}
+	}
+	return read.def, nil
 }
 
 // ParseValues reads a JSON or YAML object of at most limits.ValueBytes, such as
@@ -43,31 +48,40 @@ func ParseValues(data []byte, limits process.Limits) (map[string]any, error) {
 	return values, nil
 }
 
-// parse returns a definition and its tree beside the problems, as long as none
-// of them cost it a part that others may refer to.
-func parse(data []byte, limits process.Limits) (*process.Definition, *document.Node, process.Problems) {
+// parse reads any format. An id picks one of the processes in a model.
+func parse(data []byte, id string, limits process.Limits) reading {
 	r := &reader{Reader: document.Reader{Limits: limits.OrDefaults()}}
-	root, err := r.tree(data)
+	xml, err := parseXML(data, r.Limits)
+	var root *document.Node
+	switch {
+	case err != nil:
+	case xml != nil && readerOf(xml) != nil:
+		return importModel(readerOf(xml)(xml), id, r.Limits)
+	case id != "":
+		err = errors.New("only a model in BPMN or XPDL has processes to pick from, and this is DPDL")
+	case xml != nil:
+		root, err = r.translateXML(xml)
+	default:
+		root, err = document.Parse(data, r.Limits)
+	}
 	if err != nil {
-		return nil, nil, problemsOf(err)
+		return reading{problems: problemsOf(err)}
 	}
 	def := r.definition(root)
 	if r.incomplete {
 		def = nil
 	}
-	return def, root, problemsOf(r.Err())
+	return reading{def: def, root: root, problems: problemsOf(r.Err())}
 }
 
-func (r *reader) tree(data []byte) (*document.Node, error) {
-	text, err := document.Text(data, r.Limits)
-	if err != nil {
+// parseXML returns nil for a file that is not XML.
+func parseXML(data []byte, limits process.Limits) (*x.Element, error) {
+	text, err := document.Text(data, limits)
+	// YAML starts with "<" only in a merge key.
+	if start := strings.TrimSpace(text); err != nil || !strings.HasPrefix(start, "<") || strings.HasPrefix(start, "<<") {
 		return nil, err
 	}
-	// YAML starts with "<" only in a merge key.
-	if start := strings.TrimSpace(text); strings.HasPrefix(start, "<") && !strings.HasPrefix(start, "<<") {
-		return r.translateXML(text)
-	}
-	return document.Parse(data, r.Limits)
+	return x.Parse(text, limits.Nesting)
 }
 
 func problemsOf(err error) process.Problems {

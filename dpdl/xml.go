@@ -41,11 +41,7 @@ type translator struct {
 	shared   *int                  // bytes of declarations that were copied to where they are used
 }
 
-func (r *reader) translateXML(text string) (*document.Node, error) {
-	pkg, err := x.Parse(text, r.Limits.Nesting)
-	if err != nil {
-		return nil, err
-	}
+func (r *reader) translateXML(pkg *x.Element) (*document.Node, error) {
 	processes := pkg.Child("WorkflowProcesses").All("WorkflowProcess")
 	if pkg.Name != "Package" || len(processes) == 0 {
 		return nil, process.Problems{{Pos: pkg.Pos, Message: "not a definition: expected Package, WorkflowProcesses and a WorkflowProcess"}}

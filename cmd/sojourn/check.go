@@ -19,12 +19,12 @@ type checkResult struct {
 }
 
 func checkCommand() *cobra.Command {
-	return withJSON(&cobra.Command{
+	return withProcess(withJSON(&cobra.Command{
 		Use:   "check FILE",
 		Short: "Validate a definition, and report every mistake with its place",
 		Args:  arguments,
 		RunE:  func(cmd *cobra.Command, args []string) error { return checkFile(cmd, args[0]) },
-	})
+	}))
 }
 
 func checkFile(cmd *cobra.Command, path string) error {

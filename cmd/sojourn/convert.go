@@ -12,7 +12,7 @@ func convertCommand() *cobra.Command {
 	var to string
 	cmd := &cobra.Command{
 		Use:   "convert FILE",
-		Short: "Write a definition as YAML, XML or a diagram",
+		Short: "Write a definition, or a BPMN or XPDL model, as YAML, XML or a diagram",
 		Args:  arguments,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			format := dpdl.Format(to)
@@ -23,6 +23,7 @@ func convertCommand() *cobra.Command {
 			if err != nil {
 				return inFile(cmd, args[0], err)
 			}
+			printProblems(cmd, args[0], "warning: ", graph.Warnings)
 			text, err := dpdl.Write(graph.Definition, format)
 			if err != nil {
 				return inFile(cmd, args[0], err)
@@ -32,5 +33,5 @@ func convertCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVar(&to, "to", "", "yaml, xml, mermaid or dot")
-	return cmd
+	return withProcess(cmd)
 }

@@ -37,13 +37,24 @@ func readInput(cmd *cobra.Command, path string, limit int) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(source, int64(limit)+1))
 }
 
+// withProcess gives a command the flag that picks a process from a model.
+func withProcess(cmd *cobra.Command) *cobra.Command {
+	cmd.Flags().String("process", "", "of several in a BPMN or XPDL file, take the process with this `ID`")
+	return cmd
+}
+
+func pickedProcess(cmd *cobra.Command) string {
+	id, _ := cmd.Flags().GetString("process") // a command without the flag picks none
+	return id
+}
+
 // loadDefinition returns the text of a definition and its graph.
 func loadDefinition(cmd *cobra.Command, path string, limits process.Limits) ([]byte, *process.Graph, error) {
 	text, err := readInput(cmd, path, limits.DefinitionBytes)
 	if err != nil {
 		return nil, nil, err
 	}
-	graph, err := dpdl.Load(text, limits)
+	graph, err := dpdl.LoadProcess(text, pickedProcess(cmd), limits)
 	return text, graph, err
 }
 

@@ -36,7 +36,8 @@ func submitCommand() *cobra.Command {
 	flags.StringVar(&o.key, "key", "", "the same key gives the same process")
 	flags.BoolVar(&o.wait, "wait", false, "follow the process until it ends or faults")
 	flags.Var(&o.timeout, "timeout", "stop waiting after this long; the process goes on")
-	return cmd
+	addTraceFlags(cmd)
+	return withProcess(cmd)
 }
 
 func (o *submitOptions) submit(cmd *cobra.Command, path string) error {
@@ -49,6 +50,9 @@ func (o *submitOptions) submit(cmd *cobra.Command, path string) error {
 		return err
 	}
 	defer client.Close()
+	if client.Header, err = traceHeader(cmd); err != nil {
+		return err
+	}
 	ctx, cancel := o.timeout.bound(cmd.Context())
 	defer cancel()
 	var submitted localapi.Submitted
@@ -81,6 +85,12 @@ func (o *submitOptions) read(cmd *cobra.Command, path string) (s localapi.Submis
 		return s, inFile(cmd, path, err)
 	}
 	printProblems(cmd, path, "warning: ", graph.Warnings)
+	// A peer would take a model's main process, so it is sent the one that was picked.
+	if pickedProcess(cmd) != "" {
+		if text, err = dpdl.Write(graph.Definition, dpdl.YAML); err != nil {
+			return s, err
+		}
+	}
 	if s.Key = o.key; utf8.Valid(text) {
 		s.Definition = string(text)
 	} else {

@@ -10,6 +10,7 @@ import (
 // An Element is an XML element. Its getters may be called on nil.
 type Element struct {
 	Name     string
+	Space    string // the namespace, as read
 	Pos      process.Pos
 	Attrs    []*Attr
 	Children []*Element

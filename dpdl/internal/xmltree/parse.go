@@ -49,7 +49,7 @@ func Parse(text string, nesting int) (*Element, error) {
 		top := len(open) - 1
 		switch token := token.(type) {
 		case xml.StartElement:
-			e := &Element{Name: token.Name.Local, Pos: pos}
+			e := &Element{Name: token.Name.Local, Space: token.Name.Space, Pos: pos}
 			e.readAttrs(token.Attr, &c, text[from:to])
 			switch {
 			case len(open) > levelsPerNesting*nesting+levelsOfSlack:
