@@ -13,7 +13,7 @@ func parse(t testing.TB, text string) *Scenario {
 	t.Helper()
 	file, err := scenario.Read("scenario", []byte(text), func(string) (string, []byte, error) { return "", nil, os.ErrNotExist })
 	require.NoError(t, err)
-	return &Scenario{file}
+	return &Scenario{file: file}
 }
 
 // pass plays seeds from the scenario's own, and demands that none fails.

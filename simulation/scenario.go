@@ -6,14 +6,17 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/generate"
 	"github.com/sojourn-engine/sojourn/simulation/internal/scenario"
 	"github.com/sojourn-engine/sojourn/simulation/internal/shrink"
+	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
 // A Scenario is peers, processes and faults. It may be used by many goroutines.
 type Scenario struct {
 	file *scenario.Scenario // nil if each seed makes its own
+	made func(seed uint64) *world.Setup
 }
 
 // Load reads a scenario file, and the definitions that it names by paths from
@@ -34,7 +37,7 @@ func Load(path string) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Scenario{file}, nil
+	return &Scenario{file: file}, nil
 }
 
 // readFile stops one byte past the limit, which is enough for a parser to refuse it.
@@ -49,7 +52,14 @@ func readFile(path string) ([]byte, error) {
 
 // Random returns the scenario in which the seed also picks the process, the
 // peers, and the kinds and rates of fault.
-func Random() *Scenario { return &Scenario{} }
+func Random() *Scenario { return &Scenario{made: generate.Setup} }
+
+// Around returns a scenario for a definition alone. Its peers, services and
+// people are made up, and the seed picks the inputs, results and answers on which
+// its conditions turn. There are no faults.
+func Around(g *process.Graph) *Scenario {
+	return &Scenario{made: func(seed uint64) *world.Setup { return generate.Around(g, seed) }}
+}
 
 // Seed returns the seed that the scenario's file names, or else 1.
 func (s *Scenario) Seed() uint64 {
@@ -72,7 +82,7 @@ func (s *Scenario) Shrink(ctx context.Context, seed uint64) ([]byte, error) {
 
 func (s *Scenario) of(seed uint64) *scenario.Scenario {
 	if s.file == nil {
-		return &scenario.Scenario{Seed: seed, Setup: *generate.Setup(seed)}
+		return &scenario.Scenario{Seed: seed, Setup: *s.made(seed)}
 	}
 	return s.file
 }

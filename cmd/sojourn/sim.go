@@ -14,6 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation"
 )
 
@@ -32,15 +34,16 @@ type simResult struct {
 
 func simCommand() *cobra.Command {
 	var flags simFlags
-	cmd := withJSON(&cobra.Command{
-		Use:   "sim [SCENARIO]",
-		Short: "Play a scenario file, or random ones, on a simulated network with faults",
+	cmd := withProcess(withJSON(&cobra.Command{
+		Use:   "sim [FILE]",
+		Short: "Play a scenario, a definition or random scenarios on a simulated network with faults",
 		Example: `  sojourn sim trip.sim.yaml                 the trace of one run
   sojourn sim trip.sim.yaml --seeds 1000    a summary of many
+  sojourn sim order.bpmn                    a definition, on made-up peers
   sojourn sim --random --seeds 2000         test the engine itself`,
 		Args: arguments,
 		RunE: func(cmd *cobra.Command, args []string) error { return simulate(cmd, args, flags) },
-	})
+	}))
 	cmd.Flags().BoolVar(&flags.random, "random", false, "make up a process, peers and faults for each seed")
 	cmd.Flags().Uint64Var(&flags.Seed, "seed", 0, "the first seed (default the scenario's, else 1)")
 	cmd.Flags().IntVar(&flags.Seeds, "seeds", 1, "how many seeds to play")
@@ -119,8 +122,22 @@ func sameFile(a, b string) bool {
 
 // loadScenario also returns the argument that names the scenario to a shell.
 func loadScenario(cmd *cobra.Command, args []string) (_ *simulation.Scenario, source string, _ error) {
+	if pickedProcess(cmd) != "" && (len(args) == 0 || !isDefinition(cmd, args[0], limitsOf(cmd))) {
+		return nil, "", usagef(`--process goes with a model; a scenario has the key "process" beside "file"`)
+	}
 	if len(args) == 0 {
 		return simulation.Random(), "--random", nil
+	}
+	if limits := limitsOf(cmd); isDefinition(cmd, args[0], limits) {
+		_, graph, err := loadDefinition(cmd, args[0], limits)
+		if err != nil {
+			return nil, "", inFile(cmd, args[0], err)
+		}
+		printProblems(cmd, args[0], "warning: ", graph.Warnings)
+		if source = shellPath(args[0]); pickedProcess(cmd) != "" {
+			source += " --process " + shellWord(pickedProcess(cmd))
+		}
+		return simulation.Around(graph), source, nil
 	}
 	scenario, err := simulation.Load(args[0])
 	var unreadable *os.PathError
@@ -131,6 +148,20 @@ func loadScenario(cmd *cobra.Command, args []string) (_ *simulation.Scenario, so
 		printLine(cmd.ErrOrStderr(), "%s", line)
 	}
 	return nil, "", exitError{status: exitBadInput}
+}
+
+// isDefinition tells a definition from a scenario, which is YAML with no key "dpdl".
+// It leaves alone what can be read only once.
+func isDefinition(cmd *cobra.Command, path string, limits process.Limits) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	data, _ := readInput(cmd, path, limits.DefinitionBytes) // whoever reads it next reports the error
+	if text, _ := document.Text(data, limits); strings.HasPrefix(strings.TrimSpace(text), "<") {
+		return true
+	}
+	root, err := document.Parse(data, limits)
+	return err == nil && root.Get("dpdl") != nil
 }
 
 // playSeeds stops at an interrupt, and then has a report as well as an error.
@@ -192,8 +223,12 @@ func shellPath(path string) string {
 	if strings.HasPrefix(path, "-") {
 		path = "./" + path
 	}
-	if needsNoQuotes.MatchString(path) {
-		return path
+	return shellWord(path)
+}
+
+func shellWord(word string) string {
+	if needsNoQuotes.MatchString(word) {
+		return word
 	}
-	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

@@ -95,7 +95,7 @@ func (u *unit) throw(n *flow.Node) []process.Step {
 	case flow.Message:
 		return u.call(n)
 	default:
-		u.Warn(n.Element, "it does nothing: a %.40s event has no equivalent", n.Trigger)
+		u.Warn(n.Element, "it does nothing: an event of the kind %.40q has no equivalent", n.Trigger)
 	}
 	return nil
 }
@@ -182,7 +182,7 @@ func (u *unit) wait(n *flow.Node) process.Step {
 	if n.Trigger != flow.Timer {
 		step := u.own(process.Await, n)
 		if step.Target = cmp.Or(dialect.Slug(n.Target), slug(n.Element)); n.Trigger != flow.Message && n.Trigger != flow.Signal {
-			u.Warn(n.Element, "it waits for the signal %q in place of a %.40s event", step.Target, cmp.Or(n.Trigger, "plain"))
+			u.Warn(n.Element, "it waits for the signal %q in place of an event of the kind %.40q", step.Target, cmp.Or(n.Trigger, "plain"))
 		}
 		return step
 	}

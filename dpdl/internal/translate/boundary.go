@@ -60,7 +60,7 @@ func (l *lowering) catches(n *flow.Node) (catches []catch, timeout time.Duration
 				l.Warn(event.Element, "it is left out, since no association leads to a handler")
 			}
 		case n.Kind == flow.Gateway || n.Kind == flow.Start || n.Kind == flow.Throw || n.Kind == flow.Boundary:
-			l.Refuse(event.Element, "it is attached to %.80q, which is no activity", n.ID)
+			l.Warn(event.Element, "it is left out: %.80q is no activity, and cannot be interrupted", n.ID)
 		case event.Beside:
 			l.Warn(event.Element, "it is left out: an event that does not interrupt its activity has no equivalent")
 		case event.Trigger == flow.Cancel:
@@ -82,7 +82,7 @@ func (l *lowering) catches(n *flow.Node) (catches []catch, timeout time.Duration
 				l.Warn(event.Element, "it is left out, since another timer interrupts the activity first")
 			}
 		default:
-			l.Warn(event.Element, "it is left out: only an error, a timer or a cancel can interrupt an activity, and this is a %.40s event", cmp.Or(event.Trigger, "plain"))
+			l.Warn(event.Element, "it is left out: only an error, a timer or a cancel can interrupt an activity, and not an event of the kind %.40q", cmp.Or(event.Trigger, "plain"))
 		}
 	}
 	if timer != nil && timer.Unhandled {

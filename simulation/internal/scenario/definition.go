@@ -19,13 +19,13 @@ func (r *reader) graph(n *document.Node) *process.Graph {
 			r.Errorf(file.Pos, "%v", err)
 			return nil
 		}
-		g, err := dpdl.Load(data, r.Setup.Limits)
+		g, err := dpdl.LoadProcess(data, r.String(n.Get("process")), r.Setup.Limits)
 		r.elsewhere = append(r.elsewhere, inFile(path, err))
 		return g
 	case inline.Is(document.Map) && file == nil:
 		var text excerpt
 		text.add(inline)
-		g, err := dpdl.Load([]byte(text.String()), r.Setup.Limits)
+		g, err := dpdl.LoadProcess([]byte(text.String()), r.String(n.Get("process")), r.Setup.Limits)
 		for _, p := range problemsOf(err) {
 			r.Errorf(text.origins[min(max(p.Line, 1), len(text.origins))-1], "%s", p.Message)
 		}

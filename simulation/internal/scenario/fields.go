@@ -40,7 +40,7 @@ func fieldsOf(t reflect.Type) (fields []field) {
 // extraKeys have no field: the reader works other fields out from them.
 var extraKeys = map[reflect.Type][]string{
 	reflect.TypeFor[world.Peer]():       {"copies"},
-	reflect.TypeFor[world.Submission](): {"file", "definition"},
+	reflect.TypeFor[world.Submission](): {"file", "process", "definition"},
 }
 
 // choices lists the words that each type of text may be.
