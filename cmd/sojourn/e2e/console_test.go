@@ -251,6 +251,19 @@ func (b *browser) openFile(name, content string) {
 	b.do(chromedp.SetUploadFiles(chromedp.CSS("[type=file]"), []string{path}))
 }
 
+const latin1Model = `<?xml version="1.0" encoding="ISO-8859-1"?>
+<definitions xmlns="http://www.omg.org/spec/BPMN/20100524/MODEL">
+  <process id="main" isExecutable="true">
+    <startEvent id="start"/><exclusiveGateway id="weather" default="rain"/><endEvent id="end"/>
+    <serviceTask id="out" name="Caf` + "\xe9" + `"/>
+    <sequenceFlow id="f1" sourceRef="start" targetRef="weather"/>
+    <sequenceFlow id="sun" sourceRef="weather" targetRef="out"><conditionExpression>if it is sunny</conditionExpression></sequenceFlow>
+    <sequenceFlow id="rain" sourceRef="weather" targetRef="end"/>
+    <sequenceFlow id="f2" sourceRef="out" targetRef="end"/>
+  </process>
+  <process id="other"><serviceTask id="rest" name="Rest"/></process>
+</definitions>`
+
 func TestTheConsoleOpensFiles(t *testing.T) {
 	_, home := start(t, spec{Name: "home"})
 	b := openConsole(t, home, desktop)
@@ -263,6 +276,18 @@ func TestTheConsoleOpensFiles(t *testing.T) {
 	b.sees(".figure.part", "try 2")
 	b.review("frames")
 
+	b.openFile("model.bpmn", latin1Model)
+	b.sees(".figure", "Café")
+	b.sees(".problems [data-tone=undone]", "if it is sunny")
+	b.review("import")
+	b.fill("[placeholder='the main one']", "other")
+	b.sees(".figure", "Rest")
+	b.click("button", "Start the process")
+	assert.Contains(t, strings.ToLower(home.AwaitWaiting(b.shownProcess(), "", "").Waiting[0].Step), "rest")
+	b.visit("/submit")
+	b.click("button", "Convert to YAML")
+	b.sees(".editor .copy", "dpdl: 1")
+
 	var large strings.Builder
 	large.WriteString("dpdl: 1\nname: large\nsteps:\n")
 	for i := range 10_000 {
@@ -274,6 +299,52 @@ func TestTheConsoleOpensFiles(t *testing.T) {
 	b.press(kb.End)
 	b.sees(".figure.selected", "s9999")
 	assert.Less(t, eval[int](b, `document.querySelectorAll(".figure").length`), 100, "only what is near the window is drawn")
+}
+
+func TestTheConsoleJoinsGivesUpAndCascades(t *testing.T) {
+	guest := keeper("guest", "x")
+	guest.Stranger = true
+	c, home := start(t, guest, offers("north", "bid"), offers("south", "bid"))
+	b := openConsole(t, home, desktop)
+	b.visit("/network")
+	b.click("button", "Join with a code")
+	b.fill("dialog input", strings.TrimSpace(c.Peer("north").Must("invite")))
+	b.press(kb.Enter)
+	b.sees("[aria-label=north] .badge", "in reach")
+	b.sees("[aria-label=south] .badge", "in reach")
+
+	// A contest stands with its winner, although the loser's undo comes later.
+	contest := home.Submit(`
+steps:
+  - {id: offer, call: bid, providers: {try: 2, best: "output.peer == 'south' ? 0 : 1"}}
+  - {id: pick, ask: {user: guest, fields: {way: {options: [a, b, c, d, e, f, g]}}}, reopen: true}
+  - {id: go, fail: the road is closed}
+`)
+	b.visit("/processes/" + contest)
+	b.seesStep("pick", "active", "guest")
+	b.seesInLane("north", "offer undone")
+	b.seesStep("offer", "done", "south")
+	b.visit("/tasks")
+	b.tabTo(".task select", "")
+	b.press("g")
+	b.click(".task button", "Send answer")
+	b.sees(".task .notice", "the road is closed")
+	b.click(".task button", "Give up")
+	home.Settles(contest, "compensated")
+
+	var ids [2]string
+	for i := range ids {
+		ids[i] = home.Submit("\nsteps: [{id: book, call: x, with: {key: k}}]")
+		home.Settles(ids[i], "completed")
+	}
+	b.tolerated = []string{"409 (Conflict)"} // the refusal that lists the dependants
+	b.visit("/processes/" + ids[0])
+	b.click("button", "Undo")
+	b.click("dialog button", "Undo the process")
+	b.sees(`dialog [href$="`+ids[1]+`"]`, "test")
+	b.click("dialog button", "Undo them all")
+	b.sees(".named", "compensated")
+	home.Settles(ids[1], "compensated")
 }
 
 func TestUIStartsTheBrowserWithATicketAndNotTheToken(t *testing.T) {

@@ -86,11 +86,12 @@ func (s *Server) drawProcess(_ http.ResponseWriter, r *http.Request) (any, error
 func (s *Server) preview(w http.ResponseWriter, r *http.Request) (any, error) {
 	var body struct {
 		Definition string `json:"definition"`
+		Process    string `json:"process"` // one of several in a BPMN or XPDL model
 	}
 	if err := s.decode(w, r, &body); err != nil {
 		return nil, err
 	}
-	graph, err := dpdl.Load([]byte(body.Definition), s.config.Limits)
+	graph, err := dpdl.LoadProcess([]byte(body.Definition), body.Process, s.config.Limits)
 	if problems := process.Problems(nil); errors.As(err, &problems) {
 		return drawing{Errors: placed(problems)}, nil
 	} else if err != nil {

@@ -20,8 +20,8 @@ export const toneOf = (state) => tones[state] ?? "idle";
 /** The icon of each tone, for those who do not see its colour. */
 export const signs = { busy: "clock", good: "check", undone: "undo", bad: "cross", idle: "minus" };
 
-/** @param {string} state @param {Tone} tone */
-export const badge = (state, tone = toneOf(state)) => h("span.badge", { "data-tone": tone }, icon(signs[tone], { width: 13, height: 13 }), state);
+/** @param {string} state @param {Tone} tone @param {string} sign an icon */
+export const badge = (state, tone = toneOf(state), sign = signs[tone]) => h("span.badge", { "data-tone": tone }, icon(sign, { width: 13, height: 13 }), state);
 
 /** The heading of a view, which gets the focus when it opens. @param {...Child} text */
 export const heading = (...text) => h("h1", { tabindex: -1 }, text);

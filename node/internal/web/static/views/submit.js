@@ -15,7 +15,7 @@ const mostListed = 100;
 const mostFileBytes = 32 << 20;
 
 /** The work in progress, which outlasts a visit to another view. */
-const draft = { text: sessionStorage.getItem("draft") ?? "", edited: sessionStorage.getItem("draft") !== null, input: new Map() };
+const draft = { text: sessionStorage.getItem("draft") ?? "", edited: sessionStorage.getItem("draft") !== null, input: new Map(), process: "" };
 
 /** @type {import("../main.js").View} */
 export function submit({ query, signal }) {
@@ -23,11 +23,15 @@ export function submit({ query, signal }) {
   const graph = graphView({ choose: (figure) => figure.line && source.go(figure.line) });
   const verdict = h("span", { role: "status" }), problems = h("ul.problems", { "aria-label": "Problems" }), inputs = h("div.inputs");
   const convert = h("button", { type: "button", hidden: true, click: () => toYAML().catch(complain) }, "Convert to YAML");
+  const picked = h("input.mono", { value: draft.process, placeholder: "the main one", spellcheck: "false", input: edited });
+  const picker = h("div", { hidden: true }, field("The id of the process, if the model has several", picked));
+  const isXML = () => source.text.trimStart().startsWith("<");
+  const preview = (query = "") => post("/console/preview" + query, { definition: source.text, process: isXML() ? draft.process : "" });
   // With the same key, pressing again after a lost answer starts no second process.
   let key = crypto.randomUUID(), timer, latest;
 
   function edited() {
-    Object.assign(draft, { text: source.text, edited: true });
+    Object.assign(draft, { text: source.text, edited: true, process: picked.value.trim() });
     key = crypto.randomUUID();
     try {
       sessionStorage.setItem("draft", draft.text);
@@ -39,16 +43,17 @@ export function submit({ query, signal }) {
   }
 
   async function check() {
-    const asked = (latest = post("/console/preview", { definition: source.text })), drawing = await asked;
+    const asked = (latest = preview()), drawing = await asked;
     if (asked !== latest || signal.aborted) return drawing;
     const { errors = [], warnings = [] } = drawing;
     const all = [...errors.map((p) => ({ ...p, tone: "bad" })), ...warnings.map((p) => ({ ...p, tone: "undone" }))];
     source.flag(all);
-    put(verdict, errors.length > 0 ? badge(count(errors.length, "error"), "bad") : badge("valid", "good"), warnings.length > 0 && badge(count(warnings.length, "warning"), "undone"));
+    put(verdict, errors.length > 0 ? badge(count(errors.length, "error"), "bad") : badge("valid", "good"), warnings.length > 0 && badge(count(warnings.length, "warning"), "undone", "alert"));
     list(problems, all.slice(0, mostListed), (_, i) => i, (p) => h("li", { "data-tone": p.tone },
       h("button", { type: "button", click: () => source.go(p.line, p.column) }, h("code", {}, `${p.line || 1}:${p.column || 1}`), h("span", {}, p.message))));
     graph.element.classList.toggle("stale", !drawing.picture);
-    convert.hidden = !drawing.picture || !source.text.trimStart().startsWith("<");
+    picker.hidden = !isXML();
+    convert.hidden = !drawing.picture || !isXML();
     if (drawing.picture) {
       graph.draw(drawing.picture);
       list(inputs, Object.entries(drawing.data ?? {}), ([name]) => name, variable);
@@ -66,7 +71,8 @@ export function submit({ query, signal }) {
   /** @param {string} text */
   async function load(text) {
     if (signal.aborted) return;
-    Object.assign(draft, { text, edited: false, input: new Map() });
+    Object.assign(draft, { text, edited: false, input: new Map(), process: "" });
+    picked.value = "";
     sessionStorage.removeItem("draft");
     list(inputs, [], () => 0, variable);
     source.text = text;
@@ -82,7 +88,7 @@ export function submit({ query, signal }) {
   }
 
   async function toYAML() {
-    const { yaml } = await post("/console/preview?yaml", { definition: source.text });
+    const { yaml } = await preview("?yaml");
     if (yaml) replace(async () => yaml);
   }
 
@@ -91,7 +97,9 @@ export function submit({ query, signal }) {
     if (errors) return source.go(errors[0].line, errors[0].column);
     const given = Object.entries(data ?? {}).filter(([name]) => draft.input.has(name));
     const input = Object.fromEntries(given.map(([name, initial]) => [name, typed(name, draft.input.get(name), initial)]));
-    const { id } = await post("/processes", { definition: source.text, input, key });
+    // Of a model, the peer would take the main process.
+    const definition = isXML() && draft.process ? (await preview("?yaml")).yaml : source.text;
+    const { id } = await post("/processes", { definition, input, key });
     draft.edited = false;
     location.hash = "#/processes/" + id;
   }
@@ -110,7 +118,7 @@ export function submit({ query, signal }) {
   return [
     h("div.head", {}, heading("Submit"), h("div.buttons", {}, convert, origins(replace))),
     h("div.columns", {},
-      h("div.stack", {}, h("section.card", { "aria-label": "Definition" }, h("div.head", {}, h("h2", {}, "Definition"), verdict), source.element, problems), starter),
+      h("div.stack", {}, h("section.card", { "aria-label": "Definition" }, h("div.head", {}, h("h2", {}, "Definition"), verdict), source.element, picker, problems), starter),
       card("Preview", graph.element)),
   ];
 }
