@@ -23,6 +23,9 @@ type Call struct {
 	Step    string
 	Effect  string // the same on a do and its follow-ups
 	Key     string // the same on every repeat of one call, and different for its undo
+
+	// The W3C trace context with which the process was submitted, if any.
+	TraceParent, TraceState string
 }
 
 type callKey struct{}
@@ -86,7 +89,7 @@ func goHandler(f func(context.Context, core.Call) (any, error)) Handler {
 			if call.Input == nil {
 				call.Input = map[string]any{}
 			}
-			output, err := f(context.WithValue(ctx, callKey{}, Call{call.Process, call.Step, call.Effect, call.Key}), call)
+			output, err := f(context.WithValue(ctx, callKey{}, Call{call.Process, call.Step, call.Effect, call.Key, call.Trace.Parent, call.Trace.State}), call)
 			switch {
 			case err == nil:
 			case ctx.Err() != nil, errors.Is(err, ErrRepeat), errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):

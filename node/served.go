@@ -5,10 +5,15 @@ import (
 	"iter"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node/core"
 )
 
 // served is a node as its HTTP API sees it, with methods that are no part of the Go API.
 type served struct{ *Node }
+
+func (n served) SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (string, error) {
+	return n.Submit(context.WithValue(ctx, traceKey{}, trace), definition, input, key)
+}
 
 func (n served) Follow(ctx context.Context) iter.Seq[localapi.Change] {
 	return func(yield func(localapi.Change) bool) {

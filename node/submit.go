@@ -14,7 +14,7 @@ import (
 // its id once it is on disk. The input overrides the defaults of its variables.
 //
 // A key makes it safe to submit again: the same key gives the same process for
-// as long as that is retained. An empty key is no key.
+// as long as that is retained. An empty key is no key. For tracing, see [WithTrace].
 func (n *Node) Submit(ctx context.Context, definition []byte, input map[string]any, key string) (string, error) {
 	limits := n.config.Limits.Limits
 	graph, err := n.compiled.load(definition, limits)
@@ -27,9 +27,10 @@ func (n *Node) Submit(ctx context.Context, definition []byte, input map[string]a
 	// The input is stored with the agent, and again as the process's outcome.
 	size := len(graph.Encoded) + 2*process.Size(input) + processOverhead
 	var id string
+	trace := traceOf(ctx)
 	err = n.tell(ctx, func(c *core.Core) (err error) {
 		if err = n.driver.reserve(size); err == nil {
-			id, err = c.Submit(graph, input, key)
+			id, err = c.Submit(graph, input, key, trace)
 		}
 		return err
 	})

@@ -56,6 +56,11 @@ var plantedBugs = []plantedBug{
 		`l.probe = 0`,
 	},
 	{
+		"leave the trace at home", "trace",
+		"node/core/custody.go", "entry.Letter = wire.Marshal(&body)",
+		`body.Trace = nil`,
+	},
+	{
 		"undo in forward order", "G5",
 		"recovery/sweep.go", "r.order.reached = slices.DeleteFunc(",
 		`for id, e := range a.Journal.All() {

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"net"
 	"net/http"
 	"net/netip"
@@ -34,6 +35,8 @@ var ErrNoPeer = errors.New("no running peer")
 
 // A Client talks to the peer of one home folder.
 type Client struct {
+	Header http.Header // is added to each request
+
 	home, address, token string
 	http                 *http.Transport
 }
@@ -114,6 +117,7 @@ func (c *Client) Do(ctx context.Context, method, path string, body, result any) 
 	if err != nil {
 		return err
 	}
+	maps.Copy(request.Header, c.Header)
 	request.Header.Set("Authorization", "Bearer "+c.token)
 	request.Header.Set("Content-Type", "application/json")
 	response, err := c.http.RoundTrip(request)

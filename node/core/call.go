@@ -31,7 +31,8 @@ type Call struct {
 	Effect  string // the same on a do and its follow-ups
 	Key     string // the same on every repeat of one call
 	Input   map[string]any
-	Output  any // for a follow-up: what the do returned, nil where that is unknown
+	Output  any   // for a follow-up: what the do returned, nil where that is unknown
+	Trace   Trace // of the process; zero if it has none
 }
 
 // An Outcome is what is known of a call once it has returned.

@@ -85,6 +85,7 @@ func (c *Core) enclose(l *link, entry *posted) int {
 		Branch   agent.ID  `cbor:"2,keyasint,omitempty"`
 		Handover *handover `cbor:"3,keyasint,omitempty"`
 		Origin   *origin   `cbor:"18,keyasint,omitempty"`
+		Trace    *Trace    `cbor:"25,keyasint,omitempty"`
 		Epoch    uint64    `cbor:"19,keyasint,omitempty"`
 	}
 	if wire.Unmarshal(entry.Letter, &body) != nil || body.Handover == nil && body.Origin == nil {
@@ -100,7 +101,7 @@ func (c *Core) enclose(l *link, entry *posted) int {
 		entry.Letter = wire.Marshal(&letter{})
 		return len(entry.Letter)
 	case body.Handover != nil:
-		body.Origin = &p.Origin
+		body.Origin, body.Trace = &p.Origin, p.Trace
 		entry.Letter = wire.Marshal(&body)
 	}
 	if hash := p.Origin.Definition; !l.has[hash] {
@@ -176,7 +177,7 @@ func (c *Core) inspect(p *instance, l *letter) (_ *agent.Agent, reason string) {
 		if err != nil {
 			return nil, "cannot run the definition: " + agent.Clip(err.Error())
 		}
-		c.define(p, *from, g)
+		c.define(p, *from, l.Trace.checked(), g)
 	}
 	if c.graphOf(p) == nil {
 		return nil, "cannot run the definition"

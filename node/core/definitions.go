@@ -62,8 +62,8 @@ func (c *Core) graphOf(p *instance) *process.Graph {
 
 // define gives p its origin and its definition, which is stored once for all
 // the processes that use it.
-func (c *Core) define(p *instance, from origin, g *process.Graph) {
-	p.Origin, p.graph, p.Name = from, g, g.Definition.Name
+func (c *Core) define(p *instance, from origin, trace *Trace, g *process.Graph) {
+	p.Origin, p.Trace, p.graph, p.Name = from, trace, g, g.Definition.Name
 	c.change(p)
 	if c.countUsers(g.Hash, 1) == 1 {
 		c.store.Put(keyDefinition+string(g.Hash[:]), g.Encoded)

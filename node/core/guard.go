@@ -97,7 +97,7 @@ func (c *Core) takeCheckpoint(from agent.Peer, p *instance, l *letter) {
 	}
 	h := w.Branches[l.Branch]
 	switch appointed := l.Origin != nil && l.Origin.Home == from && !w.Begun; {
-	case appointed && c.appoint(p, l.Origin):
+	case appointed && c.appoint(p, l.Origin, l.Trace):
 		h.Adopted, k.Adopted = k, c.clock.now
 	case h.Adopted != nil && h.Adopted.Version >= k.Version, h.Latest != nil && h.Latest.Version >= k.Version:
 		return
@@ -110,14 +110,14 @@ func (c *Core) takeCheckpoint(from agent.Peer, p *instance, l *letter) {
 	w.prompt = w.prompt || l.Branch == 0
 }
 
-func (c *Core) appoint(p *instance, from *origin) bool {
+func (c *Core) appoint(p *instance, from *origin, trace *Trace) bool {
 	g, err := c.graph(from.Definition)
 	if err != nil || g.Definition.Guard == nil {
 		c.logf(p.id, from.Home, "this peer cannot guard the process: %v", err)
 		return false
 	}
 	if !p.known() {
-		c.define(p, *from, g)
+		c.define(p, *from, trace.checked(), g)
 	}
 	p.Guard, p.watch.Begun = c.me, true
 	c.setExpiry(p, 0)

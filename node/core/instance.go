@@ -65,6 +65,7 @@ type header struct {
 	Fenced  bool         `cbor:"8,keyasint,omitempty"`
 	Expires agent.Time   `cbor:"9,keyasint,omitempty"`
 	DoubtAt agent.Time   `cbor:"18,keyasint,omitempty"`
+	Trace   *Trace       `cbor:"19,keyasint,omitempty"`
 
 	Guard agent.Peer `cbor:"14,keyasint,omitempty"`
 	Epoch uint64     `cbor:"15,keyasint,omitempty"` // the latest that it has heard of

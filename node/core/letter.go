@@ -36,6 +36,7 @@ type letter struct {
 	// Origin comes with a hand-over and with the first checkpoint. Its
 	// definition is in the same frame, or has crossed the link before.
 	Origin *origin `cbor:"18,keyasint,omitempty"`
+	Trace  *Trace  `cbor:"25,keyasint,omitempty"` // with the origin
 	Epoch  uint64  `cbor:"19,keyasint,omitempty"`
 	// Skew turns the sender's times into the receiver's, which sets it.
 	Skew agent.Time `cbor:"20,keyasint,omitempty"`

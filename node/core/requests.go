@@ -12,8 +12,9 @@ import (
 )
 
 // Submit starts a process and returns its id. The same key gives the same
-// process for as long as that is retained; an empty key is no key.
-func (c *Core) Submit(g *process.Graph, input map[string]any, key string) (string, error) {
+// process for as long as that is retained; an empty key is no key. The trace
+// may be nil, and that of a repeat is ignored.
+func (c *Core) Submit(g *process.Graph, input map[string]any, key string, trace *Trace) (string, error) {
 	input, err := c.checkInput(g, input)
 	if err != nil {
 		return "", err
@@ -37,7 +38,7 @@ func (c *Core) Submit(g *process.Graph, input map[string]any, key string) (strin
 
 	p := c.newInstance(c.newID())
 	c.remember(g)
-	c.define(p, from, g)
+	c.define(p, from, trace, g)
 	if p.Key = stored; stored != "" {
 		c.store.Put(keySubmission+stored, []byte(p.id))
 	}

@@ -140,7 +140,7 @@ func (r *rig) settle() {
 func (r *rig) submit(home, definition string) (id string) {
 	g, err := dpdl.Load([]byte("dpdl: 1\nname: test\n"+definition), process.Limits{})
 	require.NoError(r.t, err)
-	r.batch(home, func(c *Core) { id, err = c.Submit(g, nil, "") })
+	r.batch(home, func(c *Core) { id, err = c.Submit(g, nil, "", nil) })
 	require.NoError(r.t, err)
 	return id
 }

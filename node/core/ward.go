@@ -46,7 +46,7 @@ func (c *Core) appointGuard(r *resident) *wait {
 	r.Version++
 	first := c.checkpointOf(r, r.Encode(), c.me, n.Index)
 	r.whole = 0
-	c.post(guard, letter{Process: p.id, Origin: &p.Origin, Checkpoint: first})
+	c.post(guard, letter{Process: p.id, Origin: &p.Origin, Trace: p.Trace, Checkpoint: first})
 	return nil
 }
 

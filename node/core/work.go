@@ -240,6 +240,9 @@ func (c *Core) invoke(r *resident, lane string) bool {
 		call.Key += "-" + strconv.Itoa(e.Tries+1)
 	}
 	task.Open, task.Wake = call.ID, 0
+	if p.Trace != nil {
+		call.Trace = *p.Trace
+	}
 	c.calls[call.ID] = openCall{r.address(), task.Effect, task.Verb, lane, record}
 	c.lanes[lane]++
 	c.out.Calls = append(c.out.Calls, call)

@@ -111,6 +111,9 @@ type Call struct {
 	// Output is, for a follow-up, the JSON that the first call returned. It is
 	// the text null where that call returned nothing, or its outcome is unknown.
 	Output string
+	// TraceParent is the W3C trace context of the process, with TraceState. Either may be empty.
+	TraceParent string
+	TraceState  string
 
 	ctx context.Context
 }
@@ -174,7 +177,7 @@ func followUp(callback Callback) node.Handler {
 
 func invoke(ctx context.Context, callback Callback, input map[string]any, earlier *any) (output string, err error) {
 	who := node.CallOf(ctx)
-	call := &Call{Process: who.Process, Step: who.Step, Effect: who.Effect, Key: who.Key, ctx: ctx}
+	call := &Call{Process: who.Process, Step: who.Step, Effect: who.Effect, Key: who.Key, TraceParent: who.TraceParent, TraceState: who.TraceState, ctx: ctx}
 	call.Input, err = encode(input, nil)
 	if call.Output, err = encode(earlier, err); err != nil {
 		return "", err

@@ -148,7 +148,15 @@ func (s *Server) start(w http.ResponseWriter, r *http.Request) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return s.peer.Submit(r.Context(), append(definition, body.Definition...), input, body.Key)
+	return s.peer.SubmitTraced(r.Context(), append(definition, body.Definition...), input, body.Key, traceOf(r.Header))
+}
+
+// traceOf ignores a malformed trace, as W3C Trace Context asks: a proxy may have added it.
+func traceOf(header http.Header) *core.Trace {
+	if parents := header.Values("Traceparent"); len(parents) == 1 {
+		return core.ParseTrace(parents[0], strings.Join(header.Values("Tracestate"), ","))
+	}
+	return nil
 }
 
 func waitOf(r *http.Request) (time.Duration, error) {

@@ -54,7 +54,7 @@ type Member struct {
 
 // A Peer is what the API serves. Package node documents the methods.
 type Peer interface {
-	Submit(ctx context.Context, definition []byte, input map[string]any, key string) (string, error)
+	SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (string, error)
 	Status(ctx context.Context, id string) (core.Status, error)
 	Wait(ctx context.Context, id string) (core.Status, error)
 	ProcessPage(ctx context.Context, q core.Query) (localapi.Page[core.Status], error)

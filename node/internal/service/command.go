@@ -57,6 +57,13 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 			"SOJOURN_EFFECT="+escape(call.Effect, unicode.MaxRune),
 			"SOJOURN_KEY="+escape(call.Key, unicode.MaxRune),
 		)
+		// A trace in which the peer itself was started is not that of this process.
+		cmd.Env = slices.DeleteFunc(cmd.Env, func(v string) bool {
+			return strings.HasPrefix(v, "TRACEPARENT=") || strings.HasPrefix(v, "TRACESTATE=")
+		})
+		for name, value := range traceFields(call) {
+			cmd.Env = append(cmd.Env, name+"="+value)
+		}
 		confine(cmd)
 
 		// Linux ties the child's life to the thread that started it, not the process.

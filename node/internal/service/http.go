@@ -94,6 +94,9 @@ func newRequest(ctx context.Context, address string, call core.Call) (*http.Requ
 		"Sojourn-Effect":  {escape(call.Effect, unicode.MaxASCII)},
 		"Idempotency-Key": {escape(call.Key, unicode.MaxASCII)},
 	}
+	for name, value := range traceFields(call) {
+		request.Header.Set(name, value)
+	}
 	if user := request.URL.User; user != nil {
 		password, _ := user.Password()
 		request.SetBasicAuth(user.Username(), password)

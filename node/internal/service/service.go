@@ -41,6 +41,17 @@ func requestBody(call core.Call) ([]byte, error) {
 	return buf.Bytes(), nil
 }
 
+// traceFields returns the trace of a call, by the names of its headers and variables.
+func traceFields(call core.Call) map[string]string {
+	switch trace := call.Trace; {
+	case trace.State != "":
+		return map[string]string{"TRACEPARENT": trace.Parent, "TRACESTATE": trace.State}
+	case trace.Parent != "":
+		return map[string]string{"TRACEPARENT": trace.Parent}
+	}
+	return nil
+}
+
 // outputCap is the length of output at which reading stops, and the output
 // counts as too large. The limit measures a value's compact form, which indents
 // and \u escapes make a few times longer.

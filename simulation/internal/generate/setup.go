@@ -73,6 +73,10 @@ func Setup(seed uint64) *world.Setup {
 	if contended {
 		addContention(contention, s)
 	}
+	tracing := dice{rand.New(rand.NewPCG(seed, 5))}
+	for i := range s.Processes {
+		s.Processes[i].Traced = tracing.odds(0.5)
+	}
 	if faulty {
 		addFaults(d, s)
 		addFieldFaults(field, s, w.top.Guard)

@@ -35,6 +35,7 @@ type trial struct {
 	crashed  bool                 // some peer has, so a call that was recorded may never have been made
 	reach    map[*process.Node]*process.NodeSet
 	home     string
+	trace    core.Trace
 	lost     []string
 	redone   bool // another process has rolled it back
 	flowOnly bool // the locks of transactions do not count as order
@@ -120,6 +121,9 @@ func newTrial(r *world.Record, i int, v *Verdict) *trial {
 		kept: map[string]core.Kept{}, reach: map[*process.Node]*process.NodeSet{}, blasts: map[*process.Scope]process.NodeSet{},
 	}
 	t.home, t.lost = r.Setup.Processes[i].Peer, r.Lost
+	if trace := r.Setup.TraceOf(i); trace != nil {
+		t.trace = *trace
+	}
 	t.crashed = r.Faults["crash"]+r.Faults["reboot"]+r.Faults["crash at a write"] > 0
 	t.redone = slices.ContainsFunc(t.Status.Trail, func(e core.Event) bool { return strings.HasPrefix(e.Note, "rolled back by process") })
 	for _, k := range t.Status.Kept {
@@ -221,6 +225,8 @@ func (t *trial) checkCalls(a *attempt) {
 		switch {
 		case call.Peer != a.Peer:
 			t.breach("G5", "%v got its %s on %s", a, call.Verb, call.Peer)
+		case call.Trace != t.trace:
+			t.breach("trace", "%v got its %s with the trace %q, not %q", a, call.Verb, call.Trace.Parent, t.trace.Parent)
 		case process.Compare(call.Input, a.Input) != 0:
 			t.breach("G3", "%v got its %s with the input %v, not %v", a, call.Verb, call.Input, a.Input)
 		case call.Verb.Begins() && a.undoing != 0 && call.Sent > a.undoing:

@@ -3,6 +3,7 @@ package world
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,11 +41,19 @@ func (w *world) insist(p *peer, request func(*core.Core) error, answered func(er
 	try()
 }
 
+// TraceOf returns the trace context of a process, which is its own, or nil.
+func (s *Setup) TraceOf(i int) *core.Trace {
+	if !s.Processes[i].Traced {
+		return nil
+	}
+	return core.ParseTrace(fmt.Sprintf("00-%032x-%016[1]x-01", i+1), fmt.Sprint("process=", i))
+}
+
 func (w *world) submit(i int) {
 	s, id := w.setup.Processes[i], ""
 	p := w.named[s.Peer]
 	w.insist(p, func(c *core.Core) (err error) {
-		if id, err = c.Submit(s.Graph, s.Input, strconv.Itoa(i)); err == nil {
+		if id, err = c.Submit(s.Graph, s.Input, strconv.Itoa(i), w.setup.TraceOf(i)); err == nil {
 			w.indexOf[id] = i
 		}
 		return err

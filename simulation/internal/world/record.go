@@ -72,6 +72,7 @@ type Call struct {
 	Peer     string
 	Input    map[string]any
 	Output   any // as the peer passed it to a follow-up
+	Trace    core.Trace
 	Sent     int
 	Answered int // the peer has heard Result
 	Result   core.Result

@@ -92,10 +92,11 @@ type Conditions struct {
 // A Submission is a process that a client hands to a peer, again and again
 // under one key until that is acknowledged.
 type Submission struct {
-	Peer  string         `sim:"peer,required"`
-	Graph *process.Graph `sim:"-"`
-	Input map[string]any
-	At    time.Duration
+	Peer   string         `sim:"peer,required"`
+	Graph  *process.Graph `sim:"-"`
+	Input  map[string]any
+	At     time.Duration
+	Traced bool // it has a trace context, which each of its calls must carry
 }
 
 // A Behaviour is what a service does with one call.
