@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/chromedp/cdproto/emulation"
@@ -29,7 +31,7 @@ type screen [2]int64
 
 var desktop, phone = screen{1280, 900}, screen{390, 844}
 
-// A browser is a headless Chromium with one tab.
+// A browser is one window of a headless Chromium.
 type browser struct {
 	t   *testing.T
 	ctx context.Context
@@ -38,19 +40,34 @@ type browser struct {
 	tolerated []string
 }
 
-// openConsole opens the URL that "sojourn ui" prints.
-func openConsole(t *testing.T, peer *daemontest.Peer, size screen) *browser {
-	t.Helper()
+// stopChromium is for TestMain.
+var stopChromium = func() {}
+
+// chromium is started once, since that costs more than any of its tests.
+var chromium = sync.OnceValues(func() (context.Context, error) {
 	path, err := exec.LookPath(cmp.Or(os.Getenv("SOJOURN_CHROMIUM"), "chromium"))
-	if err != nil && os.Getenv("SOJOURN_NO_SKIP") == "" {
-		t.Skip("needs chromium on PATH, or its path in SOJOURN_CHROMIUM")
+	if err != nil {
+		return nil, err
 	}
-	require.NoError(t, err)
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
 	allocator, release := chromedp.NewExecAllocator(context.Background(), options...)
 	ctx, quit := chromedp.NewContext(allocator)
+	stopChromium = func() { quit(); release() }
+	return ctx, chromedp.Do(ctx)
+})
+
+// openConsole opens the URL that "sojourn ui" prints.
+func openConsole(t *testing.T, peer *daemontest.Peer, size screen) *browser {
+	t.Helper()
+	shared, err := chromium()
+	if errors.Is(err, exec.ErrNotFound) && os.Getenv("SOJOURN_NO_SKIP") == "" {
+		t.Skip("needs chromium on PATH, or its path in SOJOURN_CHROMIUM")
+	}
+	require.NoError(t, err)
+	// A tab behind another would be hidden, and the console rests then.
+	ctx, quit := chromedp.NewContext(shared, chromedp.WithNewWindow(true))
 	b := &browser{t: t, ctx: ctx}
 
 	messages, logged := chromedp.Console(ctx), make(chan []string)
@@ -70,12 +87,14 @@ func openConsole(t *testing.T, peer *daemontest.Peer, size screen) *browser {
 			t.Logf("the page says:\n%.3000s", text)
 		}
 		quit()
-		release()
 		assert.Empty(t, slices.DeleteFunc(<-logged, func(line string) bool {
 			return slices.ContainsFunc(b.tolerated, func(words string) bool { return strings.Contains(line, words) })
 		}), "the browser's console")
 	})
-	b.resize(size)
+	b.do(chromedp.EmulateViewport(size[0], size[1]))
+	b.prefer("light")
+	_, err = chromedp.Call(ctx, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
+	require.NoError(t, err)
 	b.do(chromedp.Navigate(strings.TrimSpace(peer.Must("ui", "--print"))))
 	b.sees(".self", peer.Name)
 	return b
@@ -85,8 +104,6 @@ func (b *browser) do(actions ...chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
 	require.NoError(b.t, chromedp.Do(b.ctx, actions...))
 }
-
-func (b *browser) resize(size screen) { b.do(chromedp.EmulateViewport(size[0], size[1])) }
 
 func (b *browser) prefer(scheme string) {
 	features := []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}, {Name: "prefers-reduced-motion", Value: "reduce"}}

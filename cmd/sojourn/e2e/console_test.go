@@ -199,6 +199,10 @@ func TestTheConsoleOnAPhoneKeepsTextAsText(t *testing.T) {
 	b.click("nav a", "Network")
 	b.sees(".member", "nurse")
 	b.review("phone-network")
+
+	// Were a view ever to try, the browser would refuse.
+	b.tolerated = []string{"TrustedHTML"}
+	assert.Equal(t, "TypeError", eval[string](b, `try { document.body.innerHTML = "<b>" } catch (error) { error.name }`))
 }
 
 func TestTheConsoleIsWorkedByKeyboard(t *testing.T) {

@@ -6,7 +6,10 @@ import (
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
 )
 
-func TestMain(m *testing.M) { daemontest.Main(m) }
+func TestMain(m *testing.M) {
+	daemontest.Main(m)
+	stopChromium()
+}
 
 type (
 	spec   = daemontest.Spec
