@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/dpdl/internal/dialect"
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
 	x "github.com/sojourn-engine/sojourn/dpdl/internal/xmltree"
 )
@@ -52,6 +53,9 @@ func (r reader) node(e *x.Element, lane string) *flow.Node {
 		if called := r.byID[n.Target]; called != nil && (called.Name == "globalUserTask" || called.Name == "globalManualTask") {
 			n.Kind = flow.Human
 		}
+	case "scriptTask":
+		r.Warn(n.Element, "its script is not run; a service of its name is called")
+		e.Child("script").Skip()
 	case "adHocSubProcess":
 		r.Warn(n.Element, "each of its activities runs once, and nobody chooses among them")
 	}
@@ -134,6 +138,10 @@ func (r reader) data(n *flow.Node, e, extensions *x.Element) {
 	}
 	for _, output := range extensions.Child("ioMapping").All("output") {
 		field := strings.TrimSpace(strings.TrimPrefix(output.Get("source"), "="))
+		if dialect.Identifier(field) != field {
+			r.Warn(element(output), "it is left out: its source %.80q is no plain name", field)
+			continue
+		}
 		n.Outputs = append(n.Outputs, flow.Output{Field: field, Variable: output.Get("target")})
 	}
 	for _, field := range append(extensions.Child("formData").All("formField"), extensions.All("formProperty")...) {

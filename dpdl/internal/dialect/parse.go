@@ -163,7 +163,7 @@ func (p *parser) primary() term {
 	case len(first) > 1 && (first[0] == '"' || first[0] == '\''):
 		text := escapes.Replace(first[1 : len(first)-1])
 		return term{text: strconv.Quote(text), level: atom, like: text}
-	case first != "" && strings.Trim(first, "0123456789.") == "":
+	case first != "" && '0' <= first[0] && first[0] <= '9':
 		if _, err := strconv.ParseInt(first, 10, 64); err != nil && !strings.Contains(first, ".") {
 			return p.fail()
 		}
@@ -175,6 +175,8 @@ func (p *parser) primary() term {
 		return term{text: strings.ToLower(first), level: atom, like: false}
 	case first == "null", first == "None":
 		// A variable here starts with the zero of its type, so the test would mislead.
+		return p.fail()
+	case slices.Contains([]string{"java", "Math", "System"}, first) && p.peek(0) == ".":
 		return p.fail()
 	case slices.Contains([]string{"execution", "Boolean"}, first) && p.accept("."):
 		return p.function(p.next())

@@ -99,6 +99,16 @@ func (v *Variables) Value(text string, like any) (Expr, bool) {
 	return v.translate(text, func(p *parser, t term) term { return p.expect(t, like) })
 }
 
+// Reads returns the known variables that an expression reads. It learns nothing.
+func (v *Variables) Reads(text string) (names []string) {
+	probe := NewVariables()
+	probe.Value(text, nil)
+	for written := range probe.names {
+		names = append(names, v.names[written])
+	}
+	return names
+}
+
 // translate learns nothing from a text that it refuses, such as prose.
 func (v *Variables) translate(text string, finish func(*parser, term) term) (Expr, bool) {
 	tokens := scan(text)

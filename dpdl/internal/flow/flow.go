@@ -3,6 +3,7 @@ package flow
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/process"
@@ -77,6 +78,17 @@ func (s *Scope) Walk(visit func(*Node)) {
 			n.Body.Walk(visit)
 		}
 	}
+}
+
+// AllArrows returns the arrows, those of subprocesses too.
+func (s *Scope) AllArrows() []*Arrow {
+	all := slices.Clone(s.Arrows)
+	s.Walk(func(n *Node) {
+		if n.Body != nil {
+			all = append(all, n.Body.Arrows...)
+		}
+	})
+	return all
 }
 
 // An Arrow is a sequence flow or a transition.

@@ -18,23 +18,27 @@ const anyone = "operator"
 // a node that neither does nor says anything.
 func (u *unit) activity(n *flow.Node) []process.Step {
 	steps := slices.Concat(u.assignments(n, n.Before), u.work(n), u.assignments(n, n.After))
-	if undo := u.handler(n); undo != nil {
-		steps = []process.Step{u.asOne(steps, n)}
+	if undo := u.handler(n); undo != nil && steps != nil {
+		if len(steps) != 1 || !takesUndo(steps[0].Kind) {
+			steps = u.block(steps, n)
+		}
 		steps[0].Undo = undo
 	}
-	if n.Repeat != nil {
+	if n.Repeat != nil && steps != nil {
 		return u.instances(n, steps)
 	}
 	return steps
 }
 
-func (u *unit) asOne(steps []process.Step, n *flow.Node) process.Step {
-	if len(steps) == 1 {
-		return steps[0]
-	}
+func takesUndo(kind process.Kind) bool {
+	return !slices.Contains([]process.Kind{process.Route, process.Set, process.Fail, process.Sleep, process.Await, process.Ask}, kind)
+}
+
+// block makes one step of several.
+func (u *unit) block(steps []process.Step, n *flow.Node) []process.Step {
 	block := u.step(process.Block, "do-"+slug(n.Element), n.Element)
 	block.Steps = steps
-	return block
+	return []process.Step{block}
 }
 
 func (u *unit) work(n *flow.Node) []process.Step {
@@ -115,7 +119,9 @@ func (u *unit) run(n *flow.Node) []process.Step {
 		return u.call(&outside)
 	}
 	callee, step := u.file.unit(p), u.own(process.Run, n)
-	step.Target = callee.def.Name
+	if step.Target = callee.def.Name; callee.def.Steps == nil && callee.Errors == nil {
+		u.Refuse(n.Element, "it calls %.80q from within itself, and DPDL has no recursion", n.Target)
+	}
 	for name, value := range u.inputs(n) {
 		if _, declared := callee.def.Data[dialect.Identifier(name)]; !declared {
 			u.Warn(n.Element, "%.80q is not passed, since the process that it calls does not use it", name)

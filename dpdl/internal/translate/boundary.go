@@ -26,7 +26,9 @@ const cancelled = "the transaction is cancelled"
 func (l *lowering) guard(n *flow.Node, steps []process.Step) ([]process.Step, []catch) {
 	catches, timeout := l.catches(n)
 	if timeout > 0 {
-		steps = []process.Step{l.asOne(steps, n)}
+		if len(steps) != 1 {
+			steps = l.block(steps, n)
+		}
 		steps[0].Timeout = timeout
 	}
 	if catches == nil {

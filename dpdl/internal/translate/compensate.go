@@ -33,7 +33,7 @@ func (u *unit) foldCompensation(root *vertex, members, throws []*vertex, later m
 	if !slices.ContainsFunc(members, func(v *vertex) bool { return v.Kind != process.Route }) {
 		for _, v := range throws {
 			u.Warn(v.origin, "nothing comes before it in its subprocess, so it does nothing; what has failed is undone in any case")
-			v.throws = nil
+			v.throws, v.spare = nil, v.Description == ""
 		}
 		return
 	}
@@ -85,7 +85,7 @@ func (u *unit) keepOthers(members, throws []*vertex) {
 		u.Refuse(throws[0].origin, "it compensates %.80q, which does not come before it in the same subprocess or round", target)
 	}
 	for _, v := range members {
-		if v.node != nil && v.node.ID == target || slices.Contains([]process.Kind{process.Route, process.Set, process.Fail, process.Sleep, process.Await}, v.Kind) {
+		if v.node != nil && v.node.ID == target || !takesUndo(v.Kind) {
 			continue
 		}
 		u.Warn(v.origin, "it is never undone, since %.80q compensates only %.80q", throws[0].origin.ID, target)

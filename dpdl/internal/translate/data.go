@@ -15,23 +15,17 @@ func (u *unit) learn() {
 			u.Warn(flow.Element{Tag: "variable", ID: v.Name, Pos: v.Pos}, "its initial value cannot be read, and it starts as %v", v.Default)
 		}
 	}
-	conditions := func(s *flow.Scope) {
-		for _, a := range s.Arrows {
-			if !a.Prose && !a.Default {
-				u.vars.Condition(a.Condition)
-			}
+	for _, a := range u.AllArrows() {
+		if !a.Prose && !a.Default {
+			u.vars.Condition(a.Condition)
 		}
 	}
-	conditions(&u.Scope)
-	u.Walk(func(n *flow.Node) {
-		if n.Body != nil {
-			conditions(n.Body)
-		}
+	for _, n := range u.Nodes {
 		for _, name := range u.writes(n) {
 			u.written[name] = true
 			u.vars.Declare(name, nil)
 		}
-	})
+	}
 	u.types = u.vars.Defaults()
 }
 
@@ -50,7 +44,7 @@ func (u *unit) writes(outer *flow.Node) (names []string) {
 	return names
 }
 
-// A map of a scope tells what is next to each node. A boundary event follows its host.
+// neighbours tells what is next to each node. A boundary event follows its host.
 type neighbours struct {
 	before, after map[*flow.Node][]*flow.Node
 	forks         bool

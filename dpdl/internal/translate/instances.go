@@ -2,6 +2,7 @@ package translate
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
 	"github.com/sojourn-engine/sojourn/process"
@@ -15,15 +16,20 @@ func (u *unit) instances(n *flow.Node, steps []process.Step) []process.Step {
 	if repeat.Item != "" {
 		item = u.vars.Name(repeat.Item)
 	}
-	// Branches can share no variable that they write, so such instances take turns.
-	writes := u.writes(n)
-	if !repeat.Sequential && len(writes) == 0 {
+	own, shared := u.sortWrites(n)
+	if !repeat.Sequential && shared == nil {
+		if len(own) > 0 {
+			steps = append([]process.Step{u.set("begin-"+id, n.Element, own)}, steps...)
+		}
+		for name := range own {
+			u.perInstance[name] = true
+		}
 		each := u.step(process.Each, "each-"+id, n.Element)
 		each.In, each.As, each.Steps = list, item, steps
 		return []process.Step{each}
 	}
 	if !repeat.Sequential {
-		u.Warn(n.Element, "its instances run one after the other, since each writes %q", writes[0])
+		u.Warn(n.Element, "its instances run one after the other, since each writes %q", shared[0])
 	}
 	counter := u.vars.Fresh(id + "-count")
 	next := map[string]any{counter: template(counter + " + 1")}
@@ -33,6 +39,48 @@ func (u *unit) instances(n *flow.Node, steps []process.Step) []process.Step {
 	loop := u.step(process.Loop, "each-"+id, n.Element)
 	loop.While, loop.Steps = counter+" < "+total, append([]process.Step{u.set("next-"+id, n.Element, next)}, steps...)
 	return []process.Step{u.set("begin-"+id, n.Element, map[string]any{counter: int64(0)}), loop}
+}
+
+// sortWrites tells the variables that each instance can have for itself, with their
+// defaults, from those that are also used outside. Branches cannot write the latter.
+func (u *unit) sortWrites(n *flow.Node) (own map[string]any, shared []string) {
+	own = map[string]any{}
+	inside, everywhere := u.uses(&flow.Scope{Nodes: []*flow.Node{n}}), u.uses(&u.Scope)
+	for _, name := range u.writes(n) {
+		if u.given[name] || everywhere[name] > inside[name] {
+			shared = append(shared, name)
+		} else if !u.perInstance[name] {
+			own[name] = u.types[name]
+		}
+	}
+	return own, shared
+}
+
+// uses counts how often each variable is read or written in a scope.
+func (u *unit) uses(s *flow.Scope) map[string]int {
+	counts := map[string]int{}
+	read := func(text string) {
+		for _, name := range u.vars.Reads(text) {
+			counts[name]++
+		}
+	}
+	for _, a := range s.AllArrows() {
+		read(a.Condition)
+	}
+	s.Walk(func(n *flow.Node) {
+		read(n.User)
+		if read(n.Target); n.Repeat != nil {
+			read(n.Repeat.Count)
+			read(n.Repeat.Collection)
+		}
+		for _, binding := range slices.Concat(n.Inputs, n.Before, n.After) {
+			read(binding.Value)
+		}
+		for _, name := range u.writes(&flow.Node{Outputs: n.Outputs, Before: n.Before, After: n.After}) {
+			counts[name]++
+		}
+	})
+	return counts
 }
 
 // extent returns the items of a multi-instance activity and their number, in CEL.

@@ -151,46 +151,38 @@ func takeInputs(to, from *vertex) {
 	}
 }
 
-// repeat gives each head a flag that has the next round begin there.
+// repeat gives each head a flag that has the next round begin there. That round
+// lowers it again, so none is up after the loop. Before the first it may be null.
 func (f *fold) repeat(root *vertex, heads []*vertex, returns []*edge) {
 	entrance := f.entrance()
 	var until []string
-	due := map[*vertex]string{}
-	for _, head := range heads {
+	for i, head := range heads {
 		id := cmp.Or(head.ID, slug(head.origin))
-		name := f.vars.Fresh(id + "-again")
-		again := newVertex(f.set(id+"-again", head.origin, map[string]any{name: true}), head.origin)
+		due := f.vars.Fresh(id + "-again")
+		mark := func(hint string, up bool) *vertex {
+			return newVertex(f.set(hint, head.origin, map[string]any{due: up}), head.origin)
+		}
+		again := mark(id+"-again", true)
 		for _, e := range returns {
 			if e.to == head {
 				e.redirect(again)
 			}
 		}
-		again.join, due[head] = head.join, name
-		f.ends, until = append(f.ends, again), append(until, "!"+name)
-	}
-	f.outer.Until, root.SplitOne = strings.Join(until, " && "), true
-	if len(heads) > 1 {
-		// The flags are first set where the ways in have met, so that no two branches write them.
-		first := map[string]any{}
-		begin := newVertex(f.set("enter-"+f.outer.ID, f.outer.origin, first), f.outer.origin)
-		begin.connect(entrance, "")
-		entrance = begin
-		way := f.vars.Fresh(f.outer.ID + "-from")
-		for _, head := range heads {
-			first[due[head]] = template(way + ` == "` + due[head] + `"`)
-			enter := newVertex(f.set("from-"+cmp.Or(head.ID, slug(head.origin)), head.origin, map[string]any{way: due[head]}), head.origin)
+		again.join, f.ends = head.join, append(f.ends, again)
+		when := ""
+		if len(heads) == 1 {
+			takeInputs(entrance, head)
+			until = append(until, "!"+due)
+		} else {
+			enter := mark("begin-at-"+id, true)
 			takeInputs(enter, head)
 			enter.connect(entrance, "")
+			until = append(until, due+" != true")
 		}
-	} else {
-		takeInputs(entrance, heads[0])
-	}
-	for i, head := range heads {
-		when := due[head]
-		if i == len(heads)-1 {
-			when = ""
+		if i < len(heads)-1 {
+			when = due + " == true"
 		}
-		lower := f.set("round-of-"+cmp.Or(head.ID, slug(head.origin)), head.origin, map[string]any{due[head]: false})
-		root.connect(newVertex(lower, head.origin), when).connect(head, "")
+		root.connect(mark("round-of-"+id, false), when).connect(head, "")
 	}
+	f.outer.Until, root.SplitOne = strings.Join(until, " && "), true
 }

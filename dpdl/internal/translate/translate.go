@@ -3,6 +3,7 @@ package translate
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -39,6 +40,8 @@ type unit struct {
 	given   map[string]bool
 	stepOf  map[*flow.Node]string // the id
 	depth   int
+	// perInstance holds the variables that belong to the branches of an each.
+	perInstance map[string]bool
 }
 
 // Translate returns the definition of the process with an id or, given none, of
@@ -110,24 +113,19 @@ func count(b bool) int {
 	return 0
 }
 
-// unit translates a process, once. One that calls itself gets an unfinished unit,
-// and the compiler refuses it.
+// unit translates a process, once. One that calls itself gets a unit that has no steps yet.
 func (f *file) unit(p *flow.Process) *unit {
 	if f.units[p] != nil {
 		return f.units[p]
 	}
 	u := &unit{
 		Process: p, file: f, vars: dialect.NewVariables(), ids: names{},
-		written: map[string]bool{}, given: map[string]bool{}, stepOf: map[*flow.Node]string{},
+		written: map[string]bool{}, given: map[string]bool{}, stepOf: map[*flow.Node]string{}, perInstance: map[string]bool{},
 	}
 	f.units[p], f.order = u, append(f.order, u)
 	u.def = process.Definition{Name: f.names.fresh(slug(p.Element)), Description: cmp.Or(p.Description, flow.OneLine(p.Name)), Source: process.Source{"": p.Pos}}
-	parts := len(p.Arrows) + len(p.Shared)
-	p.Walk(func(n *flow.Node) {
-		if parts++; n.Body != nil {
-			parts += len(n.Body.Arrows)
-		}
-	})
+	parts := len(p.AllArrows()) + len(p.Variables) + len(p.Shared)
+	p.Walk(func(n *flow.Node) { parts += 1 + len(n.Outputs) + len(n.Before) + len(n.After) })
 	if len(p.Errors) > 0 || !u.afford(p.Element, parts) {
 		return u
 	}
@@ -135,7 +133,8 @@ func (f *file) unit(p *flow.Process) *unit {
 	u.learn()
 	u.findWriters(&p.Scope)
 	u.def.Steps = u.steps(&p.Scope, p.Element)
-	if data := u.vars.Defaults(); len(data) > 0 {
+	data := u.vars.Defaults()
+	if maps.DeleteFunc(data, func(name string, _ any) bool { return u.perInstance[name] }); len(data) > 0 {
 		u.def.Data = data
 	}
 	return u
@@ -146,7 +145,7 @@ func (u *unit) afford(e flow.Element, parts int) bool {
 	switch u.file.parts += parts; {
 	case len(u.Errors) > 0:
 	case u.file.parts > maxParts:
-		u.Refuse(e, "the model has more than %d nodes and arrows", maxParts)
+		u.Refuse(e, "the model has more than %d nodes, arrows and variables", maxParts)
 	case u.depth > u.file.nesting:
 		u.Refuse(e, "the model is %v", &process.LimitError{Name: "nesting", Max: u.file.nesting})
 	}

@@ -1,6 +1,7 @@
 package generate
 
 import (
+	"cmp"
 	"maps"
 	"math/rand/v2"
 	"regexp"
@@ -25,7 +26,7 @@ const (
 
 var (
 	constant  = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|'[^']*'|\b\d+\b`)
-	fieldPath = regexp.MustCompile(`\b(\w+)\.\??(\w+)`)
+	fieldPath = regexp.MustCompile(`\b(\w+)\.\??(\w+)(?:\.orValue\((\w+)\))?`)
 	plainUser = regexp.MustCompile(`^\$\{(\w+)\}$`)
 )
 
@@ -129,7 +130,8 @@ func (s *stage) result(variable string) (object map[string]any) {
 			if object == nil {
 				object = map[string]any{}
 			}
-			object[m[2]] = s.value(m[2], s.defaults[m[2]])
+			name := cmp.Or(m[3], m[2]) // of the variable that the field goes to
+			object[m[2]] = s.value(name, s.defaults[name])
 		}
 	}
 	return object
