@@ -185,6 +185,11 @@ func TestImportKeepsTheMeaning(t *testing.T) {
 			model(throw + `<boundaryEvent id="e" attachedToRef="pay"><errorEventDefinition/></boundaryEvent>[a b pay][e throw sorry]` + undoable("a b") + tasks("pay sorry")),
 			map[string]script{"a b pay completed": {}, "a b pay unb una sorry completed": refusing("pay", "")},
 		},
+		"compensation in every round": {
+			model(throw + `<exclusiveGateway id="x" default="x-b"/><exclusiveGateway id="y" default="y-a"/><userTask id="retry"/><startEvent id="s"/>
+				[s a x b][throw retry y a]` + undoable("a") + tasks("b c") + when("x", "throw", "true") + when("y", "c", "${stop}")),
+			map[string]script{"a una a una c completed": answering("retry", "stop", false, true)},
+		},
 		"trip.bpmn": {example(t, "trip.bpmn"), map[string]script{
 			"book-flight book-hotel charge-card send-tickets completed":             answering("confirm-the-trip", "confirmed", true),
 			"book-flight book-hotel cancel-hotel cancel-flight apologise completed": answering("confirm-the-trip", "confirmed", false),

@@ -18,13 +18,13 @@ const anyone = "operator"
 // a node that neither does nor says anything.
 func (u *unit) activity(n *flow.Node) []process.Step {
 	steps := slices.Concat(u.assignments(n, n.Before), u.work(n), u.assignments(n, n.After))
-	if undo := u.handler(n); undo != nil && steps != nil {
+	if undo := u.handler(n); undo != nil {
 		if len(steps) != 1 || !takesUndo(steps[0].Kind) {
 			steps = u.block(steps, n)
 		}
 		steps[0].Undo = undo
 	}
-	if n.Repeat != nil && steps != nil {
+	if n.Repeat != nil && isActivity(n) {
 		return u.instances(n, steps)
 	}
 	return steps

@@ -57,12 +57,12 @@ func (l *lowering) catches(n *flow.Node) (catches []catch, timeout time.Duration
 	for _, event := range l.events[n] {
 		l.seen[event] = true
 		switch {
+		case !isActivity(n):
+			l.Warn(event.Element, "it is left out, since %.80q is no activity", n.ID)
 		case event.Trigger == flow.Compensate:
 			if n.Handler == nil {
 				l.Warn(event.Element, "it is left out, since no association leads to a handler")
 			}
-		case n.Kind == flow.Gateway || n.Kind == flow.Start || n.Kind == flow.Throw || n.Kind == flow.Boundary:
-			l.Warn(event.Element, "it is left out: %.80q is no activity, and cannot be interrupted", n.ID)
 		case event.Beside:
 			l.Warn(event.Element, "it is left out: an event that does not interrupt its activity has no equivalent")
 		case event.Trigger == flow.Cancel:
@@ -93,6 +93,10 @@ func (l *lowering) catches(n *flow.Node) (catches []catch, timeout time.Duration
 		catches = append(catches, catch{timer, `error.kind in ["timeout", "provider"]`})
 	}
 	return append(catches, general...), timeout
+}
+
+func isActivity(n *flow.Node) bool {
+	return !slices.Contains([]flow.Kind{flow.Gateway, flow.Start, flow.Throw, flow.Boundary}, n.Kind)
 }
 
 func wholeWord(code string) string {

@@ -107,8 +107,11 @@ func dropUndo(step *process.Step) {
 func (u *unit) handler(n *flow.Node) []process.Step {
 	u.depth++
 	defer func() { u.depth-- }()
-	if n.Handler == nil || !u.afford(n.Element, 1) {
+	if n.Handler == nil || !isActivity(n) || !u.afford(n.Element, 1) {
 		return nil
+	}
+	if !isActivity(n.Handler) {
+		u.Refuse(n.Handler.Element, "it is no activity, so it cannot compensate %.80q", n.ID)
 	}
 	return u.activity(n.Handler)
 }

@@ -19,7 +19,7 @@ func (u *unit) instances(n *flow.Node, steps []process.Step) []process.Step {
 	own, shared := u.sortWrites(n)
 	if !repeat.Sequential && shared == nil {
 		if len(own) > 0 {
-			steps = append([]process.Step{u.set("begin-"+id, n.Element, own)}, steps...)
+			steps = behind([]process.Step{u.set("begin-"+id, n.Element, own)}, steps)
 		}
 		for name := range own {
 			u.perInstance[name] = true
@@ -37,7 +37,7 @@ func (u *unit) instances(n *flow.Node, steps []process.Step) []process.Step {
 		next[item] = template("(" + list + ")[" + counter + "]")
 	}
 	loop := u.step(process.Loop, "each-"+id, n.Element)
-	loop.While, loop.Steps = counter+" < "+total, append([]process.Step{u.set("next-"+id, n.Element, next)}, steps...)
+	loop.While, loop.Steps = counter+" < "+total, behind([]process.Step{u.set("next-"+id, n.Element, next)}, steps)
 	return []process.Step{u.set("begin-"+id, n.Element, map[string]any{counter: int64(0)}), loop}
 }
 
@@ -52,6 +52,9 @@ func (u *unit) sortWrites(n *flow.Node) (own map[string]any, shared []string) {
 		} else if !u.perInstance[name] {
 			own[name] = u.types[name]
 		}
+	}
+	if n.Handler != nil {
+		shared = append(shared, u.writes(n.Handler)...)
 	}
 	return own, shared
 }

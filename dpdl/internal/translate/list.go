@@ -21,6 +21,7 @@ func (u *unit) structure(root *vertex) []process.Step {
 
 // checkJoins warns of the joins at which tokens and transitions part ways.
 func (u *unit) checkJoins(order []*vertex) {
+	warnings := map[*vertex]string{}
 	for i, split := range order {
 		if len(split.out) < 2 {
 			continue
@@ -29,11 +30,14 @@ func (u *unit) checkJoins(order []*vertex) {
 		for _, v := range meetings(order[i:]) {
 			idle := v.Kind == process.Route && v.throws == nil && len(v.out) == 0
 			if v.join == flow.Parallel && chooses {
-				u.Warn(v.origin, "it waits for all its inputs, but some exclude others; where the model would wait for ever, the path ends")
+				warnings[v] = "it waits for all its inputs, but some exclude others; where the model would wait for ever, the path ends"
 			} else if v.join <= flow.Exclusive && split.forks() && !idle && v.Kind != process.Fail {
-				u.Warn(v.origin, "branches that may run side by side merge here; what follows runs once, after all of them, and not once for each")
+				warnings[v] = "branches that may run side by side merge here; what follows runs once, after all of them, and not once for each"
 			}
 		}
+	}
+	for v, warning := range warnings {
+		u.Warn(v.origin, "%s", warning)
 	}
 }
 

@@ -112,6 +112,10 @@ func (u *unit) foldCycle(members []*vertex, inside map[*vertex]bool) {
 		u.Refuse(head.origin, "it lies on a cycle that has no way out")
 		return
 	}
+	if i := slices.IndexFunc(members, func(v *vertex) bool { return v.throws != nil }); i >= 0 && len(heads) > 1 {
+		u.Refuse(members[i].origin, "it compensates on a cycle that has several ways in, which no loop can do")
+		return
+	}
 	f, root := u.newFold(process.Loop, "repeat-"+cmp.Or(head.ID, slug(head.origin)), head.origin), spare(head.origin)
 	flagged := mayStop || len(exits) > 1
 	if last := returns[0].from; !flagged && len(returns) == 1 && exits[0].from == last && last.SplitOne && len(last.out) == 2 && conditional(last.out[0]) {
@@ -140,7 +144,17 @@ func (u *unit) foldCycle(members []*vertex, inside map[*vertex]bool) {
 	default:
 		u.Warn(head.origin, "branches may leave its cycle, or go round, side by side; a round waits for all of them, and each way out is taken once, after the last round")
 	}
-	f.outer.Steps = u.structure(root)
+	f.outer.Steps = behind(f.outer.Steps, u.structure(root))
+}
+
+// behind has a list of steps follow a sequence.
+func behind(sequence, list []process.Step) []process.Step {
+	for i, step := range list {
+		if step.Starts && sequence != nil {
+			list[i].Starts, list[i].After = false, []process.Link{{Step: sequence[len(sequence)-1].ID}}
+		}
+	}
+	return append(sequence, list...)
 }
 
 // takeInputs moves the inputs of a vertex to another.
@@ -169,16 +183,18 @@ func (f *fold) repeat(root *vertex, heads []*vertex, returns []*edge) {
 			}
 		}
 		again.join, f.ends = head.join, append(f.ends, again)
-		when := ""
 		if len(heads) == 1 {
 			takeInputs(entrance, head)
-			until = append(until, "!"+due)
-		} else {
-			enter := mark("begin-at-"+id, true)
-			takeInputs(enter, head)
-			enter.connect(entrance, "")
-			until = append(until, due+" != true")
+			// This step comes before the graph, where no compensation takes it back.
+			f.outer.Steps, f.outer.Until = []process.Step{mark("round-of-"+id, false).Step}, "!"+due
+			root.connect(head, "")
+			return
 		}
+		enter := mark("begin-at-"+id, true)
+		takeInputs(enter, head)
+		enter.connect(entrance, "")
+		until = append(until, due+" != true")
+		when := ""
 		if i < len(heads)-1 {
 			when = due + " == true"
 		}

@@ -16,7 +16,7 @@ import (
 
 // maxParts bounds the nodes and arrows of a process with all that it calls, since
 // the analysis takes time in proportion to their square.
-const maxParts = 4000
+const maxParts = 2000
 
 // A file is the work on one process and those that it calls.
 type file struct {
