@@ -60,6 +60,8 @@ type Config struct {
 	Limits    Limits
 
 	Log hclog.Logger // default: none
+	// LogFormat is "text", "json" or empty, for the program that makes Log.
+	LogFormat string
 }
 
 // Limits bound a peer and each of its processes. A zero field takes its default.

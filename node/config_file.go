@@ -73,10 +73,11 @@ func ParseConfig(data []byte) (Config, error) {
 		return Config{}, err
 	}
 	r := &configReader{}
-	r.Keys(root, "name", "listen", "announce", "api", "mdns", "anchor", "relay", "courier", "context", "users", "peers", "services", "retention", "limits")
+	r.Keys(root, "name", "listen", "announce", "api", "mdns", "anchor", "relay", "courier", "context", "users", "peers", "services", "retention", "limits", "logFormat")
 	c := Config{
 		Name:      r.String(root.Get("name")),
 		API:       r.String(root.Get("api")),
+		LogFormat: r.String(root.Get("logFormat")),
 		Anchor:    r.Bool(root.Get("anchor")),
 		Courier:   r.Bool(root.Get("courier")),
 		Announce:  r.checked(root.Get("announce"), p2p.CheckAddr),
@@ -96,6 +97,9 @@ func ParseConfig(data []byte) (Config, error) {
 		r.note(root.Get("name"), checkName("peer", c.Name))
 	}
 	r.note(root.Get("api"), checkAPI(c.API))
+	if c.LogFormat != "" && c.LogFormat != "text" && c.LogFormat != "json" {
+		r.note(root.Get("logFormat"), errors.New("logFormat is text or json"))
+	}
 	if relay := root.Get("relay"); !relay.Is(document.Null) {
 		c.Relay = new(r.Bool(relay))
 	}

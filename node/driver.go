@@ -151,6 +151,7 @@ func (d *driver) commit(withEvents bool) error {
 	var out core.Output
 	var settled []Status
 	var brief briefing
+	var wrote bool
 	d.measureRoom()
 	now := d.now()
 	err := d.db.Update(func(tx *store.Tx) error {
@@ -180,10 +181,14 @@ func (d *driver) commit(withEvents bool) error {
 				settled = append(settled, status)
 			}
 		}
+		wrote = tx.Wrote()
 		return nil
 	})
 	if err != nil {
 		return err
+	}
+	if wrote {
+		d.metrics.committed(out.Tally, len(d.batch), time.Since(now.Wall))
 	}
 	if d.due = core.Never; out.Wake != core.Never {
 		d.due = now.Elapsed + min(out.Wake, farthest)
@@ -261,6 +266,7 @@ func (d *driver) startCall(call core.Call) {
 				return nil
 			},
 		})
+		defer func(began time.Time) { d.metrics.called(call, result.Outcome, time.Since(began)) }(time.Now())
 		result = offer.call(ctx, call)
 	})
 }

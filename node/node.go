@@ -31,6 +31,8 @@ type Node struct {
 	heard    watchers // of answers from other home peers
 	feed     feed     // of changes, for [Node.Changes]
 
+	metrics *metrics
+
 	changing sync.Mutex // orders changes of profile and members; never taken by the driver
 	handled  map[string]*offer
 	added    []p2p.Member
@@ -57,7 +59,7 @@ func Open(config Config) (*Node, error) {
 		return nil, err
 	}
 	n := &Node{
-		config: config, inbox: make(chan event, maxBatch), handled: map[string]*offer{},
+		config: config, inbox: make(chan event, maxBatch), handled: map[string]*offer{}, metrics: newMetrics(),
 		closing: make(chan struct{}), halted: make(chan struct{}), done: make(chan struct{}),
 	}
 	n.profile.Store(offered)

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -33,6 +34,7 @@ type outage struct {
 // fail drops the core, whose memory is now ahead of the store.
 func (d *driver) fail(err error) {
 	d.stopCalls()
+	d.metrics.failedCommits.Inc()
 	now := clock.Elapsed()
 	if d.cause == nil || now-d.failedAt > outageOver {
 		d.pause = 0
@@ -43,6 +45,16 @@ func (d *driver) fail(err error) {
 		d.pause = min(max(firstPause, 2*d.pause), lastPause)
 	}
 	d.core, d.cause, d.failedAt, d.due = nil, err, now, now+d.pause
+}
+
+// Unwritable returns why commits have failed within the last moments, or nil.
+func (n served) Unwritable(ctx context.Context) (cause, err error) {
+	return query(ctx, n.Node, func(*core.Core) (cause, _ error) {
+		if d := n.driver; d.core == nil || clock.Elapsed()-d.failedAt <= outageOver {
+			cause = d.cause
+		}
+		return cause, nil
+	})
 }
 
 // readOnly answers a batch without a core. Frames and results are dropped, as

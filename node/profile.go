@@ -165,6 +165,7 @@ func (n *Node) Reload() (needRestart []string, err error) {
 		"mdns":      config.MDNS != n.config.MDNS,
 		"api":       config.API != n.config.API,
 		"retention": config.Retention != n.config.Retention,
+		"logFormat": config.LogFormat != n.config.LogFormat,
 		"limits":    config.Limits != n.config.Limits,
 	} {
 		if changed {

@@ -45,6 +45,7 @@ func rootCommand() *cobra.Command {
 		convertCommand(),
 		simCommand(),
 		benchCommand(),
+		doctorCommand(),
 		submitCommand(),
 		statusCommand(),
 		cancelCommand(),
@@ -57,6 +58,7 @@ func rootCommand() *cobra.Command {
 		logoutCommand(),
 		versionCommand(),
 	)
+	addCompletion(root)
 	return root
 }
 

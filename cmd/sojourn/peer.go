@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"os"
 	"os/signal"
 	"strings"
@@ -14,7 +16,7 @@ import (
 )
 
 func peerCommand() *cobra.Command {
-	var level string
+	var level, format string
 	cmd := &cobra.Command{
 		Use:   "peer",
 		Short: "Run this device's peer, from peer.yaml or on defaults",
@@ -25,19 +27,30 @@ func peerCommand() *cobra.Command {
 			if options.Level == hclog.NoLevel {
 				return usagef("--log-level is trace, debug, info, warn, error or off, not %q", level)
 			}
+			if cmd.Flag("log-format").Changed && format != "text" && format != "json" {
+				return usagef("--log-format is text or json, not %q", format)
+			}
 			home, err := homeOf(cmd)
 			if err != nil {
 				return err
 			}
 			config, err := node.LoadConfig(home)
-			if err != nil {
+			options.JSONFormat = cmp.Or(format, config.LogFormat) == "json"
+			if config.Log = hclog.New(options); err == nil {
+				err = runPeer(config)
+			}
+			if err == nil || !options.JSONFormat || !config.Log.IsError() {
 				return err
 			}
-			config.Log = hclog.New(options)
-			return runPeer(config)
+			// The last line is JSON too.
+			config.Log.Error("the peer cannot run", "cause", err)
+			exit := exitError{status: exitBadInput}
+			errors.As(err, &exit)
+			return exitError{status: exit.status}
 		},
 	}
 	cmd.Flags().StringVar(&level, "log-level", "info", "trace, debug, info, warn, error or off")
+	cmd.Flags().StringVar(&format, "log-format", "", "text or json (default logFormat of peer.yaml, else text)")
 	return cmd
 }
 

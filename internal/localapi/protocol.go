@@ -104,6 +104,14 @@ type (
 	Drained[T any] struct {
 		Stays []T `json:"stays"`
 	}
+	// Health is always "ok": anything else is a Failure.
+	Health struct {
+		Status string `json:"status"`
+	}
+	// A Diagnosis is what a doctor has found.
+	Diagnosis struct {
+		Findings []Finding `json:"findings"`
+	}
 	// A Failure is the body of every response that is not 2xx.
 	Failure struct {
 		Error *Error `json:"error"`
@@ -128,6 +136,21 @@ type Dependant struct {
 	Key     string `json:"key"`
 }
 
+// A Finding is the result of one check.
+type Finding struct {
+	Level   string `json:"level"` // ok, warning or problem
+	Code    string `json:"code"`  // for programs; docs/operations.md lists them
+	Message string `json:"message"`
+	Advice  string `json:"advice,omitempty"` // what to do, unless it is ok
+}
+
+// The levels of a finding.
+const (
+	LevelOK      = "ok"
+	LevelWarning = "warning"
+	LevelProblem = "problem"
+)
+
 // A Problem is one mistake in a file.
 type Problem struct {
 	Line    int    `json:"line"`
@@ -149,6 +172,7 @@ const (
 	TooLarge     Code = "too-large"
 	Busy         Code = "busy"
 	Stopping     Code = "stopping"
+	Unhealthy    Code = "unhealthy"
 	Full         Code = "full"
 	Unreachable  Code = "unreachable"
 	Internal     Code = "internal"

@@ -119,6 +119,7 @@ type Output struct {
 	Learned []Peer   // members whose card is new
 	Roster  bool     // [Core.Members] may have changed
 	Reached bool     // a member has come in reach
+	Tally   Tally
 	Logs    []Log
 	Letters []Letter // posted in this batch; only with [Config.Trace]
 }

@@ -91,6 +91,11 @@ func (c *Core) conclude(p *instance, result *outcome) {
 	p.outcome = result
 	write(c, p.key(partOutcome), result)
 	p.EndedAt = c.clock.reading.Wall.UnixMilli()
+	if result.State == Completed {
+		c.out.Tally.Completed++
+	} else {
+		c.out.Tally.Compensated++
+	}
 	fenced := p.Abandoned && result.State == Compensated
 	if fenced {
 		// Only the lost peer may know where the process went.

@@ -82,6 +82,7 @@ type link struct {
 	id   string
 
 	up, heard bool
+	ignored   string // why its last frame was
 	agreed    bool   // both directories were the same when last compared
 	dirty     bool   // the ledger must be written
 	answer    bool   // a frame is owed, even an empty one
@@ -135,7 +136,7 @@ func (c *Core) Link(peer string, up bool) {
 		c.meet(l.peer)
 	}
 	l.id, l.up, l.heard, l.agreed, l.next, l.trade = peer, up && !c.removed[l.peer], false, false, frame{}, trade{}
-	l.probe, l.probeAt, l.interval = 0, c.clock.now, 0
+	l.probe, l.probeAt, l.interval, l.ignored = 0, c.clock.now, 0, ""
 	l.rewind()
 	if !up {
 		c.reconsider(l.peer)

@@ -85,6 +85,7 @@ func (c *Core) reportHome(r *resident, w row) {
 	}
 	b.Row = c.rowOf(r, w)
 	if w.Faulted && changed {
+		c.out.Tally.Faults++
 		c.out.Settled = append(c.out.Settled, p.id)
 		c.logf(p.id, 0, "step %s waits for a person: %s", r.Graph.Nodes[w.Node].Name, w.Reason)
 	}

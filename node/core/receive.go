@@ -2,6 +2,7 @@ package core
 
 import (
 	"crypto/sha256"
+	"fmt"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/agent"
@@ -46,15 +47,17 @@ func (c *Core) Receive(peer string, data []byte) {
 
 func (c *Core) decodeFrame(l *link, data []byte) *frame {
 	f := new(frame)
-	if err := wire.Unmarshal(data, f); err != nil {
-		c.logf("", l.peer, "a malformed frame was ignored: %v", err)
-		return nil
+	switch err := wire.Unmarshal(data, f); {
+	case err != nil:
+		l.ignored = fmt.Sprint("a malformed frame was ignored: ", err)
+	case f.Version != protocolVersion:
+		l.ignored = fmt.Sprintf("a frame was ignored: it is of protocol version %d, and this peer speaks version %d", f.Version, protocolVersion)
+	default:
+		l.ignored = ""
+		return f
 	}
-	if f.Version != protocolVersion {
-		c.logf("", l.peer, "a frame was ignored: it is of protocol version %d, and this peer speaks version %d", f.Version, protocolVersion)
-		return nil
-	}
-	return f
+	c.logf("", l.peer, "%s", l.ignored)
+	return nil
 }
 
 // acknowledge takes in how far the other side has got, which an old frame can

@@ -47,6 +47,7 @@ func (c *Core) Submit(g *process.Graph, input map[string]any, key string, trace 
 		r.Isolate().Foreseen = true
 	}
 	c.schedule(r)
+	c.out.Tally.Submitted++
 	return p.id, nil
 }
 

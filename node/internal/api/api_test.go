@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/openapitest"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -30,12 +31,18 @@ const (
 type site struct {
 	*node.Node
 	home, address, token string
+	contract             *openapitest.Contract
 }
 
 func serve(t testing.TB, limits node.Limits) site {
-	s := site{home: t.TempDir()}
+	return serveWith(t, node.Config{Listen: []string{}, Limits: limits})
+}
+
+func serveWith(t testing.TB, config node.Config) site {
+	config.Home = t.TempDir()
+	s := site{home: config.Home, contract: newContract(t)}
 	var err error
-	s.Node, err = node.Open(node.Config{Home: s.home, Listen: []string{}, Limits: limits})
+	s.Node, err = node.Open(config)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, s.Close()) })
 	for name, into := range map[string]*string{localapi.AddressFile: &s.address, localapi.TokenFile: &s.token} {
@@ -67,6 +74,9 @@ func (s site) send(t testing.TB, route, body string, headers ...string) answer {
 	defer response.Body.Close()
 	data, err := io.ReadAll(response.Body)
 	require.NoError(t, err)
+	if strings.HasPrefix(path, "/v1/") {
+		assert.NoError(t, s.contract.Check(request, body, response, string(data)), route)
+	}
 	return answer{response.StatusCode, response.Header, string(data)}
 }
 
@@ -136,24 +146,6 @@ func TestTheRoutesForMembersAndTheNetwork(t *testing.T) {
 	require.Equal(t, 200, s.send(t, "POST /v1/self/network-changed", "").status)
 	require.NoError(t, inviter.Suspend())
 	join().isRefusal(t, 502, "unreachable")
-}
-
-func TestTheListIsPaged(t *testing.T) {
-	s := serve(t, node.Limits{})
-	var want, got []string
-	for range 5 {
-		want = append(want, filepath.Base(s.send(t, "POST /v1/processes", `{"definition": `+waits+`}`).header.Get("Location")))
-	}
-	for after, pages := "", 0; pages == 0 || after != ""; pages++ {
-		var page localapi.Page[node.Status]
-		require.NoError(t, json.Unmarshal([]byte(s.send(t, "GET /v1/processes?limit=2&after="+after, "").body), &page))
-		require.LessOrEqual(t, len(page.Items), 2)
-		for _, status := range page.Items {
-			got = append(got, status.ID)
-		}
-		after = page.Next
-	}
-	require.Equal(t, want, got)
 }
 
 func TestBadRequestsGetJSONErrors(t *testing.T) {

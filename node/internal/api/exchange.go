@@ -27,6 +27,7 @@ var statusOf = map[localapi.Code]int{
 	localapi.TooLarge:     http.StatusRequestEntityTooLarge,
 	localapi.Busy:         http.StatusServiceUnavailable,
 	localapi.Stopping:     http.StatusServiceUnavailable,
+	localapi.Unhealthy:    http.StatusServiceUnavailable,
 	localapi.Unreachable:  http.StatusBadGateway,
 	localapi.Full:         http.StatusInsufficientStorage,
 	localapi.Internal:     http.StatusInternalServerError,
@@ -55,10 +56,8 @@ func (s *Server) admit(w http.ResponseWriter, r *http.Request) {
 		fail(w, refuse(localapi.Forbidden, "the Host header must name a loopback address"))
 	case origin != "" && origin != "http://"+r.Host:
 		fail(w, refuse(localapi.Forbidden, "requests from other origins are refused"))
-	case r.URL.Path == "/v1/hello":
-		respond(w, http.StatusOK, localapi.Hello{Proof: localapi.Proof(s.token, s.address, r.URL.Query().Get("nonce"))})
 	case web.Serve(w, r):
-	case !s.authorized(r):
+	case r.URL.Path != helloPath && r.URL.Path != healthPath && !s.authorized(r):
 		w.Header().Set("WWW-Authenticate", "Bearer")
 		fail(w, refuse(localapi.Unauthorized, "send the token from %s in the home folder as \"Authorization: Bearer TOKEN\"", localapi.TokenFile))
 	default:

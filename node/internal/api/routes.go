@@ -15,9 +15,15 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// A route returns the body of a 200 response: XML as a []byte, JSON otherwise,
-// an empty object for nil, and nothing more for written{}.
+// A route returns the body of a 200 response: a document as it is, an empty
+// object for nil, nothing more for written{}, and otherwise JSON.
 type route func(w http.ResponseWriter, r *http.Request) (any, error)
+
+// A document is a body that is encoded already.
+type document struct {
+	contentType string
+	content     []byte
+}
 
 // methods holds the routes of one path.
 type methods map[string]route
@@ -31,12 +37,12 @@ func (m methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	body, err := handle(w, r)
-	switch xml, isXML := body.([]byte); {
+	switch doc, isDocument := body.(document); {
 	case err != nil:
 		fail(w, err)
-	case isXML:
-		w.Header().Set("Content-Type", "application/xml")
-		_, _ = w.Write(xml)
+	case isDocument:
+		w.Header().Set("Content-Type", doc.contentType)
+		_, _ = w.Write(doc.content)
 	case body == any(written{}):
 	case body == nil:
 		respond(w, http.StatusOK, struct{}{})
@@ -45,10 +51,14 @@ func (m methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (s *Server) newRoutes() *http.ServeMux {
+// table holds every route, by path. A test holds it against openapi.yaml.
+func (s *Server) table() map[string]methods {
 	const get, post, patch, remove = http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete
-	mux := http.NewServeMux()
-	for path, routes := range map[string]methods{
+	return map[string]methods{
+		helloPath:                    {get: s.hello},
+		healthPath:                   {get: s.health},
+		"/v1/metrics":                {get: s.metrics},
+		"/v1/openapi.yaml":           {get: describe},
 		"/v1/processes":              {get: s.list, post: s.submit},
 		"/v1/processes/{id}":         {get: s.status},
 		"/v1/processes/{id}/dpdl":    {get: s.stateXML},
@@ -61,8 +71,10 @@ func (s *Server) newRoutes() *http.ServeMux {
 		"/v1/tasks/{id}/answer":      {post: taking(s, s.answer)},
 		"/v1/peers":                  {get: s.peers},
 		"/v1/peers/{name}":           {remove: s.remove},
+		"/v1/peers/{name}/diagnosis": {get: s.diagnosePeer},
 		"/v1/invitations":            {post: s.invite},
 		"/v1/self":                   {get: s.self},
+		"/v1/self/diagnosis":         {get: s.diagnoseSelf},
 		"/v1/self/context":           {patch: taking(s, s.setContext)},
 		"/v1/self/login":             {post: taking(s, s.login)},
 		"/v1/self/logout":            {post: taking(s, s.logout)},
@@ -80,7 +92,12 @@ func (s *Server) newRoutes() *http.ServeMux {
 		"/v1/console/preview":                {post: s.preview},
 		"/v1/console/queues":                 {get: s.queues},
 		"/v1/console/qr":                     {post: s.drawQR},
-	} {
+	}
+}
+
+func newMux(table map[string]methods) *http.ServeMux {
+	mux := http.NewServeMux()
+	for path, routes := range table {
 		mux.Handle(path, routes)
 	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
@@ -192,7 +209,8 @@ func (s *Server) status(_ http.ResponseWriter, r *http.Request) (any, error) {
 }
 
 func (s *Server) stateXML(_ http.ResponseWriter, r *http.Request) (any, error) {
-	return s.peer.StateXML(r.Context(), r.PathValue("id"))
+	xml, err := s.peer.StateXML(r.Context(), r.PathValue("id"))
+	return document{"application/xml", xml}, err
 }
 
 func (s *Server) cancel(_ http.ResponseWriter, r *http.Request) (any, error) {

@@ -81,6 +81,10 @@ type Peer interface {
 	Resume() error
 	NetworkChanged()
 	Reload() ([]string, error)
+	Metrics(ctx context.Context) ([]byte, error)
+	Unwritable(ctx context.Context) (cause, err error)
+	DiagnoseSelf(ctx context.Context) ([]localapi.Finding, error)
+	DiagnosePeer(ctx context.Context, peer string) ([]localapi.Finding, error)
 	Inspect(ctx context.Context, read func(*core.Core) error) error
 }
 
@@ -141,7 +145,7 @@ func Serve(peer Peer, config Config) (*Server, error) {
 	}
 	config.Limits = config.Limits.OrDefaults()
 	s := &Server{peer: peer, config: config, address: listener.Addr().String(), token: token}
-	s.routes = s.newRoutes()
+	s.routes = newMux(s.table())
 	s.http = &http.Server{
 		Handler: http.HandlerFunc(s.admit), ReadHeaderTimeout: readWait, IdleTimeout: idleWait, MaxHeaderBytes: maxHeaderBytes,
 		ErrorLog: config.Log.StandardLogger(&hclog.StandardLoggerOptions{ForceLevel: hclog.Warn}),

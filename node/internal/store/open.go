@@ -47,6 +47,20 @@ func Open(path string, options Options) (*DB, error) {
 	return db, nil
 }
 
+// OpenReadOnly opens an existing store, and changes nothing in it. No peer can
+// start on it until it is closed.
+func OpenReadOnly(path string) (*DB, error) {
+	db, err := &DB{path: path}, inspect(path)
+	if err == nil {
+		db.bolt, db.file, err = openBolt(path, true)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	db.pageBytes = int64(db.bolt.Info().PageSize)
+	return db, nil
+}
+
 func open(path string, options Options) (*DB, error) {
 	if options.MaxBytes < 0 {
 		return nil, fmt.Errorf("the size limit %d is negative", options.MaxBytes)

@@ -99,6 +99,9 @@ func (tx *Tx) Scan(prefix, from string, visit func(key string, value []byte) boo
 	}
 }
 
+// Wrote reports whether the transaction has changed anything so far.
+func (tx *Tx) Wrote() bool { return tx.wrote }
+
 // Before returns the greatest key that is less than key, or "" if there is none.
 func (tx *Tx) Before(key string) (before string) {
 	tx.do(func() error {
