@@ -33,6 +33,7 @@ func rootCommand() *cobra.Command {
 		demoCommand(),
 		idCommand(),
 		peerCommand(),
+		uiCommand(),
 		reloadCommand(),
 		peersCommand(),
 		inviteCommand(),
@@ -44,6 +45,7 @@ func rootCommand() *cobra.Command {
 		convertCommand(),
 		simCommand(),
 		benchCommand(),
+		doctorCommand(),
 		submitCommand(),
 		statusCommand(),
 		cancelCommand(),
@@ -56,6 +58,7 @@ func rootCommand() *cobra.Command {
 		logoutCommand(),
 		versionCommand(),
 	)
+	addCompletion(root)
 	return root
 }
 

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"net"
 	"net/http"
 	"net/netip"
@@ -34,6 +35,8 @@ var ErrNoPeer = errors.New("no running peer")
 
 // A Client talks to the peer of one home folder.
 type Client struct {
+	Header http.Header // is added to each request
+
 	home, address, token string
 	http                 *http.Transport
 }
@@ -114,6 +117,7 @@ func (c *Client) Do(ctx context.Context, method, path string, body, result any) 
 	if err != nil {
 		return err
 	}
+	maps.Copy(request.Header, c.Header)
 	request.Header.Set("Authorization", "Bearer "+c.token)
 	request.Header.Set("Content-Type", "application/json")
 	response, err := c.http.RoundTrip(request)
@@ -142,6 +146,19 @@ func (c *Client) Do(ctx context.Context, method, path string, body, result any) 
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.UseNumber()
 	return decoder.Decode(result)
+}
+
+// All reads every page of the list at a path that has a query.
+func All[T any](ctx context.Context, c *Client, path string) ([]T, error) {
+	items := []T{}
+	for after, more := "", true; more; more = after != "" {
+		var page Page[T]
+		if err := c.Do(ctx, http.MethodGet, path+"&after="+after, nil, &page); err != nil {
+			return nil, err
+		}
+		items, after = append(items, page.Items...), page.Next
+	}
+	return items, nil
 }
 
 func (c *Client) lost(ctx context.Context, err error) error {

@@ -102,6 +102,7 @@ type Store interface {
 	Delete(key string)
 	// Scan visits, in order, the keys with the prefix that are not before from.
 	Scan(prefix, from string, visit func(key string, value []byte) bool)
+	Before(key string) string // the greatest key that is less, or "" if there is none
 }
 
 // Output is what to do once a batch is durable.
@@ -118,6 +119,7 @@ type Output struct {
 	Learned []Peer   // members whose card is new
 	Roster  bool     // [Core.Members] may have changed
 	Reached bool     // a member has come in reach
+	Tally   Tally
 	Logs    []Log
 	Letters []Letter // posted in this batch; only with [Config.Trace]
 }

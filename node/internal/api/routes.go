@@ -1,14 +1,12 @@
 package api
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"maps"
 	"net/http"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -17,9 +15,15 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// A route returns the body of a 200 response: XML as a []byte, JSON otherwise,
-// and an empty object for nil.
+// A route returns the body of a 200 response: a document as it is, an empty
+// object for nil, nothing more for written{}, and otherwise JSON.
 type route func(w http.ResponseWriter, r *http.Request) (any, error)
+
+// A document is a body that is encoded already.
+type document struct {
+	contentType string
+	content     []byte
+}
 
 // methods holds the routes of one path.
 type methods map[string]route
@@ -33,12 +37,13 @@ func (m methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	body, err := handle(w, r)
-	switch xml, isXML := body.([]byte); {
+	switch doc, isDocument := body.(document); {
 	case err != nil:
 		fail(w, err)
-	case isXML:
-		w.Header().Set("Content-Type", "application/xml")
-		_, _ = w.Write(xml)
+	case isDocument:
+		w.Header().Set("Content-Type", doc.contentType)
+		_, _ = w.Write(doc.content)
+	case body == any(written{}):
 	case body == nil:
 		respond(w, http.StatusOK, struct{}{})
 	default:
@@ -46,10 +51,14 @@ func (m methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (s *Server) newRoutes() *http.ServeMux {
+// table holds every route, by path. A test holds it against openapi.yaml.
+func (s *Server) table() map[string]methods {
 	const get, post, patch, remove = http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete
-	mux := http.NewServeMux()
-	for path, routes := range map[string]methods{
+	return map[string]methods{
+		helloPath:                    {get: s.hello},
+		healthPath:                   {get: s.health},
+		"/v1/metrics":                {get: s.metrics},
+		"/v1/openapi.yaml":           {get: describe},
 		"/v1/processes":              {get: s.list, post: s.submit},
 		"/v1/processes/{id}":         {get: s.status},
 		"/v1/processes/{id}/dpdl":    {get: s.stateXML},
@@ -57,12 +66,15 @@ func (s *Server) newRoutes() *http.ServeMux {
 		"/v1/processes/{id}/resolve": {post: taking(s, s.resolve)},
 		"/v1/processes/{id}/undo":    {post: s.undo},
 		"/v1/processes/{id}/signal":  {post: taking(s, s.signal)},
+		"/v1/events":                 {get: s.events},
 		"/v1/tasks":                  {get: s.tasks},
 		"/v1/tasks/{id}/answer":      {post: taking(s, s.answer)},
 		"/v1/peers":                  {get: s.peers},
 		"/v1/peers/{name}":           {remove: s.remove},
+		"/v1/peers/{name}/diagnosis": {get: s.diagnosePeer},
 		"/v1/invitations":            {post: s.invite},
 		"/v1/self":                   {get: s.self},
+		"/v1/self/diagnosis":         {get: s.diagnoseSelf},
 		"/v1/self/context":           {patch: taking(s, s.setContext)},
 		"/v1/self/login":             {post: taking(s, s.login)},
 		"/v1/self/logout":            {post: taking(s, s.logout)},
@@ -72,7 +84,20 @@ func (s *Server) newRoutes() *http.ServeMux {
 		"/v1/self/suspend":           {post: plain(s.peer.Suspend)},
 		"/v1/self/resume":            {post: plain(s.peer.Resume)},
 		"/v1/self/network-changed":   {post: plain(s.networkChanged)},
-	} {
+
+		ticketsPath:                          {post: s.issueTicket},
+		sessionPath:                          {post: s.signIn, remove: s.signOut},
+		"/v1/console/processes/{id}":         {get: s.course},
+		"/v1/console/processes/{id}/drawing": {get: s.drawProcess},
+		"/v1/console/preview":                {post: s.preview},
+		"/v1/console/queues":                 {get: s.queues},
+		"/v1/console/qr":                     {post: s.drawQR},
+	}
+}
+
+func newMux(table map[string]methods) *http.ServeMux {
+	mux := http.NewServeMux()
+	for path, routes := range table {
 		mux.Handle(path, routes)
 	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
@@ -98,9 +123,6 @@ const (
 	// at most 2,048. Nothing else counts.
 	maxLoad = 128 << 20
 	minLoad = 64 << 10
-
-	// defaultPage fills a few screens.
-	defaultPage = 100
 )
 
 func (s *Server) submit(w http.ResponseWriter, r *http.Request) (any, error) {
@@ -143,7 +165,15 @@ func (s *Server) start(w http.ResponseWriter, r *http.Request) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return s.peer.Submit(r.Context(), append(definition, body.Definition...), input, body.Key)
+	return s.peer.SubmitTraced(r.Context(), append(definition, body.Definition...), input, body.Key, traceOf(r.Header))
+}
+
+// traceOf ignores a malformed trace, as W3C Trace Context asks: a proxy may have added it.
+func traceOf(header http.Header) *core.Trace {
+	if parents := header.Values("Traceparent"); len(parents) == 1 {
+		return core.ParseTrace(parents[0], strings.Join(header.Values("Tracestate"), ","))
+	}
+	return nil
 }
 
 func waitOf(r *http.Request) (time.Duration, error) {
@@ -178,21 +208,9 @@ func (s *Server) status(_ http.ResponseWriter, r *http.Request) (any, error) {
 	return s.await(r.Context(), r.PathValue("id"), wait)
 }
 
-func (s *Server) list(_ http.ResponseWriter, r *http.Request) (any, error) {
-	query := r.URL.Query()
-	limit, err := strconv.Atoi(cmp.Or(query.Get("limit"), strconv.Itoa(defaultPage)))
-	if err != nil {
-		return nil, refuse(localapi.Invalid, "limit must be a whole number")
-	}
-	var page localapi.Page[core.Status]
-	if page.Items, err = s.peer.List(r.Context(), query.Get("after"), limit); err == nil && len(page.Items) == limit {
-		page.Next = page.Items[limit-1].ID
-	}
-	return page, err
-}
-
 func (s *Server) stateXML(_ http.ResponseWriter, r *http.Request) (any, error) {
-	return s.peer.StateXML(r.Context(), r.PathValue("id"))
+	xml, err := s.peer.StateXML(r.Context(), r.PathValue("id"))
+	return document{"application/xml", xml}, err
 }
 
 func (s *Server) cancel(_ http.ResponseWriter, r *http.Request) (any, error) {
@@ -225,10 +243,6 @@ func (s *Server) signal(r *http.Request, body localapi.Signal) error {
 		return err
 	}
 	return s.peer.Signal(r.Context(), r.PathValue("id"), body.Name, data)
-}
-
-func (s *Server) tasks(_ http.ResponseWriter, r *http.Request) (any, error) {
-	return s.peer.Tasks(r.Context(), r.URL.Query().Get("user"))
 }
 
 func (s *Server) answer(r *http.Request, body localapi.Answer) error {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"iter"
 	"net"
 	"net/http"
 	"net/netip"
@@ -53,16 +54,17 @@ type Member struct {
 
 // A Peer is what the API serves. Package node documents the methods.
 type Peer interface {
-	Submit(ctx context.Context, definition []byte, input map[string]any, key string) (string, error)
+	SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (string, error)
 	Status(ctx context.Context, id string) (core.Status, error)
 	Wait(ctx context.Context, id string) (core.Status, error)
-	List(ctx context.Context, after string, limit int) ([]core.Status, error)
+	ProcessPage(ctx context.Context, q core.Query) (localapi.Page[core.Status], error)
+	Follow(ctx context.Context) iter.Seq[localapi.Change]
 	StateXML(ctx context.Context, id string) ([]byte, error)
 	Cancel(ctx context.Context, id string) error
 	Resolve(ctx context.Context, id string, how core.Resolution) error
 	Undo(ctx context.Context, id string, cascade bool) ([]core.Dependant, error)
 	Signal(ctx context.Context, id, name string, data map[string]any) error
-	Tasks(ctx context.Context, user string) ([]core.Task, error)
+	TaskPage(ctx context.Context, q core.Query) (localapi.Page[core.Task], error)
 	Answer(ctx context.Context, task string, values map[string]any) error
 	GiveUp(ctx context.Context, task string) error
 	Login(ctx context.Context, user string) error
@@ -79,6 +81,11 @@ type Peer interface {
 	Resume() error
 	NetworkChanged()
 	Reload() ([]string, error)
+	Metrics(ctx context.Context) ([]byte, error)
+	Unwritable(ctx context.Context) (cause, err error)
+	DiagnoseSelf(ctx context.Context) ([]localapi.Finding, error)
+	DiagnosePeer(ctx context.Context, peer string) ([]localapi.Finding, error)
+	Inspect(ctx context.Context, read func(*core.Core) error) error
 }
 
 // Config describes a server.
@@ -98,6 +105,9 @@ type Server struct {
 	routes  *http.ServeMux
 	http    *http.Server
 	load    atomic.Int64 // what the submissions under way count for, in bytes
+	streams atomic.Int32 // of events
+
+	tickets, sessions passes
 }
 
 // CheckAddress returns why the API cannot listen on an address, or nil.
@@ -135,7 +145,7 @@ func Serve(peer Peer, config Config) (*Server, error) {
 	}
 	config.Limits = config.Limits.OrDefaults()
 	s := &Server{peer: peer, config: config, address: listener.Addr().String(), token: token}
-	s.routes = s.newRoutes()
+	s.routes = newMux(s.table())
 	s.http = &http.Server{
 		Handler: http.HandlerFunc(s.admit), ReadHeaderTimeout: readWait, IdleTimeout: idleWait, MaxHeaderBytes: maxHeaderBytes,
 		ErrorLog: config.Log.StandardLogger(&hclog.StandardLoggerOptions{ForceLevel: hclog.Warn}),
