@@ -99,7 +99,7 @@ func FuzzImport(f *testing.F) {
 			f.Add(model)
 		}
 	}
-	f.Fuzz(func(t *testing.T, model []byte) { importsSoundly(t, model) })
+	f.Fuzz(func(t *testing.T, model []byte) { _ = importsSoundly(t, model) })
 }
 
 // importsSoundly demands the same definition every time and when read back from YAML, or else a refusal.
