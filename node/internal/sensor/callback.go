@@ -1,0 +1,136 @@
+package sensor
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httputil"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/node/core/monitor"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// replyPath, and then a token, is where a service sends a later reply.
+const replyPath = "/.sojourn/reply/"
+
+// A Callback says how to follow replies that come later.
+type Callback struct {
+	Header string   // in which a caller names its address
+	Allow  []string // HOST, or HOST:PORT
+	URL    string   // where the service reaches the sensor; default: where it listens
+	Key    []byte   // signs tokens, and outlasts a restart
+}
+
+// CheckHost returns why an entry of [Callback.Allow] is none, or nil.
+func CheckHost(entry string) error {
+	if u, err := url.Parse("//" + entry); err != nil || u.Host != entry || u.Hostname() == "" || strings.Contains(entry, "*") {
+		return fmt.Errorf("%q must be a host, or a host and a port, such as buyer.example:8443", entry)
+	}
+	return nil
+}
+
+func (c *Callback) target(address string) (*url.URL, error) {
+	u, err := url.Parse(address)
+	if err != nil || u.Scheme != "http" && u.Scheme != "https" {
+		return nil, errors.New("it is no http or https URL")
+	}
+	host, port := u.Hostname(), cmp.Or(u.Port(), map[string]string{"http": "80", "https": "443"}[u.Scheme])
+	if !slices.ContainsFunc(c.Allow, func(entry string) bool {
+		return strings.EqualFold(entry, net.JoinHostPort(host, port)) || strings.EqualFold(strings.Trim(entry, "[]"), host)
+	}) {
+		return nil, fmt.Errorf("allow does not name %s", u.Host)
+	}
+	return u, nil
+}
+
+// A token holds all that following a reply takes. So the sensor keeps nothing
+// for a reply that may never come, and a restart forgets none.
+type token struct {
+	Address string         `cbor:"1,keyasint"`
+	Request monitor.Report `cbor:"2,keyasint"`
+}
+
+func (c *Callback) sum(data []byte) []byte {
+	mac := hmac.New(sha256.New, c.Key)
+	mac.Write(data)
+	return mac.Sum(nil)
+}
+
+func (c *Callback) sign(t token) string {
+	data := wire.Marshal(t)
+	return base64.RawURLEncoding.EncodeToString(append(c.sum(data), data...))
+}
+
+func (c *Callback) verify(text string) (t token, genuine bool) {
+	data, err := base64.RawURLEncoding.DecodeString(text)
+	if err != nil || len(data) < sha256.Size || !hmac.Equal(data[:sha256.Size], c.sum(data[sha256.Size:])) {
+		return t, false
+	}
+	return t, wire.Unmarshal(data[sha256.Size:], &t) == nil
+}
+
+// divertReply returns r with the sensor's address in place of the caller's, if
+// that is allowed. Otherwise the service replies directly, and unseen.
+func (s *Sensor) divertReply(r *http.Request, asked view, request monitor.Addressed) *http.Request {
+	c := s.Callback
+	if c == nil || r.Header.Get(c.Header) == "" {
+		return r
+	}
+	t := token{Address: r.Header.Get(c.Header), Request: request.Report}
+	if _, err := c.target(t.Address); err != nil {
+		s.warn("a callback address is not followed", err)
+		return r
+	}
+	r = r.Clone(r.Context())
+	var body []byte
+	if s.needsBody() {
+		// The token goes out ahead of the body, so here alone that is read first.
+		body, _ = io.ReadAll(io.LimitReader(r.Body, int64(s.BodyBytes)+1))
+		r.Body = io.NopCloser(io.MultiReader(bytes.NewReader(body), r.Body))
+	}
+	if s.read(asked, body, &t.Request) == nil && t.Request.Operation != "" {
+		t.Request.Data = nil
+		r.Header.Set(c.Header, strings.TrimSuffix(cmp.Or(c.URL, "http://"+s.address), "/")+replyPath+c.sign(t))
+	}
+	return r
+}
+
+func (g *Reading) needsBody() bool {
+	for _, template := range [...]*process.Expr{g.ID, g.Instance, g.From, g.To, g.Operation} {
+		if template != nil && slices.Contains(template.Reads(), "body") {
+			return true
+		}
+	}
+	return false
+}
+
+// serveReply passes on a request that is the response to an earlier one.
+func (s *Sensor) serveReply(w http.ResponseWriter, r *http.Request, text string) {
+	t, genuine := s.Callback.verify(text)
+	if !genuine {
+		http.Error(w, "this sensor has given out no such callback address", http.StatusNotFound)
+		return
+	}
+	target, err := s.Callback.target(t.Address) // the configuration may have changed
+	if err != nil {
+		http.Error(w, "the callback address is refused: "+err.Error(), http.StatusForbidden)
+		return
+	}
+	var p passage
+	response := s.open(t.Request.Instance)
+	defer func() {
+		s.settleResponse(response, t.Request, viewOfResponse(http.StatusOK, r.Header), p.asked.whole(), p.stage(), nil)
+	}()
+	s.forward(w, r, &p, func(pr *httputil.ProxyRequest) { pr.Out.URL, pr.Out.Host = target, "" }, func(*http.Response) {})
+}
