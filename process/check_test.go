@@ -121,6 +121,18 @@ func TestRaces(t *testing.T) {
 	})
 }
 
+func TestExclusivePathsThatCrossRaceOnlyAfterAFork(t *testing.T) {
+	const crossing = `[{id: s, route: true, split: one},
+ {id: a, after: [{step: s, when: "1 > 0"}], route: true, split: one},
+ {id: b, after: [s], route: true, split: SPLIT},
+ {id: c, after: [{step: a, when: "1 > 0"}, {step: b, when: "1 > 0"}], set: {v: 1}},
+ {id: d, after: [a, b], set: {v: 2}}]`
+	_, err := dpdl.Load([]byte(whole(strings.Replace(crossing, "SPLIT", "one", 1))), process.Limits{})
+	require.NoError(t, err)
+	_, err = dpdl.Load([]byte(whole(strings.Replace(crossing, "SPLIT", "all", 1))), process.Limits{})
+	assert.ErrorContains(t, err, "in a parallel branch")
+}
+
 func TestMistakesInTransactionKeys(t *testing.T) {
 	assertRefused(t, []finding{
 		{abc + `[‸{type: SPHERE, steps: [a]}]`, `the transaction needs an id`},

@@ -199,9 +199,10 @@ func (c *compiler) overlap(a, b *Node) overlap {
 	case sideA == sideB || !split.SplitOne:
 		return parallel
 	}
-	c.effort += len(split.Out)
-	for _, e := range split.Out {
-		if e.Kind != Gate && c.leadsTo(e.To, a) && c.leadsTo(e.To, b) {
+	// The split takes one way, so only a fork further along could lead to both.
+	later := c.after(split)
+	for n := range c.graph.Each(later) {
+		if !c.affords(1) || !n.SplitOne && len(n.Out) > 1 && n.order < min(a.order, b.order) && c.leadsTo(n, a) && c.leadsTo(n, b) {
 			return parallel
 		}
 	}
