@@ -78,7 +78,7 @@ type header struct {
 	RevokedBy string `cbor:"17,keyasint,omitempty"` // a process that it depends on, and that is being undone
 	EndedAt   int64  `cbor:"13,keyasint,omitempty"`
 
-	AbandonedAt agent.Time `cbor:"19,keyasint,omitempty"`
+	AbandonedAt agent.Time `cbor:"20,keyasint,omitempty"`
 }
 
 // An instance is a process that this peer has in memory.
