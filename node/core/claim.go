@@ -236,6 +236,8 @@ func (c *Core) retireClaims(p *instance) {
 		switch {
 		case record != nil && record.Stage == undoing:
 			// A janitor is at work on it.
+		case record != nil && record.Stage == refusedUndo && slices.ContainsFunc(c.residents(p), func(r *resident) bool { return r.Journal.Get(x.Effect) != nil }):
+			// Or waits for a person to decide.
 		case p.Ended == Completed && x.Place != 0:
 			c.unlist(x)
 			x.past, x.Locks, x.State = true, false, claimStanding

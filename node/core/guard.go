@@ -314,8 +314,7 @@ func (c *Core) listLost(a *agent.Agent, k *checkpoint) {
 	}
 	a.Tell(agent.Event{Node: k.Node, Kind: agent.WasRetried, Note: fmt.Sprintf("by its guard, since %s fell silent", c.label(k.Holder))})
 	kept := agent.Kept{Node: k.Node, Peer: k.Holder, Reason: "its holder was lost, and may have gone on from this step; what it did is undone if it returns"}
-	// With a permit the next step is known, and has been seen to.
-	if k.Calls == nil && !a.Ending {
+	if !a.Ending {
 		a.Kept.Put(agent.ID(k.Holder)+agent.ID(k.Node), kept)
 	}
 }

@@ -180,7 +180,9 @@ func (c *Core) pursue(q *instance, branch agent.ID, epoch uint64, o *order) {
 func (c *Core) obeyRedo(r *resident, o *order) {
 	id := o.Redo.Effect
 	if r.Journal.Get(id) != nil || r.Task != nil && r.Task.Effect == id {
-		r.Isolate().Redos = append(r.Isolate().Redos, *o.Redo)
+		if i := r.Isolate(); !slices.Contains(i.Redos, *o.Redo) {
+			i.Redos = append(i.Redos, *o.Redo)
+		}
 		return
 	}
 	for branch, clone := range r.Clones.All() {

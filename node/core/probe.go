@@ -137,6 +137,8 @@ func (c *Core) examine(r *resident, p probe) {
 		return
 	case e != nil && e.Verb == Undo && (e.Silent || len(r.Graph.Nodes[e.Node].Covers) == 0) && r.berth.Blocker == nil && (r.Clones.Len() == 0 || !p.Lasting):
 		return // the claim is about to go, unless the undo waits for a clone that is stuck
+	case p.Lasting && r.Recalled && r.Clones.Len() > 0 && len(r.Isolate().Redos) > 0:
+		// It has been told to give way, but has to wait for a clone that is in the cycle.
 	case r.Reversible(last.Effect) && r.Isolate().Yields(p.Stops[len(p.Stops)-2].Process):
 		last.Owner = &whereabouts{Peer: c.me, Branch: r.Branch}
 	case e == nil:
