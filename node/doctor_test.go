@@ -59,7 +59,7 @@ func TestTheDoctorExaminesAHome(t *testing.T) {
 	require.NoError(t, p.Close())
 	finds(t, home, "", "ok store", "sound")
 
-	require.NoError(t, os.WriteFile(file("peer.yaml"), []byte("nmae: a"), 0o600))
+	require.NoError(t, os.WriteFile(file("peer.yaml"), []byte("title: a"), 0o600))
 	finds(t, home, "", "problem config", "peer.yaml:1:1")
 	if runtime.GOOS != "windows" {
 		require.NoError(t, os.Chmod(file("identity.key"), 0o644))

@@ -33,7 +33,7 @@ func (s site) follow(t *testing.T) stream {
 	response, err := http.DefaultClient.Do(request) //nolint:bodyclose // by cancel
 	require.NoError(t, err)
 	var refusal []byte
-	if response.StatusCode != 200 {
+	if response.StatusCode != http.StatusOK {
 		refusal, _ = io.ReadAll(response.Body)
 	}
 	require.NoError(t, s.contract.Check(request, "", response, string(refusal)))

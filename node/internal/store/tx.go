@@ -109,7 +109,8 @@ func (tx *Tx) Before(key string) (before string) {
 		if first, _ := cursor.First(); first == nil || string(first) >= key {
 			return nil
 		}
-		k, record := cursor.Seek([]byte(key))
+		var record []byte
+		k, _ := cursor.Seek([]byte(key))
 		if k == nil {
 			k, record = cursor.Last()
 		} else {
