@@ -53,6 +53,9 @@ func (c *exprCompiler) formula(src string) (*formula, error) {
 	return c.seen[src]()
 }
 
+// CompileExpr compiles one bare CEL expression.
+func CompileExpr(src string, limits Limits) (*Expr, error) { return newExprCompiler(limits).expr(src) }
+
 // expr compiles one bare CEL expression.
 func (c *exprCompiler) expr(src string) (*Expr, error) {
 	f, err := c.formula(src)
