@@ -15,8 +15,8 @@ const (
 type Report struct {
 	Choreography string `cbor:"1,keyasint,omitempty"`
 	Stage        Stage  `cbor:"2,keyasint,omitempty"`
-	// Time, in Unix nanoseconds, and Sensor are the same in both reports of a
-	// message, and together tell it from all others.
+	// Time, in Unix nanoseconds, and Sensor, which names the clock, are the same
+	// in both reports of a message, and together tell it from all others.
 	Time   int64  `cbor:"3,keyasint,omitempty"`
 	Sensor string `cbor:"4,keyasint,omitempty"`
 
@@ -29,8 +29,9 @@ type Report struct {
 	Exchange  string `cbor:"11,keyasint,omitempty"`
 	Data      []byte `cbor:"12,keyasint,omitempty"` // a JSON object, or nil if the body was none
 
-	// More counts further lost messages, of which nothing else is known.
-	More int `cbor:"13,keyasint,omitempty"`
+	// Missed is set in a report that stands alone, for so many lost messages of
+	// which nothing else is known.
+	Missed int `cbor:"13,keyasint,omitempty"`
 }
 
 // MaxName bounds each text of a report, in bytes.
@@ -45,4 +46,12 @@ func (r *Report) Size() int {
 type Addressed struct {
 	Peer string // a name or an id; empty for this peer
 	Report
+}
+
+// Messages returns how many messages the report gives a final word on.
+func (r *Report) Messages() int {
+	if r.Stage == Delivered || r.Stage == Lost {
+		return max(1, r.Missed)
+	}
+	return 0
 }

@@ -12,7 +12,7 @@ import (
 
 // open stamps a message, and returns its report for the rest to be filled in.
 func (s *Sensor) open(instance string) monitor.Addressed {
-	r := monitor.Addressed{Peer: s.Monitor, Report: monitor.Report{Choreography: s.Choreography, Sensor: s.Name, Instance: instance}}
+	r := monitor.Addressed{Peer: s.Monitor, Report: monitor.Report{Choreography: s.Choreography, Sensor: s.Clock, Instance: instance}}
 	r.Time = s.spool.open(r)
 	return r
 }
@@ -85,7 +85,7 @@ func (s *Sensor) read(asked view, body []byte, r *monitor.Report) error {
 		// A caller's key need not be unique among those of others.
 		r.ID = r.From + "/" + r.Operation + "/" + r.ID
 	}
-	r.ID = cmp.Or(r.ID, s.Name+"/"+strconv.FormatInt(r.Time, 36))
+	r.ID = cmp.Or(r.ID, s.Clock+"/"+strconv.FormatInt(r.Time, 36))
 	return err
 }
 

@@ -30,7 +30,7 @@ const (
 
 // Config describes a sensor.
 type Config struct {
-	Name         string // tells it from the sensors of all peers
+	Clock        string // tells its peer from all others
 	Listen       string
 	Service      *url.URL
 	Choreography string

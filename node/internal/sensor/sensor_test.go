@@ -31,7 +31,7 @@ func watch(t *testing.T, service http.HandlerFunc, change func(*Config)) *bench 
 	t.Cleanup(server.Close)
 	target, _ := url.Parse(server.URL)
 	config := Config{
-		Name: "s", Listen: "127.0.0.1:0", Service: target, Choreography: "c", BodyBytes: 1024, Log: hclog.NewNullLogger(),
+		Clock: "s", Listen: "127.0.0.1:0", Service: target, Choreography: "c", BodyBytes: 1024, Log: hclog.NewNullLogger(),
 		Reading: Reading{
 			ID: template(t, "${headers[?'key'].orValue('')}"), Instance: template(t, "${headers.order}"), From: template(t, "Buyer"), To: template(t, "Seller"),
 			Operation: template(t, "${method == 'POST' ? path[0] : ''}"), Exchange: template(t, "${status == 409 ? 'refused' : ''}"),
@@ -218,7 +218,7 @@ func TestAFullSpoolCountsWhatItLoses(t *testing.T) {
 			if r.Stage == monitor.Delivered {
 				recorded++
 			} else if r.Stage == monitor.Lost {
-				lost += 1 + r.More
+				lost += r.Messages()
 			}
 		}
 		b.spool.Drop(len(reports))

@@ -84,7 +84,7 @@ func (s *Spool) Peek(fits func(bytes int) bool) (reports []monitor.Addressed, up
 	if s.bytes < s.limit {
 		for to, count := range s.dropped {
 			s.add(monitor.Addressed{Peer: to.peer, Report: monitor.Report{
-				Choreography: to.choreography, Sensor: to.sensor, Stage: monitor.Lost, Time: s.stamp(), More: count - 1,
+				Choreography: to.choreography, Sensor: to.sensor, Stage: monitor.Lost, Time: s.stamp(), Missed: count,
 			}})
 		}
 		clear(s.dropped)
