@@ -81,6 +81,7 @@ type checker struct {
 	file      *os.File
 	pageBytes uint64
 	seen      []bool // by page
+	hasData   bool
 }
 
 func (c *checker) checkAll(root, freeList uint64) error {
@@ -90,6 +91,8 @@ func (c *checker) checkAll(root, freeList uint64) error {
 	c.UsedBytes = 2 * int64(c.pageBytes)
 	if err := c.checkTree(root, span{}); err != nil {
 		return err
+	} else if !c.hasData {
+		return damaged("its records are missing")
 	}
 	if err := c.checkFreeList(freeList); err != nil {
 		return err
@@ -230,6 +233,7 @@ func (c *checker) checkPage(id uint64, p page, s span) (err error) {
 			err = damaged("page %d is corrupt", id)
 		case e.isBucket:
 			inner := span{sealed: bytes.Equal(e.key, dataBucket), depth: s.depth}
+			c.hasData = c.hasData || inner.sealed
 			if root := native.Uint64(e.value); root != 0 {
 				err = c.checkTree(root, inner)
 			} else { // a small bucket has its one page in its value

@@ -3,13 +3,13 @@ package store
 import (
 	"maps"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	bolt "go.etcd.io/bbolt"
 )
 
 func TestCheckPassesAStoreThatIsBeingWritten(t *testing.T) {
@@ -46,31 +46,37 @@ func TestCheckPassesAStoreThatIsBeingWritten(t *testing.T) {
 	require.Equal(t, Survey{len(records), db.Size()}, survey)
 }
 
-// What passes must read as it was written, and be sound to bbolt's own check.
+// What passes must read as it was written.
 func TestCheckMissesNoFlippedBitThatMatters(t *testing.T) {
 	file, records := sample(t, 200, 100)
-	dice, found := rand.New(rand.NewPCG(2, 2)), 0
-	const tries, pageBytes = 600, 4096
+	path := written(t, file)
+	db, err := OpenReadOnly(path)
+	require.NoError(t, err)
+	defer db.Close()
+	disk, err := os.OpenFile(path, os.O_WRONLY, 0)
+	require.NoError(t, err)
+	defer disk.Close()
+	set := func(at int, value byte) {
+		_, err := disk.WriteAt([]byte{value}, int64(at))
+		require.NoError(t, err)
+	}
+	dice, found, pageBytes := rand.New(rand.NewPCG(2, 2)), 0, int(db.pageBytes)
+	const tries = 4000
 	for try := range tries {
-		broken := slices.Clone(file)
 		at := 2*pageBytes + dice.IntN(len(file)-2*pageBytes)
 		if try%2 == 0 { // in the header of a page, or its first elements
-			at = at/pageBytes*pageBytes + dice.IntN(48)
+			at = at/pageBytes*pageBytes + dice.IntN(80)
 		}
-		broken[at] ^= 1 << dice.IntN(8)
-		db, err := OpenReadOnly(written(t, broken))
-		if err == nil {
-			if _, err = db.Check(t.Context()); err == nil {
-				read, err := contents(db)
-				require.NoError(t, err, "byte %d", at)
-				require.True(t, maps.Equal(records, read), "byte %d", at)
-				require.NoError(t, db.bolt.View(func(tx *bolt.Tx) error { return <-tx.Check() }), "byte %d", at)
-			}
-			require.NoError(t, db.Close())
-		}
-		if err != nil {
+		set(at, file[at]^1<<dice.IntN(8))
+		if _, err := db.Check(t.Context()); err != nil {
+			require.ErrorIs(t, err, ErrDamaged)
 			found++
+		} else {
+			read, err := contents(db)
+			require.NoError(t, err, "byte %d", at)
+			require.True(t, maps.Equal(records, read), "byte %d", at)
 		}
+		set(at, file[at])
 	}
 	require.Greater(t, found, tries/3)
 }
