@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sojourn-engine/sojourn/dpdl"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -21,22 +22,19 @@ type checkResult struct {
 func checkCommand() *cobra.Command {
 	return withProcess(withJSON(&cobra.Command{
 		Use:   "check FILE",
-		Short: "Validate a definition, and report every mistake with its place",
+		Short: "Validate a definition or a choreography, and report every mistake with its place",
 		Args:  arguments,
 		RunE:  func(cmd *cobra.Command, args []string) error { return checkFile(cmd, args[0]) },
 	}))
 }
 
 func checkFile(cmd *cobra.Command, path string) error {
-	_, graph, err := loadDefinition(cmd, path, limitsOf(cmd))
-	var problems, warnings process.Problems
+	name, warnings, err := validate(cmd, path)
+	var problems process.Problems
 	if err != nil && !errors.As(err, &problems) {
 		return err
 	}
-	result := checkResult{File: path, Valid: err == nil}
-	if result.Valid {
-		result.Name, warnings = graph.Definition.Name, graph.Warnings
-	}
+	result := checkResult{File: path, Valid: err == nil, Name: name}
 	result.Errors, result.Warnings = listProblems(problems), listProblems(warnings)
 	printProblems(cmd, path, "", problems)
 	printProblems(cmd, path, "warning: ", warnings)
@@ -49,6 +47,27 @@ func checkFile(cmd *cobra.Command, path string) error {
 		return exitError{exitBadInput, err}
 	}
 	return err
+}
+
+// validate compiles a file as what it means to be: a choreography or a process.
+func validate(cmd *cobra.Command, path string) (name string, warnings process.Problems, _ error) {
+	limits := limitsOf(cmd)
+	text, err := readInput(cmd, path, limits.DefinitionBytes)
+	if err != nil {
+		return "", nil, err
+	}
+	graph, err := dpdl.LoadProcess(text, pickedProcess(cmd), limits)
+	if err == nil {
+		return graph.Definition.Name, graph.Warnings, nil
+	}
+	if !dpdl.IsChoreography(text, limits) {
+		return "", nil, err
+	}
+	model, err := dpdl.LoadChoreography(text, limits)
+	if err != nil {
+		return "", nil, err
+	}
+	return model.Name, model.Warnings, nil
 }
 
 func listProblems(problems process.Problems) []localapi.Problem {

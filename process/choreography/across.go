@@ -45,6 +45,9 @@ type write struct {
 
 // applyRules changes the shared state only if the record breaks no rule.
 func (m *Model) applyRules(r *Record, shared Shared) *Violation {
+	if r.Unread {
+		return nil
+	}
 	var writes []write
 	for _, t := range m.rules[topic{r.Operation, r.Action}] {
 		w, err := t.fire(r, shared)

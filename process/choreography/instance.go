@@ -32,6 +32,7 @@ type state struct {
 	Violations []Violation `cbor:"9,keyasint,omitempty"`
 	Waiting    []*Record   `cbor:"10,keyasint,omitempty"` // in time order
 	Seen       []uint64    `cbor:"11,keyasint,omitempty"` // hashes of the latest ids
+	Blind      bool        `cbor:"12,keyasint,omitempty"` // it has had an unread record
 }
 
 // Start returns an instance that has had no message. Its timers begin with the first.
@@ -118,7 +119,7 @@ func (in *Instance) Step(shared Shared, skew time.Duration) (*Record, *Violation
 }
 
 func (in *Instance) walk(r *Record) walk {
-	return walk{Model: in.model, record: r, excused: in.state.Excused}
+	return walk{Model: in.model, record: r, excused: in.state.Excused, blind: in.state.Blind || r != nil && r.Unread}
 }
 
 func (in *Instance) expire() *Violation {
@@ -170,7 +171,7 @@ func (in *Instance) check(r *Record, shared Shared, skew time.Duration) *Violati
 		v = in.outOfOrder(r, before)
 	}
 	if v == nil {
-		s.Readings = after
+		s.Readings, s.Blind = after, w.blind
 		in.noteTurn()
 		in.setTimer()
 		return nil

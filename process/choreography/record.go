@@ -35,6 +35,8 @@ type Record struct {
 	// each serving role.
 	Sensor string `json:"sensor,omitempty"`
 	Data   any    `json:"data,omitempty"` // a value, as package process has them
+	// Unread says that the sensor could not read the data, so constraints on it are waived.
+	Unread bool `json:"unread,omitempty"`
 
 	Line int `json:"-" cbor:"line,omitempty"` // in its log, for a violation to cite
 }
@@ -48,10 +50,14 @@ func ParseRecord(line []byte, limits process.Limits) (Record, error) {
 	}
 	err := json.Unmarshal(line, &raw)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		if wrong.Field == "" {
+		switch field := strings.TrimPrefix(wrong.Field, "Record."); field {
+		case "":
 			return Record{}, errors.New("a record is a JSON object")
+		case "unread":
+			return Record{}, fmt.Errorf("%q must be true or false", field)
+		default:
+			return Record{}, fmt.Errorf("%q must be text", field)
 		}
-		return Record{}, fmt.Errorf("%q must be text", strings.TrimPrefix(wrong.Field, "Record."))
 	} else if err != nil {
 		return Record{}, fmt.Errorf("invalid JSON: %w", err)
 	}

@@ -26,6 +26,7 @@ type walk struct {
 	*Model
 	record  *Record // nil for an unobserved step
 	excused int64   // time limits up to here have been reported
+	blind   bool    // a record was unread, so null may stand for anything
 	work    int
 
 	found   []reading
@@ -282,11 +283,16 @@ func (w *walk) exchange(e exchange, next *place, v values) {
 	}
 	lookup := w.lookup(v, w.record.Data)
 	holds, err := e.check.Holds(lookup)
+	if !holds && w.blind && slices.ContainsFunc(e.check.Reads(), func(name string) bool { return lookup(name) == nil }) {
+		holds, err = true, nil
+	}
 	if err == nil && !holds {
 		err = fmt.Errorf("%.200q does not hold", e.check)
 	}
 	if err == nil {
-		v, err = apply(e.set, v, lookup)
+		if v, err = apply(e.set, v, lookup); w.blind {
+			err = nil
+		}
 	}
 	if err != nil {
 		w.refusal = &Violation{Kind: kindData, Message: err.Error()}

@@ -1,0 +1,171 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/process/choreography"
+)
+
+const (
+	// Past so many violations, only the cause of each further instance is listed.
+	maxListedViolations = 10_000
+	// recordOverhead is the room in a line for all but its data.
+	recordOverhead = 64 << 10
+)
+
+type verifyResult struct {
+	Choreography string                        `json:"choreography"`
+	Messages     int                           `json:"messages"`
+	Repeats      int                           `json:"repeats"`
+	Instances    map[string]choreography.State `json:"instances"`
+	Violations   []choreography.Violation      `json:"violations"`
+	Unlisted     int                           `json:"unlisted,omitempty"`
+}
+
+type verifyOptions struct {
+	at           string
+	window, skew timeoutFlag
+}
+
+func verifyCommand() *cobra.Command {
+	options := verifyOptions{window: timeoutFlag(time.Minute)}
+	cmd := withJSON(&cobra.Command{
+		Use:   "verify MODEL LOG",
+		Short: "Check a log of messages against a choreography, and name who broke it",
+		Args:  arguments,
+		RunE:  func(cmd *cobra.Command, args []string) error { return verify(cmd, args[0], args[1], options) },
+	})
+	cmd.Flags().StringVar(&options.at, "at", "", "judge as of this RFC 3339 `TIME`, and not as of the latest record")
+	cmd.Flags().Var(&options.window, "window", "put records in time order that are up to this `DURATION` out of it")
+	cmd.Flags().Var(&options.skew, "skew", "allow the clocks of two sensors to differ by this `DURATION`")
+	return cmd
+}
+
+func verify(cmd *cobra.Command, modelPath, logPath string, options verifyOptions) error {
+	at, err := time.Parse(time.RFC3339Nano, options.at)
+	if err != nil && options.at != "" {
+		return usagef("--at %q is not a date and time such as 2026-12-20T10:00:00Z", options.at)
+	}
+	if modelPath == "-" && logPath == "-" {
+		return usagef("only one of MODEL and LOG can be standard input")
+	}
+	limits := limitsOf(cmd)
+	model, err := loadChoreography(cmd, modelPath, limits)
+	if err != nil {
+		return err
+	}
+	result := verifyResult{Choreography: model.Name, Instances: map[string]choreography.State{}, Violations: []choreography.Violation{}}
+	verifier := choreography.NewVerifier(model, time.Duration(options.window), time.Duration(options.skew), result.note)
+	err = readLog(cmd, logPath, limits, func(r choreography.Record) error {
+		if options.at != "" && r.Time.After(at) {
+			return nil
+		}
+		fresh, err := verifier.Add(r)
+		if fresh {
+			result.Messages++
+		} else {
+			result.Repeats++
+		}
+		return err
+	})
+	if err != nil {
+		return inFile(cmd, logPath, err)
+	}
+	for id, instance := range verifier.Finish(at) {
+		result.Instances[id] = instance.Verdict().State
+	}
+	slices.SortStableFunc(result.Violations, func(a, b choreography.Violation) int { return a.Time.Compare(b.Time) })
+	err = present(cmd, result, func(w io.Writer) { result.print(w, logPath) })
+	if err == nil && len(result.Violations) > 0 {
+		return exitError{status: exitFailed}
+	}
+	return err
+}
+
+func loadChoreography(cmd *cobra.Command, path string, limits process.Limits) (*choreography.Model, error) {
+	text, err := readInput(cmd, path, limits.DefinitionBytes)
+	if err != nil {
+		return nil, err
+	}
+	model, err := dpdl.LoadChoreography(text, limits)
+	if err != nil {
+		return nil, inFile(cmd, path, err)
+	}
+	printProblems(cmd, path, "warning: ", model.Warnings)
+	return model, nil
+}
+
+// readLog streams the records of a file, or of standard input for "-". It stops
+// at the first bad line, since a verdict without that message could be wrong.
+func readLog(cmd *cobra.Command, path string, limits process.Limits, take func(choreography.Record) error) error {
+	source := cmd.InOrStdin()
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		source = file
+	}
+	lines, number := bufio.NewScanner(source), 1
+	lines.Buffer(make([]byte, recordOverhead), limits.ValueBytes+recordOverhead)
+	bad := func(err error) error {
+		return process.Problems{{Pos: process.Pos{Line: number, Col: 1}, Message: err.Error()}}
+	}
+	for ; lines.Scan(); number++ {
+		line := bytes.TrimSpace(bytes.TrimPrefix(lines.Bytes(), []byte("\uFEFF")))
+		if len(line) == 0 {
+			continue
+		}
+		r, err := choreography.ParseRecord(line, limits)
+		if r.Line = number; err == nil {
+			err = cmp.Or(cmd.Context().Err(), take(r))
+		}
+		if err != nil {
+			return bad(err)
+		}
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return bad(fmt.Errorf("the line is %w", &process.LimitError{Name: "valueBytes", Max: limits.ValueBytes}))
+	}
+	return lines.Err()
+}
+
+func (result *verifyResult) note(v choreography.Violation) {
+	if _, known := result.Instances[v.Instance]; known && len(result.Violations) >= maxListedViolations {
+		result.Unlisted++
+		return
+	}
+	result.Instances[v.Instance], result.Violations = choreography.Erroneous, append(result.Violations, v)
+}
+
+func (result *verifyResult) print(w io.Writer, path string) {
+	for _, v := range result.Violations {
+		place := path
+		if v.Line > 0 {
+			place = fmt.Sprintf("%s:%d", path, v.Line)
+		}
+		printLine(w, "%s: %s: %s is at fault (%s): %s", place, v.Instance, cmp.Or(v.Role, "nobody"), v.Kind, v.Message)
+	}
+	if result.Unlisted > 0 {
+		printLine(w, "later violations that are not listed: %d", result.Unlisted)
+	}
+	count := map[choreography.State]int{}
+	for _, state := range result.Instances {
+		count[state]++
+	}
+	printLine(w, "messages: %d; instances: %d complete, %d valid so far, %d erroneous, %d timed out", result.Messages,
+		count[choreography.Complete], count[choreography.Valid], count[choreography.Erroneous], count[choreography.TimedOut])
+}
