@@ -5,11 +5,13 @@ import { h, put } from "./parts/dom.js";
 import { icon } from "./parts/icons.js";
 import { follow, watch } from "./parts/live.js";
 import { complain, empty, heading, iconButton, notice, toasts } from "./parts/widgets.js";
+import { choreographies, instance } from "./views/choreographies.js";
 import { network } from "./views/network.js";
 import { process } from "./views/process.js";
 import { processes } from "./views/processes.js";
 import { submit } from "./views/submit.js";
 import { tasks } from "./views/tasks.js";
+import { transaction, transactions } from "./views/transactions.js";
 
 /**
  * @typedef {object} Visit
@@ -27,6 +29,8 @@ const sections = [
   { path: "processes", label: "Processes", icon: "processes", view: processes, item: process },
   { path: "submit", label: "Submit", icon: "plus", view: submit },
   { path: "tasks", label: "Tasks", icon: "tasks", view: tasks },
+  { path: "transactions", label: "Transactions", icon: "transactions", view: transactions, item: transaction },
+  { path: "choreographies", label: "Choreographies", icon: "choreographies", view: choreographies, item: instance },
   { path: "network", label: "Network", icon: "network", view: network },
 ];
 

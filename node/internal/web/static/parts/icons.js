@@ -7,6 +7,8 @@ const strokes = {
   processes: "M9 3h6v5H9zM3 16h6v5H3zM15 16h6v5h-6zM12 8v4M6 16v-4h12v4",
   tasks: "M3 13l3-8h12l3 8v6H3zM3 13h5l1 3h6l1-3h5",
   network: "M12 3a2.5 2.5 0 1 0 .01 0M5 16a2.5 2.5 0 1 0 .01 0M19 16a2.5 2.5 0 1 0 .01 0M10.7 8l-4.4 8M13.3 8l4.4 8M8 18.5h8",
+  transactions: "M4 3h8v4H4zM13 10h7v4h-7zM13 17h7v4h-7zM8 7v12h5M8 12h5",
+  choreographies: "M4 3v18M20 3v18M7 8h10M14 5l3 3-3 3M17 16H7M10 13l-3 3 3 3",
   device: "M5 5h14v10H5zM2 19h20",
   theme: "M20 14.5A8.5 8.5 0 1 1 9.5 4a7 7 0 0 0 10.5 10.5",
   leave: "M10 4H5v16h5M15 8l4 4-4 4M19 12H9",

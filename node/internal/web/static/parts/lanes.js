@@ -13,6 +13,8 @@ import { signs } from "./widgets.js";
  * @property {import("./widgets.js").Tone} tone
  * @property {string} [note]
  * @property {string} [from] another lane, from which a line leads to it
+ * @property {"solid" | "dashed"} [arrow] makes that line a message
+ * @property {boolean} [marked] it is the one to look at
  */
 
 /** @param {string} label */
@@ -31,14 +33,22 @@ export function laneDiagram(label) {
       list(body, rows, (_, i) => i, row);
       if (atEnd) element.scrollTop = element.scrollHeight;
     },
+    /** Scrolls the diagram, and not the page, to the marked entry. Returns whether there is one. */
+    reveal() {
+      const mark = body.querySelector("[data-marked] .entry")?.getBoundingClientRect(), frame = element.getBoundingClientRect();
+      if (mark) element.scrollBy(mark.x - frame.x + (mark.width - frame.width) / 2, mark.y - frame.y + (mark.height - frame.height) / 2);
+      return Boolean(mark);
+    },
   };
 }
 
 /** @param {{entry: Entry, lanes: number, from: number, to: number}} placed */
 function row({ entry, lanes, from, to }) {
   const left = Math.min(from, to), right = Math.max(from, to);
-  return h("tr", {}, h("th", { scope: "row" }, entry.time), Array.from({ length: lanes }, (_, i) =>
+  const heads = entry.arrow && from !== to && (from < to ? "right" : "left");
+  return h("tr", { "data-arrow": entry.arrow, "data-heads": heads, "data-marked": entry.marked }, h("th", { scope: "row" }, entry.time), Array.from({ length: lanes }, (_, i) =>
     h("td", { "data-left": i > left && i <= right, "data-right": i >= left && i < right },
+      i === from && heads && h("span.sender", { role: "img", "aria-label": "sends" }),
       i === to && h("div.entry", { "data-tone": entry.tone, title: entry.note },
         icon(signs[entry.tone], { width: 14, height: 14 }),
         h("div", {}, h("strong", {}, entry.title), " ", h("span", {}, entry.detail), entry.note && h("small", {}, entry.note))))));

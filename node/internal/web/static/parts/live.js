@@ -2,7 +2,7 @@
 
 import { request } from "./api.js";
 
-/** @typedef {{all: boolean, processes: string[], peers: boolean}} Change */
+/** @typedef {{all: boolean, processes: string[], peers: boolean, transactions?: string[], choreographies?: boolean}} Change */
 
 const changes = new EventTarget();
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

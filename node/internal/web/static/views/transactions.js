@@ -1,0 +1,109 @@
+// The transactions that this peer coordinates for outside services, and one with its invocation tree.
+
+import { gather, get, post } from "../parts/api.js";
+import { h, list, put, show } from "../parts/dom.js";
+import { icon } from "../parts/icons.js";
+import { watch } from "../parts/live.js";
+import { badge, card, complain, count, dialog, empty, heading, moment, notice, toast } from "../parts/widgets.js";
+import { instanceAddress } from "./choreographies.js";
+
+const pageSize = 50;
+const types = { atomic: "Atomic transaction", atomicOutcome: "Business activity", mixedOutcome: "Mixed-outcome activity" };
+const resolutions = {
+  retry: { label: "Try again", question: "Ask the failed participants again?", effect: "Each is sent its last order once more." },
+  skip: { label: "Skip", question: "Go on without them?", effect: "What the failed participants did stays as it is, and the others are seen to." },
+  abandon: { label: "Abandon", question: "Stop waiting?", effect: "Participants that have not answered will not be told the outcome." },
+};
+
+/** Makes "read only" of "readOnly". @param {string} name */
+const words = (name) => name.replace(/[A-Z]/g, (capital) => " " + capital.toLowerCase());
+
+function stateBadge({ state, outcome, checking }) {
+  if (state === "ended") return outcome === "success" ? badge("succeeded", "good") : badge("undone");
+  return badge(checking ? "checking" : state, { faulted: "bad", aborting: "undone" }[state] ?? "busy");
+}
+
+/** @type {import("../main.js").View} */
+export function transactions({ signal }) {
+  let wanted = pageSize;
+  const rows = h("ul.rows", { "aria-label": "Transactions" }), foot = h("div");
+  const refresh = watch(signal, (change) => change.transactions?.length > 0, async () => {
+    const { items, more } = await gather("/transactions", { order: "newest" }, wanted);
+    list(rows, items, (t) => t.id, row);
+    show(foot, { none: items.length === 0, more }, ({ none }) => [
+      none && empty("transactions", "No transactions yet", "Those that partners begin at this peer’s coordinator appear here."),
+      more && h("button.wide", { click: () => ((wanted += pageSize), refresh()) }, "Show older"),
+    ]);
+  }, complain);
+  return [h("div.head", {}, heading("Transactions")), h("div.card.flush", {}, rows, foot)];
+}
+
+const row = (t) => h("li", {}, h("a", { href: "#/transactions/" + encodeURIComponent(t.id) },
+  h("span.what", {}, h("strong", {}, t.instance || types[t.type]), h("code.quiet", {}, t.id)),
+  stateBadge(t),
+  h("span.news.quiet", {}, t.fault || t.reason),
+  h("span.when.quiet", {}, moment(t.created), h("span", {}, t.choreography))));
+
+/** @type {import("../main.js").View} */
+export function transaction({ id, signal }) {
+  const title = heading("Transaction"), state = h("span", { role: "status" }), facts = h("div.facts.quiet"), actions = h("div.buttons");
+  const notices = h("div.notices"), tree = h("ul.tree", { "aria-label": "Participants, each below its caller" }), foot = h("p.quiet");
+  const body = h("div", { hidden: true }, notices, card("Participants", tree, foot)), missing = h("div");
+
+  watch(signal, (change) => change.transactions?.includes(id), async () => {
+    const t = await get("/transactions/" + id), participants = t.participants ?? [];
+    body.hidden = false;
+    put(missing);
+    show(title, t.type, (type) => types[type]);
+    show(state, [t.state, t.outcome, t.checking], () => stateBadge(t));
+    show(facts, t.id, () => [h("code", {}, t.id), h("span", {}, "begun ", moment(t.created)),
+      t.instance && h("span", {}, "follows ", h("a", { href: instanceAddress(t.choreography, t.instance) }, `${t.choreography}: ${t.instance}`))]);
+    show(actions, t.state, () => t.state === "faulted" && Object.keys(resolutions).map((how) => resolveButton(id, how)));
+    show(notices, [t.state, t.fault, t.reason], () => [
+      t.fault && notice("bad", t.state === "faulted" ? "Needs your decision" : "It was faulted", h("p", {}, t.fault)),
+      t.reason && notice("undone", "Why it did not succeed", h("p", {}, t.reason)),
+    ]);
+    list(tree, inTreeOrder(participants), (p) => p.name, participant);
+    put(foot, participants.length > 0 ? count(participants.length, "participant") : "Nobody has registered yet.");
+  }, (error) => {
+    body.hidden = true;
+    show(actions, null, () => null);
+    put(missing, h("div.card", {}, empty("alert", "This transaction cannot be shown", error.message)));
+  });
+
+  return [
+    h("a.back", { href: "#/transactions" }, icon("back"), "Transactions"),
+    h("div.head", {}, h("div.named", {}, title, state), actions),
+    facts, missing, body,
+  ];
+}
+
+function resolveButton(id, how) {
+  const { label, question, effect } = resolutions[how];
+  const act = () => post(`/transactions/${id}/resolve`, { how }).then(() => toast("The transaction goes on."));
+  return h(how === "retry" ? "button.primary" : "button", { click: () => dialog(question, h("p", {}, effect), { label, danger: how !== "retry", act }) }, label);
+}
+
+/** Puts each participant below its caller, and gives it its depth. */
+function inTreeOrder(participants) {
+  const names = new Set(participants.map((p) => p.name));
+  const callees = Map.groupBy(participants, (p) => (names.has(p.caller) ? p.caller : null));
+  const below = (caller, depth) => (callees.get(caller) ?? []).flatMap((p) => [{ ...p, depth }, ...below(p.name, depth + 1)]);
+  return below(null, 0);
+}
+
+function toneOfParticipant(state) {
+  if (state === "failed") return "bad";
+  if (["committed", "closed"].includes(state)) return "good";
+  if (["readOnly", "exited", "skipped"].includes(state)) return "idle";
+  return /^(abort|compensat|cancel|notCompleted)/.test(state) ? "undone" : "busy";
+}
+
+function participant(p) {
+  const traits = [p.role, words(p.protocol), p.supervisor && "supervisor", !p.vital && "not vital", p.group && `${p.chosen ? "chosen from" : "one of"} ${p.group}`];
+  const element = h("li", { "aria-level": p.depth + 1, "data-called": p.depth > 0 },
+    h("div", {}, h("strong", {}, p.name), h("small.quiet", {}, traits.filter(Boolean).join(" · ")), p.reason && h("small", {}, p.reason)),
+    p.invalid && badge("invalid", "bad", "alert"), badge(words(p.state), toneOfParticipant(p.state)));
+  element.style.setProperty("--depth", p.depth);
+  return element;
+}
