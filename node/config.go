@@ -56,6 +56,13 @@ type Config struct {
 	// Services are offered from the start, before any stored process resumes.
 	Services map[string]Service
 
+	Coordinator *Coordinator // for outside services; default: none
+
+	// Monitors are named after their choreographies.
+	Monitors   map[string]Monitor
+	Sensors    map[string]Sensor
+	Supervisor *Supervisor
+
 	Retention time.Duration // of an ended process; default 7 days
 	Limits    Limits
 
@@ -98,7 +105,7 @@ func (c Config) check() error {
 			return fmt.Errorf("announce: %w", err)
 		}
 	}
-	return checkAPI(c.API)
+	return errors.Join(checkAPI(c.API), c.Coordinator.check())
 }
 
 func checkAPI(address string) error {

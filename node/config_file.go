@@ -73,7 +73,8 @@ func ParseConfig(data []byte) (Config, error) {
 		return Config{}, err
 	}
 	r := &configReader{}
-	r.Keys(root, "name", "listen", "announce", "api", "mdns", "anchor", "relay", "courier", "context", "users", "peers", "services", "retention", "limits", "logFormat")
+	r.Keys(root, "name", "listen", "announce", "api", "mdns", "anchor", "relay", "courier", "context", "users", "peers", "services", "retention", "limits", "logFormat",
+		"sensors", "monitors", "supervisor", "coordinator")
 	c := Config{
 		Name:      r.String(root.Get("name")),
 		API:       r.String(root.Get("api")),
@@ -86,6 +87,7 @@ func ParseConfig(data []byte) (Config, error) {
 		Retention: r.period(root.Get("retention")),
 		Limits:    r.limits(root.Get("limits")),
 	}
+	c.Coordinator = r.coordinator(root.Get("coordinator"))
 	c.Peers = r.checked(root.Get("peers"), func(member string) error {
 		_, err := p2p.ParseMember(member)
 		return err
@@ -114,6 +116,7 @@ func ParseConfig(data []byte) (Config, error) {
 		}
 		c.Services[entry.Key] = r.service(entry)
 	}
+	r.watching(root, &c)
 	return c, r.Err()
 }
 

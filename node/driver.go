@@ -152,6 +152,7 @@ func (d *driver) commit(withEvents bool) error {
 	var settled []Status
 	var brief briefing
 	var wrote bool
+	var sensed func()
 	d.measureRoom()
 	now := d.now()
 	err := d.db.Update(func(tx *store.Tx) error {
@@ -160,6 +161,7 @@ func (d *driver) commit(withEvents bool) error {
 		} else {
 			d.core.Begin(tx, now)
 		}
+		sensed = d.sense()
 		var batch []event
 		for i := 0; withEvents && (i < len(d.batch) || d.linger()); i++ {
 			if batch = d.batch; batch[i].tell != nil {
@@ -187,6 +189,7 @@ func (d *driver) commit(withEvents bool) error {
 	if err != nil {
 		return err
 	}
+	sensed()
 	if wrote {
 		d.metrics.committed(out.Tally, len(d.batch), time.Since(now.Wall))
 	}
@@ -215,7 +218,7 @@ func (d *driver) newCore(s core.Store, now core.Now) *core.Core {
 	d.addrs = d.host().Addrs()
 	return core.New(core.Config{
 		ID: d.ID(), Keys: keys{d.identity}, Seed: rand.Uint64(), Profile: d.profile.Load().forCore(d.addrs),
-		Limits: d.config.Limits.Limits, Retention: d.config.Retention, MaxAgents: d.config.Limits.Agents,
+		Limits: d.config.Limits.Limits, Retention: d.config.Retention, MaxAgents: d.config.Limits.Agents, Monitors: d.monitors,
 	}, s, now)
 }
 
@@ -238,6 +241,7 @@ func (d *driver) act(out core.Output) {
 			d.startCall(call)
 		}
 	}
+	d.partners.act(out)
 	d.heard.notify(out.Heard)
 	for _, entry := range out.Logs {
 		var about []any

@@ -16,9 +16,11 @@ const maxUnread = maxPage
 
 // A Change says what is worth reading again. It may name more than has changed.
 type Change struct {
-	Processes []string // whose status or tasks may have changed, in order of id
-	Peers     bool     // a member has come, gone, or changed its card or its reach
-	All       bool     // anything may have changed; the other fields are then empty
+	Processes      []string // whose status or tasks may have changed, in order of id
+	Transactions   []string // of outside services, likewise
+	Peers          bool     // a member has come, gone, or changed its card or its reach
+	Choreographies bool     // an instance that is monitored here may have changed
+	All            bool     // anything may have changed; the other fields are then empty
 }
 
 // A feed tells readers of changes, and never waits for one of them.
@@ -30,9 +32,19 @@ type feed struct {
 
 // A backlog is what one reader has yet to be told. Its feed's lock guards it.
 type backlog struct {
-	processes  map[string]bool
-	peers, all bool
-	ready      chan struct{}
+	processes      map[string]bool
+	transactions   map[string]bool
+	peers, all     bool
+	choreographies bool
+	ready          chan struct{}
+}
+
+func (b *backlog) add(unread map[string]bool, ids []string) {
+	for _, id := range ids {
+		if b.all = b.all || len(unread) >= maxUnread; !b.all {
+			unread[id] = true
+		}
+	}
 }
 
 // notify takes the output of a batch that is durable, and the links that are up.
@@ -46,16 +58,13 @@ func (f *feed) notify(out core.Output, up map[string]bool) {
 	peers := out.Roster || out.Reached || len(out.Learned) > 0 || f.up == nil || !maps.Equal(f.up, up)
 	if peers {
 		f.up = maps.Clone(up)
-	} else if len(out.Changed) == 0 {
+	} else if len(out.Changed) == 0 && len(out.Transactions) == 0 && !out.Choreographies {
 		return
 	}
 	for b := range f.readers {
-		b.peers = b.peers || peers
-		for _, id := range out.Changed {
-			if b.all = b.all || len(b.processes) >= maxUnread; !b.all {
-				b.processes[id] = true
-			}
-		}
+		b.peers, b.choreographies = b.peers || peers, b.choreographies || out.Choreographies
+		b.add(b.processes, out.Changed)
+		b.add(b.transactions, out.Transactions)
 		select {
 		case b.ready <- struct{}{}:
 		default:
@@ -64,7 +73,7 @@ func (f *feed) notify(out core.Output, up map[string]bool) {
 }
 
 func (f *feed) subscribe() (b *backlog, stop func()) {
-	b = &backlog{processes: map[string]bool{}, all: true, ready: make(chan struct{}, 1)}
+	b = &backlog{processes: map[string]bool{}, transactions: map[string]bool{}, all: true, ready: make(chan struct{}, 1)}
 	b.ready <- struct{}{}
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -86,9 +95,11 @@ func (f *feed) take(b *backlog) Change {
 	change := Change{All: b.all}
 	if !b.all {
 		change.Processes, change.Peers = slices.Sorted(maps.Keys(b.processes)), b.peers
+		change.Transactions, change.Choreographies = slices.Sorted(maps.Keys(b.transactions)), b.choreographies
 	}
 	clear(b.processes)
-	b.peers, b.all = false, false
+	clear(b.transactions)
+	b.peers, b.choreographies, b.all = false, false, false
 	select {
 	case <-b.ready:
 	default:

@@ -21,7 +21,10 @@ type Node struct {
 	identity *p2p.Identity
 	db       *store.DB
 	network
-	api *api.Server // nil if it is off
+	sensing
+	monitoring
+	api      *api.Server // nil if it is off
+	partners *partners   // likewise
 
 	driver   *driver
 	inbox    chan event
@@ -51,7 +54,7 @@ func Open(config Config) (*Node, error) {
 		config.Log = hclog.NewNullLogger()
 	}
 	offered, err := newProfile(config)
-	if err = errors.Join(config.check(), err); err != nil {
+	if err = errors.Join(config.check(), config.checkWatching(), err); err != nil {
 		return nil, refusal{ErrInvalid, err}
 	}
 	// The program may change its working folder later.
@@ -61,6 +64,9 @@ func Open(config Config) (*Node, error) {
 	n := &Node{
 		config: config, inbox: make(chan event, maxBatch), handled: map[string]*offer{}, metrics: newMetrics(),
 		closing: make(chan struct{}), halted: make(chan struct{}), done: make(chan struct{}),
+	}
+	if err := n.loadMonitors(); err != nil {
+		return nil, err
 	}
 	n.profile.Store(offered)
 	n.driver = newDriver(n)
@@ -83,6 +89,12 @@ func (n *Node) start() (err error) {
 		return err
 	}
 	if err := n.claimStore(); err != nil {
+		return err
+	}
+	if err := n.servePartners(); err != nil {
+		return err
+	}
+	if err := n.startWatching(); err != nil {
 		return err
 	}
 	if err = n.connect(); err == nil && config.API != NoAPI {
@@ -130,7 +142,10 @@ func loadIdentity(home string) (*p2p.Identity, error) {
 // cancelled, and repeated with the same keys at the next start. If the peer had
 // stopped by itself, Close returns why.
 func (n *Node) Close() error {
-	n.closeOnce.Do(func() { close(n.closing) })
+	n.closeOnce.Do(func() {
+		n.stopWatching()
+		close(n.closing)
+	})
 	<-n.done
 	return n.err
 }
@@ -142,7 +157,9 @@ func (n *Node) Done() <-chan struct{} { return n.done }
 // release lets go of the store last, since its lock stands for the whole home.
 func (n *Node) release(cause error) {
 	close(n.halted)
+	n.stopWatching()
 	n.driver.abortCalls()
+	n.partners.close()
 	if n.api != nil {
 		n.api.Close()
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"unicode"
@@ -160,13 +161,18 @@ func (n *Node) Reload() (needRestart []string, err error) {
 		return nil, refusal{ErrInvalid, err}
 	}
 	for key, changed := range map[string]bool{
-		"listen":    !slices.Equal(config.Listen, n.config.Listen),
-		"announce":  !slices.Equal(config.Announce, n.config.Announce),
-		"mdns":      config.MDNS != n.config.MDNS,
-		"api":       config.API != n.config.API,
-		"retention": config.Retention != n.config.Retention,
-		"logFormat": config.LogFormat != n.config.LogFormat,
-		"limits":    config.Limits != n.config.Limits,
+		"listen":     !slices.Equal(config.Listen, n.config.Listen),
+		"announce":   !slices.Equal(config.Announce, n.config.Announce),
+		"mdns":       config.MDNS != n.config.MDNS,
+		"api":        config.API != n.config.API,
+		"retention":  config.Retention != n.config.Retention,
+		"logFormat":  config.LogFormat != n.config.LogFormat,
+		"sensors":    !reflect.DeepEqual(config.Sensors, n.config.Sensors),
+		"monitors":   !reflect.DeepEqual(config.Monitors, n.config.Monitors),
+		"supervisor": !reflect.DeepEqual(config.Supervisor, n.config.Supervisor),
+		"limits":     config.Limits != n.config.Limits,
+
+		"coordinator": !config.Coordinator.equal(n.config.Coordinator),
 	} {
 		if changed {
 			needRestart = append(needRestart, key)

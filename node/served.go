@@ -18,7 +18,7 @@ func (n served) SubmitTraced(ctx context.Context, definition []byte, input map[s
 func (n served) Follow(ctx context.Context) iter.Seq[localapi.Change] {
 	return func(yield func(localapi.Change) bool) {
 		for c := range n.Changes(ctx) {
-			if !yield(localapi.Change{All: c.All, Processes: append([]string{}, c.Processes...), Peers: c.Peers}) {
+			if !yield(localapi.Change{All: c.All, Processes: append([]string{}, c.Processes...), Transactions: c.Transactions, Choreographies: c.Choreographies, Peers: c.Peers}) {
 				return
 			}
 		}

@@ -84,9 +84,11 @@ type (
 	}
 	// A Change is the data of an event. It says what is worth reading again.
 	Change struct {
-		All       bool     `json:"all"`
-		Processes []string `json:"processes"`
-		Peers     bool     `json:"peers"`
+		All            bool     `json:"all"`
+		Processes      []string `json:"processes"`
+		Transactions   []string `json:"transactions,omitempty"`
+		Choreographies bool     `json:"choreographies,omitempty"`
+		Peers          bool     `json:"peers"`
 	}
 	// Undoing lists the processes that are undone first.
 	Undoing struct {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/node/core/monitor"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -13,6 +14,8 @@ type Config struct {
 	Keys    Keys
 	Seed    uint64 // random, and different for every Core that a store sees
 	Profile Profile
+
+	Monitors []monitor.Config
 
 	Limits    process.Limits
 	Retention time.Duration // of an ended process; default 7 days
@@ -122,6 +125,11 @@ type Output struct {
 	Tally   Tally
 	Logs    []Log
 	Letters []Letter // posted in this batch; only with [Config.Trace]
+
+	Callbacks    []Callback
+	Transactions []string // of partners, that may have changed
+
+	Choreographies bool // an instance of one may have changed
 }
 
 // Never is the Wake of a core that has no timer.

@@ -23,6 +23,8 @@ type Core struct {
 
 	directory
 	satchel
+	monitoring
+	coordinating
 	links     map[agent.Peer]*link
 	linkOrder []*link
 
@@ -81,6 +83,7 @@ func New(config Config, store Store, now Now) *Core {
 	c.loadDirectory()
 	c.loadLinks()
 	c.loadBag()
+	c.startMonitors()
 	c.stirAll()
 	c.alertSince, c.rosterStale = c.clock.now, true
 	c.rouse(topicActive)
@@ -130,8 +133,10 @@ func (c *Core) Flush() Output {
 			c.advance(r)
 		}
 	}
+	monitorWake := c.runMonitors()
 	c.signAll()
 	c.saveUsages()
+	c.saveTransactions()
 	for _, p := range c.touched {
 		c.save(p)
 	}
@@ -142,6 +147,7 @@ func (c *Core) Flush() Output {
 	}
 	wake := agent.Sooner(c.expireBag(), c.packParcels())
 	wake = agent.Sooner(wake, agent.Sooner(c.flushLinks(), c.nextTimer()))
+	wake = agent.Sooner(wake, monitorWake)
 	c.anchorClock()
 	c.evict()
 

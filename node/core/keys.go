@@ -28,6 +28,14 @@ const (
 	keyProcess    = "p" // process, then one of the parts below
 )
 
+// The keys of the transactions that this peer coordinates for partners.
+const (
+	keyTransaction = "t"  // transaction → filing
+	keyParticipant = "v"  // transaction, number → participant
+	keyInstance    = "ei" // hash of a choreography and an instance, transaction → nothing
+	keyOpen        = "eo" // → the number of transactions that have not ended
+)
+
 // The parts of a process. Process ids begin with the time, so what a batch
 // writes lies close together, and one range delete forgets a process.
 const (

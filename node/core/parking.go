@@ -95,6 +95,8 @@ const (
 	timerPin       = "u"
 	timerGuard     = "g"
 	timerDoubt     = "d"
+
+	timerTransaction = "t"
 )
 
 func timerKey(when agent.Time, kind string, at address) string {
@@ -149,6 +151,8 @@ func (c *Core) fireTimers() {
 				c.setDoubt(p, 0)
 				c.doubtLater(p)
 			}
+		case strings.HasPrefix(kind, timerTransaction):
+			c.wakeTransaction(at.process)
 		case strings.HasPrefix(kind, timerNotice):
 			c.store.Delete(keyNotice + at.key())
 		default:

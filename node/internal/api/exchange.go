@@ -37,6 +37,7 @@ var codeOf = map[error]localapi.Code{
 	core.ErrInvalid: localapi.Invalid,
 	core.ErrUnknown: localapi.NotFound,
 	core.ErrState:   localapi.WrongState,
+	core.ErrKey:     localapi.Unauthorized,
 	core.ErrBusy:    localapi.Busy,
 	store.ErrFull:   localapi.Full,
 	ErrUnreachable:  localapi.Unreachable,
@@ -99,13 +100,17 @@ func (s *Server) maxBody() int64 {
 
 // decode reads the body of a request, which is one JSON object or nothing.
 func (s *Server) decode(w http.ResponseWriter, r *http.Request, into any) error {
-	tooLarge := refuse(localapi.TooLarge, "the request is over %d bytes, twice the limits definitionBytes and agentBytes", s.maxBody())
-	if r.ContentLength > s.maxBody() {
+	return decodeUpTo(w, r, into, s.maxBody(), ", twice the limits definitionBytes and agentBytes")
+}
+
+func decodeUpTo(w http.ResponseWriter, r *http.Request, into any, most int64, why string) error {
+	tooLarge := refuse(localapi.TooLarge, "the request is over %d bytes%s", most, why)
+	if r.ContentLength > most {
 		return tooLarge
 	}
 	control := http.NewResponseController(w)
 	_ = control.SetReadDeadline(time.Now().Add(readWait))
-	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, s.maxBody()))
+	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, most))
 	decoder.DisallowUnknownFields()
 	err := decoder.Decode(into)
 	if err == nil {

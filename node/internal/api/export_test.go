@@ -4,8 +4,16 @@ package api
 var Description = description
 
 // Routes returns all that the server's table holds, as "METHOD PATH".
-func Routes() (routes []string) {
-	for path, methods := range (&Server{peer: struct{ Peer }{}}).table() {
+func Routes() []string { return routesOf((&Server{peer: struct{ Peer }{}}).table()) }
+
+// PartnersDescription is the coordinator's OpenAPI document.
+var PartnersDescription = partnersDescription
+
+// PartnerRoutes is Routes for the coordinator.
+func PartnerRoutes() []string { return routesOf((&Partners{}).table()) }
+
+func routesOf(table map[string]methods) (routes []string) {
+	for path, methods := range table {
 		for method := range methods {
 			routes = append(routes, method+" "+path)
 		}

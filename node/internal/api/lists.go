@@ -26,15 +26,20 @@ func queryOf(params url.Values) (core.Query, error) {
 	return core.Query{After: params.Get("after"), Limit: limit, Name: params.Get("name")}, nil
 }
 
-func (s *Server) list(_ http.ResponseWriter, r *http.Request) (any, error) {
-	params := r.URL.Query()
+func orderedQueryOf(params url.Values) (core.Query, error) {
 	q, err := queryOf(params)
-	if err != nil {
-		return nil, err
-	}
 	order := cmp.Or(params.Get("order"), "oldest")
 	if q.Newest = order == "newest"; !q.Newest && order != "oldest" {
-		return nil, refuse(localapi.Invalid, "order is oldest or newest, not %.40q", order)
+		return q, refuse(localapi.Invalid, "order is oldest or newest, not %.40q", order)
+	}
+	return q, err
+}
+
+func (s *Server) list(_ http.ResponseWriter, r *http.Request) (any, error) {
+	params := r.URL.Query()
+	q, err := orderedQueryOf(params)
+	if err != nil {
+		return nil, err
 	}
 	for word := range strings.FieldsFuncSeq(strings.Join(params["state"], ","), func(r rune) bool { return r == ',' }) {
 		if state := core.State(word); !slices.Contains(states, state) {

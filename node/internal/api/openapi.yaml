@@ -136,6 +136,50 @@ paths:
       requestBody: {required: true, content: {application/json: {schema: {type: object, required: [name], properties: {name: {type: string}, data: {type: object}}}}}}
       responses: {"200": {$ref: "#/components/responses/Done"}, default: {$ref: "#/components/responses/Failure"}}
 
+  /v1/choreographies:
+    get:
+      operationId: listChoreographies
+      summary: List this peer's monitors
+      responses:
+        "200": {description: By name, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Choreography"}}}}}
+        default: {$ref: "#/components/responses/Failure"}
+  /v1/choreographies/{name}/instances:
+    parameters: [{$ref: "#/components/parameters/choreography"}]
+    get:
+      operationId: listInstances
+      summary: List a choreography's instances, newest first
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+        - {name: state, in: query, schema: {$ref: "#/components/schemas/InstanceState"}}
+      responses:
+        "200":
+          description: A page, without roles and messages. It may be short or empty and still have a next
+          content: {application/json: {schema: {type: object, required: [items], properties: {items: {type: array, items: {$ref: "#/components/schemas/Instance"}}, next: {type: string}}}}}
+        default: {$ref: "#/components/responses/Failure"}
+  /v1/choreographies/{name}/instances/{id}:
+    parameters: [{$ref: "#/components/parameters/choreography"}, {$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getInstance
+      summary: An instance with its messages, in the order in which they were checked
+      parameters:
+        - {name: at, in: query, description: As it stood at this time, schema: {$ref: "#/components/schemas/Time"}}
+      responses:
+        "200": {description: Past 2 MiB the messages have no data, content: {application/json: {schema: {$ref: "#/components/schemas/Instance"}}}}
+        default: {$ref: "#/components/responses/Failure"}
+  /v1/choreographies/{name}/records:
+    parameters: [{$ref: "#/components/parameters/choreography"}]
+    get:
+      operationId: listRecords
+      summary: The records that a monitor keeps, each a line of the log that sojourn verify reads
+      parameters:
+        - $ref: "#/components/parameters/after"
+        - {name: instance, in: query, schema: {type: string}}
+      responses:
+        "200":
+          description: A page of about 2 MiB at most
+          content: {application/json: {schema: {type: object, required: [items], properties: {items: {type: array, items: {$ref: "#/components/schemas/Record"}}, next: {type: string}}}}}
+        default: {$ref: "#/components/responses/Failure"}
   /v1/tasks:
     get:
       operationId: listTasks
@@ -159,6 +203,34 @@ paths:
       requestBody: {content: {application/json: {schema: {type: object, properties: {values: {type: object}, giveUp: {type: boolean}}}}}}
       responses: {"200": {$ref: "#/components/responses/Done"}, default: {$ref: "#/components/responses/Failure"}}
 
+  /v1/transactions:
+    get:
+      operationId: listTransactions
+      summary: List the transactions of outside services, without their participants
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+        - {name: order, in: query, schema: {enum: [oldest, newest], default: oldest}}
+      responses:
+        "200":
+          description: A page
+          content: {application/json: {schema: {type: object, required: [items], properties: {items: {type: array, items: {$ref: "#/components/schemas/Transaction"}}, next: {type: string}}}}}
+        default: {$ref: "#/components/responses/Failure"}
+  /v1/transactions/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: transaction
+      summary: A transaction and its participants
+      responses:
+        "200": {description: The transaction, content: {application/json: {schema: {$ref: "#/components/schemas/Transaction"}}}}
+        default: {$ref: "#/components/responses/Failure"}
+  /v1/transactions/{id}/resolve:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      operationId: resolveTransaction
+      summary: Decide on a transaction that is faulted, or abandon one that lacks answers
+      requestBody: {required: true, content: {application/json: {schema: {type: object, required: [how], properties: {how: {enum: [retry, skip, abandon]}}}}}}
+      responses: {"200": {$ref: "#/components/responses/Done"}, default: {$ref: "#/components/responses/Failure"}}
   /v1/peers:
     get:
       operationId: listPeers
@@ -290,6 +362,7 @@ components:
   parameters:
     id: {name: id, in: path, required: true, schema: {type: string}}
     peer: {name: name, in: path, required: true, description: A peer's name or id, schema: {type: string}}
+    choreography: {name: name, in: path, required: true, description: The name of its monitor, schema: {type: string}}
     wait: {name: wait, in: query, description: How long to wait at most, schema: {$ref: "#/components/schemas/Duration"}}
     limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
     after: {name: after, in: query, description: The next of the page before, schema: {type: string}}
@@ -416,11 +489,91 @@ components:
       type: object
       required: [process, name, peer, key]
       properties: {process: {type: string}, name: {type: string}, peer: {type: string}, key: {type: string}}
+    Transaction:
+      type: object
+      required: [id, type, state, created]
+      properties:
+        id: {type: string}
+        type: {enum: [atomic, atomicOutcome, mixedOutcome]}
+        state: {enum: [preparing, finishing, aborting, faulted, ended]}
+        outcome: {enum: [success, failure]}
+        reason: {type: string, description: Of a failure}
+        fault: {type: string}
+        choreography: {type: string}
+        instance: {type: string}
+        checking: {type: boolean, description: Its success waits for the monitor}
+        created: {$ref: "#/components/schemas/Time"}
+        participants: {type: array, description: Callers before their callees, items: {$ref: "#/components/schemas/Participant"}}
+    Participant:
+      type: object
+      required: [name, protocol, state]
+      properties:
+        name: {type: string}
+        caller: {type: string}
+        protocol: {type: string}
+        state: {type: string, description: As in the coordinator's own description}
+        role: {type: string}
+        group: {type: string}
+        chosen: {type: boolean}
+        vital: {type: boolean}
+        invalid: {type: boolean}
+        supervisor: {type: boolean}
+        reason: {type: string}
     Change:
       description: What is worth reading again
       type: object
       required: [all, processes, peers]
-      properties: {all: {type: boolean}, processes: {$ref: "#/components/schemas/Strings"}, peers: {type: boolean}}
+      properties: {all: {type: boolean}, processes: {$ref: "#/components/schemas/Strings"}, transactions: {$ref: "#/components/schemas/Strings"}, choreographies: {type: boolean}, peers: {type: boolean}}
+    Choreography:
+      type: object
+      required: [name, pending, lost, waitingFor]
+      properties:
+        name: {type: string}
+        checked: {$ref: "#/components/schemas/Time", description: Every record and time limit up to here}
+        pending: {type: integer, description: Messages that wait for their turn}
+        lost: {type: integer, description: Messages that may have passed without a record}
+        waitingFor: {$ref: "#/components/schemas/Strings", description: Peers with sensors that have yet to answer}
+    InstanceState: {enum: [valid, complete, erroneous, timed-out, unchecked]}
+    Instance:
+      type: object
+      required: [choreography, instance, state, started, updated, count, lost, offenders]
+      properties:
+        choreography: {type: string}
+        instance: {type: string}
+        state: {$ref: "#/components/schemas/InstanceState"}
+        started: {$ref: "#/components/schemas/Time"}
+        updated: {$ref: "#/components/schemas/Time"}
+        count: {type: integer, description: Messages that have been checked}
+        lost: {type: integer}
+        offenders: {$ref: "#/components/schemas/Strings"}
+        violation:
+          description: The first
+          type: object
+          required: [kind, reason, time]
+          properties:
+            kind: {enum: [order, data, across, timeout, limit]}
+            role: {type: string, description: "Who is to blame, if anyone"}
+            reason: {type: string}
+            time: {$ref: "#/components/schemas/Time"}
+            message: {type: integer, description: "Its index among the messages, if it came"}
+        roles: {$ref: "#/components/schemas/Strings"}
+        messages: {type: array, items: {$ref: "#/components/schemas/Record"}}
+    Record:
+      type: object
+      required: [instance, from, to, operation, action, time]
+      properties:
+        id: {type: string}
+        instance: {type: string}
+        from: {type: string}
+        to: {type: string}
+        operation: {type: string}
+        action: {enum: [request, respond]}
+        exchange: {type: string}
+        time: {$ref: "#/components/schemas/Time"}
+        sensor: {type: string, description: The clock that gave the time}
+        data: {type: object}
+        violation: {type: string, description: "In an instance: what is wrong with it"}
+        late: {type: boolean, description: "In an instance: it came after its time had been checked"}
     Finding:
       type: object
       required: [level, code, message]

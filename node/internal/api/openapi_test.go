@@ -49,7 +49,7 @@ func TestTheSchemasHaveTheFieldsOfTheirTypes(t *testing.T) {
 		"Status": node.Status{}, "Cause": node.Failure{}, "Kept": node.Kept{}, "Waiting": node.Waiting{}, "Event": node.Event{},
 		"Task": node.Task{}, "Field": node.Field{}, "Peer": node.Peer{}, "Tie": node.Tie{}, "Finding": node.Finding{},
 		"Dependant": localapi.Dependant{}, "Change": localapi.Change{}, "Error": localapi.Error{}, "Problem": localapi.Problem{},
-		"Submission": localapi.Submission{},
+		"Submission": localapi.Submission{}, "Transaction": node.Transaction{}, "Participant": node.Participant{},
 	} {
 		var fields, always []string
 		for _, field := range reflect.VisibleFields(reflect.TypeOf(value)) {
@@ -157,6 +157,8 @@ func TestEveryOperationAnswersAsDescribed(t *testing.T) {
 	do("GET /v1/console/queues", "")
 	do("POST /v1/console/preview", `{"definition": `+waits+`}`)
 	do("POST /v1/console/qr", code)
+
+	callTransactionRoutes(t, s.contract)
 
 	assert.Empty(t, s.contract.Unproven(), "call these here")
 }

@@ -85,6 +85,15 @@ func (s *Server) table() map[string]methods {
 		"/v1/self/resume":            {post: plain(s.peer.Resume)},
 		"/v1/self/network-changed":   {post: plain(s.networkChanged)},
 
+		"/v1/transactions":              {get: s.transactions},
+		"/v1/transactions/{id}":         {get: s.transaction},
+		"/v1/transactions/{id}/resolve": {post: taking(s, s.resolveTransaction)},
+
+		"/v1/choreographies":                       {get: s.choreographies},
+		"/v1/choreographies/{name}/records":        {get: s.records},
+		"/v1/choreographies/{name}/instances":      {get: s.instances},
+		"/v1/choreographies/{name}/instances/{id}": {get: s.instance},
+
 		ticketsPath:                          {post: s.issueTicket},
 		sessionPath:                          {post: s.signIn, remove: s.signOut},
 		"/v1/console/processes/{id}":         {get: s.course},

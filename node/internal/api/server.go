@@ -67,6 +67,9 @@ type Peer interface {
 	TaskPage(ctx context.Context, q core.Query) (localapi.Page[core.Task], error)
 	Answer(ctx context.Context, task string, values map[string]any) error
 	GiveUp(ctx context.Context, task string) error
+	TransactionPage(ctx context.Context, q core.Query) (localapi.Page[core.Transaction], error)
+	Transaction(ctx context.Context, id string) (core.Transaction, error)
+	ResolveTransaction(ctx context.Context, id string, how core.Resolution) error
 	Login(ctx context.Context, user string) error
 	Logout(ctx context.Context, user string) error
 	SetContext(ctx context.Context, changes map[string]any) error

@@ -1,0 +1,210 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/subtle"
+	_ "embed"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+	"golang.org/x/net/netutil"
+
+	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/recovery/coordinator"
+)
+
+//go:embed partners.yaml
+var partnersDescription []byte
+
+const (
+	// maxPartnerBody holds a choice of every participant.
+	maxPartnerBody = 1 << 20
+	// maxConnections lets every participant of a transaction wait at once.
+	maxConnections = 2 * coordinator.MaxParticipants
+	maxPartnerWait = time.Minute
+	contextsPath   = "/v1/contexts"
+)
+
+// A Coordinator is all that partners can reach of a peer.
+type Coordinator interface {
+	// Write returns once what write has done is durable. Admit is Write for what adds to the store.
+	Write(ctx context.Context, write func(*core.Core) error) error
+	Admit(ctx context.Context, write func(*core.Core) error) error
+	Inspect(ctx context.Context, read func(*core.Core) error) error
+	// Watch tells of changes to a transaction.
+	Watch(transaction string) (changed <-chan struct{}, stop func())
+	CheckCallback(url string) error
+}
+
+// PartnersConfig describes the listener for partners.
+type PartnersConfig struct {
+	Listen, URL, Token string
+	Log                hclog.Logger
+}
+
+// Partners is the coordinator's listener. It shares no route with a [Server].
+type Partners struct {
+	peer   Coordinator
+	config PartnersConfig
+	http   *http.Server
+}
+
+// ServePartners starts the listener.
+func ServePartners(peer Coordinator, config PartnersConfig) (*Partners, error) {
+	listener, err := net.Listen("tcp", config.Listen)
+	if err != nil {
+		return nil, fmt.Errorf("start the coordinator: %w", err)
+	}
+	config.URL = strings.TrimSuffix(cmp.Or(config.URL, "http://"+listener.Addr().String()), "/")
+	p := &Partners{peer: peer, config: config}
+	routes := newMux(p.table())
+	p.http = &http.Server{
+		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("X-Content-Type-Options", "nosniff")
+			w.Header().Set("Cache-Control", "no-store")
+			if r.Header.Get("Origin") != "" {
+				// Or any page could fill a coordinator on loopback that has no token.
+				fail(w, refuse(localapi.Forbidden, "requests from browsers are refused"))
+				return
+			}
+			routes.ServeHTTP(w, r)
+		}),
+		ReadHeaderTimeout: readWait, WriteTimeout: maxPartnerWait + writeWait, IdleTimeout: idleWait, MaxHeaderBytes: maxHeaderBytes,
+		ErrorLog: config.Log.StandardLogger(&hclog.StandardLoggerOptions{ForceLevel: hclog.Warn}),
+	}
+	go func() {
+		if err := p.http.Serve(netutil.LimitListener(listener, maxConnections)); !errors.Is(err, http.ErrServerClosed) {
+			config.Log.Error("the coordinator has stopped", "cause", err)
+		}
+	}()
+	config.Log.Info("the coordinator is listening", "url", config.URL)
+	return p, nil
+}
+
+// URL returns where partners reach the listener.
+func (p *Partners) URL() string { return p.config.URL }
+
+// Link makes a URL of a context as the core spells it.
+func (p *Partners) Link(context string) string { return p.config.URL + contextsPath + "/" + context }
+
+// Close cuts every connection. Partners repeat what was not answered.
+func (p *Partners) Close() { _ = p.http.Close() }
+
+// table holds every route, by path. A test holds it against partners.yaml.
+func (p *Partners) table() map[string]methods {
+	const get, post = http.MethodGet, http.MethodPost
+	return map[string]methods{
+		"/v1/openapi.yaml": {get: func(http.ResponseWriter, *http.Request) (any, error) {
+			return document{"application/yaml", partnersDescription}, nil
+		}},
+		contextsPath:                                    {post: p.activate},
+		contextsPath + "/{context}":                     {get: p.describe},
+		contextsPath + "/{context}/participants":        {post: p.register},
+		contextsPath + "/{context}/participants/{name}": {get: p.standing, post: p.report},
+	}
+}
+
+func keyOf(r *http.Request) string {
+	return strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer ")
+}
+
+func decodePartner(w http.ResponseWriter, r *http.Request, into any) error {
+	return decodeUpTo(w, r, into, maxPartnerBody, "")
+}
+
+// through runs ask on the peer's core, and returns its result.
+func through[T any](ctx context.Context, run func(context.Context, func(*core.Core) error) error, ask func(*core.Core) (T, error)) (none T, _ error) {
+	var result T
+	if err := run(ctx, func(c *core.Core) (err error) { result, err = ask(c); return err }); err != nil {
+		return none, err
+	}
+	return result, nil
+}
+
+func (p *Partners) linked(s coordinator.Standing, err error) (any, error) {
+	s.Context = p.Link(s.Context)
+	return s, err
+}
+
+func (p *Partners) activate(w http.ResponseWriter, r *http.Request) (any, error) {
+	if p.config.Token != "" && subtle.ConstantTimeCompare([]byte(keyOf(r)), []byte(p.config.Token)) != 1 {
+		return nil, refuse(localapi.Unauthorized, "send the coordinator's token as \"Authorization: Bearer TOKEN\"")
+	}
+	var body coordinator.Activation
+	if err := decodePartner(w, r, &body); err != nil {
+		return nil, err
+	}
+	secret := []byte(rand.Text())
+	created, err := through(r.Context(), p.peer.Admit, func(c *core.Core) (coordinator.Context, error) { return c.Activate(body, secret) })
+	created.Context = p.Link(created.Context)
+	return created, err
+}
+
+func (p *Partners) describe(_ http.ResponseWriter, r *http.Request) (any, error) {
+	context := r.PathValue("context")
+	found, err := through(r.Context(), p.peer.Inspect, func(c *core.Core) (coordinator.Context, error) { return c.Describe(context) })
+	found.Context = p.Link(found.Context)
+	return found, err
+}
+
+func (p *Partners) register(w http.ResponseWriter, r *http.Request) (any, error) {
+	var body coordinator.Registration
+	if err := decodePartner(w, r, &body); err != nil {
+		return nil, err
+	}
+	context := r.PathValue("context")
+	return p.linked(through(r.Context(), p.peer.Admit, func(c *core.Core) (none coordinator.Standing, _ error) {
+		// Only who holds a context learns which hosts are allowed.
+		if _, err := c.Describe(context); err != nil {
+			return none, err
+		}
+		if err := p.peer.CheckCallback(body.Callback); err != nil && body.Callback != "" {
+			return none, refuse(localapi.Forbidden, "%v", err)
+		}
+		return c.Register(context, body)
+	}))
+}
+
+func (p *Partners) report(w http.ResponseWriter, r *http.Request) (any, error) {
+	var body coordinator.Report
+	if err := decodePartner(w, r, &body); err != nil {
+		return nil, err
+	}
+	context, name, key := r.PathValue("context"), r.PathValue("name"), keyOf(r)
+	return p.linked(through(r.Context(), p.peer.Write, func(c *core.Core) (coordinator.Standing, error) {
+		return c.Report(context, name, key, body)
+	}))
+}
+
+// standing waits, if it is told to, until there is a question or an outcome.
+func (p *Partners) standing(_ http.ResponseWriter, r *http.Request) (any, error) {
+	wait, err := waitOf(r)
+	if err != nil {
+		return nil, err
+	}
+	context, name, key := r.PathValue("context"), r.PathValue("name"), keyOf(r)
+	transaction, _, _ := strings.Cut(context, ".")
+	changed, stop := p.peer.Watch(transaction)
+	defer stop()
+	for over := time.After(min(wait, maxPartnerWait)); ; {
+		s, err := through(r.Context(), p.peer.Inspect, func(c *core.Core) (coordinator.Standing, error) { return c.Standing(context, name, key) })
+		if err != nil || s.Message != "" || s.Outcome != "" {
+			return p.linked(s, err)
+		}
+		select {
+		case <-changed:
+		case <-over:
+			return p.linked(s, nil)
+		case <-r.Context().Done():
+			return nil, r.Context().Err()
+		}
+	}
+}

@@ -1,0 +1,43 @@
+package node
+
+import (
+	"context"
+
+	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node/core"
+)
+
+type (
+	// A Transaction is one that this peer coordinates for outside services.
+	Transaction = core.Transaction
+	// A Participant is one registration in a [Transaction].
+	Participant = core.Participant
+)
+
+// Transactions is [Node.List] for the transactions of outside services, without
+// their participants.
+func (n *Node) Transactions(ctx context.Context, after string, limit int) ([]Transaction, error) {
+	return collect(ctx, served{n}.TransactionPage, core.Query{After: after, Limit: limit}, limit)
+}
+
+// Transaction returns one with its participants.
+func (n *Node) Transaction(ctx context.Context, id string) (Transaction, error) {
+	return query(ctx, n, func(c *core.Core) (Transaction, error) { return c.Transaction(id) })
+}
+
+// ResolveTransaction ends a fault. [Retry] asks the failed participants again, and
+// [Skip] goes on without them. [Abandon] ends a decided transaction, faulted or
+// not, without the answers that it lacks.
+func (n *Node) ResolveTransaction(ctx context.Context, id string, how Resolution) error {
+	return n.tell(ctx, func(c *core.Core) error { return c.ResolveTransaction(id, how) })
+}
+
+func (n served) TransactionPage(ctx context.Context, q core.Query) (localapi.Page[Transaction], error) {
+	if q.Limit < 1 || q.Limit > maxPage {
+		return localapi.Page[Transaction]{}, errLimit
+	}
+	return query(ctx, n.Node, func(c *core.Core) (page localapi.Page[Transaction], _ error) {
+		page.Items, page.Next = c.Transactions(q)
+		return page, nil
+	})
+}
