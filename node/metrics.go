@@ -22,6 +22,7 @@ var resultLabels = [...]string{core.Unknown: "unknown", core.Done: "done", core.
 // metrics are one node's own, so that a program may hold many nodes.
 type metrics struct {
 	submitted, completed, compensated, faults, failedCommits prometheus.Counter
+	checked, violations, unrecorded                          prometheus.Counter
 
 	ended               *prometheus.CounterVec
 	calls               *prometheus.HistogramVec
@@ -39,6 +40,9 @@ func newMetrics() *metrics {
 		submitted:     counter("sojourn_processes_submitted_total", "Processes that were started at this peer."),
 		faults:        counter("sojourn_faults_total", "Times that a branch at this peer has come to wait for a person to resolve it."),
 		failedCommits: counter("sojourn_commit_failures_total", "Batches that the store could not write."),
+		checked:       counter("sojourn_choreography_messages_total", "Messages that this peer's monitors have checked."),
+		violations:    counter("sojourn_choreography_violations_total", "Violations that this peer's monitors have found."),
+		unrecorded:    counter("sojourn_choreography_lost_total", "Messages that may have passed a sensor, and of which this peer's monitors have no record."),
 		ended: prometheus.NewCounterVec(prometheus.CounterOpts{
 			Name: "sojourn_processes_ended_total", Help: "Ends of processes that were started at this peer.",
 		}, []string{"outcome"}),
@@ -65,6 +69,9 @@ func (m *metrics) committed(tally core.Tally, events int, took time.Duration) {
 	m.completed.Add(float64(tally.Completed))
 	m.compensated.Add(float64(tally.Compensated))
 	m.faults.Add(float64(tally.Faults))
+	m.checked.Add(float64(tally.Checked))
+	m.violations.Add(float64(tally.Violations))
+	m.unrecorded.Add(float64(tally.Lost))
 }
 
 func (m *metrics) called(call core.Call, outcome core.Outcome, took time.Duration) {
@@ -105,6 +112,12 @@ func (n served) Metrics(ctx context.Context) ([]byte, error) {
 	gauge("sojourn_agents", "Branches that this peer holds, running or waiting.").WithLabelValues().Set(float64(agents))
 	gauge("sojourn_service_calls_open", "Calls that have yet to return.").WithLabelValues().Set(float64(openCalls))
 	gauge("sojourn_store_bytes", "Bytes of the store that are in use.").WithLabelValues().Set(float64(n.db.Size()))
+	if len(n.monitors) > 0 {
+		registry.MustRegister(m.checked, m.violations, m.unrecorded)
+	}
+	if n.spool != nil {
+		gauge("sojourn_sensor_spool_reports", "Reports of this peer's sensors that are not durable yet.").WithLabelValues().Set(float64(n.spool.Len()))
+	}
 	reach := gauge("sojourn_peer_in_reach", "Whether a member is in reach.", "peer", "id")
 	outbox := gauge("sojourn_peer_outbox_messages", "Messages that a member has yet to acknowledge.", "peer", "id")
 	for _, member := range contacts {

@@ -31,6 +31,8 @@ type letter struct {
 	Pinned *pinned  `cbor:"22,keyasint,omitempty"`
 	Revoke string   `cbor:"23,keyasint,omitempty"` // a process that it depends on, and that is being undone
 
+	Bulletin *bulletin `cbor:"40,keyasint,omitempty"` // it alone is about no process
+
 	// Timeless says that its sender may not know the process, and so not its epoch.
 	Timeless bool `cbor:"17,keyasint,omitempty"`
 	// Origin comes with a hand-over and with the first checkpoint. Its
@@ -135,6 +137,9 @@ type end struct {
 
 // deliver acts on a letter, which is then forgotten.
 func (c *Core) deliver(from agent.Peer, l *letter) {
+	if l.Bulletin != nil {
+		c.takeBulletin(from, l.Bulletin)
+	}
 	if !validID(l.Process) {
 		return // a hand-over that has been overtaken leaves an empty letter
 	}

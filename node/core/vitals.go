@@ -6,6 +6,7 @@ import "slices"
 type Tally struct {
 	Submitted, Completed, Compensated int // of those whose home is here
 	Faults                            int // of branches that are here
+	Checked, Violations, Lost         int // by the monitors here
 }
 
 // Agents returns the number of agents that are here, parked or not.

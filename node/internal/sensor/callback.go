@@ -6,10 +6,7 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
-	"errors"
-	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/http/httputil"
 	"net/url"
@@ -18,6 +15,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/node/core/monitor"
+	"github.com/sojourn-engine/sojourn/node/internal/callback"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -26,32 +24,17 @@ const replyPath = "/.sojourn/reply/"
 
 // A Callback says how to follow replies that come later.
 type Callback struct {
-	Header string   // in which a caller names its address
-	Allow  []string // HOST, or HOST:PORT
-	URL    string   // where the service reaches the sensor; default: where it listens
-	Key    []byte   // signs tokens, and outlasts a restart
-}
-
-// CheckHost returns why an entry of [Callback.Allow] is none, or nil.
-func CheckHost(entry string) error {
-	if u, err := url.Parse("//" + entry); err != nil || u.Host != entry || u.Hostname() == "" || strings.Contains(entry, "*") {
-		return fmt.Errorf("%q must be a host, or a host and a port, such as buyer.example:8443", entry)
-	}
-	return nil
+	Header string // in which a caller names its address
+	Allow  callback.Hosts
+	URL    string // where the service reaches the sensor; default: where it listens
+	Key    []byte // signs tokens, and outlasts a restart
 }
 
 func (c *Callback) target(address string) (*url.URL, error) {
-	u, err := url.Parse(address)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" {
-		return nil, errors.New("it is no http or https URL")
+	if err := c.Allow.Check(address); err != nil {
+		return nil, err
 	}
-	host, port := u.Hostname(), cmp.Or(u.Port(), map[string]string{"http": "80", "https": "443"}[u.Scheme])
-	if !slices.ContainsFunc(c.Allow, func(entry string) bool {
-		return strings.EqualFold(entry, net.JoinHostPort(host, port)) || strings.EqualFold(strings.Trim(entry, "[]"), host)
-	}) {
-		return nil, fmt.Errorf("allow does not name %s", u.Host)
-	}
-	return u, nil
+	return url.Parse(address)
 }
 
 // A token holds all that following a reply takes. So the sensor keeps nothing

@@ -23,7 +23,6 @@ type Spool struct {
 	bytes   int
 	last    int64            // stamp
 	dropped map[audience]int // since there last was room
-	lost    int
 }
 
 type audience struct{ peer, choreography, sensor string }
@@ -50,7 +49,6 @@ func (s *Spool) open(r monitor.Addressed) (stamp int64) {
 	defer s.mu.Unlock()
 	if s.bytes >= s.limit {
 		s.dropped[audience{r.Peer, r.Choreography, r.Sensor}]++
-		s.lost++
 		return 0
 	}
 	r.Time = s.stamp()
@@ -68,9 +66,6 @@ func (s *Spool) settle(r monitor.Addressed) {
 	defer s.mu.Unlock()
 	if r.Stage == monitor.Delivered && s.bytes >= s.limit {
 		r.Stage, r.Data = monitor.Lost, nil
-	}
-	if r.Stage == monitor.Lost {
-		s.lost++
 	}
 	s.add(r)
 }
@@ -113,9 +108,9 @@ func (s *Spool) Drop(n int) {
 	}
 }
 
-// Counts returns the reports that wait, and the messages lost since the start.
-func (s *Spool) Counts() (waiting, lost int) {
+// Len returns the number of reports that wait.
+func (s *Spool) Len() int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return len(s.reports), s.lost
+	return len(s.reports)
 }

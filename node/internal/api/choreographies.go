@@ -1,0 +1,80 @@
+package api
+
+import (
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/node/core/monitor"
+)
+
+// maxInstances bounds a page, which holds up all other work while it is read.
+const maxInstances = 1000
+
+func (s *Server) choreographies(_ http.ResponseWriter, r *http.Request) (any, error) {
+	var list []monitor.Overview
+	err := s.peer.Inspect(r.Context(), func(c *core.Core) error {
+		list = c.Choreographies()
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return list, nil
+}
+
+// fromMonitor reads from the monitor that the path names.
+func fromMonitor[T any](s *Server, r *http.Request, read func(*monitor.Monitor) T) (none T, _ error) {
+	var result T
+	err := s.peer.Inspect(r.Context(), func(c *core.Core) error {
+		m, err := c.Monitor(r.PathValue("name"))
+		if err == nil {
+			result = read(m)
+		}
+		return err
+	})
+	if err != nil {
+		return none, err
+	}
+	return result, nil
+}
+
+func (s *Server) instances(_ http.ResponseWriter, r *http.Request) (any, error) {
+	q, err := queryOf(r.URL.Query())
+	state := r.URL.Query().Get("state")
+	switch {
+	case err != nil:
+		return nil, err
+	case q.Limit < 1 || q.Limit > maxInstances:
+		return nil, refuse(localapi.Invalid, "the limit of a list must be 1 to %d", maxInstances)
+	case state != "" && !slices.Contains(monitor.States, state):
+		return nil, refuse(localapi.Invalid, "a state is one of %q, not %.40q", monitor.States, state)
+	}
+	return fromMonitor(s, r, func(m *monitor.Monitor) (page localapi.Page[monitor.Summary]) {
+		page.Items, page.Next = m.Instances(q.After, state, q.Limit)
+		return page
+	})
+}
+
+func (s *Server) instance(_ http.ResponseWriter, r *http.Request) (any, error) {
+	var at time.Time
+	if query := r.URL.Query(); query.Has("at") && at.UnmarshalText([]byte(query.Get("at"))) != nil {
+		return nil, refuse(localapi.Invalid, "at must be a time such as 2026-12-20T10:00:00Z")
+	}
+	history, err := fromMonitor(s, r, func(m *monitor.Monitor) *monitor.History { return m.History(r.PathValue("id"), at) })
+	if err == nil && history == nil {
+		err = refuse(localapi.NotFound, "the monitor has checked no message of the instance %.40q", r.PathValue("id"))
+	}
+	return history, err
+}
+
+// records answers with a page of the log that "sojourn verify" reads.
+func (s *Server) records(_ http.ResponseWriter, r *http.Request) (any, error) {
+	query := r.URL.Query()
+	return fromMonitor(s, r, func(m *monitor.Monitor) (page localapi.Page[monitor.Record]) {
+		page.Items, page.Next = m.Records(query.Get("instance"), query.Get("after"))
+		return page
+	})
+}
