@@ -6,13 +6,19 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/process"
 )
 
 // served is a node as its HTTP API sees it, with methods that are no part of the Go API.
 type served struct{ *Node }
 
-func (n served) SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (string, error) {
-	return n.Submit(context.WithValue(ctx, traceKey{}, trace), definition, input, key)
+func (n served) SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (string, process.Problems, error) {
+	graph, err := n.compile(definition)
+	if err != nil {
+		return "", nil, err
+	}
+	id, err := n.submit(ctx, graph, input, key, trace)
+	return id, graph.Warnings, err
 }
 
 func (n served) Follow(ctx context.Context) iter.Seq[localapi.Change] {

@@ -15,19 +15,38 @@ import (
 //
 // A key makes it safe to submit again: the same key gives the same process for
 // as long as that is retained. An empty key is no key. For tracing, see [WithTrace].
+//
+// The peer logs a definition's warnings, such as what the import of BPMN or XPDL
+// leaves out, when it first reads it. [dpdl.Load] returns them.
 func (n *Node) Submit(ctx context.Context, definition []byte, input map[string]any, key string) (string, error) {
-	limits := n.config.Limits.Limits
-	graph, err := n.compiled.load(definition, limits)
+	graph, err := n.compile(definition)
 	if err != nil {
-		return "", refusal{ErrInvalid, err}
+		return "", err
 	}
-	if input, err = toValues(input, limits); err != nil {
+	return n.submit(ctx, graph, input, key, traceOf(ctx))
+}
+
+func (n *Node) compile(definition []byte) (*process.Graph, error) {
+	graph, first, err := n.compiled.load(definition, n.config.Limits.Limits)
+	if err != nil {
+		return nil, refusal{ErrInvalid, err}
+	}
+	if first {
+		for _, w := range graph.Warnings {
+			n.config.Log.Warn("a definition has a warning", "definition", graph.Definition.Name, "line", w.Line, "column", w.Col, "warning", w.Message)
+		}
+	}
+	return graph, nil
+}
+
+func (n *Node) submit(ctx context.Context, graph *process.Graph, input map[string]any, key string, trace *core.Trace) (string, error) {
+	input, err := toValues(input, n.config.Limits.Limits)
+	if err != nil {
 		return "", err
 	}
 	// The input is stored with the agent, and again as the process's outcome.
 	size := len(graph.Encoded) + 2*process.Size(input) + processOverhead
 	var id string
-	trace := traceOf(ctx)
 	err = n.tell(ctx, func(c *core.Core) (err error) {
 		if err = n.driver.reserve(size); err == nil {
 			id, err = c.Submit(graph, input, key, trace)
@@ -57,23 +76,27 @@ type definitions struct {
 	bytes  int
 }
 
-func (d *definitions) load(text []byte, limits process.Limits) (*process.Graph, error) {
+// load reports first to one caller, even of several that bring a new text at once.
+func (d *definitions) load(text []byte, limits process.Limits) (_ *process.Graph, first bool, _ error) {
 	hash := sha256.Sum256(text)
 	d.mu.Lock()
 	graph := d.graphs[hash]
 	d.mu.Unlock()
 	if graph != nil {
-		return graph, nil
+		return graph, false, nil
 	}
 	graph, err := dpdl.Load(text, limits)
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	if known := d.graphs[hash]; known != nil {
+		return known, false, nil
+	}
 	if d.graphs == nil || len(d.graphs) >= maxDefinitions || d.bytes+len(text) > maxDefinitionBytes {
 		d.graphs, d.bytes = map[[sha256.Size]byte]*process.Graph{}, 0
 	}
 	d.graphs[hash], d.bytes = graph, d.bytes+len(text)
-	return graph, nil
+	return graph, true, nil
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/generate"
@@ -38,6 +39,15 @@ func Load(path string) (*Scenario, error) {
 		return nil, err
 	}
 	return &Scenario{file: file}, nil
+}
+
+// Warnings returns those of the definitions in a scenario file, such as what the
+// import of BPMN or XPDL leaves out. Each starts with FILE:LINE:COL.
+func (s *Scenario) Warnings() []string {
+	if s.file == nil {
+		return nil
+	}
+	return slices.Clone(s.file.Warnings)
 }
 
 // readFile stops one byte past the limit, which is enough for a parser to refuse it.

@@ -140,9 +140,14 @@ func loadScenario(cmd *cobra.Command, args []string) (_ *simulation.Scenario, so
 		return simulation.Around(graph), source, nil
 	}
 	scenario, err := simulation.Load(args[0])
-	var unreadable *os.PathError
-	if err == nil || errors.As(err, &unreadable) {
-		return scenario, shellPath(args[0]), err
+	if err == nil {
+		for _, line := range scenario.Warnings() {
+			printLine(cmd.ErrOrStderr(), "%s", line)
+		}
+		return scenario, shellPath(args[0]), nil
+	}
+	if unreadable := (*os.PathError)(nil); errors.As(err, &unreadable) {
+		return nil, "", err
 	}
 	for line := range strings.SplitSeq(err.Error(), "\n") {
 		printLine(cmd.ErrOrStderr(), "%s", line)

@@ -73,9 +73,10 @@ type (
 	Console struct {
 		URL string `json:"url"`
 	}
-	// Submitted names a new process.
+	// Submitted names a new process, and has the warnings of its definition.
 	Submitted struct {
-		ID string `json:"id"`
+		ID       string    `json:"id"`
+		Warnings []Problem `json:"warnings,omitempty"`
 	}
 	// A Page is part of a list. Next, if there may be more, is the next "after".
 	Page[T any] struct {

@@ -28,3 +28,5 @@ func Codes() (codes []string) {
 	}
 	return codes
 }
+
+type Awaited = awaited

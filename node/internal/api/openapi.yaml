@@ -85,7 +85,7 @@ paths:
         "200":
           description: Its id, once it is on disk. With wait its status, unless the peer stops meanwhile
           headers: {Location: {required: true, schema: {type: string}}}
-          content: {application/json: {schema: {anyOf: [{$ref: "#/components/schemas/Status"}, {$ref: "#/components/schemas/Identified"}]}}}
+          content: {application/json: {schema: {anyOf: [{$ref: "#/components/schemas/Status"}, {$ref: "#/components/schemas/Submitted"}]}}}
         default: {$ref: "#/components/responses/Failure"}
   /v1/processes/{id}:
     parameters: [{$ref: "#/components/parameters/id"}]
@@ -384,6 +384,11 @@ components:
     Duration: {type: string, examples: [500ms, 30s, 7d]}
     State: {enum: [running, undoing, faulted, completed, compensated]}
     Identified: {type: object, required: [id], properties: {id: {type: string}}}
+    Submitted: {type: object, required: [id], properties: {id: {type: string}, warnings: {$ref: "#/components/schemas/Warnings"}}}
+    Warnings:
+      description: Those of the definition, such as what the import of BPMN or XPDL leaves out. Only in the answer to a submission
+      type: array
+      items: {$ref: "#/components/schemas/Problem"}
     Invitation: {type: object, required: [code], properties: {code: {type: string}}}
     User: {type: object, required: [user], properties: {user: {type: string}}}
     Submission:
@@ -409,6 +414,7 @@ components:
         kept: {type: array, items: {$ref: "#/components/schemas/Kept"}}
         waiting: {type: array, items: {$ref: "#/components/schemas/Waiting"}}
         trail: {type: array, items: {$ref: "#/components/schemas/Event"}}
+        warnings: {$ref: "#/components/schemas/Warnings"}
         signals: {$ref: "#/components/schemas/Strings"}
     Cause:
       description: Why a process is being undone, or else why it has faulted

@@ -46,7 +46,7 @@ func TestTheRoutesAreThoseDescribed(t *testing.T) {
 func TestTheSchemasHaveTheFieldsOfTheirTypes(t *testing.T) {
 	contract := newContract(t)
 	for schema, value := range map[string]any{
-		"Status": node.Status{}, "Cause": node.Failure{}, "Kept": node.Kept{}, "Waiting": node.Waiting{}, "Event": node.Event{},
+		"Status": api.Awaited{}, "Cause": node.Failure{}, "Kept": node.Kept{}, "Waiting": node.Waiting{}, "Event": node.Event{},
 		"Task": node.Task{}, "Field": node.Field{}, "Peer": node.Peer{}, "Tie": node.Tie{}, "Finding": node.Finding{},
 		"Dependant": localapi.Dependant{}, "Change": localapi.Change{}, "Error": localapi.Error{}, "Problem": localapi.Problem{},
 		"Submission": localapi.Submission{}, "Transaction": node.Transaction{}, "Participant": node.Participant{},

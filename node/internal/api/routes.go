@@ -134,12 +134,18 @@ const (
 	minLoad = 64 << 10
 )
 
+// awaited answers a submission that has waited.
+type awaited struct {
+	core.Status
+	Warnings []localapi.Problem `json:"warnings,omitempty"`
+}
+
 func (s *Server) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 	wait, err := waitOf(r)
 	if err != nil {
 		return nil, err
 	}
-	id, err := s.start(w, r)
+	id, warnings, err := s.start(w, r)
 	if err != nil {
 		return nil, err
 	}
@@ -147,32 +153,32 @@ func (s *Server) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 	if wait > 0 {
 		// The process exists, so the client must learn its id whatever happens now.
 		if status, err := s.await(r.Context(), id, wait); err == nil {
-			return status, nil
+			return awaited{status, placed(warnings)}, nil
 		}
 	}
-	return localapi.Submitted{ID: id}, nil
+	return localapi.Submitted{ID: id, Warnings: placed(warnings)}, nil
 }
 
-func (s *Server) start(w http.ResponseWriter, r *http.Request) (string, error) {
+func (s *Server) start(w http.ResponseWriter, r *http.Request) (id string, warnings process.Problems, _ error) {
 	load := min(max(r.ContentLength, minLoad), s.maxBody())
 	if r.ContentLength < 0 {
 		load = s.maxBody()
 	}
 	defer s.load.Add(-load)
 	if total := s.load.Add(load); total > maxLoad && total > load {
-		return "", refuse(localapi.Busy, "busy: too many submissions are under way")
+		return "", nil, refuse(localapi.Busy, "busy: too many submissions are under way")
 	}
 	var body localapi.Submission
 	if err := s.decode(w, r, &body); err != nil {
-		return "", err
+		return "", nil, err
 	}
 	definition := body.DefinitionBase64
 	if (body.Definition == "") == (len(definition) == 0) {
-		return "", refuse(localapi.Invalid, "a submission needs exactly one of definition and definitionBase64")
+		return "", nil, refuse(localapi.Invalid, "a submission needs exactly one of definition and definitionBase64")
 	}
 	input, err := s.values("input", body.Input)
 	if err != nil {
-		return "", err
+		return "", nil, err
 	}
 	return s.peer.SubmitTraced(r.Context(), append(definition, body.Definition...), input, body.Key, traceOf(r.Header))
 }

@@ -54,7 +54,7 @@ type Member struct {
 
 // A Peer is what the API serves. Package node documents the methods.
 type Peer interface {
-	SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (string, error)
+	SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (id string, warnings process.Problems, err error)
 	Status(ctx context.Context, id string) (core.Status, error)
 	Wait(ctx context.Context, id string) (core.Status, error)
 	ProcessPage(ctx context.Context, q core.Query) (localapi.Page[core.Status], error)

@@ -21,18 +21,33 @@ func (r *reader) graph(n *document.Node) *process.Graph {
 		}
 		g, err := dpdl.LoadProcess(data, r.String(n.Get("process")), r.Setup.Limits)
 		r.elsewhere = append(r.elsewhere, inFile(path, err))
+		r.warn(path, g, func(at process.Pos) process.Pos { return at })
 		return g
 	case inline.Is(document.Map) && file == nil:
 		var text excerpt
 		text.add(inline)
 		g, err := dpdl.LoadProcess([]byte(text.String()), r.String(n.Get("process")), r.Setup.Limits)
 		for _, p := range problemsOf(err) {
-			r.Errorf(text.origins[min(max(p.Line, 1), len(text.origins))-1], "%s", p.Message)
+			r.Errorf(text.origin(p.Pos), "%s", p.Message)
 		}
+		r.warn(r.path, g, text.origin)
 		return g
 	}
 	r.Errorf(n.Pos, `a process needs either a "file" with a path, or a "definition" with a map`)
 	return nil
+}
+
+// warn keeps the warnings of a definition, once however often its file is named.
+func (r *reader) warn(path string, g *process.Graph, place func(process.Pos) process.Pos) {
+	if g == nil {
+		return
+	}
+	for _, w := range g.Warnings {
+		w.Pos, w.Message = place(w.Pos), "warning: "+w.Message
+		if line := inFile(path, process.Problems{w}).Error(); !r.warned[line] {
+			r.warned[line], r.Warnings = true, append(r.Warnings, line)
+		}
+	}
 }
 
 // An excerpt is a part of a document spelt as a document of its own. Each key
@@ -40,6 +55,10 @@ func (r *reader) graph(n *document.Node) *process.Graph {
 type excerpt struct {
 	strings.Builder
 	origins []process.Pos
+}
+
+func (e *excerpt) origin(at process.Pos) process.Pos {
+	return e.origins[min(max(at.Line, 1), len(e.origins))-1]
 }
 
 func (e *excerpt) line(from process.Pos, text string) {

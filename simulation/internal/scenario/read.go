@@ -27,12 +27,14 @@ type Opener func(name string) (path string, data []byte, err error)
 type reader struct {
 	document.Reader
 	*Scenario
+	path string
 	open Opener
 	// names holds the peers, services and steps so far. Fields are read in the
 	// order of their struct, which declares before it refers.
 	names     map[string][]string
 	copies    map[string][]string // the peers that each name with copies stands for
 	linked    map[[2]string]bool
+	warned    map[string]bool
 	elsewhere []error // mistakes in other files
 	partial   bool    // a definition is missing, so the steps are not all known
 }
@@ -47,7 +49,10 @@ func Read(path string, data []byte, open Opener) (*Scenario, error) {
 	if root.Get("dpdl") != nil {
 		return nil, inFile(path, errors.New(`this is a process; a scenario has "peers", and names it as a "file" under "processes"`))
 	}
-	r := &reader{Scenario: new(defaults()), open: open, names: map[string][]string{}, copies: map[string][]string{}, linked: map[[2]string]bool{}}
+	r := &reader{
+		Scenario: new(defaults()), path: path, open: open,
+		names: map[string][]string{}, copies: map[string][]string{}, linked: map[[2]string]bool{}, warned: map[string]bool{},
+	}
 	// The definitions are compiled within the limits.
 	r.read(root.Get("limits"), reflect.ValueOf(&r.Setup.Limits).Elem(), nil)
 	r.object(root, reflect.ValueOf(r.Scenario).Elem())

@@ -1,0 +1,35 @@
+package api_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/hashicorp/go-hclog"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node"
+)
+
+func TestTheWarningsOfAModelAreAnsweredEachTimeAndLoggedOnce(t *testing.T) {
+	const model = `<definitions xmlns='http://www.omg.org/spec/BPMN/20100524/MODEL'><process id='p'><task id='a' retries='2'/></process></definitions>`
+	const warning = "task: the attribute retries is not read"
+	var log bytes.Buffer
+	var logging sync.Mutex
+	s := serveWith(t, node.Config{Listen: []string{}, Log: hclog.New(&hclog.LoggerOptions{Output: &log, Mutex: &logging})})
+	_, err := s.Submit(t.Context(), []byte(model), nil, "")
+	require.NoError(t, err)
+	for _, route := range []string{"POST /v1/processes", "POST /v1/processes?wait=1ms"} {
+		var submitted localapi.Submitted
+		require.NoError(t, json.Unmarshal([]byte(s.send(t, route, `{"definition": "`+model+`"}`).body), &submitted))
+		require.NotEmpty(t, submitted.ID)
+		require.Equal(t, []localapi.Problem{{Line: 1, Column: 1 + strings.Index(model, "retries"), Message: warning}}, submitted.Warnings, route)
+		require.NotContains(t, s.send(t, route, `{"definition": `+waits+`}`).body, "warnings")
+	}
+	logging.Lock()
+	defer logging.Unlock()
+	require.Equal(t, 1, strings.Count(log.String(), warning))
+}
