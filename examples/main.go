@@ -1,11 +1,12 @@
 // Command examples runs one example's peers and services until it is
 // interrupted, and prints what the services do.
 //
-//	go run ./examples trip|emergency|transactions|bank
+//	go run ./examples trip|emergency|transactions|bank|purchase|lookup
 package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -16,6 +17,8 @@ import (
 	"github.com/sojourn-engine/sojourn/examples/bank"
 	"github.com/sojourn-engine/sojourn/examples/emergency"
 	"github.com/sojourn-engine/sojourn/examples/kit"
+	"github.com/sojourn-engine/sojourn/examples/lookup"
+	"github.com/sojourn-engine/sojourn/examples/purchase"
 	"github.com/sojourn-engine/sojourn/examples/transactions"
 	"github.com/sojourn-engine/sojourn/examples/trip"
 )
@@ -25,9 +28,10 @@ func main() {
 	flag.Parse()
 	example, known := map[string]kit.Example{
 		"trip": trip.Example(), "emergency": emergency.Example(), "transactions": transactions.Example(), "bank": bank.Example(),
+		"purchase": purchase.Example(), "lookup": lookup.Example(),
 	}[flag.Arg(0)]
 	if !known || flag.NArg() != 1 {
-		fmt.Fprintln(os.Stderr, "usage: go run ./examples [-homes FOLDER] trip|emergency|transactions|bank")
+		fmt.Fprintln(os.Stderr, "usage: go run ./examples [-homes FOLDER] trip|emergency|transactions|bank|purchase|lookup")
 		os.Exit(2)
 	}
 	if err := run(example, *dir); err != nil {
@@ -45,6 +49,11 @@ func run(example kit.Example, dir string) error {
 	group, err := example.Start(ctx, dir, func(e kit.Entry) { fmt.Println(e) })
 	if err != nil {
 		return err
+	}
+	if group.Partners != nil {
+		if err := group.Partners.Play(ctx, os.Stdout); err != nil {
+			return errors.Join(err, group.Close())
+		}
 	}
 	fmt.Printf("Ready. In another terminal, run sojourn with --home %s\nCtrl-C stops the peers and removes their homes.\n", filepath.Join(dir, example.Home))
 	<-ctx.Done()

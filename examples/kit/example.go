@@ -14,6 +14,9 @@ type Example struct {
 	Home string
 	// Services are named PEER/SERVICE.
 	Services map[string]Service
+	// Partners, in an example of a choreography, stand in place of Services. Files
+	// then holds model.yaml.
+	Partners func(Addresses) Partners
 }
 
 // Peers returns the names of the example's peers.

@@ -10,16 +10,15 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/node"
 )
 
 const (
-	// writtenURL is where the peer files say that the services are. A group
+	// writtenAddress is where the peer files say that the services are. A group
 	// puts the free port that it has found in its place.
-	writtenURL = "http://127.0.0.1:9000"
+	writtenAddress = "127.0.0.1:9000"
 	// loopbackOnly is added to each peer file.
 	loopbackOnly = "listen: [/ip4/127.0.0.1/tcp/0]\nmdns: false\n"
 
@@ -34,6 +33,7 @@ const (
 type Group struct {
 	Home     *node.Node
 	Services *Server
+	Partners Partners
 
 	server *http.Server
 	homes  []string
@@ -49,9 +49,17 @@ func (e Example) Start(ctx context.Context, dir string, watch func(Entry)) (*Gro
 	}
 	g := &Group{Services: NewServer(e.Services, watch)}
 	g.server = &http.Server{Handler: g.Services, ReadHeaderTimeout: headerTimeout}
+	at := Addresses{writtenAddress: listener.Addr().String()}
+	if e.Partners != nil {
+		if at, err = e.Place(listener.Addr().String(), freeAddress); err != nil {
+			return nil, errors.Join(err, listener.Close())
+		}
+		g.Partners = e.Partners(at)
+		g.server.Handler = g.Partners
+	}
 	go func() { _ = g.server.Serve(listener) }() // until Close
 
-	if err = g.open(e, dir, "http://"+listener.Addr().String()); err == nil {
+	if err = g.open(e, dir, at); err == nil {
 		err = g.connect(ctx)
 	}
 	if err != nil {
@@ -60,7 +68,7 @@ func (e Example) Start(ctx context.Context, dir string, watch func(Entry)) (*Gro
 	return g, nil
 }
 
-func (g *Group) open(e Example, dir, url string) error {
+func (g *Group) open(e Example, dir string, at Addresses) error {
 	names, err := e.Peers()
 	if err != nil {
 		return err
@@ -70,7 +78,7 @@ func (g *Group) open(e Example, dir, url string) error {
 		if err != nil {
 			return err
 		}
-		peer, err := g.openPeer(filepath.Join(dir, name), strings.ReplaceAll(string(text), writtenURL, url)+loopbackOnly)
+		peer, err := g.openPeer(e, filepath.Join(dir, name), at.In(string(text))+loopbackOnly)
 		if err != nil {
 			return err
 		}
@@ -81,7 +89,7 @@ func (g *Group) open(e Example, dir, url string) error {
 	return nil
 }
 
-func (g *Group) openPeer(home, settings string) (*node.Node, error) {
+func (g *Group) openPeer(e Example, home, settings string) (*node.Node, error) {
 	// Close removes the folder, so it has to be a new one.
 	if err := os.Mkdir(home, 0o700); errors.Is(err, fs.ErrExist) {
 		return nil, fmt.Errorf("%s exists already; remove it, unless this example is still running", home)
@@ -90,6 +98,9 @@ func (g *Group) openPeer(home, settings string) (*node.Node, error) {
 	}
 	g.homes = append(g.homes, home)
 	if err := os.WriteFile(filepath.Join(home, "peer.yaml"), []byte(settings), 0o600); err != nil {
+		return nil, err
+	}
+	if err := e.CopyModel(home); err != nil {
 		return nil, err
 	}
 	config, err := node.LoadConfig(home)

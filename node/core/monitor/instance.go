@@ -117,7 +117,7 @@ func (r *Report) record() choreography.Record {
 	}
 	return choreography.Record{
 		ID: r.ID, Instance: r.Instance, From: r.From, To: r.To, Operation: r.Operation, Action: action, Exchange: r.Exchange,
-		Time: moment(r.Time), Sensor: r.Sensor,
+		Time: moment(r.Time), Sensor: r.Sensor, Unread: r.Unread,
 	}
 }
 
@@ -185,7 +185,9 @@ func (m *Monitor) advance(f *file) {
 	}
 }
 
-func (m *Monitor) messages(instance string) shelf { return m.shelf.under(keyMessage + instance + "\x00") }
+func (m *Monitor) messages(instance string) shelf {
+	return m.shelf.under(keyMessage + instance + "\x00")
+}
 
 func (m *Monitor) forget(f *file) {
 	messages := m.messages(f.id)

@@ -27,7 +27,8 @@ type Report struct {
 	Operation string `cbor:"9,keyasint,omitempty"`
 	Respond   bool   `cbor:"10,keyasint,omitempty"`
 	Exchange  string `cbor:"11,keyasint,omitempty"`
-	Data      []byte `cbor:"12,keyasint,omitempty"` // a JSON object, or nil if the body was none
+	Data      []byte `cbor:"12,keyasint,omitempty"` // JSON, or nothing
+	Unread    bool   `cbor:"14,keyasint,omitempty"` // there was a body, too large or not JSON
 
 	// Missed is set in a report that stands alone, for so many lost messages of
 	// which nothing else is known.

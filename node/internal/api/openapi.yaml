@@ -577,7 +577,8 @@ components:
         exchange: {type: string}
         time: {$ref: "#/components/schemas/Time"}
         sensor: {type: string, description: The clock that gave the time}
-        data: {type: object}
+        data: {description: The body}
+        unread: {type: boolean, description: "The body was too large or not JSON, and constraints on it are waived"}
         violation: {type: string, description: "In an instance: what is wrong with it"}
         late: {type: boolean, description: "In an instance: it came after its time had been checked"}
     Finding:

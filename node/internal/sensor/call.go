@@ -79,7 +79,7 @@ func (s *Sensor) serveCall(w http.ResponseWriter, r *http.Request) {
 
 // read fills in the report of a request.
 func (s *Sensor) read(asked view, body []byte, r *monitor.Report) error {
-	r.Data = asked.withBody(body)
+	r.Data, r.Unread = asked.withBody(body)
 	err := s.request(asked, r)
 	if r.ID != "" {
 		// A caller's key need not be unique among those of others.
@@ -93,7 +93,7 @@ func (s *Sensor) read(asked view, body []byte, r *monitor.Report) error {
 // repeat of either is known for one.
 func (s *Sensor) settleResponse(r monitor.Addressed, request monitor.Report, answered view, body []byte, stage monitor.Stage, unread error) {
 	r.Instance, r.From, r.To, r.Operation, r.Respond = request.Instance, request.To, request.From, request.Operation, true
-	r.Data = answered.withBody(body)
+	r.Data, r.Unread = answered.withBody(body)
 	exchange, err := answered.text("exchange", s.Exchange)
 	r.Exchange, r.ID = exchange, request.ID+"/respond"
 	if exchange != "" {

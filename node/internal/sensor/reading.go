@@ -68,17 +68,15 @@ func firsts(all map[string][]string, spell func(string) string) map[string]any {
 	return first
 }
 
-// withBody adds a body that is JSON, and returns it if it can be a record's data.
-func (v view) withBody(body []byte) (data []byte) {
+// withBody adds a body that is JSON, and returns it as a record's data. A nil
+// body is one that could not be had.
+func (v view) withBody(body []byte) (data []byte, unread bool) {
 	value, err := process.DecodeJSON(body, process.Limits{})
 	if err != nil {
-		return nil
+		return nil, body == nil || len(body) > 0
 	}
 	v["body"] = value
-	if _, isObject := value.(map[string]any); !isObject {
-		return nil
-	}
-	return body
+	return body, false
 }
 
 func (v view) text(field string, template *process.Expr) (string, error) {

@@ -83,6 +83,9 @@ func (b *bench) settled() (lines []string) {
 		for _, r := range reports {
 			if open++; r.Stage == monitor.Delivered {
 				lines = append(lines, fmt.Sprintf("%s %s>%s %s %s %s", r.Instance, r.From, r.To, r.Operation, r.Exchange, r.Data))
+				if r.Unread {
+					lines[len(lines)-1] += "unread"
+				}
 			} else if r.Stage == monitor.Lost {
 				lines = append(lines, "lost "+r.Instance)
 			}
@@ -142,8 +145,8 @@ func TestWhatIsRecorded(t *testing.T) {
 		want              []string
 	}{
 		{"/quote", "1", `{"a":1}`, []string{`1 Buyer>Seller quote  {"a":1}`, `1 Seller>Buyer quote  {"a":1}`}},
-		{"/quote", "1", large, []string{"1 Buyer>Seller quote  ", "1 Seller>Buyer quote  "}},
-		{"/quote", "1", "<a/>", []string{"1 Buyer>Seller quote  ", "1 Seller>Buyer quote  "}},
+		{"/quote", "1", large, []string{"1 Buyer>Seller quote  unread", "1 Seller>Buyer quote  unread"}},
+		{"/quote", "1", "<a/>", []string{"1 Buyer>Seller quote  unread", "1 Seller>Buyer quote  unread"}},
 		{"/tell", "1", `{"a":1}`, []string{`1 Buyer>Seller tell  {"a":1}`}},
 		{"/refuse", "1", "", []string{"1 Buyer>Seller refuse  ", "1 Seller>Buyer refuse refused "}},
 		{"/busy", "1", "", nil},

@@ -30,12 +30,12 @@ func (t *tap) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// whole returns the body, or nil if it is too large or has not been read to its end.
+// whole returns a copy of the body, or nil if it is too large or has not been read to its end.
 func (t *tap) whole() []byte {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if !t.ended {
+	if !t.ended || t.over {
 		return nil
 	}
-	return t.seen
+	return append([]byte{}, t.seen...)
 }

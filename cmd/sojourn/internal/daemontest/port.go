@@ -43,3 +43,9 @@ func free(address string) bool {
 	probe, err := net.Listen("tcp", address)
 	return err == nil && probe.Close() == nil
 }
+
+// ReserveAddress returns a loopback address for a listener in a peer's configuration.
+func ReserveAddress(t *testing.T) string {
+	t.Helper()
+	return "127.0.0.1:" + strconv.Itoa(reservePort(t))
+}
