@@ -40,7 +40,7 @@ type node struct {
 	within              time.Duration
 	deadline            *process.Expr
 
-	guard, repeat *process.Expr
+	guard, repeat condition
 	block         bool
 
 	// racy says that it matters when this node, or one below it, takes an
@@ -164,7 +164,7 @@ func (c *compiler) activity(a *Activity, depth int) *node {
 	}
 	switch a.Kind {
 	case Assign:
-		n.set = c.setters(a.Set)
+		n.set = c.setters(a.Set, c.isVariable)
 	case Interaction:
 		c.interaction(n, a)
 	case Choice:
@@ -172,7 +172,7 @@ func (c *compiler) activity(a *Activity, depth int) *node {
 			c.errorf(a.Pos, "a choice needs something to choose")
 		}
 	case Workunit:
-		n.guard, n.repeat, n.block = c.expr(a.Guard, c.isVariable), c.expr(a.Repeat, c.isVariable), a.Block
+		n.guard, n.repeat, n.block = c.condition(a.Guard, true), c.condition(a.Repeat, false), a.Block
 		if len(n.children) != 1 {
 			n.children = []*node{{kind: Sequence, children: n.children, timed: n.timed}}
 		}
@@ -180,6 +180,18 @@ func (c *compiler) activity(a *Activity, depth int) *node {
 		return c.perform(a.Name, depth)
 	}
 	return n
+}
+
+func (c *compiler) condition(source Text, ifAbsent bool) condition {
+	switch e := c.expr(source, c.isVariable); {
+	case e == nil:
+		return condition{mayHold: ifAbsent, mayFail: !ifAbsent}
+	case len(e.Reads()) > 0:
+		return condition{expr: e, mayHold: true, mayFail: true}
+	default:
+		mayHold, mayFail := outcomes(e, nil)
+		return condition{mayHold: mayHold, mayFail: mayFail}
+	}
 }
 
 func (c *compiler) perform(name Text, depth int) *node {
@@ -231,12 +243,10 @@ func (c *compiler) interaction(n *node, a *Activity) {
 }
 
 func (c *compiler) exchange(e Exchange) exchange {
-	return exchange{name: e.Name, check: c.expr(e.Check, c.isVariableOrData), set: c.settersOf(e.Set, c.isVariableOrData)}
+	return exchange{name: e.Name, check: c.expr(e.Check, c.isVariableOrData), set: c.setters(e.Set, c.isVariableOrData)}
 }
 
-func (c *compiler) setters(bindings []Binding) []setter { return c.settersOf(bindings, c.isVariable) }
-
-func (c *compiler) settersOf(bindings []Binding, visible func(string) bool) (set []setter) {
+func (c *compiler) setters(bindings []Binding, visible func(string) bool) (set []setter) {
 	for _, b := range bindings {
 		if !c.isVariable(b.Name.Text) {
 			c.unknown("variable", b.Name, slices.Sorted(maps.Keys(c.slots)))

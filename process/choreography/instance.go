@@ -189,7 +189,7 @@ func (in *Instance) check(r *Record, shared Shared, skew time.Duration) *Violati
 
 func (in *Instance) noteTurn() {
 	s, w := &in.state, in.walk(nil)
-	complete := slices.ContainsFunc(w.drift(s.Readings), func(r reading) bool { return len(w.finish(w.root, r.Place, r.Values)) > 0 })
+	complete := slices.ContainsFunc(w.drift(s.Readings), w.canFinish)
 	if complete == (len(s.Turns)%2 == 1) {
 		return
 	}

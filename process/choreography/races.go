@@ -43,7 +43,7 @@ func (n *node) writes() bool {
 }
 
 func (n *node) reads() bool {
-	return readsVariable(n.guard) || readsVariable(n.repeat) || n.anyExchange(func(e exchange) bool { return readsVariable(e.check) })
+	return n.guard.expr != nil || n.repeat.expr != nil || readsVariable(n.deadline) || n.anyExchange(func(e exchange) bool { return readsVariable(e.check) })
 }
 
 func readsVariable(e *process.Expr) bool {

@@ -70,7 +70,12 @@ type values = []any
 
 func sameValues(a, b values) bool { return len(a) == 0 || &a[0] == &b[0] || reflect.DeepEqual(a, b) }
 
-func addValues(set []values, more ...values) []values {
+// union changes neither set, and allocates only if both have something to add.
+func union(set, more []values) []values {
+	if len(set) == 0 {
+		return more
+	}
+	set = slices.Clip(set)
 	for _, v := range more {
 		if !slices.ContainsFunc(set, func(w values) bool { return sameValues(v, w) }) {
 			set = append(set, v)

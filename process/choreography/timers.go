@@ -35,34 +35,30 @@ func (m *Model) deadlineOf(n *node, v values) (int64, bool) {
 // limitOf returns by when n, at p, must have had another message. What a reading
 // can still avoid, by a choice or a guard, does not bind it.
 func (w *walk) limitOf(n *node, p *place, v values) limit {
-	none := limit{at: never}
+	first := limit{at: never}
 	if w.work++; !n.timed || p.over() || w.exhausted() {
-		return none
+		return first
 	}
 	switch {
 	case n.kind == Interaction:
 		return w.limitOfInteraction(n, p, v)
 	case n.kind == Parallel:
 		for i, child := range n.children {
-			none = earlier(none, w.limitOf(child, p.branch(i), v))
+			first = earlier(first, w.limitOf(child, p.branch(i), v))
 		}
-		return none
+		return first
 	case n.kind == Sequence:
-		at, part := p.current()
-		for ; at < len(n.children); at, part = at+1, nil {
-			none = earlier(none, w.limitOf(n.children[at], part, v))
-			exits := w.finish(n.children[at], part, v)
-			if len(exits) != 1 {
-				break
-			}
-			v = exits[0]
+		entries := []values{v}
+		for at, part := p.current(); at < len(n.children) && len(entries) == 1; at, part = at+1, nil {
+			first = earlier(first, w.limitOf(n.children[at], part, entries[0]))
+			entries = w.finish(n.children[at], part, entries)
 		}
-		return none
+		return first
 	case p != nil:
 		return w.limitOf(n.children[p.At], p.Parts[0], v)
 	}
-	if _, mayFail := w.test(n.guard, v, true); mayFail {
-		return none
+	if _, skip := w.test(n.guard, []values{v}); len(skip) > 0 {
+		return first
 	}
 	last := w.limitOf(n.children[0], nil, v)
 	for _, child := range n.children[1:] {

@@ -16,7 +16,7 @@ const filters = { "": "All", valid: "Valid", complete: "Complete", erroneous: "E
 export const instanceAddress = (name, id) => "#/choreographies/instance?" + new URLSearchParams({ name, id });
 
 const instancesPath = (name) => `/choreographies/${encodeURIComponent(name)}/instances`;
-const stateBadge = (state) => badge(state.replace("-", " "), { valid: "busy", complete: "good" }[state] ?? "bad");
+const stateBadge = (state) => badge(state.replace("-", " "), { valid: "busy", complete: "good", unchecked: "idle" }[state] ?? "bad");
 const blame = (violation) => `${violation.role || "Nobody"} is at fault`;
 
 /** @type {import("../main.js").View} */
@@ -84,7 +84,7 @@ export function instance({ query, signal }) {
       seen.lost > 0 && notice("undone", `${count(seen.lost, "record")} lost`),
     ]);
     put(cut, drawn.length < entries.length && `${count(entries.length - drawn.length, "message")} left out.`);
-    lanes.update(drawn);
+    lanes.update(drawn, seen.roles);
     if (violation && !revealed) revealed = lanes.reveal();
   }, (error) => {
     body.hidden = true;
