@@ -65,6 +65,14 @@ func addCompletion(root *cobra.Command) {
 	}
 	visit(root)
 	_ = root.MarkPersistentFlagDirname("home")
+
+	// Cobra answers an unknown shell with help, which that shell would then source.
+	root.InitDefaultCompletionCmd()
+	shells, _, _ := root.Find([]string{"completion"}) // it was just added
+	shells.Args = cobra.ArbitraryArgs
+	shells.RunE = func(*cobra.Command, []string) error {
+		return usagef("usage: sojourn completion bash|zsh|fish|powershell")
+	}
 }
 
 // argumentAt returns the name that the usage line gives an argument, or "".
