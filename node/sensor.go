@@ -10,6 +10,7 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
 	"github.com/sojourn-engine/sojourn/node/internal/sensor"
@@ -160,12 +161,17 @@ func (n *Node) startSensors() error {
 	})
 	go func() {
 		for {
+			var again <-chan time.Time
+			if n.spool.Len() > 0 {
+				again = time.After(lastPause) // the store may have had no room
+			}
 			select {
 			case <-news:
-				n.post(event{}) // every batch empties the spool
+			case <-again:
 			case <-n.halted:
 				return
 			}
+			n.post(event{}) // every batch empties the spool
 		}
 	}()
 	for _, name := range slices.Sorted(maps.Keys(n.config.Sensors)) {

@@ -103,13 +103,19 @@ func (c *Core) runMonitors() (wake agent.Time) {
 
 // horizon returns the time up to which a monitor has heard from all its sensors.
 func (c *Core) horizon(m *monitor.Monitor) int64 {
-	horizon := c.present()
+	horizon := c.ownHorizon(m)
 	for _, name := range m.Sensors {
 		if peer := c.find(name); peer != c.me {
 			horizon = min(horizon, c.rollOf(peer).present)
 		}
 	}
 	return horizon
+}
+
+// ownHorizon waits for this peer's sensors only so long. If the store has no room
+// for their reports, it is the monitor's going on that makes some.
+func (c *Core) ownHorizon(m *monitor.Monitor) int64 {
+	return max(c.present(), c.clock.reading.Wall.Add(-m.Patience).UnixNano())
 }
 
 func (c *Core) rollOf(peer agent.Peer) *roll {
@@ -123,12 +129,12 @@ func (c *Core) rollOf(peer agent.Peer) *roll {
 // has reached the horizon that it needs. So an idle monitor sends nothing.
 func (c *Core) callRoll(m *monitor.Monitor) (wake agent.Time) {
 	now, needed := c.clock.now, m.Needs()
-	switch early := needed - c.present(); {
+	switch {
 	case needed == math.MaxInt64:
 		return 0
 	case needed <= c.horizon(m):
 		return now // it has stopped for the batch's sake
-	case early > 0:
+	case needed > c.ownHorizon(m):
 		// The date may jump, and a spool that cannot be emptied stands still.
 		return now.Add(min(max(time.Duration(needed-c.clock.reading.Wall.UnixNano()), rollGap), time.Minute))
 	}

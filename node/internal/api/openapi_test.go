@@ -159,6 +159,7 @@ func TestEveryOperationAnswersAsDescribed(t *testing.T) {
 	do("POST /v1/console/qr", code)
 
 	callTransactionRoutes(t, s.contract)
+	callChoreographyRoutes(t, s.contract)
 
 	assert.Empty(t, s.contract.Unproven(), "call these here")
 }

@@ -1,0 +1,64 @@
+package api_test
+
+import (
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/openapitest"
+	"github.com/sojourn-engine/sojourn/node"
+	"github.com/sojourn-engine/sojourn/node/core/monitor"
+)
+
+func callChoreographyRoutes(t *testing.T, contract *openapitest.Contract) {
+	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusAccepted) }))
+	defer service.Close()
+	model := filepath.Join(t.TempDir(), "model.yaml")
+	require.NoError(t, os.WriteFile(model, []byte("{choreography: c, roles: [A, B], do: [{interaction: tell, from: A, to: B, respond: false}]}"), 0o600))
+	probe, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	require.NoError(t, probe.Close())
+	s := serveWith(t, node.Config{
+		Listen: []string{}, Monitors: map[string]node.Monitor{"c": {Model: model, Window: time.Millisecond}},
+		Sensors: map[string]node.Sensor{"b": {
+			Listen: probe.Addr().String(), Service: service.URL, Choreography: "c", Instance: "${query.i}", From: "A", To: "B", Operation: "tell",
+		}},
+	})
+	s.contract = contract
+	events := s.follow(t)
+	events.next(t)
+	for _, query := range []string{"i=good", "no=instance", "i=a%2Fb", "i=a%2Fb"} {
+		response, err := http.Post("http://"+probe.Addr().String()+"/?"+query, "", strings.NewReader(`{"n": 1.0}`))
+		require.NoError(t, err)
+		require.NoError(t, response.Body.Close())
+	}
+	const instances = "/v1/choreographies/c/instances"
+	for erroneous := 0; erroneous == 0; {
+		if events.next(t).Choreographies {
+			erroneous = len(pageOf[monitor.Summary](t, s, instances+"?state=erroneous").Items)
+		}
+	}
+
+	first := pageOf[monitor.Summary](t, s, instances+"?limit=1")
+	assert.Equal(t, []string{"A"}, first.Items[0].Offenders)
+	assert.Equal(t, "good", pageOf[monitor.Summary](t, s, instances+"?after="+first.Next).Items[0].Instance)
+	assert.Contains(t, s.send(t, "GET "+instances+"/a%2Fb", "").body, `"message":1`)
+	assert.Equal(t, "complete", s.ok(t, "GET "+instances+"/a%2Fb?at="+first.Items[0].Started.Format(time.RFC3339Nano), "", "state"))
+	assert.Equal(t, 2, strings.Count(s.send(t, "GET /v1/choreographies/c/records?instance=a%2Fb", "").body, `{"n":1.0}`))
+	assert.Contains(t, s.send(t, "GET /v1/choreographies", "").body, `"lost":1`)
+	assert.Contains(t, s.send(t, "GET /v1/metrics", "").body, "sojourn_choreography_violations_total 1\n")
+	for path, status := range map[string]int{
+		"/v1/choreographies/d/instances": 404, instances + "/none": 404, instances + "/good?at=2020-01-01T00:00:00Z": 404,
+		instances + "/good?at=noon": 400, instances + "?state=odd": 400, instances + "?limit=0": 400,
+	} {
+		assert.Equal(t, status, s.send(t, "GET "+path, "").status, path)
+	}
+}
