@@ -149,7 +149,7 @@ func TestTheVerifierAgreesWithATraceEnumerator(t *testing.T) {
 		model := &term{op: "seq", parts: []*term{randomTerm(r, 2+r.IntN(6)), {op: "alt", parts: []*term{{op: "send", name: "c"}, {op: "seq"}}}}}
 		m, allowed := load(t, model.String()), model.traces(longest+1)
 		try := func(log []string) {
-			in, taken, want := m.Start("i"), "", Valid
+			in, taken, culprit, want := m.Start("i"), "", "", Valid
 			for _, word := range log {
 				_, _ = in.Receive(message[word])
 				_, violation := in.Step(nil, 0)
@@ -162,8 +162,11 @@ func TestTheVerifierAgreesWithATraceEnumerator(t *testing.T) {
 				} else {
 					want = map[bool]State{true: Complete, false: Valid}[complete]
 				}
-				if got := in.Verdict().State; got != want || ok != (violation == nil) || !ok && violation.Role != message[word].From {
-					t.Fatalf("seed %d: %v after %q is %s, not %s: %+v\n%s", seed, log, taken, got, want, violation, model)
+				if !ok && culprit == "" {
+					culprit = message[word].From
+				}
+				if got := in.Verdict(); got.State != want || ok != (violation == nil) || !ok && got.Violations[0].Role != culprit {
+					t.Fatalf("seed %d: %v after %q is %v, not %s: %+v\n%s", seed, log, taken, got, want, violation, model)
 				}
 			}
 			states[want]++

@@ -33,6 +33,7 @@ type state struct {
 	Waiting    []*Record   `cbor:"10,keyasint,omitempty"` // in time order
 	Seen       []uint64    `cbor:"11,keyasint,omitempty"` // hashes of the latest ids
 	Blind      bool        `cbor:"12,keyasint,omitempty"` // it has had an unread record
+	Refused    []uint64    `cbor:"13,keyasint,omitempty"` // hashes of the latest unanswered requests that were violations
 }
 
 // Start returns an instance that has had no message. Its timers begin with the first.
@@ -178,11 +179,7 @@ func (in *Instance) check(r *Record, shared Shared, skew time.Duration) *Violati
 	}
 	v.From, v.To, v.Operation, v.Action = r.From, r.To, r.Operation, r.Action
 	v.Time, v.Number, v.ID, v.Line = r.Time, s.Checked, r.ID, r.Line
-	if v.Kind == kindOrder && overtaken {
-		v.Message += "; but its record came after later ones had been checked"
-	} else if v.Kind != kindLimit {
-		v.Role = r.From
-	}
+	in.blame(v, r, overtaken)
 	in.setTimer()
 	return in.note(v)
 }

@@ -26,6 +26,7 @@ func TestVerdicts(t *testing.T) {
 		"[<quote,>, <order,>]": {
 			"quote quote' order order'": "complete",
 			"quote order quote'":        "erroneous order:2:A",
+			"order order' order'":       "erroneous order:1:A order:2: order:3:B",
 			"quote quote":               "erroneous order:2:A",
 			"quote#1 quote#2":           "valid",
 			"quote'":                    "erroneous order:1:B",

@@ -83,6 +83,26 @@ func (in *Instance) VerdictAt(t time.Time) Verdict {
 	return v
 }
 
+// blame names the sender of a record, unless the fault may not be the sender's.
+func (in *Instance) blame(v *Violation, r *Record, overtaken bool) {
+	s, answered := &in.state, -1
+	if r.Action == Request {
+		s.Refused = append(s.Refused[max(0, len(s.Refused)+1-maxSeen):], hashOf(r.Operation, r.From, r.To))
+	} else {
+		answered = slices.Index(s.Refused, hashOf(r.Operation, r.To, r.From))
+	}
+	switch {
+	case v.Kind == kindLimit:
+	case v.Kind == kindOrder && answered >= 0:
+		s.Refused = slices.Delete(s.Refused, answered, answered+1)
+		v.Message = "it answers a request that was a violation"
+	case v.Kind == kindOrder && overtaken:
+		v.Message += "; but its record came after later ones had been checked"
+	default:
+		v.Role = r.From
+	}
+}
+
 func (in *Instance) note(v *Violation) *Violation {
 	v.Instance = in.state.ID
 	v.Message = fmt.Sprintf("%s: %s", describe(v.Operation, v.Action, v.From, v.To), v.Message)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"hash/fnv"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -29,12 +30,11 @@ func (in *Instance) Receive(r Record) (bool, error) {
 		return false, ErrFull
 	}
 	if r.ID != "" {
-		hash := fnv.New64a()
-		hash.Write([]byte(r.ID))
-		if slices.Contains(s.Seen, hash.Sum64()) {
+		hash := hashOf(r.ID)
+		if slices.Contains(s.Seen, hash) {
 			return false, nil
 		}
-		s.Seen = append(s.Seen[max(0, len(s.Seen)+1-maxSeen-len(s.Waiting)):], hash.Sum64())
+		s.Seen = append(s.Seen[max(0, len(s.Seen)+1-maxSeen-len(s.Waiting)):], hash)
 	}
 	i := len(s.Waiting)
 	for i > 0 && s.Waiting[i-1].Time.After(r.Time) {
@@ -42,6 +42,12 @@ func (in *Instance) Receive(r Record) (bool, error) {
 	}
 	s.Waiting = slices.Insert(s.Waiting, i, &r)
 	return true, nil
+}
+
+func hashOf(texts ...string) uint64 {
+	hash := fnv.New64a()
+	hash.Write([]byte(strings.Join(texts, "\x00")))
+	return hash.Sum64()
 }
 
 // Waiting returns how many records have been received and not checked.

@@ -66,6 +66,7 @@ func TestTheConsoleResolvesACoordinatedTransaction(t *testing.T) {
 	seller, insurer := join(buyer.Context(), "seller", 1), join(buyer.Context(), "insurer", 0)
 	bank := join(seller.Context(), "bank", 0)
 	b.sees(".card", "4 participants")
+	assert.Equal(t, "Business activity", eval[string](b, `document.querySelector("h1").textContent`))
 	assert.Equal(t, []string{"1 buyer", "2 seller", "3 bank", "2 insurer"},
 		eval[[]string](b, `[...document.querySelectorAll(".tree li")].map((li) => li.ariaLevel + " " + li.querySelector("strong").textContent)`))
 	for _, p := range []*participant.Participant{bank, seller, insurer, buyer} {

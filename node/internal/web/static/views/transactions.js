@@ -54,7 +54,7 @@ export function transaction({ id, signal }) {
     const t = await get("/transactions/" + id), participants = t.participants ?? [];
     body.hidden = false;
     put(missing);
-    show(title, t.type, (type) => types[type]);
+    if (title.textContent !== types[t.type]) put(title, types[t.type]);
     show(state, [t.state, t.outcome, t.checking], () => stateBadge(t));
     show(facts, t.id, () => [h("code", {}, t.id), h("span", {}, "begun ", moment(t.created)),
       t.instance && h("span", {}, "follows ", h("a", { href: instanceAddress(t.choreography, t.instance) }, `${t.choreography}: ${t.instance}`))]);
