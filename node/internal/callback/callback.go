@@ -10,7 +10,6 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
-	"net/url"
 	"strconv"
 	"strings"
 	"sync"
@@ -90,20 +89,16 @@ func (c *Caller) Check(callback string) error {
 }
 
 func (c *Caller) hostOf(callback string) (string, error) {
-	u, err := url.Parse(callback)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || u.User != nil {
-		return "", errors.New("callback must be an http or https URL, without a user")
+	entries, err := entriesFor(callback)
+	if err != nil {
+		return "", err
 	}
-	host, port := strings.ToLower(u.Hostname()), u.Port()
-	if port == "" {
-		port = map[string]string{"http": "80", "https": "443"}[u.Scheme]
-	}
-	for _, entry := range []string{net.JoinHostPort(host, port), host} {
+	for _, entry := range entries {
 		if c.lanes[entry] != nil {
 			return entry, nil
 		}
 	}
-	return "", fmt.Errorf("this coordinator may not call %.100q: it is not among the callbacks in its configuration", u.Host)
+	return "", fmt.Errorf("this coordinator may not call %.100q: it is not among the callbacks in its configuration", entries[0])
 }
 
 // Ask never blocks. It drops a question that is under way or finds no room.
