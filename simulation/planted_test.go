@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -131,7 +132,7 @@ func buildPlanted(t *testing.T) (binary string) {
 	dir, sources := t.TempDir(), map[string]string{}
 	root, err := filepath.Abs("..")
 	require.NoError(t, err)
-	for _, bug := range plantedBugs {
+	for _, bug := range slices.Concat(plantedBugs, coordinatorBugs) {
 		path := filepath.Join(root, bug.file)
 		if sources[path] == "" {
 			original, err := os.ReadFile(path)
@@ -174,9 +175,9 @@ func TestPlantedBugsAreCaught(t *testing.T) {
 	}
 	// These are the seeds that the engine must pass without the bugs.
 	const seeds = "-seeds=2000"
-	for _, bug := range plantedBugs {
+	for i, bug := range slices.Concat(plantedBugs, coordinatorBugs) {
 		t.Run(bug.name, func(t *testing.T) {
-			found := search(t, bug.name, seeds, "-rules="+bug.rules)
+			found := search(t, bug.name, seeds, "-rules="+bug.rules, fmt.Sprint("-partners=", i >= len(plantedBugs)))
 			require.NotEmpty(t, found, "no seed breaks %s", bug.rules)
 			t.Log(found)
 		})

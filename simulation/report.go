@@ -81,21 +81,33 @@ func newTally(seed uint64) *tally {
 	}
 }
 
-func (t *tally) add(seed uint64, record *world.Record, verdict judge.Verdict) {
+func (t *tally) addRun(seed, digest uint64, violations []judge.Violation) {
 	t.Runs++
-	t.Compared += verdict.Compared
 	h := fnv.New64a()
-	h.Write(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, seed), record.Digest))
+	h.Write(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, seed), digest))
 	t.digest += h.Sum64()
 
-	if len(verdict.Violations) > 0 {
+	if len(violations) > 0 {
 		t.Failed++
-		for _, v := range verdict.Violations {
+		for _, v := range violations {
 			t.Violations = append(t.Violations, Violation{seed, v.Rule, v.Detail})
 		}
 		slices.SortStableFunc(t.Violations, func(a, b Violation) int { return cmp.Compare(a.Seed, b.Seed) })
 		t.Violations = t.Violations[:min(len(t.Violations), maxViolations)]
 	}
+}
+
+func addCounts(to, counts map[string]int) (sum int) {
+	for kind, n := range counts {
+		to[kind] += n
+		sum += n
+	}
+	return sum
+}
+
+func (t *tally) add(seed uint64, record *world.Record, verdict judge.Verdict) {
+	t.addRun(seed, record.Digest, verdict.Violations)
+	t.Compared += verdict.Compared
 	for i, p := range record.Processes {
 		t.Outcomes[cmp.Or(string(p.Status.State), "unknown")]++
 		if p.Status.Error != nil {
@@ -111,16 +123,9 @@ func (t *tally) add(seed uint64, record *world.Record, verdict judge.Verdict) {
 	if slices.ContainsFunc(record.Setup.Peers, func(p world.Peer) bool { return p.Courier }) {
 		t.Constructs["courier"] += len(record.Processes)
 	}
-	for kind, n := range record.Faults {
-		t.Faults[kind] += n
-	}
+	addCounts(t.Faults, record.Faults)
 	t.addIsolation(record, verdict)
-	letters := 0
-	for kind, n := range record.Letters {
-		t.Letters[kind] += n
-		letters += n
-	}
-	t.messages.add(int64(letters))
+	t.messages.add(int64(addCounts(t.Letters, record.Letters)))
 	t.sent.add(int64(record.Bytes))
 	t.stored.add(int64(record.Written))
 }

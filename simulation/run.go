@@ -25,6 +25,25 @@ type Options struct {
 // there are. If ctx ends first, Run returns its error and a report of the runs
 // so far.
 func (s *Scenario) Run(ctx context.Context, options Options) (*Report, error) {
+	unused := s.script()
+	total, err := playSeeds(ctx, options, func(seed uint64) func(*tally) {
+		record, verdict := s.of(seed).Play(seed, false)
+		return func(t *tally) {
+			unused = slices.DeleteFunc(unused, func(item scripted) bool { return item.usedIn(record) })
+			t.add(seed, record, verdict)
+		}
+	})
+	if total == nil {
+		return nil, err
+	}
+	for _, item := range unused {
+		total.Unused = append(total.Unused, item.name)
+	}
+	return total.report(), err
+}
+
+// playSeeds calls play on every processor, and what that returns on one at a time.
+func playSeeds(ctx context.Context, options Options, play func(seed uint64) (count func(*tally))) (*tally, error) {
 	if options.Seeds < 0 {
 		return nil, errors.New("the number of seeds is negative")
 	}
@@ -37,16 +56,13 @@ func (s *Scenario) Run(ctx context.Context, options Options) (*Report, error) {
 		taken   atomic.Uint64
 		mu      sync.Mutex
 		total   = newTally(options.Seed)
-		unused  = s.script()
 	)
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			for i := taken.Add(1) - 1; i < seeds && ctx.Err() == nil; i = taken.Add(1) - 1 {
-				seed := options.Seed + i
-				record, verdict := s.of(seed).Play(seed, false)
+				count := play(options.Seed + i)
 				mu.Lock()
-				unused = slices.DeleteFunc(unused, func(item scripted) bool { return item.usedIn(record) })
-				if total.add(seed, record, verdict); options.Progress != nil {
+				if count(total); options.Progress != nil {
 					options.Progress(total.Runs, total.Failed)
 				}
 				mu.Unlock()
@@ -54,13 +70,10 @@ func (s *Scenario) Run(ctx context.Context, options Options) (*Report, error) {
 		})
 	}
 	workers.Wait()
-	for _, item := range unused {
-		total.Unused = append(total.Unused, item.name)
-	}
 	if uint64(total.Runs) < seeds {
-		return total.report(), ctx.Err()
+		return total, ctx.Err()
 	}
-	return total.report(), nil
+	return total, nil
 }
 
 // A scripted is a rule or an action that a file's author has written.

@@ -21,8 +21,8 @@ import (
 
 type simFlags struct {
 	simulation.Options
-	random       bool
-	html, shrink string
+	random, partners bool
+	html, shrink     string
 }
 
 type simResult struct {
@@ -45,6 +45,7 @@ func simCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error { return simulate(cmd, args, flags) },
 	}))
 	cmd.Flags().BoolVar(&flags.random, "random", false, "make up a process, peers and faults for each seed")
+	cmd.Flags().BoolVar(&flags.partners, "partners", false, "with --random, make up a transaction of outside services instead")
 	cmd.Flags().Uint64Var(&flags.Seed, "seed", 0, "the first seed (default the scenario's, else 1)")
 	cmd.Flags().IntVar(&flags.Seeds, "seeds", 1, "how many seeds to play")
 	cmd.Flags().StringVar(&flags.html, "html", "", "write a timeline of the first seed that fails, else of the first, to this `file`")
@@ -58,6 +59,9 @@ func simulate(cmd *cobra.Command, args []string, flags simFlags) error {
 	}
 	if flags.Seeds < 1 {
 		return usagef("--seeds must be 1 or more")
+	}
+	if flags.partners {
+		return simulatePartners(cmd, flags)
 	}
 	for flag, path := range map[string]string{"html": flags.html, "shrink": flags.shrink} {
 		if len(args) == 1 && sameFile(path, args[0]) {
@@ -75,7 +79,7 @@ func simulate(cmd *cobra.Command, args []string, flags simFlags) error {
 		// A random run keeps a few megabytes, and makes much garbage.
 		defer debug.SetGCPercent(debug.SetGCPercent(800))
 	}
-	report, interrupted := playSeeds(cmd, scenario, flags.Options)
+	report, interrupted := playSeeds(cmd, scenario.Run, flags.Options)
 	if report == nil {
 		return interrupted
 	}
@@ -108,6 +112,35 @@ func simulate(cmd *cobra.Command, args []string, flags simFlags) error {
 			printLine(w, "shrunk: sojourn sim %s", shellPath(result.Shrunk))
 		}
 	}))
+	if report.Failed > 0 || interrupted != nil {
+		return exitError{exitFailed, errors.Join(interrupted, err)}
+	}
+	return err
+}
+
+func simulatePartners(cmd *cobra.Command, flags simFlags) error {
+	if !flags.random || flags.html != "" || flags.shrink != "" || pickedProcess(cmd) != "" {
+		return usagef("--partners goes with --random, and not with --html, --shrink or --process")
+	}
+	if !cmd.Flag("seed").Changed {
+		flags.Seed = 1
+	}
+	report, interrupted := playSeeds(cmd, simulation.RunPartners, flags.Options)
+	if report == nil {
+		return interrupted
+	}
+	result := simResult{Report: report}
+	if report.Failed > 0 {
+		result.Replay = fmt.Sprint("sojourn sim --random --partners --seed ", report.Violations[0].Seed)
+	}
+	err := present(cmd, result, func(w io.Writer) {
+		if flags.Seeds > 1 {
+			printTotals(w, report)
+		} else {
+			fmt.Fprintln(w, strings.Join(simulation.TracePartners(flags.Seed), "\n"))
+		}
+		printVerdict(w, result)
+	})
 	if report.Failed > 0 || interrupted != nil {
 		return exitError{exitFailed, errors.Join(interrupted, err)}
 	}
@@ -170,7 +203,7 @@ func isDefinition(cmd *cobra.Command, path string, limits process.Limits) bool {
 }
 
 // playSeeds stops at an interrupt, and then has a report as well as an error.
-func playSeeds(cmd *cobra.Command, scenario *simulation.Scenario, options simulation.Options) (*simulation.Report, error) {
+func playSeeds(cmd *cobra.Command, run func(context.Context, simulation.Options) (*simulation.Report, error), options simulation.Options) (*simulation.Report, error) {
 	ctx := cmd.Context()
 	if options.Seeds > 1 {
 		var stop, erase func()
@@ -180,7 +213,7 @@ func playSeeds(cmd *cobra.Command, scenario *simulation.Scenario, options simula
 		options.Progress, erase = progressBar(cmd.ErrOrStderr(), options.Seeds)
 		defer erase()
 	}
-	report, err := scenario.Run(ctx, options)
+	report, err := run(ctx, options)
 	if report != nil && err != nil {
 		err = fmt.Errorf("interrupted after %d of %d runs", report.Runs, options.Seeds)
 	}

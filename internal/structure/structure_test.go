@@ -22,7 +22,7 @@ const module = "github.com/sojourn-engine/sojourn/"
 // layers lists the packages from the top down. Each may import those after it.
 var layers = []string{"cmd", "internal/speed", "examples", "simulation", "node", "node/core", "recovery", "agent", "dpdl", "process", "internal"}
 
-var pure = []string{"node/core", "recovery", "agent", "dpdl", "process", "internal/wire", "simulation/internal/world", "simulation/internal/generate", "simulation/internal/judge"}
+var pure = []string{"node/core", "recovery", "agent", "dpdl", "process", "internal/wire", "simulation/internal/world", "simulation/internal/generate", "simulation/internal/judge", "simulation/internal/partners"}
 
 var (
 	impureImports = []string{"net", "os", "syscall", "crypto/rand", "math/rand", "github.com/libp2p", "go.etcd.io"}

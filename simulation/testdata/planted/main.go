@@ -18,10 +18,15 @@ func main() {
 	rules := flag.String("rules", "", "the rules to look for (default any)")
 	seeds := flag.Uint64("seeds", 0, "how many seeds to try")
 	shrink := flag.Bool("shrink", false, "print the shrunk scenario instead")
+	partners := flag.Bool("partners", false, "play transactions of outside services")
 	flag.Parse()
+	run := simulation.Random().Run
+	if *partners {
+		run = simulation.RunPartners
+	}
 	ctx := context.Background()
 	for seed := range *seeds {
-		report, err := simulation.Random().Run(ctx, simulation.Options{Seed: seed})
+		report, err := run(ctx, simulation.Options{Seed: seed})
 		if err != nil {
 			log.Fatal(err)
 		}

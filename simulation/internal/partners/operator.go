@@ -1,0 +1,81 @@
+package partners
+
+import (
+	"time"
+
+	"github.com/sojourn-engine/sojourn/node/core"
+)
+
+// An operator is the person and the monitor at the coordinator's peer. It notes
+// what it has done once that is durable.
+type operator struct {
+	unsynced                  []func()
+	ended, checked, abandoned bool
+	offended, offendedInTime  bool
+}
+
+func (r *run) durably(note func()) { r.unsynced = append(r.unsynced, note) }
+
+func (r *run) synced() {
+	for _, note := range r.unsynced {
+		note()
+	}
+	r.unsynced = nil
+}
+
+func (r *run) watch(pause time.Duration) {
+	if r.ended {
+		return
+	}
+	r.after(r.upTo(pause), func() { r.watch(min(2*pause, 4*time.Minute)) })
+	r.tell(func(c *core.Core) func() {
+		if t, err := c.Transaction(r.id); err != nil {
+			r.violate("ends", "the transaction is forgotten before it was seen to end")
+			r.ended = true
+		} else if err := r.attend(c, t); err != nil {
+			r.violate("engine", "the operator is refused: %v", err)
+		}
+		return func() {}
+	})
+}
+
+func (r *run) attend(c *core.Core, t core.Transaction) error {
+	switch {
+	case r.offender != "" && !r.offended && r.now >= r.offendAt:
+		r.durably(func() {
+			r.note("the monitor", "invalidates", r.offender)
+			r.offended, r.offendedInTime = true, t.Outcome == ""
+			r.Faults[map[bool]string{true: "violation", false: "violation after the decision"}[r.offendedInTime]]++
+		})
+		return c.Invalidate(r.id, r.offender, "it spoke out of turn")
+	case t.Checking:
+		r.durably(func() { r.checked = true })
+		return c.Checked(r.id)
+	case t.State == "faulted":
+		how := pick(r.random, core.Retry, core.Retry, core.Skip)
+		r.durably(func() {
+			r.note("the operator", "resolves by", string(how))
+			r.Faults["resolve by "+string(how)]++
+			for _, p := range t.Participants {
+				if s := r.services[p.Name]; p.State == "failed" && how == core.Skip {
+					s.skipped, s.skippedInTime = true, t.Outcome == ""
+				}
+			}
+		})
+		return c.ResolveTransaction(r.id, how)
+	case t.State == "ended":
+		r.durably(func() {
+			if !r.ended && t.Reason == "it has expired" {
+				r.Faults["expiry"]++
+			}
+			r.ended, r.Outcome, r.Duration = true, string(t.Outcome), r.now
+		})
+	case r.now > patience && t.Outcome != "":
+		r.durably(func() {
+			r.note("the operator", "abandons", "")
+			r.abandoned, r.Faults["resolve by abandon"] = true, 1
+		})
+		return c.ResolveTransaction(r.id, core.Abandon)
+	}
+	return nil
+}
