@@ -47,7 +47,7 @@ func Start(t *testing.T, specs ...Spec) *Cluster {
 	c := &Cluster{Services: newServices(t), t: t}
 	dir := t.TempDir()
 	for _, spec := range specs {
-		p := &Peer{Spec: spec, Home: filepath.Join(dir, spec.Name), t: t, cluster: c, port: reservePort(t)}
+		p := &Peer{Spec: spec, Home: filepath.Join(dir, spec.Name), t: t, cluster: c, port: ReservePort(t)}
 		var err error
 		p.id, err = node.LoadID(p.Home)
 		require.NoError(t, err)

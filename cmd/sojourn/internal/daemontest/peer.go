@@ -63,7 +63,7 @@ func (p *Peer) AwaitLog(words string) {
 // its own. The peer must be down, and so is its copy.
 func (p *Peer) Copy() *Peer {
 	p.t.Helper()
-	twin := &Peer{Spec: p.Spec, Home: p.Home + "-copy", t: p.t, cluster: p.cluster, id: p.id, port: reservePort(p.t)}
+	twin := &Peer{Spec: p.Spec, Home: p.Home + "-copy", t: p.t, cluster: p.cluster, id: p.id, port: ReservePort(p.t)}
 	require.NoError(p.t, os.CopyFS(twin.Home, os.DirFS(p.Home)))
 	twin.WriteConfig()
 	p.t.Cleanup(twin.finish)

@@ -14,10 +14,10 @@ const (
 	portCount = 10000
 )
 
-// reservePort returns a TCP port on loopback that stays the test's own across
+// ReservePort returns a TCP port on loopback that stays the test's own across
 // restarts. The UDP port of the same number is its lock against other tests,
 // also those of other processes.
-func reservePort(t *testing.T) int {
+func ReservePort(t *testing.T) int {
 	t.Helper()
 	for range portCount {
 		port := firstPort + rand.IntN(portCount)
@@ -47,5 +47,5 @@ func free(address string) bool {
 // ReserveAddress returns a loopback address for a listener in a peer's configuration.
 func ReserveAddress(t *testing.T) string {
 	t.Helper()
-	return "127.0.0.1:" + strconv.Itoa(reservePort(t))
+	return "127.0.0.1:" + strconv.Itoa(ReservePort(t))
 }
