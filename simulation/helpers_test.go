@@ -11,7 +11,7 @@ import (
 
 func parse(t testing.TB, text string) *Scenario {
 	t.Helper()
-	file, err := scenario.Read("scenario", []byte(text), func(string) (string, []byte, error) { return "", nil, os.ErrNotExist })
+	file, _, err := scenario.Read("scenario", []byte(text), func(string) (string, []byte, error) { return "", nil, os.ErrNotExist })
 	require.NoError(t, err)
 	return &Scenario{file: file}
 }

@@ -18,6 +18,8 @@ import (
 type Scenario struct {
 	file *scenario.Scenario // nil if each seed makes its own
 	made func(seed uint64) *world.Setup
+
+	warnings []string
 }
 
 // Load reads a scenario file, and the definitions that it names by paths from
@@ -28,7 +30,7 @@ func Load(path string) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	file, err := scenario.Read(path, data, func(name string) (string, []byte, error) {
+	file, warnings, err := scenario.Read(path, data, func(name string) (string, []byte, error) {
 		if !filepath.IsAbs(name) {
 			name = filepath.Join(filepath.Dir(path), name)
 		}
@@ -38,17 +40,12 @@ func Load(path string) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Scenario{file: file}, nil
+	return &Scenario{file: file, warnings: warnings}, nil
 }
 
 // Warnings returns those of the definitions in a scenario file, such as what the
 // import of BPMN or XPDL leaves out. Each starts with FILE:LINE:COL.
-func (s *Scenario) Warnings() []string {
-	if s.file == nil {
-		return nil
-	}
-	return slices.Clone(s.file.Warnings)
-}
+func (s *Scenario) Warnings() []string { return slices.Clone(s.warnings) }
 
 // readFile stops one byte past the limit, which is enough for a parser to refuse it.
 func readFile(path string) ([]byte, error) {

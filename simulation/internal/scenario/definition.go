@@ -45,7 +45,7 @@ func (r *reader) warn(path string, g *process.Graph, place func(process.Pos) pro
 	for _, w := range g.Warnings {
 		w.Pos, w.Message = place(w.Pos), "warning: "+w.Message
 		if line := inFile(path, process.Problems{w}).Error(); !r.warned[line] {
-			r.warned[line], r.Warnings = true, append(r.Warnings, line)
+			r.warned[line], r.warnings = true, append(r.warnings, line)
 		}
 	}
 }

@@ -34,20 +34,21 @@ type reader struct {
 	names     map[string][]string
 	copies    map[string][]string // the peers that each name with copies stands for
 	linked    map[[2]string]bool
+	warnings  []string
 	warned    map[string]bool
 	elsewhere []error // mistakes in other files
 	partial   bool    // a definition is missing, so the steps are not all known
 }
 
 // Read parses the scenario file at path. The error has a line for each mistake,
-// which starts with FILE:LINE:COL.
-func Read(path string, data []byte, open Opener) (*Scenario, error) {
+// which starts with FILE:LINE:COL, as does each of its definitions' warnings.
+func Read(path string, data []byte, open Opener) (_ *Scenario, warnings []string, _ error) {
 	root, err := document.Parse(data, process.Limits{DefinitionBytes: MaxBytes})
 	if err != nil {
-		return nil, inFile(path, err)
+		return nil, nil, inFile(path, err)
 	}
 	if root.Get("dpdl") != nil {
-		return nil, inFile(path, errors.New(`this is a process; a scenario has "peers", and names it as a "file" under "processes"`))
+		return nil, nil, inFile(path, errors.New(`this is a process; a scenario has "peers", and names it as a "file" under "processes"`))
 	}
 	r := &reader{
 		Scenario: new(defaults()), path: path, open: open,
@@ -60,9 +61,9 @@ func Read(path string, data []byte, open Opener) (*Scenario, error) {
 		r.Errorf(root.Get("peers").KeyPos, `more than %d peers need "links": without any, each is linked to every other`, maxMesh)
 	}
 	if err := errors.Join(append(r.elsewhere, inFile(path, r.Err()))...); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return r.Scenario, nil
+	return r.Scenario, r.warnings, nil
 }
 
 // inFile puts a file's name before each of the problems in err.

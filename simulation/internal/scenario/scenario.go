@@ -13,8 +13,6 @@ type Scenario struct {
 	Seed        uint64 // the one to play unless others are asked for
 	world.Setup
 	Expect []Expectation
-	// Warnings are those of its definitions, each after its FILE:LINE:COL.
-	Warnings []string `sim:"-"`
 }
 
 // defaults returns what a file means by the keys that it leaves out.

@@ -20,12 +20,13 @@ var files = map[string]string{
 }
 
 func read(text string) (*Scenario, error) {
-	return Read("s.yaml", []byte(text), func(name string) (string, []byte, error) {
+	s, _, err := Read("s.yaml", []byte(text), func(name string) (string, []byte, error) {
 		if data, exists := files[name]; exists {
 			return name, []byte(data), nil
 		}
 		return name, nil, os.ErrNotExist
 	})
+	return s, err
 }
 
 // sound takes two lines.

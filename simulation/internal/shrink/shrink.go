@@ -68,7 +68,7 @@ func (x *search) adopt(s *scenario.Scenario) bool {
 	if err != nil {
 		return false
 	}
-	if s, err = scenario.Read("", text, nil); err != nil {
+	if s, _, err = scenario.Read("", text, nil); err != nil {
 		return false
 	}
 	bounded := *s
