@@ -142,9 +142,7 @@ func FuzzParseRecord(f *testing.F) {
 			return
 		}
 		written, err := json.Marshal(r)
-		if err != nil {
-			t.Skip("Go reads some time zones that it does not write")
-		}
+		require.NoError(t, err)
 		again, err := ParseRecord(written, process.Limits{})
 		require.NoError(t, err)
 		assert.Equal(t, summary(play(t, m, []Record{r}, epoch).Verdict()), summary(play(t, m, []Record{again}, epoch).Verdict()))

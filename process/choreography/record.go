@@ -65,7 +65,7 @@ func ParseRecord(line []byte, limits process.Limits) (Record, error) {
 	if r.Time, err = time.Parse(time.RFC3339Nano, raw.Time); err != nil {
 		return Record{}, fmt.Errorf(`"time" is %.60q, not a date and time such as 2026-12-20T10:00:00Z`, raw.Time)
 	}
-	if raw.Data != nil {
+	if r.Time = r.Time.UTC(); raw.Data != nil {
 		if r.Data, err = process.DecodeJSON(raw.Data, limits); err != nil {
 			return Record{}, fmt.Errorf(`"data": %w`, err)
 		}

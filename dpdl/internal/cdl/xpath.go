@@ -52,9 +52,10 @@ func (r *xmlReader) translate(xpath string) (string, bool) {
 			cel, opens, closes = translateToken(m[1])
 			rest = rest[len(m[0]):]
 		}
-		if cel == "(" {
+		switch cel {
+		case "(":
 			depth++
-		} else if cel == ")" {
+		case ")":
 			depth--
 		}
 		if cel == "" || opens != wantsOperand || depth < 0 || len(out) == maxTokens || cel == "!" && !strings.HasPrefix(strings.TrimSpace(rest), "(") {
