@@ -56,7 +56,12 @@ func template(t *testing.T, text string) *process.Expr {
 	return expr
 }
 
-func post(t *testing.T, address, body string, headers ...string) (*http.Response, string) {
+type head struct {
+	StatusCode int
+	Header     http.Header
+}
+
+func post(t *testing.T, address, body string, headers ...string) (head, string) {
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, address, strings.NewReader(body))
 	require.NoError(t, err)
 	for i := 0; i < len(headers); i += 2 {
@@ -67,7 +72,7 @@ func post(t *testing.T, address, body string, headers ...string) (*http.Response
 	defer response.Body.Close()
 	answer, err := io.ReadAll(response.Body)
 	require.NoError(t, err)
-	return response, string(answer)
+	return head{response.StatusCode, response.Header}, string(answer)
 }
 
 func (b *bench) peek() []monitor.Addressed {
@@ -220,7 +225,7 @@ func TestAFullSpoolCountsWhatItLoses(t *testing.T) {
 		for _, r := range reports {
 			if r.Stage == monitor.Delivered {
 				recorded++
-			} else if r.Stage == monitor.Lost {
+			} else {
 				lost += r.Messages()
 			}
 		}
