@@ -73,9 +73,10 @@ type (
 	Console struct {
 		URL string `json:"url"`
 	}
-	// Submitted names a new process.
+	// Submitted names a new process, and has the warnings of its definition.
 	Submitted struct {
-		ID string `json:"id"`
+		ID       string    `json:"id"`
+		Warnings []Problem `json:"warnings,omitempty"`
 	}
 	// A Page is part of a list. Next, if there may be more, is the next "after".
 	Page[T any] struct {
@@ -84,9 +85,11 @@ type (
 	}
 	// A Change is the data of an event. It says what is worth reading again.
 	Change struct {
-		All       bool     `json:"all"`
-		Processes []string `json:"processes"`
-		Peers     bool     `json:"peers"`
+		All            bool     `json:"all"`
+		Processes      []string `json:"processes"`
+		Transactions   []string `json:"transactions,omitempty"`
+		Choreographies bool     `json:"choreographies,omitempty"`
+		Peers          bool     `json:"peers"`
 	}
 	// Undoing lists the processes that are undone first.
 	Undoing struct {

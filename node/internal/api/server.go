@@ -54,7 +54,7 @@ type Member struct {
 
 // A Peer is what the API serves. Package node documents the methods.
 type Peer interface {
-	SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (string, error)
+	SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (id string, warnings process.Problems, err error)
 	Status(ctx context.Context, id string) (core.Status, error)
 	Wait(ctx context.Context, id string) (core.Status, error)
 	ProcessPage(ctx context.Context, q core.Query) (localapi.Page[core.Status], error)
@@ -67,6 +67,9 @@ type Peer interface {
 	TaskPage(ctx context.Context, q core.Query) (localapi.Page[core.Task], error)
 	Answer(ctx context.Context, task string, values map[string]any) error
 	GiveUp(ctx context.Context, task string) error
+	TransactionPage(ctx context.Context, q core.Query) (localapi.Page[core.Transaction], error)
+	Transaction(ctx context.Context, id string) (core.Transaction, error)
+	ResolveTransaction(ctx context.Context, id string, how core.Resolution) error
 	Login(ctx context.Context, user string) error
 	Logout(ctx context.Context, user string) error
 	SetContext(ctx context.Context, changes map[string]any) error

@@ -12,7 +12,7 @@ import (
 
 // open stamps a message, and returns its report for the rest to be filled in.
 func (s *Sensor) open(instance string) monitor.Addressed {
-	r := monitor.Addressed{Peer: s.Monitor, Report: monitor.Report{Choreography: s.Choreography, Sensor: s.Name, Instance: instance}}
+	r := monitor.Addressed{Peer: s.Monitor, Report: monitor.Report{Choreography: s.Choreography, Sensor: s.Clock, Instance: instance}}
 	r.Time = s.spool.open(r)
 	return r
 }
@@ -79,13 +79,13 @@ func (s *Sensor) serveCall(w http.ResponseWriter, r *http.Request) {
 
 // read fills in the report of a request.
 func (s *Sensor) read(asked view, body []byte, r *monitor.Report) error {
-	r.Data = asked.withBody(body)
+	r.Data, r.Unread = asked.withBody(body)
 	err := s.request(asked, r)
 	if r.ID != "" {
 		// A caller's key need not be unique among those of others.
 		r.ID = r.From + "/" + r.Operation + "/" + r.ID
 	}
-	r.ID = cmp.Or(r.ID, s.Name+"/"+strconv.FormatInt(r.Time, 36))
+	r.ID = cmp.Or(r.ID, s.Clock+"/"+strconv.FormatInt(r.Time, 36))
 	return err
 }
 
@@ -93,7 +93,7 @@ func (s *Sensor) read(asked view, body []byte, r *monitor.Report) error {
 // repeat of either is known for one.
 func (s *Sensor) settleResponse(r monitor.Addressed, request monitor.Report, answered view, body []byte, stage monitor.Stage, unread error) {
 	r.Instance, r.From, r.To, r.Operation, r.Respond = request.Instance, request.To, request.From, request.Operation, true
-	r.Data = answered.withBody(body)
+	r.Data, r.Unread = answered.withBody(body)
 	exchange, err := answered.text("exchange", s.Exchange)
 	r.Exchange, r.ID = exchange, request.ID+"/respond"
 	if exchange != "" {

@@ -23,7 +23,6 @@ type Spool struct {
 	bytes   int
 	last    int64            // stamp
 	dropped map[audience]int // since there last was room
-	lost    int
 }
 
 type audience struct{ peer, choreography, sensor string }
@@ -50,7 +49,6 @@ func (s *Spool) open(r monitor.Addressed) (stamp int64) {
 	defer s.mu.Unlock()
 	if s.bytes >= s.limit {
 		s.dropped[audience{r.Peer, r.Choreography, r.Sensor}]++
-		s.lost++
 		return 0
 	}
 	r.Time = s.stamp()
@@ -69,9 +67,6 @@ func (s *Spool) settle(r monitor.Addressed) {
 	if r.Stage == monitor.Delivered && s.bytes >= s.limit {
 		r.Stage, r.Data = monitor.Lost, nil
 	}
-	if r.Stage == monitor.Lost {
-		s.lost++
-	}
 	s.add(r)
 }
 
@@ -84,7 +79,7 @@ func (s *Spool) Peek(fits func(bytes int) bool) (reports []monitor.Addressed, up
 	if s.bytes < s.limit {
 		for to, count := range s.dropped {
 			s.add(monitor.Addressed{Peer: to.peer, Report: monitor.Report{
-				Choreography: to.choreography, Sensor: to.sensor, Stage: monitor.Lost, Time: s.stamp(), More: count - 1,
+				Choreography: to.choreography, Sensor: to.sensor, Stage: monitor.Lost, Time: s.stamp(), Missed: count,
 			}})
 		}
 		clear(s.dropped)
@@ -113,9 +108,9 @@ func (s *Spool) Drop(n int) {
 	}
 }
 
-// Counts returns the reports that wait, and the messages lost since the start.
-func (s *Spool) Counts() (waiting, lost int) {
+// Len returns the number of reports that wait.
+func (s *Spool) Len() int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return len(s.reports), s.lost
+	return len(s.reports)
 }
