@@ -71,15 +71,21 @@ func (p *Participant) Choose(ctx context.Context, group string, chosen ...string
 	return p.Report(ctx, Report{Message: "choose", Group: group, Chosen: chosen})
 }
 
-// Report sends a message. It must not be called from p's own [Work].
+// Report sends a message. One that ends p's work must not be sent from p's own
+// [Work], and is refused if that has ended otherwise, as by a cancel.
 func (p *Participant) Report(ctx context.Context, r Report) error {
-	if r.Message == "completed" {
-		// From here on a cancel that crosses it is answered with completed.
+	switch r.Message {
+	case "completed", "exit", "cannotComplete", "readOnly", "aborted":
+		// From here on a question that crosses it is answered with it.
 		p.mu.Lock()
 		if p.latest.Message == "" {
 			p.latest = r
 		}
+		said := p.latest.Message
 		p.mu.Unlock()
+		if said != r.Message {
+			return fmt.Errorf("the participant has said %s, and cannot say %s", said, r.Message)
+		}
 	}
 	var s Standing
 	err := exchange(ctx, http.MethodPost, p.url, p.key, r, &s)
