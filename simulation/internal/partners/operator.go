@@ -41,6 +41,7 @@ func (r *run) watch(pause time.Duration) {
 
 func (r *run) attend(c *core.Core, t core.Transaction) error {
 	switch {
+	case len(r.unsynced) > 0: // one deed at a time, or its notes would be out of date
 	case r.offender != "" && !r.offended && r.now >= r.offendAt:
 		r.durably(func() {
 			r.note("the monitor", "invalidates", r.offender)

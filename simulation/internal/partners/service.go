@@ -109,10 +109,11 @@ func (s *service) say(report coordinator.Report, taken func()) {
 }
 
 func (s *service) sayNext() {
-	left := len(s.unanswered)
-	s.say(s.unanswered[0], func() {
-		if len(s.unanswered) == left {
-			if s.unanswered = s.unanswered[1:]; left > 1 {
+	sent := s.unanswered[0]
+	s.say(sent, func() {
+		// A late answer must not stand for the report that came next.
+		if len(s.unanswered) > 0 && s.unanswered[0].Message == sent.Message && s.unanswered[0].Group == sent.Group {
+			if s.unanswered = s.unanswered[1:]; len(s.unanswered) > 0 {
 				s.sayNext()
 			}
 		}
