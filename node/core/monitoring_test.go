@@ -375,3 +375,37 @@ func TestAnEmbeddedDecisionWaitsForTheRecords(t *testing.T) {
 		assert.Equal(t, c.state, transaction().State, name)
 	}
 }
+
+func TestAnOrderWithinTheSkewBlamesNobody(t *testing.T) {
+	for skew, want := range map[time.Duration]string{0: "erroneous", time.Second: "complete"} {
+		w := newTown(t, 1, monitor.Config{Skew: skew, Window: time.Millisecond})
+		w.pass(time.Second)
+		m := rentalMessages("r", 1)
+		w.send(m[:3]...)
+		w.stamp("bank", m[4])()
+		w.pass(750 * time.Millisecond)
+		w.send(m[3])
+		w.pass(5 * time.Second)
+		assert.Equal(t, want, w.monitor().History("r", time.Time{}).State)
+	}
+}
+
+func TestAnInstanceOfAnotherModelIsUnchecked(t *testing.T) {
+	w := newTown(t, 1, monitor.Config{})
+	w.pass(time.Second)
+	m := rentalMessages("r", 1)
+	w.send(m[0])
+	w.pass(3 * time.Second)
+	var err error
+	w.config.Model, err = dpdl.LoadChoreography([]byte("{choreography: rental, roles: [A, B], do: [{interaction: a, from: A, to: B}]}"), process.Limits{})
+	require.NoError(t, err)
+	w.crash("audit", 0)
+	w.pass(20 * time.Second) // past its time limit, which must not end it
+	w.send(m[1])
+	w.pass(5 * time.Second)
+	h := w.monitor().History("r", time.Time{})
+	require.NotNil(t, h)
+	assert.Equal(t, []any{"unchecked", 1, 1}, []any{h.State, h.Count, h.Lost})
+	_, err = w.monitor().Offences("r")
+	assert.ErrorContains(t, err, "another version")
+}

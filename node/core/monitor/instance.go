@@ -158,12 +158,15 @@ func (m *Monitor) step(key string) {
 		m.due.Put(key, nil) // its file is damaged
 		return
 	}
-	if _, more := f.nextStep(); !more {
+	_, more := f.nextStep()
+	if !more && f.Due >= add(f.Updated, m.Retention) {
 		m.forget(f)
 		return
 	}
-	m.open[f.id], m.news.Changed = f, true
-	m.advance(f)
+	// Without a step, its model or its retention has changed since it was filed.
+	if m.open[f.id], m.news.Changed = f, true; more {
+		m.advance(f)
+	}
 	m.schedule(f)
 }
 
