@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/hmac"
 	"crypto/sha256"
+	_ "embed"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
@@ -39,6 +40,9 @@ const (
 	patience = 5 * time.Second
 )
 
+//go:embed openapi.yaml
+var description []byte
+
 // Config describes a supervisor.
 type Config struct {
 	Listen, URL string
@@ -72,6 +76,10 @@ func Start(config Config) (*Supervisor, error) {
 	}
 	config.URL = strings.TrimSuffix(cmp.Or(config.URL, "http://"+listener.Addr().String()), "/")
 	s, routes := &Supervisor{Config: config, asked: map[string]time.Time{}}, http.NewServeMux()
+	routes.HandleFunc("GET /v1/openapi.yaml", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "application/yaml")
+		_, _ = w.Write(description) // the client may have gone
+	})
 	routes.Handle("POST "+joinPath, route(s.join))
 	routes.Handle("POST "+answerPath, route(s.answer))
 	s.server = &http.Server{
@@ -125,6 +133,9 @@ type invitation struct {
 
 // join registers. It needs no token: a context of an allowed coordinator is one.
 func (s *Supervisor) join(r *http.Request, body invitation) (int, any) {
+	if body.Context == "" {
+		return http.StatusBadRequest, failure(localapi.Invalid, "context is missing")
+	}
 	if err := s.Allow(body.Context); err != nil {
 		return http.StatusForbidden, failure(localapi.Forbidden, "the context is at none of this supervisor's coordinators")
 	}

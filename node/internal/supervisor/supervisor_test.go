@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/openapitest"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
 	"github.com/sojourn-engine/sojourn/process/choreography"
 )
@@ -20,16 +21,24 @@ import (
 func TestWhomASupervisorCallsAndAnswers(t *testing.T) {
 	stranger := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("it was called") }))
 	defer stranger.Close()
-	allowed := httptest.NewServer(http.RedirectHandler(stranger.URL, http.StatusTemporaryRedirect))
+	routes := http.NewServeMux()
+	routes.Handle("/", http.RedirectHandler(stranger.URL, http.StatusTemporaryRedirect))
+	routes.HandleFunc("/of/{choreography}/", func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.WriteString(w, `{"transaction": "t", "choreography": "`+r.PathValue("choreography")+`", "instance": "i"}`)
+	})
+	allowed := httptest.NewServer(routes)
 	defer allowed.Close()
 	s, err := Start(Config{
 		Listen: "127.0.0.1:0", Key: []byte("key"), Log: hclog.NewNullLogger(), Allow: callback.Hosts{allowed.Listener.Addr().String()}.Check,
+		Monitors: func(name string) bool { return name == "c" },
 		Offences: func(context.Context, string, string, time.Time) ([]choreography.Violation, error) {
 			return []choreography.Violation{{Role: "Shipper", Message: "too early"}}, nil
 		},
 	})
 	require.NoError(t, err)
 	defer s.Close()
+	contract, err := openapitest.Load(description)
+	require.NoError(t, err)
 
 	key, answer := s.keyOf("t", "c", "i"), answerPath+"?choreography=c&instance=i"
 	for _, c := range []struct {
@@ -39,13 +48,21 @@ func TestWhomASupervisorCallsAndAnswers(t *testing.T) {
 	}{
 		{joinPath, `{"context": "` + stranger.URL + `"}`, 403, "none of"},
 		{joinPath, `{"context": "` + allowed.URL + `"}`, 502, "307"},
+		{joinPath, `{"context": "` + allowed.URL + `/of/d/1"}`, 404, "no choreography"},
+		{joinPath, `{"context": "` + allowed.URL + `/of/c/1"}`, 200, "{}"},
 		{joinPath, `[`, 400, "invalid"},
+		{joinPath, `{}`, 400, "context is missing"},
+		{"/v1/openapi.yaml", "", 200, "Sojourn supervisor"},
 		{answer, `{"transaction": "other", "message": "complete"}`, 401, "no such registration"},
 		{answer, `{"transaction": "t", "message": "complete", "vitalRoles": ["Shipper"]}`, 200, `"cannotComplete"`},
 		{answer, `{"transaction": "t", "message": "complete", "vitalRoles": ["Buyer"]}`, 200, `"invalid":["Shipper"]`},
 		{answer, `{"transaction": "t", "message": "compensate"}`, 200, `"compensated"`},
 	} {
-		request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, s.URL+c.path, strings.NewReader(c.body))
+		method := http.MethodPost
+		if c.body == "" {
+			method = http.MethodGet
+		}
+		request, err := http.NewRequestWithContext(t.Context(), method, s.URL+c.path, strings.NewReader(c.body))
 		require.NoError(t, err)
 		request.Header.Set("Authorization", "Bearer "+key)
 		response, err := http.DefaultClient.Do(request)
@@ -54,5 +71,7 @@ func TestWhomASupervisorCallsAndAnswers(t *testing.T) {
 		require.NoError(t, response.Body.Close())
 		assert.Equal(t, c.status, response.StatusCode, c.body)
 		assert.Contains(t, string(text), c.want)
+		assert.NoError(t, contract.Check(request, c.body, response, string(text)), c.body)
 	}
+	assert.Empty(t, contract.Unproven())
 }
