@@ -143,7 +143,13 @@ func (p *Partners) activate(w http.ResponseWriter, r *http.Request) (any, error)
 		return nil, err
 	}
 	secret := []byte(rand.Text())
-	created, err := through(r.Context(), p.peer.Admit, func(c *core.Core) (coordinator.Context, error) { return c.Activate(body, secret) })
+	created, err := through(r.Context(), p.peer.Admit, func(c *core.Core) (none coordinator.Context, _ error) {
+		// Nobody would check its instance, so it could only expire.
+		if _, err := c.Monitor(body.Choreography); err != nil && body.Choreography != "" && !body.Delegated {
+			return none, refuse(localapi.Invalid, "this peer monitors no choreography %.40q, and the transaction is not delegated", body.Choreography)
+		}
+		return c.Activate(body, secret)
+	})
 	created.Context = p.Link(created.Context)
 	return created, err
 }

@@ -110,6 +110,7 @@ func TestARefusedPartnerChangesNothing(t *testing.T) {
 	f.send(t, "POST /v1/contexts", `{"type": "saga"}`).isRefusal(t, 400, "type is atomic")
 	f.send(t, "POST /v1/contexts", `{"type": "atomic", "expires": "0s"}`).isRefusal(t, 400, "expires")
 	f.send(t, "POST /v1/contexts", `{"type": "atomic", "expiry": "1s"}`).isRefusal(t, 400, "unknown field")
+	f.send(t, "POST /v1/contexts", `{"type": "atomic", "choreography": "sale", "instance": "7"}`).isRefusal(t, 400, "monitors no choreography")
 	register := func(context, body string) answer { return f.send(t, "POST "+context+"/participants", body) }
 	for _, wrong := range []string{"/v1/contexts/none", context + "0", strings.Replace(under, ".1.", ".0.", 1), strings.Replace(under, ".1.", ".-5.", 1)} {
 		register(wrong, registration("c", `"protocol": "durable"`)).isRefusal(t, 404, "no such context")

@@ -143,7 +143,9 @@ func (s *Supervisor) join(r *http.Request, body invitation) (int, any) {
 	if err != nil {
 		return http.StatusBadGateway, failure(localapi.Unreachable, "the context cannot be read: %v", err)
 	}
-	if !s.Monitors(found.Choreography) {
+	if found.Choreography == "" {
+		return http.StatusBadRequest, failure(localapi.Invalid, "the context names no choreography")
+	} else if !s.Monitors(found.Choreography) {
 		return http.StatusNotFound, failure(localapi.NotFound, "this peer monitors no choreography %.40q", found.Choreography)
 	}
 	about := url.Values{"choreography": {found.Choreography}, "instance": {found.Instance}}

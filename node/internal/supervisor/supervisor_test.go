@@ -26,6 +26,7 @@ func TestWhomASupervisorCallsAndAnswers(t *testing.T) {
 	routes.HandleFunc("/of/{choreography}/", func(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.WriteString(w, `{"transaction": "t", "choreography": "`+r.PathValue("choreography")+`", "instance": "i"}`)
 	})
+	routes.HandleFunc("/plain", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, `{"transaction": "t"}`) })
 	allowed := httptest.NewServer(routes)
 	defer allowed.Close()
 	s, err := Start(Config{
@@ -50,6 +51,7 @@ func TestWhomASupervisorCallsAndAnswers(t *testing.T) {
 		{joinPath, `{"context": "` + allowed.URL + `"}`, 502, "307"},
 		{joinPath, `{"context": "` + allowed.URL + `/of/d/1"}`, 404, "no choreography"},
 		{joinPath, `{"context": "` + allowed.URL + `/of/c/1"}`, 200, "{}"},
+		{joinPath, `{"context": "` + allowed.URL + `/plain"}`, 400, "names no choreography"},
 		{joinPath, `[`, 400, "invalid"},
 		{joinPath, `{}`, 400, "context is missing"},
 		{"/v1/openapi.yaml", "", 200, "Sojourn supervisor"},
