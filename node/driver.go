@@ -58,7 +58,7 @@ func (d *driver) run() error {
 	defer alarm.Close()
 	closing := d.closing
 	var deadline <-chan time.Time
-	for !d.stopping || d.openCalls > 0 {
+	for {
 		if d.isDue() || len(d.batch) > 0 {
 			if err := d.step(); err != nil {
 				d.config.Log.Error("the peer stops", "cause", err)
@@ -66,7 +66,7 @@ func (d *driver) run() error {
 			}
 		}
 		if d.stopping && d.openCalls == 0 {
-			break
+			return nil
 		}
 		if d.due != core.Never {
 			alarm.Set(d.due)
@@ -81,7 +81,6 @@ func (d *driver) run() error {
 			return nil
 		}
 	}
-	return nil
 }
 
 func (d *driver) isDue() bool { return d.due != core.Never && d.due <= clock.Elapsed() }
