@@ -48,7 +48,7 @@ func (n *Node) request(ctx context.Context, e event) error {
 			case err := <-e.reply:
 				return err
 			default:
-				return ErrClosed
+				return n.whyHalted
 			}
 		}
 	}

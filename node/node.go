@@ -43,6 +43,7 @@ type Node struct {
 	closeOnce sync.Once
 	closing   chan struct{} // Close has been called
 	halted    chan struct{} // the driver takes no more events
+	whyHalted error         // what requests are told from then on
 	done      chan struct{} // everything is released, and err is set
 	err       error
 }
@@ -156,6 +157,9 @@ func (n *Node) Done() <-chan struct{} { return n.done }
 
 // release lets go of the store last, since its lock stands for the whole home.
 func (n *Node) release(cause error) {
+	if n.whyHalted = ErrClosed; cause != nil {
+		n.whyHalted = fmt.Errorf("%w: %w", ErrClosed, cause)
+	}
 	close(n.halted)
 	n.stopWatching()
 	n.driver.abortCalls()

@@ -2,7 +2,6 @@ package node_test
 
 import (
 	"bytes"
-	"errors"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -80,12 +79,19 @@ func TestDamageThatIsFoundLaterStopsThePeer(t *testing.T) {
 	require.NoError(t, err)
 	p = p.restart() // so that it has the process on disk alone
 	path := filepath.Join(p.config.Home, "sojourn.db")
-	sound, err := os.ReadFile(path)
-	require.NoError(t, err)
 	file, err := os.OpenFile(path, os.O_WRONLY, 0)
 	require.NoError(t, err)
-	_, err = file.Write(bytes.ReplaceAll(sound, []byte("xxxx"), []byte("xxxy")))
-	require.NoError(t, errors.Join(err, file.Close()))
+	// One byte at a time until no sound copy is left, since the peer may be moving pages.
+	sound := bytes.Repeat([]byte("x"), 19_000)
+	eventually(t, func() bool {
+		content, _ := os.ReadFile(path)
+		at := bytes.Index(content, sound)
+		if at >= 0 {
+			_, _ = file.WriteAt([]byte("y"), int64(at+len(sound)/2))
+		}
+		return at < 0
+	})
+	require.NoError(t, file.Close())
 
 	_, err = p.Status(p.ctx, id)
 	require.ErrorIs(t, err, node.ErrDamaged)
