@@ -126,10 +126,9 @@ func (d *driver) gather() bool {
 // linger lets the goroutines run that the last batch has woken, since those
 // that answer at once would otherwise cost a commit of their own.
 func (d *driver) linger() bool {
-	if d.woken <= len(d.batch) {
-		return d.gather()
+	if d.woken > len(d.batch) {
+		runtime.Gosched()
 	}
-	runtime.Gosched()
 	return d.gather()
 }
 

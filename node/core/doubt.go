@@ -6,10 +6,13 @@ import "github.com/sojourn-engine/sojourn/agent"
 // it has ended. If that holder is lost for good, some of them never hear. So
 // those that are left in doubt ask each other.
 
+// inDoubt reports whether p could have ended without this peer knowing.
+func (c *Core) inDoubt(p *instance) bool { return p.known() && p.Ended == "" && p.Origin.Home != c.me }
+
 // doubtLater has this peer ask home about p, if it hears nothing more of it. That
 // is before home could have forgotten it.
 func (c *Core) doubtLater(p *instance) {
-	if p.DoubtAt == 0 && p.Ended == "" && p.known() && p.Origin.Home != c.me {
+	if p.DoubtAt == 0 && c.inDoubt(p) {
 		c.setDoubt(p, c.clock.now.Add(max(c.config.Retention/4, slowRepeat)))
 	}
 }
@@ -22,7 +25,7 @@ func (c *Core) setDoubt(p *instance, when agent.Time) {
 
 // doubt asks home whether p has ended. The question may be lost.
 func (c *Core) doubt(p *instance) {
-	if p.known() && p.Ended == "" && p.Origin.Home != c.me {
+	if c.inDoubt(p) {
 		c.postcard(p.Origin.Home, letter{Process: p.id, Doubt: true})
 	}
 }

@@ -171,7 +171,8 @@ func (c *Core) examine(r *resident, p probe) {
 // breakCycle has one process give way. If one only waits its turn, it goes ahead,
 // unless that is how it gave way before.
 // Otherwise the youngest that can do so takes back the call that another waits
-// for, so the oldest always gets through. Failing that, the youngest faults.
+// for, so the oldest gives way only if no younger one can at that moment.
+// Failing that, the youngest faults.
 func (c *Core) breakCycle(cycle []stop) {
 	waiterOf := func(i int) stop { return cycle[(i+len(cycle)-1)%len(cycle)] }
 	cost := func(i int) int {

@@ -70,9 +70,9 @@ func neighboursOf(s *flow.Scope) neighbours {
 // reach returns what lies one or more steps from a start.
 func reach[T comparable](start T, next func(T) []T) map[T]bool {
 	found := map[T]bool{}
-	for todo := slices.Clone(next(start)); len(todo) > 0; todo = todo[1:] {
-		if !found[todo[0]] {
-			found[todo[0]], todo = true, append(todo, next(todo[0])...)
+	for queue := slices.Clone(next(start)); len(queue) > 0; queue = queue[1:] {
+		if !found[queue[0]] {
+			found[queue[0]], queue = true, append(queue, next(queue[0])...)
 		}
 	}
 	return found
