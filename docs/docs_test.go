@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -47,7 +47,7 @@ func TestDefinitionsCompile(t *testing.T) {
 			found++
 			// Blank lines in front make each problem's line that of the page.
 			padding := strings.Repeat("\n", strings.Count(text[:at[6]], "\n"))
-			graph, err := dpdl.Load([]byte(padding+block), process.Limits{})
+			graph, err := load.Definition([]byte(padding+block), process.Limits{})
 			if assert.NoError(t, err, page) {
 				assert.Empty(t, graph.Warnings, page)
 			}

@@ -26,7 +26,7 @@ func sample(t require.TestingT, name string) string {
 }
 
 func parse(t require.TestingT, text string) *process.Definition {
-	def, err := dpdl.Parse([]byte(text), defaults)
+	def, _, err := dpdl.Parse([]byte(text), dpdl.Options{})
 	require.NoError(t, err, text)
 	return def
 }

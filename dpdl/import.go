@@ -4,12 +4,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
 	"github.com/sojourn-engine/sojourn/dpdl/internal/bpmn"
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
 	"github.com/sojourn-engine/sojourn/dpdl/internal/translate"
-	x "github.com/sojourn-engine/sojourn/dpdl/internal/xmltree"
 	"github.com/sojourn-engine/sojourn/dpdl/internal/xpdl"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	x "github.com/sojourn-engine/sojourn/internal/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -46,5 +46,5 @@ type reading struct {
 
 func importModel(all []*flow.Process, id string, limits process.Limits) reading {
 	def, warnings, err := translate.Translate(all, id, limits)
-	return reading{def: def, warnings: warnings, problems: problemsOf(err)}
+	return reading{def: def, warnings: warnings, problems: document.ProblemsOf(err)}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -61,15 +62,15 @@ var refused = map[string][]byte{
 
 func TestImportNamesTheElementAndItsLine(t *testing.T) {
 	for want, model := range warned {
-		graph, err := dpdl.Load(model, process.Limits{})
+		graph, err := load.Definition(model, process.Limits{})
 		require.NoError(t, err, want)
 		assert.ErrorContains(t, graph.Warnings, want)
 	}
 	for want, model := range refused {
-		_, err := dpdl.Load(model, process.Limits{})
+		_, err := load.Definition(model, process.Limits{})
 		assert.ErrorContains(t, err, want)
 	}
-	graph, err := dpdl.Load(bpmn(abc, "a>b b>c"), process.Limits{})
+	graph, err := load.Definition(bpmn(abc, "a>b b>c"), process.Limits{})
 	require.NoError(t, err)
 	assert.Empty(t, graph.Warnings)
 }
@@ -77,15 +78,16 @@ func TestImportNamesTheElementAndItsLine(t *testing.T) {
 func TestImportPicksAProcess(t *testing.T) {
 	model := bpmn(abc, `</process><process id="main"><callActivity id="k" calledElement="p"/>`, `</process><process id="empty">`)
 	for id, want := range map[string]string{"": "main", "p": "p"} {
-		graph, err := dpdl.LoadProcess(model, id, process.Limits{})
+		graph, err := load.Process(model, id, process.Limits{})
 		require.NoError(t, err)
 		assert.Equal(t, want, graph.Definition.Name)
 		assert.Empty(t, graph.Warnings)
 	}
-	_, err := dpdl.LoadProcess(model, "q", process.Limits{})
+	_, err := load.Process(model, "q", process.Limits{})
 	assert.ErrorContains(t, err, `there is no process "q"; the file has p, main, empty`)
-	_, err = dpdl.Parse(model, process.Limits{})
-	assert.ErrorContains(t, err, "not DPDL")
+	def, _, err := dpdl.Parse(model, dpdl.Options{Process: "p"})
+	require.NoError(t, err)
+	assert.Equal(t, "p", def.Name)
 }
 
 func FuzzImport(f *testing.F) {
@@ -104,7 +106,7 @@ func FuzzImport(f *testing.F) {
 
 // importsSoundly demands the same definition every time and when read back from YAML, or else a refusal.
 func importsSoundly(t *testing.T, model []byte) (refusal process.Problems) {
-	graph, err := dpdl.Load(model, process.Limits{})
+	graph, err := load.Definition(model, process.Limits{})
 	if err != nil {
 		require.ErrorAs(t, err, &refusal)
 		return refusal
@@ -112,7 +114,7 @@ func importsSoundly(t *testing.T, model []byte) (refusal process.Problems) {
 	text, err := dpdl.Write(graph.Definition, dpdl.YAML)
 	require.NoError(t, err)
 	for _, again := range [][]byte{model, text} {
-		same, err := dpdl.Load(again, process.Limits{})
+		same, err := load.Definition(again, process.Limits{})
 		require.NoError(t, err, "%s\n%s", model, again)
 		require.Equal(t, graph.Hash, same.Hash, "%s", again)
 	}

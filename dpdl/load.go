@@ -1,30 +1,22 @@
 package dpdl
 
 import (
-	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// Load parses a definition and compiles it. The error is a [process.Problems]
-// with the mistakes of syntax and of meaning together.
-//
-// It also reads a model in BPMN 2.0 or XPDL. All that was left out of that, or
-// changed, is among the graph's Warnings. Of several processes it takes the main one.
-func Load(data []byte, limits process.Limits) (*process.Graph, error) {
-	return LoadProcess(data, "", limits)
-}
-
-// LoadProcess is [Load] for the process with an id, in a model that holds several.
-func LoadProcess(data []byte, id string, limits process.Limits) (*process.Graph, error) {
-	read := parse(data, id, limits)
-	def, problems := read.def, read.problems
-	if def == nil {
-		return nil, problems
+// Load is [Parse] with every check of "sojourn check": a peer with the same limits
+// accepts what it accepts. Its error has the mistakes of syntax and of meaning together.
+func Load(data []byte, options Options) (def *process.Definition, warnings process.Problems, err error) {
+	read := parse(data, options.Process, options.Limits)
+	problems := read.problems
+	if read.def == nil {
+		return nil, nil, problems
 	}
-	graph, err := process.Compile(def, limits)
+	g, err := graph.Compile(read.def, options.Limits)
 	if err == nil && len(problems) == 0 {
-		graph.Warnings = append(graph.Warnings, read.warnings...).Sorted()
-		return graph, nil
+		return read.def, append(g.Warnings, read.warnings...).Sorted(), nil
 	}
 	misread := map[process.Pos]bool{}
 	for _, problem := range problems {
@@ -33,12 +25,12 @@ func LoadProcess(data []byte, id string, limits process.Limits) (*process.Graph,
 	if read.root != nil {
 		spread(misread, read.root)
 	}
-	for _, problem := range problemsOf(err) {
+	for _, problem := range document.ProblemsOf(err) {
 		if !misread[problem.Pos] {
 			problems = append(problems, problem)
 		}
 	}
-	return nil, problems.Sorted()
+	return nil, nil, problems.Sorted()
 }
 
 // spread marks the maps, such as a loop's, that hold a value which could not be

@@ -7,11 +7,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/load"
 )
 
 func ExampleLoad() {
-	_, err := dpdl.Load([]byte(`dpdl: 1
+	_, err := load.Definition([]byte(`dpdl: 1
 name: trip
 steps:
   - {id: book, call: book-flight, intoo: ticket}
@@ -25,10 +25,10 @@ steps:
 
 func TestEverySpellingLoadsToTheSameHash(t *testing.T) {
 	for _, name := range samples {
-		graph, err := dpdl.Load([]byte(sample(t, name)), defaults)
+		graph, err := load.Definition([]byte(sample(t, name)), defaults)
 		require.NoError(t, err, name)
 		for _, f := range spellings {
-			again, err := dpdl.Load([]byte(write(t, graph.Definition, f)), defaults)
+			again, err := load.Definition([]byte(write(t, graph.Definition, f)), defaults)
 			require.NoError(t, err, name)
 			assert.Equal(t, graph.Hash, again.Hash, name)
 		}
@@ -56,13 +56,13 @@ func TestLoadReportsOneSlipOnce(t *testing.T) {
 		{"theatre.xml", `<Tool Id="debit"/>`, `<Tol Id="debit"/>`},
 		{"xpdl.xml", "score &gt; 7", "scor &gt; 7"},
 	} {
-		_, err := dpdl.Load([]byte(changed(t, c[0], c[1:]...)), defaults)
+		_, err := load.Definition([]byte(changed(t, c[0], c[1:]...)), defaults)
 		assert.Len(t, problems(t, err), 1, c)
 	}
 }
 
 // Nothing says what such a key meant, so what it failed to declare is a hint.
 func TestKeyLikeNoOtherLeavesItsVariableUnknown(t *testing.T) {
-	_, err := dpdl.Load([]byte(changed(t, "emergency.yaml", "into: record", "result: record")), defaults)
+	_, err := load.Definition([]byte(changed(t, "emergency.yaml", "into: record", "result: record")), defaults)
 	assert.Equal(t, []string{`8:5: unknown key "result"`, `13:61: unknown variable "record"`}, problems(t, err))
 }

@@ -7,7 +7,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/typo"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -121,7 +123,7 @@ func (r *reader) meant(n, entry *document.Node, known []string) string {
 		r.incomplete = true
 		return ""
 	}
-	if key := process.Nearest(entry.Key, known); n.Get(key) == nil {
+	if key := typo.Nearest(entry.Key, known); n.Get(key) == nil {
 		return key
 	}
 	return ""
@@ -191,7 +193,7 @@ func (r *reader) either(n *document.Node, first, second string) bool {
 // timeLimit refuses zero, which the model would take for no limit at all.
 func (r *reader) timeLimit(n *document.Node) time.Duration {
 	if n.Is(document.Scalar) {
-		if d, err := process.ParseDuration(n.Text); err == nil && d == 0 {
+		if d, err := value.ParseDuration(n.Text); err == nil && d == 0 {
 			r.Errorf(n.Pos, "%s must be longer than zero; leave it out for no limit", n.Key)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -41,7 +42,7 @@ func TestShortForms(t *testing.T) {
 }
 
 func TestJSONIsReadLikeYAML(t *testing.T) {
-	values, err := dpdl.ParseValues([]byte(sample(t, "emergency.yaml")), defaults)
+	values, err := load.Values([]byte(sample(t, "emergency.yaml")), defaults)
 	require.NoError(t, err)
 	text, err := json.MarshalIndent(values, "", "\t")
 	require.NoError(t, err)
@@ -91,7 +92,7 @@ func TestStepMistakes(t *testing.T) {
 		"{id: a, call: x, providers: {try: two}}": `3:37: try: expected a whole number, found "two"`,
 		"debit": "3:3: expected a step",
 	} {
-		_, err := dpdl.Parse([]byte("dpdl: 1\nsteps:\n- "+step), defaults)
+		_, _, err := dpdl.Parse([]byte("dpdl: 1\nsteps:\n- "+step), dpdl.Options{})
 		if got := problems(t, err); assert.Len(t, got, 1, step) {
 			assert.Contains(t, got[0], want)
 		}
@@ -107,7 +108,7 @@ func TestDefinitionMistakes(t *testing.T) {
 		"dpdl: 1\nrollback: some":            "2:11: rollback: expected all or declared",
 		"dpdl: 1\nprocesses: {p: {name: q}}": `2:17: unknown key "name"`,
 	} {
-		_, err := dpdl.Parse([]byte(text), defaults)
+		_, _, err := dpdl.Parse([]byte(text), dpdl.Options{})
 		if got := problems(t, err); assert.Len(t, got, 1, text) {
 			assert.Contains(t, got[0], want)
 		}
@@ -141,9 +142,9 @@ func TestLimits(t *testing.T) {
 			{nested(64), nested(65), defaults, "over the limit nesting (64)"},
 			{flat(1), flat(100), process.Limits{DefinitionBytes: 1000}, "over the limit definitionBytes (1000)"},
 		} {
-			_, err := dpdl.Parse([]byte(write(t, c.fits, f)), c.limits)
+			_, _, err := dpdl.Parse([]byte(write(t, c.fits, f)), dpdl.Options{Limits: c.limits})
 			require.NoError(t, err)
-			_, err = dpdl.Parse([]byte(write(t, c.over, f)), c.limits)
+			_, _, err = dpdl.Parse([]byte(write(t, c.over, f)), dpdl.Options{Limits: c.limits})
 			if got := problems(t, err); assert.Len(t, got, 1) {
 				assert.Contains(t, got[0], c.want)
 			}
@@ -152,13 +153,13 @@ func TestLimits(t *testing.T) {
 }
 
 func TestParseValues(t *testing.T) {
-	values, err := dpdl.ParseValues([]byte(`{a: 007, b: "007", c: no, d: 2026-12-20, e: 18446744073709551615, f: 1.0, g: ~}`), defaults)
+	values, err := load.Values([]byte(`{a: 007, b: "007", c: no, d: 2026-12-20, e: 18446744073709551615, f: 1.0, g: ~}`), defaults)
 	require.NoError(t, err)
 	assert.Equal(t, map[string]any{"a": int64(7), "b": "007", "c": "no", "d": "2026-12-20", "e": uint64(math.MaxUint64), "f": 1.0, "g": nil}, values)
 
-	_, err = dpdl.ParseValues([]byte("[1]"), defaults)
+	_, err = load.Values([]byte("[1]"), defaults)
 	assert.EqualError(t, err, "1:1: expected a map, found a list")
-	_, err = dpdl.ParseValues([]byte("a: 1234"), process.Limits{ValueBytes: 5})
+	_, err = load.Values([]byte("a: 1234"), process.Limits{ValueBytes: 5})
 	assert.ErrorContains(t, err, "over the limit valueBytes (5)")
 }
 
@@ -168,7 +169,7 @@ func BenchmarkParse(b *testing.B) {
 		b.Run(string(f), func(b *testing.B) {
 			b.SetBytes(int64(len(data)))
 			for b.Loop() {
-				_, err := dpdl.Parse(data, defaults)
+				_, _, err := dpdl.Parse(data, dpdl.Options{})
 				require.NoError(b, err)
 			}
 		})

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/load"
 )
 
 func xmllint(t *testing.T, documents ...string) (string, error) {
@@ -51,7 +52,7 @@ func jsonSchema(t *testing.T) func(yaml string) error {
 	schema, err := jsonschema.NewCompiler().Compile("schema/dpdl.schema.json")
 	require.NoError(t, err)
 	return func(yaml string) error {
-		values, err := dpdl.ParseValues([]byte(yaml), defaults)
+		values, err := load.Values([]byte(yaml), defaults)
 		require.NoError(t, err)
 		return schema.Validate(values)
 	}

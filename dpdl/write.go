@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -138,7 +139,7 @@ func optionalText[T int | bool](value *T) string {
 }
 
 func shortDuration(d time.Duration) string {
-	return textIf(d != 0, process.FormatDuration(d))
+	return textIf(d != 0, value.FormatDuration(d))
 }
 
 func isoDuration(d time.Duration) string {

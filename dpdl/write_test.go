@@ -109,7 +109,7 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte(write(f, parse(f, sample(f, "everything.yaml")), dpdl.XML)))
 	f.Add([]byte(`{"dpdl": 1, "data": {"a": [1.0, "\ud83d\ude00"]}, "steps": [{"id": "a", "call": "b"}]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		def, err := dpdl.Parse(data, defaults)
+		def, _, err := dpdl.Parse(data, dpdl.Options{})
 		if err != nil {
 			for _, line := range problems(t, err) {
 				require.Regexp(t, `^[1-9]\d*:[1-9]\d*: [^\x00-\x1f]+$`, line)

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	x "github.com/sojourn-engine/sojourn/dpdl/internal/xmltree"
+	x "github.com/sojourn-engine/sojourn/internal/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

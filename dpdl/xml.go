@@ -7,8 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
-	x "github.com/sojourn-engine/sojourn/dpdl/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/typo"
+	x "github.com/sojourn-engine/sojourn/internal/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -210,7 +211,7 @@ func (r *reader) leftovers(pkg *x.Element) {
 		case slices.Contains(l.Instead, l.Name):
 			r.Errorf(l.Pos, "the %s %s is one too many in this %s", what, l.Name, l.Parent)
 		default:
-			nearest := process.Nearest(l.Name, slices.Concat(l.Instead, annotations))
+			nearest := typo.Nearest(l.Name, slices.Concat(l.Instead, annotations))
 			r.Errorf(l.Pos, "unknown %s %.60q in %s%s", what, l.Name, l.Parent, textIf(nearest != "", fmt.Sprintf("; did you mean %q?", nearest)))
 			r.incomplete = r.incomplete || nearest != ""
 		}

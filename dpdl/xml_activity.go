@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
-	x "github.com/sojourn-engine/sojourn/dpdl/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	x "github.com/sojourn-engine/sojourn/internal/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
-	x "github.com/sojourn-engine/sojourn/dpdl/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	x "github.com/sojourn-engine/sojourn/internal/xmltree"
 )
 
 // A transition is a Transition on its way to becoming an entry of "after".

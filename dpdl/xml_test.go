@@ -157,7 +157,7 @@ func TestXMLMistakes(t *testing.T) {
 		`"ship" is not among the ActivityRefs`:                       {"older.xml", `StartActivity="reserve"`, `StartActivity="ship"`},
 		"Transitions only where a TransactionActivity":               {"theatre.xml", "</Transaction>", `<Transitions><Transition From="A" To="B"/></Transitions></Transaction>`},
 	} {
-		_, err := dpdl.Parse([]byte(changed(t, c[0], c[1:]...)), defaults)
+		_, _, err := dpdl.Parse([]byte(changed(t, c[0], c[1:]...)), dpdl.Options{})
 		if got := problems(t, err); assert.Len(t, got, 1, want) {
 			assert.Contains(t, got[0], want)
 		}
@@ -167,6 +167,6 @@ func TestXMLMistakes(t *testing.T) {
 func TestSharedDeclarationsCountForEachUse(t *testing.T) {
 	text := changed(t, "theatre.xml", "<Activity ", `<Activity StrategyId="s" `,
 		"<Activities>", `<Strategies><Strategy Id="s"><Where>`+strings.Repeat("x", 5000)+"</Where></Strategy></Strategies><Activities>")
-	_, err := dpdl.Parse([]byte(text), process.Limits{DefinitionBytes: len(text)})
+	_, _, err := dpdl.Parse([]byte(text), dpdl.Options{Limits: process.Limits{DefinitionBytes: len(text)}})
 	assert.ErrorContains(t, err, "over the limit definitionBytes")
 }

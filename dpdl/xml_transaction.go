@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
-	x "github.com/sojourn-engine/sojourn/dpdl/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	x "github.com/sojourn-engine/sojourn/internal/xmltree"
 )
 
 func (t *translator) transaction(e *x.Element) *document.Node {

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
-	x "github.com/sojourn-engine/sojourn/dpdl/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	x "github.com/sojourn-engine/sojourn/internal/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -174,7 +174,7 @@ func (t *translator) literal(basicType, text string, pos process.Pos) *document.
 func (t *translator) jsonValue(text string, pos process.Pos) *document.Node {
 	n, err := document.Parse([]byte(text), t.Limits)
 	if err != nil {
-		t.Errorf(pos, "%s", problemsOf(err)[0].Message)
+		t.Errorf(pos, "%s", document.ProblemsOf(err)[0].Message)
 		return &document.Node{Pos: pos}
 	}
 	var move func(n *document.Node)

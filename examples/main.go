@@ -16,11 +16,11 @@ import (
 
 	"github.com/sojourn-engine/sojourn/examples/bank"
 	"github.com/sojourn-engine/sojourn/examples/emergency"
-	"github.com/sojourn-engine/sojourn/examples/kit"
 	"github.com/sojourn-engine/sojourn/examples/lookup"
 	"github.com/sojourn-engine/sojourn/examples/purchase"
 	"github.com/sojourn-engine/sojourn/examples/transactions"
 	"github.com/sojourn-engine/sojourn/examples/trip"
+	"github.com/sojourn-engine/sojourn/internal/kit"
 )
 
 func main() {

@@ -12,7 +12,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -140,7 +142,7 @@ func (r *configReader) checked(n *document.Node, check func(string) error) []str
 // period and count refuse zero, which would silently mean the default.
 func (r *configReader) period(n *document.Node) time.Duration {
 	if n.Is(document.Scalar) {
-		if d, err := process.ParseDuration(n.Text); err == nil && d == 0 {
+		if d, err := value.ParseDuration(n.Text); err == nil && d == 0 {
 			r.Errorf(n.Pos, "%s must be longer than zero", n.Key)
 		}
 	}
@@ -219,7 +221,7 @@ func (r *configReader) conflicts(n *document.Node) *Conflicts {
 	}
 	r.Keys(n, "key", "mode", "group")
 	k := &Conflicts{Key: r.String(n.Get("key")), Mode: r.String(n.Get("mode")), Group: r.String(n.Get("group"))}
-	r.note(n.Get("key"), k.Check())
+	r.note(n.Get("key"), core.CheckConflicts(*k))
 	r.note(n.Get("mode"), checkMode(k.Mode))
 	return k
 }

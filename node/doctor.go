@@ -17,10 +17,6 @@ import (
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )
 
-// A Finding is the result of one check by [Diagnose]. Its Level is "ok",
-// "warning" or "problem", and the last two come with Advice.
-type Finding = localapi.Finding
-
 func sound(code, format string, args ...any) Finding {
 	return Finding{Level: localapi.LevelOK, Code: code, Message: fmt.Sprintf(format, args...)}
 }

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/typo"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
-	"github.com/sojourn-engine/sojourn/process"
 )
 
 const (
@@ -77,7 +77,7 @@ func (n served) DiagnosePeer(ctx context.Context, peer string) ([]Finding, error
 		return n.diagnoseMember(ctx, members[0])
 	}
 	advice := `run "sojourn invite" here and "sojourn join" there, or list it under peers in peer.yaml`
-	switch near := process.Nearest(peer, names); {
+	switch near := typo.Nearest(peer, names); {
 	case slices.ContainsFunc(named, func(c core.Contact) bool { return c.Self }):
 		return []Finding{sound("in-reach", "%s is this peer", peer)}, nil
 	case len(named) > 0 && named[0].Removed:

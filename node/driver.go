@@ -10,8 +10,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/printable"
-	"github.com/sojourn-engine/sojourn/node/core"
 	"github.com/sojourn-engine/sojourn/node/internal/clock"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 )
 
 // maxUnread bounds the processes that are remembered for a slow reader. Past a

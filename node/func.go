@@ -8,7 +8,8 @@ import (
 	"fmt"
 	"runtime/debug"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/node/internal/service"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -110,15 +111,15 @@ func goHandler(f func(context.Context, core.Call) (any, error)) Handler {
 // toValue turns Go data into a value that shares no memory with it. The engine
 // takes values to be immutable, and a program's own maps are not.
 func toValue(data any, limits process.Limits) (any, error) {
-	value, err := process.Normalize(data, limits)
+	v, err := value.Normalize(data, limits)
 	if limit := (*process.LimitError)(nil); err == nil || errors.As(err, &limit) {
-		return copyValue(value), err
+		return copyValue(v), err
 	}
 	text, err := json.Marshal(data) // it holds a struct
 	if err != nil {
 		return nil, err
 	}
-	return process.DecodeJSON(text, limits)
+	return value.DecodeJSON(text, limits)
 }
 
 func fromValue[T any](what string, value any) (T, error) {

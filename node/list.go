@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core"
 )
 
 // maxPage bounds a list, which holds up all other work while it is read.

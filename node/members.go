@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 )
 
@@ -63,7 +63,7 @@ func (n *Node) Peers(ctx context.Context) ([]Peer, error) {
 		for _, member := range n.profile.Load().withAddrs(c.Members()) {
 			peer, heard := known[member.ID]
 			if !heard {
-				peer.Peer = core.Peer{ID: member.ID, Services: []string{}, Addrs: member.Addrs}
+				peer = Peer{ID: member.ID, Services: []string{}, Addrs: member.Addrs}
 			} else if peer.Connected {
 				peer.Link, peer.Via = n.host().Route(peer.ID)
 			}
@@ -84,7 +84,7 @@ func directory(c *core.Core) map[string]Peer {
 	known := map[string]Peer{}
 	for _, peer := range c.Peers() {
 		peer.Context, peer.Addrs = copyMap(peer.Context), slices.Clone(peer.Addrs)
-		known[peer.ID] = Peer{Peer: peer}
+		known[peer.ID] = peer
 	}
 	return known
 }

@@ -13,13 +13,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
-	"github.com/sojourn-engine/sojourn/node/core"
-	"github.com/sojourn-engine/sojourn/node/core/monitor"
+	"github.com/sojourn-engine/sojourn/internal/choreography"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/load"
+	"github.com/sojourn-engine/sojourn/internal/monitor"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
 	"github.com/sojourn-engine/sojourn/node/internal/supervisor"
 	"github.com/sojourn-engine/sojourn/process"
-	"github.com/sojourn-engine/sojourn/process/choreography"
 )
 
 // A Monitor checks what sensors report against a choreography.
@@ -101,7 +101,7 @@ func (c Config) loadModel(path string) (*choreography.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	model, err := dpdl.LoadChoreography(text, c.Limits.Limits)
+	model, err := load.Choreography(text, c.Limits.Limits)
 	if problems, ok := errors.AsType[process.Problems](err); ok {
 		return nil, fileError{path, problems}
 	}

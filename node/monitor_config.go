@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/document"
 )
 
 // checkWatching returns what is wrong with the sensors and the monitors.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 )
 
 // Cancel stops a process wherever it is, and has it undone. It returns once the

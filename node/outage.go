@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/node/internal/clock"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )

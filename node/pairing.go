@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 )
 

@@ -13,7 +13,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -78,7 +79,7 @@ func checkName(of, name string) error {
 
 func checkContext(context map[string]any) (map[string]any, error) {
 	values, err := toValues(context, process.Limits{})
-	if err == nil && process.Size(values) > maxContextBytes {
+	if err == nil && value.Size(values) > maxContextBytes {
 		err = fmt.Errorf("the context is over %d KiB", maxContextBytes>>10)
 	}
 	return values, err

@@ -12,9 +12,9 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
 	"github.com/sojourn-engine/sojourn/node/internal/sensor"
-	"github.com/sojourn-engine/sojourn/process"
 )
 
 const (
@@ -95,14 +95,14 @@ func checkHosts(key string, hosts []string) error {
 }
 
 func (s Sensor) compile(complain complaint) sensor.Config {
-	template := func(key, text string, names []string) *process.Expr {
+	template := func(key, text string, names []string) *value.Expr {
 		expr, err := sensor.Compile(text, names)
 		if err != nil {
 			complain(key, fmt.Errorf("%s: %w", key, err))
 		}
 		return expr
 	}
-	needed := func(key, text string) *process.Expr {
+	needed := func(key, text string) *value.Expr {
 		complain(key, required(key, text))
 		return template(key, text, sensor.OfRequest)
 	}

@@ -4,8 +4,8 @@ import (
 	"context"
 	"iter"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/typo"
 	"github.com/sojourn-engine/sojourn/node/internal/service"
-	"github.com/sojourn-engine/sojourn/process"
 )
 
 // defaultCallTimeout suits a slow endpoint, and still frees a call that hangs.
@@ -35,14 +35,6 @@ type Service struct {
 	// Conflicts, if set, has its calls ordered between processes.
 	Conflicts *Conflicts
 }
-
-// Conflicts says which calls of a service conflict. Key is a template over
-// input, such as "${input.account}"; without one, all calls have the same. Two
-// calls with one key conflict unless they have the same Mode and that is not
-// "write", the default: "read" is for calls that change nothing, and any other
-// word for calls that commute. Services of one peer share their keys if they
-// name the same Group, which by default is the service's name.
-type Conflicts = core.Conflicts
 
 // A Handler answers one verb of a service. It comes from [Func], [FollowUp],
 // [HTTP] or [Command]. The zero Handler is none.
@@ -97,7 +89,7 @@ func checkMode(mode string) error {
 	switch {
 	case mode == "", mode == "write":
 		return nil
-	case process.Nearest(mode, []string{"write"}) != "":
+	case typo.Nearest(mode, []string{"write"}) != "":
 		return fmt.Errorf("the mode %q would let its calls commute; did you mean \"write\"?", mode)
 	}
 	return checkName("mode", mode)
@@ -121,7 +113,7 @@ func newOffer(name string, s Service, config Config) (*offer, error) {
 	}
 	err := cmp.Or(checkName("service", name), s.checkShape())
 	if s.Conflicts != nil {
-		o.traits.Conflicts, err = new(*s.Conflicts), cmp.Or(err, s.Conflicts.Check(), checkMode(s.Conflicts.Mode))
+		o.traits.Conflicts, err = new(*s.Conflicts), cmp.Or(err, core.CheckConflicts(*s.Conflicts), checkMode(s.Conflicts.Mode))
 	}
 	for _, slot := range s.slots() {
 		if err == nil && slot.handler.given() {

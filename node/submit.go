@@ -5,8 +5,10 @@ import (
 	"crypto/sha256"
 	"sync"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/load"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -26,7 +28,7 @@ func (n *Node) Submit(ctx context.Context, definition []byte, input map[string]a
 	return n.submit(ctx, graph, input, key, traceOf(ctx))
 }
 
-func (n *Node) compile(definition []byte) (*process.Graph, error) {
+func (n *Node) compile(definition []byte) (*graph.Graph, error) {
 	graph, first, err := n.compiled.load(definition, n.config.Limits.Limits)
 	if err != nil {
 		return nil, refusal{ErrInvalid, err}
@@ -39,13 +41,13 @@ func (n *Node) compile(definition []byte) (*process.Graph, error) {
 	return graph, nil
 }
 
-func (n *Node) submit(ctx context.Context, graph *process.Graph, input map[string]any, key string, trace *core.Trace) (string, error) {
+func (n *Node) submit(ctx context.Context, graph *graph.Graph, input map[string]any, key string, trace *core.Trace) (string, error) {
 	input, err := toValues(input, n.config.Limits.Limits)
 	if err != nil {
 		return "", err
 	}
 	// The input is stored with the agent, and again as the process's outcome.
-	size := len(graph.Encoded) + 2*process.Size(input) + processOverhead
+	size := len(graph.Encoded) + 2*value.Size(input) + processOverhead
 	var id string
 	err = n.tell(ctx, func(c *core.Core) (err error) {
 		if err = n.driver.reserve(size); err == nil {
@@ -72,20 +74,20 @@ const (
 // Definitions are compiled once, and found again by the hash of their text.
 type definitions struct {
 	mu     sync.Mutex
-	graphs map[[sha256.Size]byte]*process.Graph
+	graphs map[[sha256.Size]byte]*graph.Graph
 	bytes  int
 }
 
 // load reports first to one caller, even of several that bring a new text at once.
-func (d *definitions) load(text []byte, limits process.Limits) (_ *process.Graph, first bool, _ error) {
+func (d *definitions) load(text []byte, limits process.Limits) (_ *graph.Graph, first bool, _ error) {
 	hash := sha256.Sum256(text)
 	d.mu.Lock()
-	graph := d.graphs[hash]
+	g := d.graphs[hash]
 	d.mu.Unlock()
-	if graph != nil {
-		return graph, false, nil
+	if g != nil {
+		return g, false, nil
 	}
-	graph, err := dpdl.Load(text, limits)
+	g, err := load.Definition(text, limits)
 	if err != nil {
 		return nil, false, err
 	}
@@ -95,8 +97,8 @@ func (d *definitions) load(text []byte, limits process.Limits) (_ *process.Graph
 		return known, false, nil
 	}
 	if d.graphs == nil || len(d.graphs) >= maxDefinitions || d.bytes+len(text) > maxDefinitionBytes {
-		d.graphs, d.bytes = map[[sha256.Size]byte]*process.Graph{}, 0
+		d.graphs, d.bytes = map[[sha256.Size]byte]*graph.Graph{}, 0
 	}
-	d.graphs[hash], d.bytes = graph, d.bytes+len(text)
-	return graph, true, nil
+	d.graphs[hash], d.bytes = g, d.bytes+len(text)
+	return g, true, nil
 }

@@ -3,7 +3,7 @@ package node
 import (
 	"context"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 )
 
 type traceKey struct{}

@@ -3,15 +3,16 @@ package node
 import (
 	"context"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
 type (
 	// A Transaction is one that this peer coordinates for outside services.
-	Transaction = core.Transaction
+	Transaction = coordinator.Transaction
 	// A Participant is one registration in a [Transaction].
-	Participant = core.Participant
+	Participant = coordinator.Participant
 )
 
 // Transactions is [Node.List] for the transactions of outside services, without

@@ -1,56 +1,61 @@
 package node
 
 import (
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/node/internal/api"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
+	"github.com/sojourn-engine/sojourn/recovery"
 )
 
 // What a peer reports. Each marshals to the JSON of the command line.
 type (
-	// Status is what is known of a process.
-	Status = core.Status
+	// A Status is what is known of a process.
+	Status = agent.Status
 	// A State is how a process as a whole stands.
-	State = core.State
+	State = agent.State
 	// A Failure is why a process is being undone, or else why it has faulted.
-	Failure = core.Error
+	Failure = agent.Failure
 	// Kept is an effect that could not be undone.
-	Kept = core.Kept
+	Kept = agent.Kept
 	// Waiting says where one branch is and what it waits for.
-	Waiting = core.Waiting
+	Waiting = agent.Waiting
 	// An Event is one line of a trail.
-	Event = core.Event
+	Event = agent.Event
 	// A Task is a question or a notice that waits for its user.
-	Task = core.Task
+	Task = agent.Task
 	// A Field is one thing that a person fills in.
-	Field = core.Field
-	// A Peer is a member as this peer knows it. It has the fields of [core.Peer],
-	// and while it is connected Link and Via: Link is "tcp", "quic" or "relay",
-	// and Via the id of that relay.
-	Peer = api.Member
+	Field = agent.Field
+	// A Peer is a member as this peer knows it.
+	Peer = agent.Peer
 	// A Dependant is a process with a later call that conflicts with one of another.
-	Dependant = core.Dependant
+	Dependant = recovery.Dependant
 	// A Tie is something that keeps a draining peer from being free to go.
-	Tie = core.Tie
+	Tie = agent.Tie
+	// A Finding is the result of one check by [Diagnose].
+	Finding = agent.Finding
 )
 
 // The states. A process has ended once it is Completed or Compensated.
 const (
-	Running     = core.Running
-	Undoing     = core.Undoing
-	Completed   = core.Completed
-	Compensated = core.Compensated
-	Faulted     = core.Faulted
+	Running     = agent.Running
+	Undoing     = agent.Undoing
+	Completed   = agent.Completed
+	Compensated = agent.Compensated
+	Faulted     = agent.Faulted
 )
 
+// Conflicts says which calls of a service must be ordered between processes.
+type Conflicts = recovery.Conflicts
+
 // A Resolution is a person's decision on a process that is faulted or stuck.
-type Resolution = core.Resolution
+type Resolution = recovery.Resolution
 
 // The resolutions.
 const (
-	Retry   = core.Retry   // try the undo again
-	Skip    = core.Skip    // accept it as not undone
-	Abandon = core.Abandon // stop waiting for what is out of reach, and undo the rest
+	Retry   = recovery.Retry   // try the undo again
+	Skip    = recovery.Skip    // accept it as not undone
+	Abandon = recovery.Abandon // stop waiting for what is out of reach, and undo the rest
 )
 
 // Errors, for [errors.Is]. A request that fails with one of them, other than

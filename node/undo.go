@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 )
 
 // Undo has a completed process undone. It must be asked of the process's home

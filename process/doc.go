@@ -1,13 +1,11 @@
 // Package process is the model of a DPDL process.
 //
-// A [Definition] is a process as its author wrote it: nested lists of steps.
-// [Compile] validates one and flattens it into a [Graph], the immutable form
-// that agents walk. Expressions are CEL, evaluated under a cost limit because
-// definitions arrive from other peers.
+// A [Definition] is a process as its author wrote it, whatever the spelling:
+// nested lists of steps, and the transactions that tie them together. Package
+// dpdl reads and writes one, and says what is wrong with it as [Problems].
+// [Limits] bound what it may ask of a peer. docs/language.md gives the meaning
+// of every field.
 //
-// Users' data is held as values: nil, bool, int64, uint64 (only above the
-// range of int64), float64, string, []any and map[string]any. A value is never
-// changed in place, so values are shared freely.
-//
-// The package is pure: it does no I/O and reads no clock.
+// Users' data is held as nil, bool, int64, uint64 (only above the range of
+// int64), float64, string, []any and map[string]any.
 package process

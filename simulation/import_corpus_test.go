@@ -13,6 +13,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -46,7 +48,7 @@ func TestImportOfTheCorpus(t *testing.T) {
 		figures["files"]++
 		converted, refused, changed := 0, 0, 0
 		for _, match := range processTag.FindAllSubmatch(text, -1) {
-			g, err := dpdl.LoadProcess(text, string(match[1]), process.Limits{})
+			g, err := load.Process(text, string(match[1]), process.Limits{})
 			var problems process.Problems
 			if err == nil {
 				converted++
@@ -61,7 +63,7 @@ func TestImportOfTheCorpus(t *testing.T) {
 			}
 		}
 		if converted+refused == 0 {
-			_, err := dpdl.Load(text, process.Limits{})
+			_, err := load.Definition(text, process.Limits{})
 			assert.ErrorContains(t, err, "the file holds no process", name)
 		}
 		if converted+refused == 0 || strings.HasPrefix(name, "malformed-") {
@@ -80,10 +82,10 @@ func TestImportOfTheCorpus(t *testing.T) {
 }
 
 // checkConverted demands that the YAML is the same definition, and that this ends, and can complete.
-func checkConverted(t *testing.T, imported *process.Graph) {
+func checkConverted(t *testing.T, imported *graph.Graph) {
 	text, err := dpdl.Write(imported.Definition, dpdl.YAML)
 	require.NoError(t, err)
-	g, err := dpdl.Load(text, process.Limits{})
+	g, err := load.Definition(text, process.Limits{})
 	require.NoError(t, err)
 	require.Equal(t, imported.Hash, g.Hash)
 	completed := false
@@ -133,7 +135,7 @@ func TestImportedSagasUndoInOrder(t *testing.T) {
 		name := strings.TrimSuffix(strings.TrimPrefix(filepath.Base(path), "saga-"), ".bpmn")
 		text, err := os.ReadFile(path)
 		require.NoError(t, err)
-		g, err := dpdl.Load(text, process.Limits{})
+		g, err := load.Definition(text, process.Limits{})
 		require.NoError(t, err)
 		if name == "camunda-subprocess-compensation-handler" { // people do it all, so no service sees it
 			assert.Equal(t, []string{"activity", "sub-process-task", "before-end"}, answered(g))
@@ -152,8 +154,8 @@ func TestImportedSagasUndoInOrder(t *testing.T) {
 	}
 }
 
-func answered(g *process.Graph) (steps []string) {
-	record, _ := Around(g).of(1).Play(1, true)
+func answered(g *graph.Graph) (steps []string) {
+	record, _ := around(g).of(1).Play(1, true)
 	for _, e := range record.Trace {
 		if e.What == string(world.Answer) {
 			steps = append(steps, e.Step)

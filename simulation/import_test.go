@@ -11,7 +11,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/load"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -31,9 +33,9 @@ func model(inside string) string {
 }
 
 // playAround plays a definition on made-up peers, after change has had its say, and demands that it ends.
-func playAround(t *testing.T, g *process.Graph, seed uint64, change func(*world.Setup)) *world.Record {
+func playAround(t *testing.T, g *graph.Graph, seed uint64, change func(*world.Setup)) *world.Record {
 	t.Helper()
-	s := Around(g).of(seed)
+	s := around(g).of(seed)
 	change(&s.Setup)
 	record, verdict := s.Play(seed, false)
 	require.Empty(t, verdict.Violations, "seed %d", seed)
@@ -202,11 +204,11 @@ func TestImportKeepsTheMeaning(t *testing.T) {
 		}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			g, err := dpdl.Load([]byte(c.model), process.Limits{})
+			g, err := load.Definition([]byte(c.model), process.Limits{})
 			require.NoError(t, err)
 			for want, script := range c.runs {
-				for name, value := range script.input {
-					script.input[name], _ = process.Normalize(value, process.Limits{})
+				for name, v := range script.input {
+					script.input[name], _ = value.Normalize(v, process.Limits{})
 				}
 				assert.Equal(t, want, ledger(playAround(t, g, 1, script.apply)))
 			}

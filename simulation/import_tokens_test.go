@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -247,7 +248,7 @@ func TestImportAgreesWithATokenGame(t *testing.T) {
 	for seed := range uint64(models) {
 		n := &net{Rand: rand.New(rand.NewPCG(seed, 0))}
 		start, _ := n.scope(2)
-		g, err := dpdl.Load([]byte(model(n.xml.String())), process.Limits{})
+		g, err := load.Definition([]byte(model(n.xml.String())), process.Limits{})
 		require.NoError(t, err, "seed %d\n%s", seed, &n.xml)
 		for _, warning := range g.Warnings {
 			require.Contains(t, warning.Message, "taken from the result of this task", "seed %d", seed)

@@ -48,27 +48,27 @@ var coordinatorBugs = []plantedBug{
 	},
 	{
 		"commit with a vote missing", "agreement",
-		"recovery/coordinator/rules.go", "if t.asked > 0 {",
+		"internal/coordination/rules.go", "if t.asked > 0 {",
 		`if t.asked == 1 && t.Phase == Durable { return Success, "", nil }`,
 	},
 	{
 		"expire after the decision", "agreement",
-		"node/core/coordinate.go", "t.Wake, t.repeat = 0, true",
+		"internal/core/coordinate.go", "t.Wake, t.repeat = 0, true",
 		`if t.Outcome == coordinator.Success { t.Outcome = ""; t.Expire() }`,
 	},
 	{
 		"keep the callees of one that is unchosen", "agreement",
-		"recovery/coordinator/rules.go", "places[i] = Place{",
+		"internal/coordination/rules.go", "places[i] = Place{",
 		`above.complete = true`,
 	},
 	{
 		"never ask a participant again", "ends",
-		"node/core/coordinate.go", "if t.repeat {",
+		"internal/core/coordinate.go", "if t.repeat {",
 		`t.repeat = t.repeat && t.Outcome == ""`,
 	},
 	{
 		"presume that a commit has arrived", "ends agreement",
-		"recovery/coordinator/requests.go", "t.Abandoned = t.Abandoned || t.Type == Atomic",
+		"internal/coordination/requests.go", "t.Abandoned = t.Abandoned || t.Type == Atomic",
 		`t.Abandoned = true`,
 	},
 }

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/generate"
 	"github.com/sojourn-engine/sojourn/simulation/internal/scenario"
@@ -63,8 +64,16 @@ func Random() *Scenario { return &Scenario{made: generate.Setup} }
 
 // Around returns a scenario for a definition alone. Its peers, services and
 // people are made up, and the seed picks the inputs, results and answers on which
-// its conditions turn. There are no faults.
-func Around(g *process.Graph) *Scenario {
+// its conditions turn. There are no faults. The error is a [process.Problems].
+func Around(def *process.Definition, limits process.Limits) (*Scenario, error) {
+	g, err := graph.Compile(def, limits)
+	if err != nil {
+		return nil, err
+	}
+	return around(g), nil
+}
+
+func around(g *graph.Graph) *Scenario {
 	return &Scenario{made: func(seed uint64) *world.Setup { return generate.Around(g, seed) }}
 }
 

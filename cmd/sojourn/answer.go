@@ -11,8 +11,10 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/internal/printable"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -66,7 +68,7 @@ func promptFields(in io.Reader, out io.Writer, fields []node.Field, values map[s
 	lines := bufio.NewScanner(in)
 	for _, field := range fields {
 		if field.Options != nil { // their numbers are still JSON's
-			options, err := process.Normalize(field.Options, process.Limits{})
+			options, err := value.Normalize(field.Options, process.Limits{})
 			if err != nil {
 				return err
 			}
@@ -78,7 +80,7 @@ func promptFields(in io.Reader, out io.Writer, fields []node.Field, values map[s
 				fmt.Fprintln(out)
 				return usagef("the field %q got no answer, so nothing was sent", field.Name)
 			}
-			if _, err := field.Parse(lines.Text()); err != nil {
+			if _, err := core.ParseAnswer(field, lines.Text()); err != nil {
 				printLine(out, "  %v", err)
 			} else {
 				values[field.Name] = lines.Text()

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -56,14 +56,14 @@ func validate(cmd *cobra.Command, path string) (name string, warnings process.Pr
 	if err != nil {
 		return "", nil, err
 	}
-	graph, err := dpdl.LoadProcess(text, pickedProcess(cmd), limits)
+	graph, err := load.Process(text, pickedProcess(cmd), limits)
 	if err == nil {
 		return graph.Definition.Name, graph.Warnings, nil
 	}
-	if !dpdl.IsChoreography(text, limits) {
+	if !load.IsChoreography(text, limits) {
 		return "", nil, err
 	}
-	model, err := dpdl.LoadChoreography(text, limits)
+	model, err := load.Choreography(text, limits)
 	if err != nil {
 		return "", nil, err
 	}

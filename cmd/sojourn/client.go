@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
 // connect returns a client for the peer of the command's home.
@@ -61,11 +61,11 @@ func (t *timeoutFlag) String() string {
 	if *t == 0 {
 		return ""
 	}
-	return process.FormatDuration(time.Duration(*t))
+	return value.FormatDuration(time.Duration(*t))
 }
 
 func (t *timeoutFlag) Set(text string) error {
-	d, err := process.ParseDuration(text)
+	d, err := value.ParseDuration(text)
 	*t = timeoutFlag(d)
 	return err
 }

@@ -7,7 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -49,12 +50,12 @@ func pickedProcess(cmd *cobra.Command) string {
 }
 
 // loadDefinition returns the text of a definition and its graph.
-func loadDefinition(cmd *cobra.Command, path string, limits process.Limits) ([]byte, *process.Graph, error) {
+func loadDefinition(cmd *cobra.Command, path string, limits process.Limits) ([]byte, *graph.Graph, error) {
 	text, err := readInput(cmd, path, limits.DefinitionBytes)
 	if err != nil {
 		return nil, nil, err
 	}
-	graph, err := dpdl.LoadProcess(text, pickedProcess(cmd), limits)
+	graph, err := load.Process(text, pickedProcess(cmd), limits)
 	return text, graph, err
 }
 

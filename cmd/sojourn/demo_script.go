@@ -2,8 +2,8 @@ package main
 
 import (
 	"github.com/sojourn-engine/sojourn/examples/emergency"
-	"github.com/sojourn-engine/sojourn/examples/kit"
 	"github.com/sojourn-engine/sojourn/examples/trip"
+	"github.com/sojourn-engine/sojourn/internal/kit"
 	"github.com/sojourn-engine/sojourn/node"
 )
 

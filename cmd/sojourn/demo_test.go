@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/sojourn-engine/sojourn/examples/kit"
+	"github.com/sojourn-engine/sojourn/internal/kit"
 )
 
 func TestDemoFailsWhenTheServicesTellAnotherStory(t *testing.T) {

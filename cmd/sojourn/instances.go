@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core/monitor"
+	"github.com/sojourn-engine/sojourn/internal/monitor"
 )
 
 func choreographyPath(name string) string { return "/choreographies/" + segment(name) }

@@ -9,7 +9,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/typo"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -34,7 +37,7 @@ func parseSets(pairs []string, typed func(name, text string) (any, error)) (map[
 func asText(_, text string) (any, error) { return text, nil }
 
 func asJSONOrText(_, text string) (any, error) {
-	value, err := process.DecodeJSON([]byte(text), process.Limits{})
+	value, err := value.DecodeJSON([]byte(text), process.Limits{})
 	if limit := (*process.LimitError)(nil); err == nil || errors.As(err, &limit) {
 		return value, err
 	}
@@ -44,7 +47,7 @@ func asJSONOrText(_, text string) (any, error) {
 // variables are the defaults of a process's own variables.
 type variables map[string]any
 
-func variablesOf(g *process.Graph) variables {
+func variablesOf(g *graph.Graph) variables {
 	defaults := variables{}
 	for _, v := range g.Data {
 		defaults[v.Name] = v.Default
@@ -56,7 +59,7 @@ func (v variables) declares(name string) error {
 	if _, declared := v[name]; declared {
 		return nil
 	}
-	if near := process.Nearest(name, slices.Collect(maps.Keys(v))); near != "" {
+	if near := typo.Nearest(name, slices.Collect(maps.Keys(v))); near != "" {
 		return fmt.Errorf("the process declares no variable %q; did you mean %q?", name, near)
 	}
 	return fmt.Errorf("the process declares no variable %q", name)

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -47,7 +48,7 @@ func FuzzSet(f *testing.F) {
 		}
 		sent, err := localapi.Values(values)
 		require.NoError(t, err)
-		received, err := process.DecodeJSON(sent, process.Limits{Nesting: 65})
+		received, err := value.DecodeJSON(sent, process.Limits{Nesting: 65})
 		require.NoError(t, err)
 		require.Equal(t, values, received)
 	})

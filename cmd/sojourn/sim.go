@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation"
 )
@@ -170,7 +170,8 @@ func loadScenario(cmd *cobra.Command, args []string) (_ *simulation.Scenario, so
 		if source = shellPath(args[0]); pickedProcess(cmd) != "" {
 			source += " --process " + shellWord(pickedProcess(cmd))
 		}
-		return simulation.Around(graph), source, nil
+		scenario, err := simulation.Around(graph.Definition, limits)
+		return scenario, source, err
 	}
 	scenario, err := simulation.Load(args[0])
 	if err == nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -117,7 +118,7 @@ func readValues(cmd *cobra.Command, path string, declared variables, limits proc
 	if err != nil {
 		return nil, err
 	}
-	values, err := dpdl.ParseValues(text, limits)
+	values, err := load.Values(text, limits)
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		if err := declared.declares(name); err != nil {
 			return nil, usagef("%s: %v", path, err)

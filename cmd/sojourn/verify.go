@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/choreography"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
-	"github.com/sojourn-engine/sojourn/process/choreography"
 )
 
 const (
@@ -99,7 +99,7 @@ func loadChoreography(cmd *cobra.Command, path string, limits process.Limits) (*
 	if err != nil {
 		return nil, err
 	}
-	model, err := dpdl.LoadChoreography(text, limits)
+	model, err := load.Choreography(text, limits)
 	if err != nil {
 		return nil, inFile(cmd, path, err)
 	}

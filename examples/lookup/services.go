@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/examples/kit"
+	"github.com/sojourn-engine/sojourn/internal/kit"
 )
 
 //go:embed model.yaml peers

@@ -3,7 +3,7 @@ package transactions
 import (
 	"embed"
 
-	"github.com/sojourn-engine/sojourn/examples/kit"
+	"github.com/sojourn-engine/sojourn/internal/kit"
 )
 
 //go:embed *.yaml peers

@@ -5,6 +5,8 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+
+	"github.com/sojourn-engine/sojourn/agent"
 )
 
 // The API's files in a home folder.
@@ -113,7 +115,7 @@ type (
 	}
 	// A Diagnosis is what a doctor has found.
 	Diagnosis struct {
-		Findings []Finding `json:"findings"`
+		Findings []agent.Finding `json:"findings"`
 	}
 	// A Failure is the body of every response that is not 2xx.
 	Failure struct {
@@ -137,14 +139,6 @@ type Dependant struct {
 	Name    string `json:"name"`
 	Peer    string `json:"peer"`
 	Key     string `json:"key"`
-}
-
-// A Finding is the result of one check.
-type Finding struct {
-	Level   string `json:"level"` // ok, warning or problem
-	Code    string `json:"code"`  // for programs; docs/operations.md lists them
-	Message string `json:"message"`
-	Advice  string `json:"advice,omitempty"` // what to do, unless it is ok
 }
 
 // The levels of a finding.

@@ -20,9 +20,20 @@ import (
 const module = "github.com/sojourn-engine/sojourn/"
 
 // layers lists the packages from the top down. Each may import those after it.
-var layers = []string{"cmd", "internal/speed", "examples", "simulation", "node", "node/core", "recovery", "agent", "dpdl", "process", "internal"}
+var layers = []string{
+	"cmd", "internal/speed", "examples", "internal/kit", "simulation", "node",
+	"internal/core", "internal/monitor", "internal/coordination", "internal/recovery", "internal/agent",
+	"internal/load", "internal/choreography", "dpdl", "internal/graph", "internal",
+	"agent", "recovery", "process",
+}
 
-var pure = []string{"node/core", "recovery", "agent", "dpdl", "process", "internal/wire", "simulation/internal/world", "simulation/internal/generate", "simulation/internal/judge", "simulation/internal/partners"}
+var pure = []string{
+	"agent", "recovery", "process", "dpdl",
+	"internal/core", "internal/monitor", "internal/coordination", "internal/recovery", "internal/agent",
+	"internal/load", "internal/choreography", "internal/graph", "internal/value", "internal/document",
+	"internal/xmltree", "internal/dialect", "internal/typo", "internal/wire",
+	"simulation/internal/world", "simulation/internal/generate", "simulation/internal/judge", "simulation/internal/partners",
+}
 
 var (
 	impureImports = []string{"net", "os", "syscall", "crypto/rand", "math/rand", "github.com/libp2p", "go.etcd.io"}
@@ -93,7 +104,7 @@ func sources(t *testing.T) map[string][]byte {
 		}
 		return err
 	}))
-	require.Contains(t, files, "node/core/core.go")
+	require.Contains(t, files, "internal/core/core.go")
 	return files
 }
 
@@ -114,10 +125,10 @@ func TestEveryPackageHasADocFile(t *testing.T) {
 
 func TestBreachesAreSeen(t *testing.T) {
 	source := `package agent
-import ("os"; "net/http"; "time"; "math/rand/v2"; "` + module + `recovery"; "` + module + `process")
+import ("os"; "net/http"; "time"; "math/rand/v2"; "` + module + `internal/recovery"; "` + module + `process")
 func f() { go f(); time.Now(); rand.IntN(2); rand.New(nil) }`
-	assert.Equal(t, []string{"imports os", "imports net/http", "imports recovery", "starts a goroutine", "uses time.Now", "uses rand.IntN"},
-		breaches(t, "agent/f.go", []byte(source)))
+	assert.Equal(t, []string{"imports os", "imports net/http", "imports internal/recovery", "starts a goroutine", "uses time.Now", "uses rand.IntN"},
+		breaches(t, "internal/agent/f.go", []byte(source)))
 	assert.Empty(t, breaches(t, "node/f.go", []byte(source)))
-	assert.Equal(t, []string{"imports node"}, breaches(t, "node/core/f.go", []byte(`package core; import "`+module+`node"`)))
+	assert.Equal(t, []string{"imports node"}, breaches(t, "internal/core/f.go", []byte(`package core; import "`+module+`node"`)))
 }

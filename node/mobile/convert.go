@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -69,7 +70,7 @@ func (p *Peer) doWith(what, object string, request func(context.Context, map[str
 			return request(ctx, nil)
 		}
 		// This only bounds the decoding. The node holds each entry to its limits.
-		value, err := process.DecodeJSON([]byte(object), process.Limits{Nesting: p.limits.Nesting + 1, ValueBytes: p.limits.AgentBytes})
+		value, err := value.DecodeJSON([]byte(object), process.Limits{Nesting: p.limits.Nesting + 1, ValueBytes: p.limits.AgentBytes})
 		if err != nil {
 			return invalid(what, err)
 		}

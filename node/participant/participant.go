@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/coordination"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -42,7 +43,7 @@ func (e *Error) Error() string { return e.Message }
 //
 // Like every call here, it tries again until the coordinator answers or ctx ends.
 func Begin(ctx context.Context, coordinatorURL, token string, a Activation) (string, error) {
-	var created coordinator.Context
+	var created coordination.Context
 	err := exchange(ctx, http.MethodPost, coordinatorURL+"/v1/contexts", token, a, &created)
 	return created.Context, err
 }

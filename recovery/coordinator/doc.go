@@ -1,11 +1,8 @@
-// Package coordinator decides transactions among services that are no steps of a
-// process. It follows the coordinator's side of WS-AtomicTransaction and
-// WS-BusinessActivity, and adds a tree of calls, so that a business activity
-// ends without anybody ending it.
+// Package coordinator is the vocabulary of transactions among outside services,
+// which are no steps of a process. It follows WS-AtomicTransaction and
+// WS-BusinessActivity, in JSON over HTTP.
 //
-// Nothing here sends. A participant's [State] says what it is being asked, so a
-// driver stores the states that have changed and then repeats each question until
-// the state moves on. Any message may thus be lost, repeated or late.
-//
-// This package is a part of the engine: partners use package participant.
+// An [Activation] creates a transaction and a [Registration] joins it. From then
+// on a participant is told its [Standing], and answers with a [Report]. Package
+// participant speaks this for a Go service, and docs/coordinator.md has the rules.
 package coordinator

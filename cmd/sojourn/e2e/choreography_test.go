@@ -17,9 +17,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
-	"github.com/sojourn-engine/sojourn/examples/kit"
 	"github.com/sojourn-engine/sojourn/examples/lookup"
 	"github.com/sojourn-engine/sojourn/examples/purchase"
+	"github.com/sojourn-engine/sojourn/internal/kit"
 	"github.com/sojourn-engine/sojourn/node"
 )
 

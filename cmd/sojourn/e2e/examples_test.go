@@ -10,9 +10,9 @@ import (
 
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
 	"github.com/sojourn-engine/sojourn/examples/emergency"
-	"github.com/sojourn-engine/sojourn/examples/kit"
 	"github.com/sojourn-engine/sojourn/examples/transactions"
 	"github.com/sojourn-engine/sojourn/examples/trip"
+	"github.com/sojourn-engine/sojourn/internal/kit"
 )
 
 // startExample runs an example's own peer files and services on daemons.

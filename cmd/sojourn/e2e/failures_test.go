@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
-	"github.com/sojourn-engine/sojourn/examples/kit"
 	"github.com/sojourn-engine/sojourn/examples/trip"
+	"github.com/sojourn-engine/sojourn/internal/kit"
 )
 
 // The timeout leaves a busy machine the time to make the call before it is up.

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/dpdl/internal/dialect"
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	x "github.com/sojourn-engine/sojourn/dpdl/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/dialect"
+	x "github.com/sojourn-engine/sojourn/internal/xmltree"
 )
 
 var kinds = map[string]flow.Kind{

@@ -7,8 +7,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/dpdl/internal/dialect"
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
+	"github.com/sojourn-engine/sojourn/internal/dialect"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -72,7 +73,7 @@ func (l *lowering) catches(n *flow.Node) (catches []catch, timeout time.Duration
 		case event.Trigger == flow.Error:
 			catches = append(catches, catch{event, "error.message.matches(" + strconv.Quote(wholeWord(event.Target)) + ")"})
 		case event.Trigger == flow.Timer:
-			d, err := process.ParseDuration(l.timeOf(event))
+			d, err := value.ParseDuration(l.timeOf(event))
 			if err != nil || d == 0 {
 				l.Warn(event.Element, "it is left out: a timeout needs a fixed duration, not %.80q", flow.OneLine(event.Target))
 				continue

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/dpdl/internal/dialect"
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
+	"github.com/sojourn-engine/sojourn/internal/dialect"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/dpdl/internal/dialect"
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
+	"github.com/sojourn-engine/sojourn/internal/dialect"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core"
-	"github.com/sojourn-engine/sojourn/node/core/monitor"
+	"github.com/sojourn-engine/sojourn/internal/monitor"
 )
 
 // maxInstances bounds a page, which holds up all other work while it is read.

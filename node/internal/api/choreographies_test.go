@@ -13,9 +13,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/monitor"
 	"github.com/sojourn-engine/sojourn/internal/openapitest"
 	"github.com/sojourn-engine/sojourn/node"
-	"github.com/sojourn-engine/sojourn/node/core/monitor"
 )
 
 func callChoreographyRoutes(t *testing.T, contract *openapitest.Contract) {

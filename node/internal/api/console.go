@@ -8,8 +8,10 @@ import (
 	"rsc.io/qr"
 
 	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core"
 	"github.com/sojourn-engine/sojourn/node/internal/web"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -58,7 +60,7 @@ type drawing struct {
 	Warnings    []localapi.Problem `json:"warnings,omitempty"`
 }
 
-func draw(g *process.Graph, r *http.Request) (any, error) {
+func draw(g *graph.Graph, r *http.Request) (any, error) {
 	def := g.Definition
 	d := drawing{Name: def.Name, Description: def.Description, Picture: new(web.Draw(g)), Warnings: placed(g.Warnings)}
 	data, err := localapi.Values(def.Data)
@@ -71,7 +73,7 @@ func draw(g *process.Graph, r *http.Request) (any, error) {
 }
 
 func (s *Server) drawProcess(_ http.ResponseWriter, r *http.Request) (any, error) {
-	var graph *process.Graph
+	var graph *graph.Graph
 	err := s.peer.Inspect(r.Context(), func(c *core.Core) (err error) {
 		graph, _, err = c.Standings(r.PathValue("id"))
 		return err
@@ -91,7 +93,7 @@ func (s *Server) preview(w http.ResponseWriter, r *http.Request) (any, error) {
 	if err := s.decode(w, r, &body); err != nil {
 		return nil, err
 	}
-	graph, err := dpdl.LoadProcess([]byte(body.Definition), body.Process, s.config.Limits)
+	graph, err := load.Process([]byte(body.Definition), body.Process, s.config.Limits)
 	if problems := process.Problems(nil); errors.As(err, &problems) {
 		return drawing{Errors: placed(problems)}, nil
 	} else if err != nil {

@@ -10,8 +10,9 @@ import (
 	"net/url"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 	"github.com/sojourn-engine/sojourn/node/internal/web"
 	"github.com/sojourn-engine/sojourn/process"
@@ -133,7 +134,7 @@ func (s *Server) values(what string, raw json.RawMessage) (map[string]any, error
 		return nil, nil
 	}
 	limits := s.config.Limits
-	value, err := process.DecodeJSON(raw, process.Limits{Nesting: limits.Nesting + 1, ValueBytes: limits.AgentBytes})
+	value, err := value.DecodeJSON(raw, process.Limits{Nesting: limits.Nesting + 1, ValueBytes: limits.AgentBytes})
 	if limit := (*process.LimitError)(nil); errors.As(err, &limit) {
 		if err = (&process.LimitError{Name: "agentBytes", Max: limits.AgentBytes}); limit.Name == "nesting" {
 			err = &process.LimitError{Name: "nesting", Max: limits.Nesting}

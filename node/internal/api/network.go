@@ -6,9 +6,9 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core"
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
 // plain makes a route of an order that has no body and no result.
@@ -24,7 +24,7 @@ func (s *Server) invite(w http.ResponseWriter, r *http.Request) (any, error) {
 	}
 	var valid time.Duration
 	if body.Expires != "" {
-		if valid, err = process.ParseDuration(body.Expires); err != nil {
+		if valid, err = value.ParseDuration(body.Expires); err != nil {
 			return nil, refuse(localapi.Invalid, "expires: %v", err)
 		} else if valid == 0 {
 			return nil, refuse(localapi.Invalid, "expires must be longer than zero")

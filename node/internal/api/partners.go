@@ -16,8 +16,9 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"golang.org/x/net/netutil"
 
+	"github.com/sojourn-engine/sojourn/internal/coordination"
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -28,7 +29,7 @@ const (
 	// maxPartnerBody holds a choice of every participant.
 	maxPartnerBody = 1 << 20
 	// maxConnections lets every participant of a transaction wait at once.
-	maxConnections = 2 * coordinator.MaxParticipants
+	maxConnections = 2 * coordination.MaxParticipants
 	maxPartnerWait = time.Minute
 	contextsPath   = "/v1/contexts"
 )
@@ -143,7 +144,7 @@ func (p *Partners) activate(w http.ResponseWriter, r *http.Request) (any, error)
 		return nil, err
 	}
 	secret := []byte(rand.Text())
-	created, err := through(r.Context(), p.peer.Admit, func(c *core.Core) (none coordinator.Context, _ error) {
+	created, err := through(r.Context(), p.peer.Admit, func(c *core.Core) (none coordination.Context, _ error) {
 		// Nobody would check its instance, so it could only expire.
 		if _, err := c.Monitor(body.Choreography); err != nil && body.Choreography != "" && !body.Delegated {
 			return none, refuse(localapi.Invalid, "this peer monitors no choreography %.40q, and the transaction is not delegated", body.Choreography)
@@ -156,7 +157,7 @@ func (p *Partners) activate(w http.ResponseWriter, r *http.Request) (any, error)
 
 func (p *Partners) describe(_ http.ResponseWriter, r *http.Request) (any, error) {
 	context := r.PathValue("context")
-	found, err := through(r.Context(), p.peer.Inspect, func(c *core.Core) (coordinator.Context, error) { return c.Describe(context) })
+	found, err := through(r.Context(), p.peer.Inspect, func(c *core.Core) (coordination.Context, error) { return c.Describe(context) })
 	found.Context = p.Link(found.Context)
 	return found, err
 }

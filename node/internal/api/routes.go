@@ -10,8 +10,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -196,7 +197,7 @@ func waitOf(r *http.Request) (time.Duration, error) {
 	if !query.Has("wait") {
 		return 0, nil
 	}
-	wait, err := process.ParseDuration(query.Get("wait"))
+	wait, err := value.ParseDuration(query.Get("wait"))
 	if err != nil {
 		return 0, refuse(localapi.Invalid, "wait: %v", err)
 	}

@@ -20,9 +20,11 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core"
 	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
 const (
@@ -45,13 +47,6 @@ var (
 	ErrUnreachable = errors.New("out of reach")
 )
 
-// A Member is a peer's card, and how the link to it runs.
-type Member struct {
-	core.Peer
-	Link string `json:"link,omitempty"` // tcp, quic or relay
-	Via  string `json:"via,omitempty"`  // the id of that relay
-}
-
 // A Peer is what the API serves. Package node documents the methods.
 type Peer interface {
 	SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (id string, warnings process.Problems, err error)
@@ -67,14 +62,14 @@ type Peer interface {
 	TaskPage(ctx context.Context, q core.Query) (localapi.Page[core.Task], error)
 	Answer(ctx context.Context, task string, values map[string]any) error
 	GiveUp(ctx context.Context, task string) error
-	TransactionPage(ctx context.Context, q core.Query) (localapi.Page[core.Transaction], error)
-	Transaction(ctx context.Context, id string) (core.Transaction, error)
+	TransactionPage(ctx context.Context, q core.Query) (localapi.Page[coordinator.Transaction], error)
+	Transaction(ctx context.Context, id string) (coordinator.Transaction, error)
 	ResolveTransaction(ctx context.Context, id string, how core.Resolution) error
 	Login(ctx context.Context, user string) error
 	Logout(ctx context.Context, user string) error
 	SetContext(ctx context.Context, changes map[string]any) error
-	Self(ctx context.Context) (Member, error)
-	Peers(ctx context.Context) ([]Member, error)
+	Self(ctx context.Context) (agent.Peer, error)
+	Peers(ctx context.Context) ([]agent.Peer, error)
 	Invite(ctx context.Context, valid time.Duration) (string, error)
 	Join(ctx context.Context, code string) error
 	Remove(ctx context.Context, peer string) (string, error)
@@ -86,8 +81,8 @@ type Peer interface {
 	Reload() ([]string, error)
 	Metrics(ctx context.Context) ([]byte, error)
 	Unwritable(ctx context.Context) (cause, err error)
-	DiagnoseSelf(ctx context.Context) ([]localapi.Finding, error)
-	DiagnosePeer(ctx context.Context, peer string) ([]localapi.Finding, error)
+	DiagnoseSelf(ctx context.Context) ([]agent.Finding, error)
+	DiagnosePeer(ctx context.Context, peer string) ([]agent.Finding, error)
 	Inspect(ctx context.Context, read func(*core.Core) error) error
 }
 

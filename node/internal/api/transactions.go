@@ -3,8 +3,8 @@ package api
 import (
 	"net/http"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/node/core"
 )
 
 func (s *Server) transactions(_ http.ResponseWriter, r *http.Request) (any, error) {

@@ -15,7 +15,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/coordination"
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -25,7 +26,7 @@ const (
 	// many answers share a sync.
 	maxWorkers = 128
 	// maxQueue holds the questions of two transactions of the largest size.
-	maxQueue  = 2 * coordinator.MaxParticipants
+	maxQueue  = 2 * coordination.MaxParticipants
 	timeout   = 10 * time.Second
 	maxAnswer = 64 << 10
 )

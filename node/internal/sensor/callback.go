@@ -13,10 +13,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/monitor"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
-	"github.com/sojourn-engine/sojourn/node/core/monitor"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
-	"github.com/sojourn-engine/sojourn/process"
 )
 
 // replyPath, and then a token, is where a service sends a later reply.
@@ -90,7 +90,7 @@ func (s *Sensor) divertReply(r *http.Request, asked view, request monitor.Addres
 }
 
 func (g *Reading) needsBody() bool {
-	for _, template := range [...]*process.Expr{g.ID, g.Instance, g.From, g.To, g.Operation} {
+	for _, template := range [...]*value.Expr{g.ID, g.Instance, g.From, g.To, g.Operation} {
 		if template != nil && slices.Contains(template.Reads(), "body") {
 			return true
 		}

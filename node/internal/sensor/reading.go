@@ -10,7 +10,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/sojourn-engine/sojourn/node/core/monitor"
+	"github.com/sojourn-engine/sojourn/internal/monitor"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -21,11 +22,11 @@ var (
 )
 
 // Compile compiles a template that may read the given names. An empty one is nil.
-func Compile(template string, names []string) (*process.Expr, error) {
+func Compile(template string, names []string) (*value.Expr, error) {
 	if template == "" {
 		return nil, nil //nolint:nilnil // a nil Expr gives the empty text
 	}
-	expr, err := process.CompileTemplate(template, process.Limits{})
+	expr, err := value.CompileTemplate(template, process.Limits{})
 	if err != nil {
 		return nil, err
 	}
@@ -39,8 +40,8 @@ func Compile(template string, names []string) (*process.Expr, error) {
 
 // A Reading says how the fields of a record follow from a message.
 type Reading struct {
-	ID, Instance, From, To, Operation *process.Expr // of a request
-	Exchange                          *process.Expr // of a response
+	ID, Instance, From, To, Operation *value.Expr // of a request
+	Exchange                          *value.Expr // of a response
 }
 
 // A view is a message as templates see it.
@@ -71,7 +72,7 @@ func firsts(all map[string][]string, spell func(string) string) map[string]any {
 // withBody adds a body that is JSON, and returns it as a record's data. A nil
 // body is one that could not be had.
 func (v view) withBody(body []byte) (data []byte, unread bool) {
-	value, err := process.DecodeJSON(body, process.Limits{})
+	value, err := value.DecodeJSON(body, process.Limits{})
 	if err != nil {
 		return nil, body == nil || len(body) > 0
 	}
@@ -79,7 +80,7 @@ func (v view) withBody(body []byte) (data []byte, unread bool) {
 	return body, false
 }
 
-func (v view) text(field string, template *process.Expr) (string, error) {
+func (v view) text(field string, template *value.Expr) (string, error) {
 	text, err := template.Text(func(name string) any { return v[name] })
 	switch {
 	case err != nil:
@@ -90,7 +91,7 @@ func (v view) text(field string, template *process.Expr) (string, error) {
 	return text, nil
 }
 
-func (v view) required(field string, template *process.Expr) (string, error) {
+func (v view) required(field string, template *value.Expr) (string, error) {
 	text, err := v.text(field, template)
 	if err == nil && text == "" {
 		err = errors.New(field + ": it is empty")

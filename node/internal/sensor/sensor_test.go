@@ -16,8 +16,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/node/core/monitor"
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/monitor"
+	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
 type bench struct {
@@ -50,7 +50,7 @@ func start(t *testing.T, config Config) *bench {
 	return &bench{s, t, "http://" + s.address}
 }
 
-func template(t *testing.T, text string) *process.Expr {
+func template(t *testing.T, text string) *value.Expr {
 	expr, err := Compile(text, append(OfRequest, "status"))
 	require.NoError(t, err)
 	return expr

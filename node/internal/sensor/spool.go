@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core/monitor"
+	"github.com/sojourn-engine/sojourn/internal/monitor"
 )
 
 // spoolBytes is what may wait in memory while the store takes nothing.

@@ -16,7 +16,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

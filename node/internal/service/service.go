@@ -11,7 +11,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -74,13 +75,13 @@ func decodeOutput(data []byte, limits process.Limits) (any, error) {
 	if len(bytes.TrimSpace(data)) == 0 {
 		return nil, nil
 	}
-	value, err := process.DecodeJSON(data, limits)
+	output, err := value.DecodeJSON(data, limits)
 	var limit *process.LimitError
 	if err == nil || errors.As(err, &limit) {
-		return value, err
+		return output, err
 	}
 	text := strings.TrimSuffix(strings.TrimSuffix(string(data), "\n"), "\r")
-	return process.Normalize(text, limits)
+	return value.Normalize(text, limits)
 }
 
 // Failure is the result of a call that went wrong, with a reason that is fit to show.

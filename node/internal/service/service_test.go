@@ -12,7 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/net/http/httpguts"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -71,7 +72,7 @@ func FuzzText(f *testing.F) {
 			require.Equal(t, text, back)
 		}
 
-		require.LessOrEqual(t, process.Size(done([]byte(text), small).Output), small.ValueBytes)
+		require.LessOrEqual(t, value.Size(done([]byte(text), small).Output), small.ValueBytes)
 		wait := retryAfter(http.Header{"Retry-After": {text}}, time.Unix(0, 0))
 		require.True(t, 0 <= wait && wait <= maxRetryAfter)
 	})

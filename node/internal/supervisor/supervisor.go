@@ -22,9 +22,10 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"golang.org/x/net/netutil"
 
+	"github.com/sojourn-engine/sojourn/internal/choreography"
+	"github.com/sojourn-engine/sojourn/internal/coordination"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/node/participant"
-	"github.com/sojourn-engine/sojourn/process/choreography"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -158,7 +159,7 @@ func (s *Supervisor) join(r *http.Request, body invitation) (int, any) {
 	return http.StatusOK, struct{}{}
 }
 
-func describe(ctx context.Context, address string) (found coordinator.Context, _ error) {
+func describe(ctx context.Context, address string) (found coordination.Context, _ error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
 	if err != nil {
 		return found, errors.New("it is no URL")

@@ -13,9 +13,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/choreography"
 	"github.com/sojourn-engine/sojourn/internal/openapitest"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
-	"github.com/sojourn-engine/sojourn/process/choreography"
 )
 
 func TestWhomASupervisorCallsAndAnswers(t *testing.T) {

@@ -7,20 +7,22 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 // figureOf describes the step of n. A frame is yet to get its size.
-func figureOf(n *process.Node) Figure {
+func figureOf(n *graph.Node) Figure {
 	s := n.Step
 	f := Figure{
 		Shape: "step", W: stepW, H: stepH, Node: n.Index, Kind: string(s.Kind),
 		Title: brief(s.ID), Detail: brief(detailOf(s)), Notes: brief(notesOf(s)), Line: s.Source.At("").Line,
 	}
 	switch {
-	case n.Op == process.OpPass:
+	case n.Op == graph.OpPass:
 		f.Shape, f.W, f.H = "gate", gateW, gateH
-	case n.Op != process.OpContest && len(n.Bodies) > 0:
+	case n.Op != graph.OpContest && len(n.Bodies) > 0:
 		f.Shape = "frame"
 	}
 	return f
@@ -50,7 +52,7 @@ func notesOf(s *process.Step) string {
 	if s.Providers != nil {
 		notes = append(notes, fmt.Sprintf("%d providers compete", s.Providers.Try))
 	}
-	note(s.Timeout > 0, "timeout "+process.FormatDuration(s.Timeout))
+	note(s.Timeout > 0, "timeout "+value.FormatDuration(s.Timeout))
 	note(s.JoinAll, "join all")
 	note(s.SplitOne, "split one")
 	note(s.NonVital, "not vital")

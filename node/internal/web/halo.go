@@ -1,8 +1,8 @@
 package web
 
 import (
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/node/internal/web/layout"
-	"github.com/sojourn-engine/sojourn/process"
 )
 
 // A Halo is a transaction, drawn around its members. A box would not do: members
@@ -34,13 +34,13 @@ func marginOf(rings int) layout.Margin {
 
 // planHalos lists the transactions, and returns the members of each. Scopes come
 // innermost first, so one that holds another stands out further.
-func (p *painter) planHalos() (members [][]*process.Node) {
+func (p *painter) planHalos() (members [][]*graph.Node) {
 	total := 0
 	for _, s := range p.graph.Scopes {
 		if s.Transaction == nil || total > maxMembers {
 			continue
 		}
-		var nodes []*process.Node
+		var nodes []*graph.Node
 		ring := 1
 		for n := range p.graph.Each(s.Members) {
 			// The halo of a frame is around all that it holds.

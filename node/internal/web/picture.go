@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/node/internal/web/layout"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -55,19 +56,19 @@ const (
 
 type painter struct {
 	Picture
-	graph   *process.Graph
-	scripts map[*process.Node][]*process.Scope // the undo steps that hang from a node
-	bodies  map[*process.Body][]*process.Node
-	figures map[*process.Node]int
-	rings   map[*process.Node]int // the most halos that may be around a node
+	graph   *graph.Graph
+	scripts map[*graph.Node][]*graph.Scope // the undo steps that hang from a node
+	bodies  map[*graph.Body][]*graph.Node
+	figures map[*graph.Node]int
+	rings   map[*graph.Node]int // the most halos that may be around a node
 }
 
 // Draw lays out a graph. Its cost is about linear in the size of the definition.
-func Draw(g *process.Graph) Picture {
+func Draw(g *graph.Graph) Picture {
 	p := &painter{
 		Picture: Picture{Arrows: []Arrow{}, Halos: []Halo{}}, graph: g,
-		scripts: map[*process.Node][]*process.Scope{}, bodies: map[*process.Body][]*process.Node{},
-		figures: map[*process.Node]int{}, rings: map[*process.Node]int{},
+		scripts: map[*graph.Node][]*graph.Scope{}, bodies: map[*graph.Body][]*graph.Node{},
+		figures: map[*graph.Node]int{}, rings: map[*graph.Node]int{},
 	}
 	for _, n := range g.Nodes {
 		p.bodies[n.Body] = append(p.bodies[n.Body], n)
@@ -124,8 +125,8 @@ func (s *sheet) add(rings int, draw func()) int {
 }
 
 // body draws b at the origin, and returns its size.
-func (p *painter) body(b *process.Body) (w, h int) {
-	s, boxOf, undos := &sheet{painter: p}, map[*process.Node]int{}, map[int]bool{}
+func (p *painter) body(b *graph.Body) (w, h int) {
+	s, boxOf, undos := &sheet{painter: p}, map[*graph.Node]int{}, map[int]bool{}
 	for _, n := range p.bodies[b] {
 		if p.shows(n) {
 			p.figures[n] = len(p.Figures)
@@ -167,7 +168,7 @@ func (p *painter) body(b *process.Body) (w, h int) {
 	return d.W, d.H
 }
 
-func (p *painter) node(n *process.Node) {
+func (p *painter) node(n *graph.Node) {
 	f := Figure{Shape: "dot", W: dotSize, H: dotSize}
 	switch {
 	case n == n.Body.Begin:
@@ -182,7 +183,7 @@ func (p *painter) node(n *process.Node) {
 		return
 	}
 	p.frame(f, frameHeading, len(n.Bodies), func(i int) (w, h int) {
-		if n.Op != process.OpAlternatives {
+		if n.Op != graph.OpAlternatives {
 			return p.body(n.Bodies[i])
 		}
 		return p.part(fmt.Sprint("try ", i+1, labelled(" when", n.Step.Branches[i].When)), n.Bodies[i])
@@ -190,7 +191,7 @@ func (p *painter) node(n *process.Node) {
 }
 
 // part draws a body in a frame of its own.
-func (p *painter) part(title string, b *process.Body) (w, h int) {
+func (p *painter) part(title string, b *graph.Body) (w, h int) {
 	return p.frame(Figure{Shape: "part", Title: brief(title)}, partHeading, 1, func(int) (int, int) { return p.body(b) })
 }
 
@@ -215,19 +216,19 @@ func (p *painter) frame(f Figure, heading, things int, draw func(int) (w, h int)
 
 // shows reports whether n has a figure. The ends of a body in a frame have none,
 // nor has the start of a branch of a choice, or the call of each competitor.
-func (p *painter) shows(n *process.Node) bool {
+func (p *painter) shows(n *graph.Node) bool {
 	if b := n.Body; n == b.Begin || n == b.End {
 		return b == p.graph.Main
-	} else if b.Holder != nil && b.Holder.Op == process.OpContest {
+	} else if b.Holder != nil && b.Holder.Op == graph.OpContest {
 		return false
 	}
-	return n.Op != process.OpClose && choiceOf(n) == nil
+	return n.Op != graph.OpClose && choiceOf(n) == nil
 }
 
 // choiceOf returns the edge from a choice to n, if n starts one of its branches.
-func choiceOf(n *process.Node) *process.Edge {
+func choiceOf(n *graph.Node) *graph.Edge {
 	for _, e := range n.In {
-		if n.Step == nil && e.Kind == process.Flow && e.Inner {
+		if n.Step == nil && e.Kind == graph.Flow && e.Inner {
 			return e
 		}
 	}
@@ -235,13 +236,13 @@ func choiceOf(n *process.Node) *process.Edge {
 }
 
 type input struct {
-	from *process.Node
+	from *graph.Node
 	when string
 }
 
 // inputs returns the transitions into n as its author sees them, without the
 // edges that the engine adds for itself.
-func (p *painter) inputs(n *process.Node) (inputs []input) {
+func (p *painter) inputs(n *graph.Node) (inputs []input) {
 	conditions := map[string][]string{}
 	if n.Step != nil {
 		for _, link := range n.Step.After {
@@ -253,17 +254,17 @@ func (p *painter) inputs(n *process.Node) (inputs []input) {
 	for _, e := range n.In {
 		in := input{from: e.From}
 		switch choice, step := choiceOf(e.From), e.From.Step; {
-		case e.Kind == process.Within && e.From == n.Body.Begin:
+		case e.Kind == graph.Within && e.From == n.Body.Begin:
 			continue
 		case choice != nil:
 			// The first edge out of a choice is its bypass.
 			in = input{choice.From, cmp.Or(choice.From.Step.Branches[choice.Index-1].When, "otherwise")}
-		case e.Kind == process.Bypass && step != nil && step.Kind == process.Choose:
+		case e.Kind == graph.Bypass && step != nil && step.Kind == process.Choose:
 			if last := len(step.Branches) - 1; last >= 0 && step.Branches[last].When == "" {
 				continue
 			}
 			in.when = "otherwise"
-		case e.Kind == process.Bypass && len(e.From.Out) > 1:
+		case e.Kind == graph.Bypass && len(e.From.Out) > 1:
 			continue
 		case e.When != nil && len(conditions[e.From.Name]) > 0:
 			in.when, conditions[e.From.Name] = conditions[e.From.Name][0], conditions[e.From.Name][1:]

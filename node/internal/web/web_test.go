@@ -13,12 +13,13 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-func load(t testing.TB, text string) *process.Graph {
-	g, err := dpdl.Load([]byte(text), process.Limits{})
+func compiled(t testing.TB, text string) *graph.Graph {
+	g, err := load.Definition([]byte(text), process.Limits{})
 	require.NoError(t, err)
 	return g
 }
@@ -38,7 +39,7 @@ func TestEveryStepIsDrawnOnceInsideWhatHoldsIt(t *testing.T) {
 	for _, name := range append(paths, examples...) {
 		text, err := os.ReadFile(name)
 		require.NoError(t, err)
-		g := load(t, string(text))
+		g := compiled(t, string(text))
 		if strings.HasPrefix(name, "static") {
 			assert.Empty(t, g.Warnings, name)
 		}
@@ -55,7 +56,7 @@ func TestEveryStepIsDrawnOnceInsideWhatHoldsIt(t *testing.T) {
 			}
 		}
 		for _, n := range g.Nodes {
-			if holder := n.Body.Holder; n.Step != nil && (holder == nil || holder.Op != process.OpContest) {
+			if holder := n.Body.Holder; n.Step != nil && (holder == nil || holder.Op != graph.OpContest) {
 				assert.Equal(t, n.Name, drawn[n.Index].Title, name)
 				assert.True(t, holder == nil || drawn[holder.Index].holds(drawn[n.Index]), "%s: %s is outside its frame", name, n.Name)
 			}
@@ -79,7 +80,7 @@ func TestArrowsAreThoseThatTheAuthorWrote(t *testing.T) {
 		`[{id: a, call: s}, {id: b, call: s}], transactions: [{id: t, type: ATOMIC, steps: [a, b]}]`: "start>a a>b b>end",
 		`[{id: a, call: s}, {id: k, after: [], steps: [{id: b, call: s, after: [a]}]}]`:              "start>a start>k a>b k>b b>dot a>end dot>end",
 	} {
-		p := Draw(load(t, "{dpdl: 1, name: t, data: {x: true}, steps: "+steps+"}"))
+		p := Draw(compiled(t, "{dpdl: 1, name: t, data: {x: true}, steps: "+steps+"}"))
 		name := func(i int) string {
 			return strings.ReplaceAll(cmp.Or(p.Figures[i].Title, p.Figures[i].Shape), " ", "_")
 		}
@@ -92,7 +93,7 @@ func TestArrowsAreThoseThatTheAuthorWrote(t *testing.T) {
 }
 
 func TestHalosThatShareAStepDifferInReach(t *testing.T) {
-	p := Draw(load(t, `{dpdl: 1, name: t, steps: [{id: a, call: s}, {id: b, call: s}, {id: c, call: s}, {id: d, call: s}],
+	p := Draw(compiled(t, `{dpdl: 1, name: t, steps: [{id: a, call: s}, {id: b, call: s}, {id: c, call: s}, {id: d, call: s}],
   transactions: [{id: x, type: SPHERE, steps: [a, c]}, {id: y, type: SPHERE, steps: [b, c]}, {id: z, type: SPHERE, steps: [d]}]}`))
 	members, reach := map[string]string{}, map[string]int{}
 	for _, halo := range p.Halos {
@@ -121,7 +122,7 @@ func BenchmarkDrawTenThousandSteps(b *testing.B) {
 	for i := range 2500 {
 		fmt.Fprintf(&text, "- {id: p%[1]d, parallel: [[{id: a%[1]d, call: s}, {id: b%[1]d, call: s}], [{id: c%[1]d, call: s}]]}\n", i)
 	}
-	g := load(b, text.String())
+	g := compiled(b, text.String())
 	for b.Loop() {
 		Draw(g)
 	}

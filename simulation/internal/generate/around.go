@@ -10,7 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -42,7 +43,7 @@ type stage struct {
 // Around makes up peers, services, people and signals for a definition. Inputs,
 // results and answers are drawn from the constants in its conditions, so that
 // different seeds go different ways. Nothing fails.
-func Around(g *process.Graph, seed uint64) *world.Setup {
+func Around(g *graph.Graph, seed uint64) *world.Setup {
 	s := &stage{random: rand.New(rand.NewPCG(seed, 0)), defaults: map[string]any{}, Setup: &world.Setup{
 		Network: world.Conditions{Delay: 5 * time.Millisecond}, Attended: true, Budget: 400 * 24 * time.Hour, MaxEvents: maxEventsAround,
 		Peers:     []world.Peer{{Name: "home"}, {Name: "services", Services: map[string]world.Service{}}, {Name: "people", Users: []string{anyUser}}},
@@ -51,7 +52,7 @@ func Around(g *process.Graph, seed uint64) *world.Setup {
 	for _, v := range g.Variables {
 		s.defaults[v.Name] = v.Default
 	}
-	nodes := slices.DeleteFunc(slices.Clone(g.Nodes), func(n *process.Node) bool { return n.Step == nil })
+	nodes := slices.DeleteFunc(slices.Clone(g.Nodes), func(n *graph.Node) bool { return n.Step == nil })
 	for _, n := range nodes {
 		s.note(n.Step)
 	}

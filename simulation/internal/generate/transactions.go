@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -108,7 +109,7 @@ func (w *writer) policy(t process.Transaction, scripts bool) process.Transaction
 
 // compile makes a graph of def. What is laid at random does not always fit: a
 // transaction whose shape is wrong loses its protection, or else is dropped.
-func compile(def *process.Definition) *process.Graph {
+func compile(def *process.Definition) *graph.Graph {
 	slices.SortFunc(def.Processes, func(a, b process.Definition) int { return strings.Compare(a.Name, b.Name) })
 	units := []*process.Definition{def}
 	for i := range def.Processes {
@@ -123,7 +124,7 @@ func compile(def *process.Definition) *process.Graph {
 		}
 	}
 	for {
-		g, err := process.Compile(def, process.Limits{})
+		g, err := graph.Compile(def, process.Limits{})
 		if err == nil && !avoidIrreversible(g) {
 			return g
 		}
@@ -156,9 +157,9 @@ func number(t *process.Transaction, line int) {
 
 // avoidIrreversible gives another service to the calls that could never bind
 // theirs, and reports whether there were any.
-func avoidIrreversible(g *process.Graph) (changed bool) {
+func avoidIrreversible(g *graph.Graph) (changed bool) {
 	for _, n := range g.Nodes {
-		if n.Op == process.OpCall && n.NeedsUndo && !catalogue[n.Step.Target].Undo && !catalogue[n.Step.Target].ReadOnly {
+		if n.Op == graph.OpCall && n.NeedsUndo && !catalogue[n.Step.Target].Undo && !catalogue[n.Step.Target].ReadOnly {
 			n.Step.Target, changed = "book", true
 		}
 	}

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -18,7 +20,7 @@ func undisturbed(r *world.Record) bool {
 // compare holds the engine's result against the interpreter's.
 func (t *trial) compare(input map[string]any) {
 	// The interpreter has no clock, so no limit may have been able to pass.
-	if slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool { return s.Limit > 0 && s.Limit <= t.Duration }) {
+	if slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool { return s.Limit > 0 && s.Limit <= t.Duration }) {
 		return
 	}
 	// Nor does it know locks, which decide what runs where a failure kills a locked path.
@@ -38,7 +40,7 @@ func (t *trial) compare(input map[string]any) {
 	case t.Status.State != want:
 		t.breach("interpreter", "the process is %s (%+v), and should be %s (%v)", t.Status.State, t.Status.Error, want, err)
 	case want == core.Compensated:
-	case process.Compare(t.Status.Data, top.board) != 0:
+	case value.Compare(t.Status.Data, top.board) != 0:
 		t.breach("interpreter", "the process ends with %v, and should with %v", t.Status.Data, top.board)
 	default:
 		i.compareEffects()
@@ -46,8 +48,8 @@ func (t *trial) compare(input map[string]any) {
 }
 
 func (t *trial) killsLockedPaths() bool {
-	return slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool {
-		return s.Transaction != nil && slices.ContainsFunc(s.Close.Out, func(e *process.Edge) bool { return e.Kind == process.Within })
+	return slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool {
+		return s.Transaction != nil && slices.ContainsFunc(s.Close.Out, func(e *graph.Edge) bool { return e.Kind == graph.Within })
 	})
 }
 
@@ -102,8 +104,8 @@ func (i *interpreter) around(f frame, ids []string) []layer {
 	return found
 }
 
-func (i *interpreter) scope(l layer) *process.Scope {
-	return i.graph.Scopes[slices.IndexFunc(i.graph.Scopes, func(s *process.Scope) bool { return s.Transaction == l.Transaction })]
+func (i *interpreter) scope(l layer) *graph.Scope {
+	return i.graph.Scopes[slices.IndexFunc(i.graph.Scopes, func(s *graph.Scope) bool { return s.Transaction == l.Transaction })]
 }
 
 func (i *interpreter) forwardRetries(f frame) int {
@@ -167,7 +169,7 @@ func (i *interpreter) absorb(f frame, steps []process.Step, failed *failure, sin
 	return failed
 }
 
-func (i *interpreter) activities(set process.NodeSet) (activities process.NodeSet) {
+func (i *interpreter) activities(set graph.NodeSet) (activities graph.NodeSet) {
 	for n := range i.graph.Each(set) {
 		if !n.Structural() {
 			activities.Add(n)
@@ -209,12 +211,12 @@ func (i *interpreter) backOut(f frame, failed *failure, ids []string, since int)
 func (i *interpreter) racy(f frame, failed *failure, inside []string) bool {
 	for _, l := range i.around(f, inside) {
 		partly := slices.ContainsFunc(l.members, func(id string) bool { return !slices.Contains(inside, id) })
-		holdsAll := !slices.ContainsFunc(i.named(inside), func(n *process.Node) bool { return !i.scope(l).Members.Has(n) })
+		holdsAll := !slices.ContainsFunc(i.named(inside), func(n *graph.Node) bool { return !i.scope(l).Members.Has(n) })
 		if partly && !holdsAll || l.Proliferation != "" {
 			return true
 		}
 	}
-	var set process.NodeSet
+	var set graph.NodeSet
 	for _, n := range i.named(inside) {
 		for _, held := range i.graph.Nodes[n.Index : n.Span()+1] {
 			set.Add(held)
@@ -222,28 +224,28 @@ func (i *interpreter) racy(f frame, failed *failure, inside []string) bool {
 	}
 	culprit := i.named([]string{failed.step})[0]
 	for _, n := range i.graph.Nodes {
-		each := slices.ContainsFunc(lineage(n), func(holder *process.Node) bool { return holder.Op == process.OpEach && set.Has(holder) })
+		each := slices.ContainsFunc(lineage(n), func(holder *graph.Node) bool { return holder.Op == graph.OpEach && set.Has(holder) })
 		beside := each || n != culprit && !i.precedes(n, culprit, nil, nil) && !i.precedes(culprit, n, nil, nil) &&
 			!slices.Contains(lineage(culprit), n) && !slices.Contains(lineage(n), culprit)
-		counts := n.Op == process.OpCall && slices.ContainsFunc(i.setup.Rules, func(r world.Rule) bool { return r.Times > 0 && cmp.Or(r.Step, n.Name) == n.Name })
-		follows := !set.Has(n) && n.Step != nil && !i.inScript(n) && slices.ContainsFunc(i.named(inside), func(m *process.Node) bool { return i.precedes(m, n, nil, nil) })
+		counts := n.Op == graph.OpCall && slices.ContainsFunc(i.setup.Rules, func(r world.Rule) bool { return r.Times > 0 && cmp.Or(r.Step, n.Name) == n.Name })
+		follows := !set.Has(n) && n.Step != nil && !i.inScript(n) && slices.ContainsFunc(i.named(inside), func(m *graph.Node) bool { return i.precedes(m, n, nil, nil) })
 		// A member beside it may have used up a refusal; an outsider may or may
 		// not have run on what is now undone.
 		if beside && (set.Has(n) && counts || follows) {
 			return true
 		}
 		// So may a gap, if it is structure whose conditions are looked at again.
-		if follows && i.precedes(n, culprit, nil, nil) && (n.Op == process.OpPass || len(n.Bodies) > 0) {
+		if follows && i.precedes(n, culprit, nil, nil) && (n.Op == graph.OpPass || len(n.Bodies) > 0) {
 			return true
 		}
 	}
 	// Of two failures beside each other, either may be the one that counts.
-	return slices.ContainsFunc(i.graph.Scopes, func(s *process.Scope) bool {
+	return slices.ContainsFunc(i.graph.Scopes, func(s *graph.Scope) bool {
 		return s.Transaction != nil && absorbs(s) && !s.Extent.Has(culprit) && !set.Contains(i.activities(s.Extent)) && set.Touches(s.Extent.Bounds())
 	})
 }
 
-func (i *interpreter) named(ids []string) (nodes []*process.Node) {
+func (i *interpreter) named(ids []string) (nodes []*graph.Node) {
 	for _, n := range i.graph.Nodes {
 		if n.Step != nil && slices.Contains(ids, n.Name) {
 			nodes = append(nodes, n)

@@ -3,13 +3,14 @@ package judge
 import (
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/node/core"
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
 // checkEffects compares what stands in the world with how the process ended.
 func (t *trial) checkEffects() {
-	standing := map[*process.Node][]*attempt{}
+	standing := map[*graph.Node][]*attempt{}
 	for _, a := range t.attempts {
 		_, listed := t.kept[a.Name]
 		switch {
@@ -28,7 +29,7 @@ func (t *trial) checkEffects() {
 	}
 }
 
-func (t *trial) inScript(n *process.Node) bool { return !t.graph.Process().Extent.Has(n) }
+func (t *trial) inScript(n *graph.Node) bool { return !t.graph.Process().Extent.Has(n) }
 
 // plain reports whether an effect is to be undone by its own service.
 func (t *trial) plain(a *attempt) bool {
@@ -46,7 +47,7 @@ func (t *trial) refusedFollowUp(a *attempt) bool {
 
 // checkKept demands a reason for keeping an effect.
 func (t *trial) checkKept(a *attempt) {
-	once := slices.ContainsFunc(a.node.Scopes, func(s *process.Scope) bool { return s.Once })
+	once := slices.ContainsFunc(a.node.Scopes, func(s *graph.Scope) bool { return s.Once })
 	// Undo steps, and what they stand in for, are beyond a fence.
 	repeated := t.TakenOver && t.Retried && (len(a.node.Covers) > 0 || t.inScript(a.node))
 	if a.Service.Undo && !a.node.Keep && !once && !repeated && !t.Skipped && !t.Abandoned && !t.graph.Definition.RollbackDeclared {
@@ -57,9 +58,9 @@ func (t *trial) checkKept(a *attempt) {
 // replaced reports whether undo steps have run in place of the effect's undo.
 // Those that make no call of their own cannot be seen, and are taken on trust.
 func (t *trial) replaced(a *attempt) bool {
-	return slices.ContainsFunc(a.node.Covers, func(s *process.Scope) bool {
+	return slices.ContainsFunc(a.node.Covers, func(s *graph.Scope) bool {
 		first := t.graph.Nodes[s.Script.Begin.Index+1]
-		if first.Op != process.OpCall || first.If != nil {
+		if first.Op != graph.OpCall || first.If != nil {
 			return t.Status.State == core.Compensated
 		}
 		return t.Skipped && t.Status.State == core.Compensated ||
@@ -83,7 +84,7 @@ func (t *trial) checkStanding(a *attempt, ofStep []*attempt) {
 		allowed = max(1, contest.Keep)
 	}
 	for _, b := range ofStep {
-		if process.Compare(a.rounds, b.rounds) != 0 {
+		if value.Compare(a.rounds, b.rounds) != 0 {
 			continue
 		}
 		if allowed--; allowed < 0 {
@@ -94,8 +95,8 @@ func (t *trial) checkStanding(a *attempt, ofStep []*attempt) {
 
 // mayRerun reports whether a sphere may run n again without undoing it. That
 // takes in every scope that fails with the sphere.
-func (t *trial) mayRerun(n *process.Node) bool {
-	return slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool {
+func (t *trial) mayRerun(n *graph.Node) bool {
+	return slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool {
 		return s.Transaction != nil && s.Transaction.Backout == "rerun" && t.blast(s).Has(n)
 	})
 }

@@ -4,8 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/node/core"
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
 // checkIrreversible demands that a takeover repeats no step that cannot be
@@ -13,11 +14,11 @@ import (
 func (t *trial) checkIrreversible() {
 	for i, a := range t.attempts {
 		if !a.Applied || a.Prepared || a.Service.Undo || a.Service.ReadOnly || a.Reversed || a.rounds == nil || t.inScript(a.node) || t.Retried ||
-			slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool { return absorbs(s) && t.blast(s).Has(a.node) }) {
+			slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool { return absorbs(s) && t.blast(s).Has(a.node) }) {
 			continue
 		}
 		for _, b := range t.attempts[:i] {
-			if b.node == a.node && b.Stands() && !b.Prepared && process.Compare(a.rounds, b.rounds) == 0 {
+			if b.node == a.node && b.Stands() && !b.Prepared && value.Compare(a.rounds, b.rounds) == 0 {
 				t.breach("guard", "%v cannot be undone, and was done again as %v", b, a)
 			}
 		}
@@ -48,11 +49,11 @@ func (t *trial) checkLineage() {
 
 // inevitable reports whether every completed run of the process leaves an
 // effect of n.
-func (t *trial) inevitable(n *process.Node) bool {
-	if slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool { return absorbs(s) && t.blast(s).Has(n) }) {
+func (t *trial) inevitable(n *graph.Node) bool {
+	if slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool { return absorbs(s) && t.blast(s).Has(n) }) {
 		return false
 	}
-	return n.Body == t.graph.Main && !slices.ContainsFunc(t.graph.Nodes[:n.Index+1], func(before *process.Node) bool {
-		return before.If != nil && before.Last >= n.Index || before.SplitOne || slices.ContainsFunc(before.Out, func(e *process.Edge) bool { return e.When != nil })
+	return n.Body == t.graph.Main && !slices.ContainsFunc(t.graph.Nodes[:n.Index+1], func(before *graph.Node) bool {
+		return before.If != nil && before.Last >= n.Index || before.SplitOne || slices.ContainsFunc(before.Out, func(e *graph.Edge) bool { return e.When != nil })
 	})
 }

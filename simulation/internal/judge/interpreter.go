@@ -7,8 +7,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
-	"github.com/sojourn-engine/sojourn/node/core"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -75,7 +76,7 @@ func (f frame) inside(id string) frame {
 }
 
 func (i *interpreter) eval(f frame, template any) (any, error) {
-	expr, err := process.CompileTemplate(template, process.Limits{})
+	expr, err := value.CompileTemplate(template, process.Limits{})
 	if err != nil {
 		return nil, errUndetermined
 	}

@@ -5,7 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -26,7 +28,7 @@ func (t *trial) accesses() (list []access) {
 		if conflicts == nil || !a.Applied || givenUp || a.node == nil || t.sunk(a) {
 			continue
 		}
-		template, err := process.CompileTemplate(conflicts.Key, process.Limits{})
+		template, err := value.CompileTemplate(conflicts.Key, process.Limits{})
 		if err != nil {
 			continue
 		}
@@ -43,8 +45,8 @@ func (t *trial) accesses() (list []access) {
 // from. No service hears when one is taken back.
 func (t *trial) lastRead(a *attempt, later []*attempt) bool {
 	return a.rounds != nil && !t.TakenOver && !t.inScript(a.node) && a.node.Step.Providers == nil &&
-		!slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool { return absorbs(s) && t.blast(s).Has(a.node) }) &&
-		!slices.ContainsFunc(later, func(b *attempt) bool { return b.node == a.node && process.Compare(a.rounds, b.rounds) == 0 })
+		!slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool { return absorbs(s) && t.blast(s).Has(a.node) }) &&
+		!slices.ContainsFunc(later, func(b *attempt) bool { return b.node == a.node && value.Compare(a.rounds, b.rounds) == 0 })
 }
 
 // checkIsolation builds the conflict graph from the order in which services acted.

@@ -6,8 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/node/core"
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -29,24 +30,24 @@ type trial struct {
 	*world.Process
 	*Verdict
 	setup    *world.Setup
-	graph    *process.Graph
+	graph    *graph.Graph
 	attempts []*attempt
 	kept     map[string]core.Kept // by effect
 	crashed  bool                 // some peer has, so a call that was recorded may never have been made
-	reach    map[*process.Node]*process.NodeSet
+	reach    map[*graph.Node]*graph.NodeSet
 	home     string
 	trace    core.Trace
 	lost     []string
 	redone   bool // another process has rolled it back
 	flowOnly bool // the locks of transactions do not count as order
-	blasts   map[*process.Scope]process.NodeSet
+	blasts   map[*graph.Scope]graph.NodeSet
 }
 
 // An attempt is an effect with its place in the process.
 type attempt struct {
 	*world.Effect
-	node   *process.Node // nil if several steps have its id
-	rounds []any         // nil if they are not known
+	node   *graph.Node // nil if several steps have its id
+	rounds []any       // nil if they are not known
 	// The moments at which its first call was sent, it was known to be done,
 	// its first undo was sent, and that was known to be done. Zero is never.
 	begun, done, undoing, undone int
@@ -118,7 +119,7 @@ func (v *Verdict) breach(rule, format string, args ...any) {
 func newTrial(r *world.Record, i int, v *Verdict) *trial {
 	t := &trial{
 		Process: &r.Processes[i], Verdict: v, setup: r.Setup, graph: r.Setup.Processes[i].Graph,
-		kept: map[string]core.Kept{}, reach: map[*process.Node]*process.NodeSet{}, blasts: map[*process.Scope]process.NodeSet{},
+		kept: map[string]core.Kept{}, reach: map[*graph.Node]*graph.NodeSet{}, blasts: map[*graph.Scope]graph.NodeSet{},
 	}
 	t.home, t.lost = r.Setup.Processes[i].Peer, r.Lost
 	if trace := r.Setup.TraceOf(i); trace != nil {
@@ -129,11 +130,11 @@ func newTrial(r *world.Record, i int, v *Verdict) *trial {
 	for _, k := range t.Status.Kept {
 		t.kept[k.Effect] = k
 	}
-	calls := map[string]*process.Node{}
+	calls := map[string]*graph.Node{}
 	for _, n := range t.graph.Nodes {
-		if _, repeated := calls[n.Name]; n.Op == process.OpCall && repeated {
+		if _, repeated := calls[n.Name]; n.Op == graph.OpCall && repeated {
 			calls[n.Name] = nil
-		} else if n.Op == process.OpCall {
+		} else if n.Op == graph.OpCall {
 			calls[n.Name] = n
 		}
 	}
@@ -145,7 +146,7 @@ func newTrial(r *world.Record, i int, v *Verdict) *trial {
 	return t
 }
 
-func newAttempt(e *world.Effect, n *process.Node) *attempt {
+func newAttempt(e *world.Effect, n *graph.Node) *attempt {
 	a := &attempt{Effect: e, node: n, begun: e.Calls[0].Sent}
 	if n != nil {
 		depth := n.Body.Depth
@@ -203,8 +204,8 @@ func (t *trial) checkEnd() {
 
 func (t *trial) waitsForPerson() bool {
 	return slices.ContainsFunc(t.Status.Waiting, func(w core.Waiting) bool {
-		return w.Faulted || slices.ContainsFunc(t.graph.Nodes, func(n *process.Node) bool {
-			return n.Name == w.Step && (n.Op == process.OpAsk || n.Op == process.OpAwait)
+		return w.Faulted || slices.ContainsFunc(t.graph.Nodes, func(n *graph.Node) bool {
+			return n.Name == w.Step && (n.Op == graph.OpAsk || n.Op == graph.OpAwait)
 		})
 	})
 }
@@ -227,7 +228,7 @@ func (t *trial) checkCalls(a *attempt) {
 			t.breach("G5", "%v got its %s on %s", a, call.Verb, call.Peer)
 		case call.Trace != t.trace:
 			t.breach("trace", "%v got its %s with the trace %q, not %q", a, call.Verb, call.Trace.Parent, t.trace.Parent)
-		case process.Compare(call.Input, a.Input) != 0:
+		case value.Compare(call.Input, a.Input) != 0:
 			t.breach("G3", "%v got its %s with the input %v, not %v", a, call.Verb, call.Input, a.Input)
 		case call.Verb.Begins() && a.undoing != 0 && call.Sent > a.undoing:
 			t.breach("G5", "%v got a %s after its undo had started", a, call.Verb)
@@ -256,7 +257,7 @@ func (t *trial) checkSignals() {
 	for _, a := range t.attempts {
 		if signal, shown := a.Input["signal"].(map[string]any); shown {
 			key := fmt.Sprint(signal["serial"])
-			if other := seen[key]; other != nil && (other.Step != a.Step || process.Compare(other.rounds, a.rounds) != 0) {
+			if other := seen[key]; other != nil && (other.Step != a.Step || value.Compare(other.rounds, a.rounds) != 0) {
 				t.breach("signal", "the signal %s reached both %v and %v", key, other, a)
 			}
 			seen[key] = a

@@ -3,20 +3,21 @@ package judge
 import (
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
 // maxPairs is the most attempts whose every pair is looked at.
 const maxPairs = 400
 
 // leadsTo reports whether b follows a in one body.
-func (t *trial) leadsTo(a, b *process.Node) bool {
+func (t *trial) leadsTo(a, b *graph.Node) bool {
 	set := t.reach[a]
 	if set == nil {
-		set = &process.NodeSet{}
-		for stack := []*process.Node{a}; len(stack) > 0; stack = stack[1:] {
+		set = &graph.NodeSet{}
+		for stack := []*graph.Node{a}; len(stack) > 0; stack = stack[1:] {
 			for _, e := range stack[0].Out {
-				if !set.Has(e.To) && (!t.flowOnly || e.From.Op != process.OpClose) {
+				if !set.Has(e.To) && (!t.flowOnly || e.From.Op != graph.OpClose) {
 					set.Add(e.To)
 					stack = append(stack, e.To)
 				}
@@ -28,7 +29,7 @@ func (t *trial) leadsTo(a, b *process.Node) bool {
 }
 
 // lineage returns the holders around n, outermost first, and then n.
-func lineage(n *process.Node) (nodes []*process.Node) {
+func lineage(n *graph.Node) (nodes []*graph.Node) {
 	for ; n != nil; n = n.Body.Holder {
 		nodes = append(nodes, n)
 	}
@@ -38,7 +39,7 @@ func lineage(n *process.Node) (nodes []*process.Node) {
 
 // precedes reports whether the definition puts a before b. With rounds, an
 // earlier round of a loop does too, and different items of an each never do.
-func (t *trial) precedes(a, b *process.Node, roundsA, roundsB []any) bool {
+func (t *trial) precedes(a, b *graph.Node, roundsA, roundsB []any) bool {
 	pathA, pathB := lineage(a), lineage(b)
 	for i := range min(len(pathA), len(pathB)) {
 		x, y := pathA[i], pathB[i]
@@ -46,8 +47,8 @@ func (t *trial) precedes(a, b *process.Node, roundsA, roundsB []any) bool {
 			return x.Body == y.Body && t.leadsTo(x, y)
 		}
 		if depth := x.Body.Depth; x.Repeats() && depth < min(len(roundsA), len(roundsB)) {
-			if order := process.Compare(roundsA[depth], roundsB[depth]); order != 0 {
-				return x.Op == process.OpLoop && order < 0
+			if order := value.Compare(roundsA[depth], roundsB[depth]); order != 0 {
+				return x.Op == graph.OpLoop && order < 0
 			}
 		}
 	}
@@ -60,7 +61,7 @@ func (t *trial) checkOrder() {
 	attempts = attempts[:min(len(attempts), maxPairs)]
 	for i, a := range attempts {
 		for _, b := range attempts[i+1:] {
-			if a.node == b.node && process.Compare(a.rounds, b.rounds) == 0 {
+			if a.node == b.node && value.Compare(a.rounds, b.rounds) == 0 {
 				t.checkAgain(a, b)
 			}
 			if !t.precedes(a.node, b.node, a.rounds, b.rounds) || a.node.Step.Providers != nil {
@@ -93,23 +94,23 @@ func (t *trial) checkAgain(a, b *attempt) {
 	}
 }
 
-func absorbs(s *process.Scope) bool {
-	return s.Skips || s.Retries > 0 || s.Kind == process.AlternativeScope || s.Kind == process.ReopenScope
+func absorbs(s *graph.Scope) bool {
+	return s.Skips || s.Retries > 0 || s.Kind == graph.AlternativeScope || s.Kind == graph.ReopenScope
 }
 
 // blast returns all that may be backed out when s absorbs a failure: s, the
 // transactions that the failure may have broken, and their cascades.
-func (t *trial) blast(s *process.Scope) process.NodeSet {
+func (t *trial) blast(s *graph.Scope) graph.NodeSet {
 	if set, known := t.blasts[s]; known {
 		return set
 	}
-	scopes := []*process.Scope{s}
+	scopes := []*graph.Scope{s}
 	for _, inner := range t.graph.Scopes[:s.Index] {
 		if inner.Transaction != nil && overlap(t.graph, inner, s) {
 			scopes = append(scopes, inner)
 		}
 	}
-	var set process.NodeSet
+	var set graph.NodeSet
 	for i := 0; i < len(scopes); i++ {
 		set = set.Union(scopes[i].Extent)
 		for _, way := range scopes[i].Cascades {
@@ -122,7 +123,7 @@ func (t *trial) blast(s *process.Scope) process.NodeSet {
 	return set
 }
 
-func overlap(g *process.Graph, a, b *process.Scope) bool {
+func overlap(g *graph.Graph, a, b *graph.Scope) bool {
 	for n := range g.Each(a.Extent) {
 		if b.Extent.Has(n) {
 			return true
@@ -133,8 +134,8 @@ func overlap(g *process.Graph, a, b *process.Scope) bool {
 
 // partsWays reports whether a back-out may take a and leave b after b has
 // begun. Then their undos belong to different back-outs.
-func (t *trial) partsWays(a, b *process.Node) bool {
-	return slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool {
+func (t *trial) partsWays(a, b *graph.Node) bool {
+	return slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool {
 		if !absorbs(s) || !t.blast(s).Has(a) || s.Extent.Has(b) {
 			return false
 		}
@@ -150,8 +151,8 @@ func (t *trial) partsWays(a, b *process.Node) bool {
 
 // regrouped reports whether the definition lets a and b be undone in another
 // order: they, or steps between them, are undone all at once or by undo steps.
-func (t *trial) regrouped(a, b *process.Node) bool {
-	return slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool {
+func (t *trial) regrouped(a, b *graph.Node) bool {
+	return slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool {
 		if s.Transaction == nil || !s.Unordered && s.Script == nil {
 			return false
 		}
@@ -163,7 +164,7 @@ func (t *trial) regrouped(a, b *process.Node) bool {
 // betweenRuns reports whether a came between two runs of a transaction that is
 // undone as one, and b belongs to it. No order can then suit both runs.
 func (t *trial) betweenRuns(a, b *attempt, attempts []*attempt) bool {
-	return slices.ContainsFunc(t.graph.Scopes, func(s *process.Scope) bool {
+	return slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool {
 		return s.Transaction != nil && (s.Unordered || s.Script != nil) && t.graph.Hull(s.Extent).Has(b.node) &&
 			slices.ContainsFunc(attempts, func(earlier *attempt) bool {
 				return s.Members.Has(earlier.node) && earlier.begun < a.begun && (earlier.undoing == 0 || earlier.undoing > b.begun)

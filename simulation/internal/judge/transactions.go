@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/node/core"
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
 // checkTransactions applies each transaction's rules to each of its instances.
@@ -43,12 +44,12 @@ func (t *trial) checkTransactions() {
 
 // vital reports whether a failure of n can only be absorbed by s or by what
 // holds all of s.
-func (t *trial) vital(s *process.Scope, n *process.Node) bool {
-	return !slices.ContainsFunc(t.graph.Scopes, func(other *process.Scope) bool {
+func (t *trial) vital(s *graph.Scope, n *graph.Node) bool {
+	return !slices.ContainsFunc(t.graph.Scopes, func(other *graph.Scope) bool {
 		switch {
 		case other.Local != nil:
 			return other.Extent.Has(n)
-		case other == s || other.Kind == process.ForwardScope || !absorbs(other):
+		case other == s || other.Kind == graph.ForwardScope || !absorbs(other):
 			return false
 		}
 		return t.blast(other).Has(n) && (other.Index < s.Index || !other.Extent.Contains(s.Members))
@@ -57,10 +58,10 @@ func (t *trial) vital(s *process.Scope, n *process.Node) bool {
 
 // checkAllOrNothing demands that if the last attempt at a vital member has
 // failed, then no member that began before it stands.
-func (t *trial) checkAllOrNothing(s *process.Scope, members []*attempt) {
+func (t *trial) checkAllOrNothing(s *graph.Scope, members []*attempt) {
 	for i, failed := range members {
 		again := slices.ContainsFunc(members[i+1:], func(b *attempt) bool {
-			return b.node == failed.node && process.Compare(b.rounds, failed.rounds) == 0
+			return b.node == failed.node && value.Compare(b.rounds, failed.rounds) == 0
 		})
 		if again || failed.refused == 0 || failed.done != 0 || !t.vital(s, failed.node) || t.mayRerun(failed.node) {
 			continue
@@ -75,7 +76,7 @@ func (t *trial) checkAllOrNothing(s *process.Scope, members []*attempt) {
 
 // checkAtomic demands that a commit is sent only once every member that was
 // under way has prepared, and that all of those then commit.
-func (t *trial) checkAtomic(s *process.Scope, members []*attempt) {
+func (t *trial) checkAtomic(s *graph.Scope, members []*attempt) {
 	committing := func(a *attempt) int {
 		for _, call := range a.Calls {
 			if call.Verb == core.Commit {
@@ -108,15 +109,15 @@ func (t *trial) triedAgain(a *attempt, members []*attempt, before int) bool {
 
 // checkLocks demands that nothing that follows a member began while the
 // transaction could still fail.
-func (t *trial) checkLocks(s *process.Scope, members []*attempt) {
+func (t *trial) checkLocks(s *graph.Scope, members []*attempt) {
 	// Something around it may run all of it again, followers and all.
-	if slices.ContainsFunc(t.graph.Scopes, func(other *process.Scope) bool {
+	if slices.ContainsFunc(t.graph.Scopes, func(other *graph.Scope) bool {
 		return other != s && absorbs(other) && !s.Extent.Contains(other.Extent) && t.blast(other).Touches(s.Extent.Bounds())
 	}) {
 		return
 	}
 	// A step does not follow a member only because another transaction locks it.
-	flow := &trial{reach: map[*process.Node]*process.NodeSet{}, flowOnly: true}
+	flow := &trial{reach: map[*graph.Node]*graph.NodeSet{}, flowOnly: true}
 	for _, follower := range t.attempts {
 		if follower.rounds == nil || s.Extent.Has(follower.node) || !slices.ContainsFunc(members, func(a *attempt) bool {
 			return flow.precedes(a.node, follower.node, a.rounds, follower.rounds)

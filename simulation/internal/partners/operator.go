@@ -3,7 +3,8 @@ package partners
 import (
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
 // An operator is the person and the monitor at the coordinator's peer. It notes
@@ -39,7 +40,7 @@ func (r *run) watch(pause time.Duration) {
 	})
 }
 
-func (r *run) attend(c *core.Core, t core.Transaction) error {
+func (r *run) attend(c *core.Core, t coordinator.Transaction) error {
 	switch {
 	case len(r.unsynced) > 0: // one deed at a time, or its notes would be out of date
 	case r.offender != "" && !r.offended && r.now >= r.offendAt:

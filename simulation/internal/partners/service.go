@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 

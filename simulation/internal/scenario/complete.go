@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
-	"github.com/sojourn-engine/sojourn/node/core"
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -48,7 +48,7 @@ func (r *reader) addPeer(n *document.Node, peer world.Peer) {
 	for _, service := range slices.Sorted(maps.Keys(peer.Services)) {
 		r.declare("service", service)
 		if conflicts := peer.Services[service].Conflicts; conflicts != nil {
-			if err := conflicts.Check(); err != nil {
+			if err := core.CheckConflicts(*conflicts); err != nil {
 				r.Errorf(n.Get("services").Get(service).Get("conflicts").Get("key").Pos, "%v", err)
 			}
 		}
@@ -121,7 +121,7 @@ func (r *reader) completeSubmission(n *document.Node, s *world.Submission) {
 	}
 }
 
-func stepsOf(g *process.Graph) (names []string) {
+func stepsOf(g *graph.Graph) (names []string) {
 	for _, node := range g.Nodes {
 		if node.Step != nil {
 			names = append(names, node.Name)

@@ -4,13 +4,14 @@ import (
 	"encoding/json"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
-	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 // graph compiles the definition of a submission, or returns nil.
-func (r *reader) graph(n *document.Node) *process.Graph {
+func (r *reader) graph(n *document.Node) *graph.Graph {
 	file, inline := n.Get("file"), n.Get("definition")
 	switch {
 	case file.Is(document.Scalar) && inline == nil:
@@ -19,14 +20,14 @@ func (r *reader) graph(n *document.Node) *process.Graph {
 			r.Errorf(file.Pos, "%v", err)
 			return nil
 		}
-		g, err := dpdl.LoadProcess(data, r.String(n.Get("process")), r.Setup.Limits)
+		g, err := load.Process(data, r.String(n.Get("process")), r.Setup.Limits)
 		r.elsewhere = append(r.elsewhere, inFile(path, err))
 		r.warn(path, g, func(at process.Pos) process.Pos { return at })
 		return g
 	case inline.Is(document.Map) && file == nil:
 		var text excerpt
 		text.add(inline)
-		g, err := dpdl.LoadProcess([]byte(text.String()), r.String(n.Get("process")), r.Setup.Limits)
+		g, err := load.Process([]byte(text.String()), r.String(n.Get("process")), r.Setup.Limits)
 		for _, p := range problemsOf(err) {
 			r.Errorf(text.origin(p.Pos), "%s", p.Message)
 		}
@@ -38,7 +39,7 @@ func (r *reader) graph(n *document.Node) *process.Graph {
 }
 
 // warn keeps the warnings of a definition, once however often its file is named.
-func (r *reader) warn(path string, g *process.Graph, place func(process.Pos) process.Pos) {
+func (r *reader) warn(path string, g *graph.Graph, place func(process.Pos) process.Pos) {
 	if g == nil {
 		return
 	}

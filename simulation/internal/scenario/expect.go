@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -94,7 +94,7 @@ func (e *Expectation) unmet(r *world.Record) (details []string) {
 		differs("no branch waits for a reason with %q in it", e.Waiting)
 	}
 	for _, name := range slices.Sorted(maps.Keys(e.Data)) {
-		if got := p.Status.Data[name]; process.Compare(got, e.Data[name]) != 0 {
+		if got := p.Status.Data[name]; value.Compare(got, e.Data[name]) != 0 {
 			differs("%s is %s, expected %s", name, show(got), show(e.Data[name]))
 		}
 	}

@@ -9,7 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/typo"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -171,7 +173,7 @@ func (r *reader) duration(n *document.Node, signed bool) time.Duration {
 	}
 	d := r.Duration(&unsigned)
 	if d > maxDuration {
-		r.Errorf(n.Pos, "%s: the longest is %s", n.Key, process.FormatDuration(maxDuration))
+		r.Errorf(n.Pos, "%s: the longest is %s", n.Key, value.FormatDuration(maxDuration))
 	}
 	return sign * d
 }
@@ -207,7 +209,7 @@ func (r *reader) among(n *document.Node, kind string, known []string) {
 		return
 	}
 	hint := ""
-	if nearest := process.Nearest(n.Text, known); nearest != "" {
+	if nearest := typo.Nearest(n.Text, known); nearest != "" {
 		hint = fmt.Sprintf("; did you mean %q?", nearest)
 	} else if 0 < len(known) && len(known) <= maxListed {
 		hint = "; expected one of " + strings.Join(known, ", ")

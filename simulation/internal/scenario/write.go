@@ -12,6 +12,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -48,7 +49,7 @@ type writer struct {
 func (w *writer) write(v, usual reflect.Value) *yaml.Node {
 	switch kind := v.Kind(); {
 	case v.Type() == durationType:
-		return plain(process.FormatDuration(time.Duration(v.Int())))
+		return plain(value.FormatDuration(time.Duration(v.Int())))
 	case kind == reflect.Bool:
 		return plain(strconv.FormatBool(v.Bool()))
 	case v.CanInt():

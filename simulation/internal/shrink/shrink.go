@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/scenario"
@@ -104,11 +105,11 @@ func gist(v judge.Violation) string {
 // A draft is a copy of a scenario that may be changed, definitions and all.
 type draft struct {
 	*scenario.Scenario
-	definitions map[*process.Graph]*process.Definition
+	definitions map[*graph.Graph]*process.Definition
 }
 
 func newDraft(s *scenario.Scenario) *draft {
-	d := &draft{clone(s), map[*process.Graph]*process.Definition{}}
+	d := &draft{clone(s), map[*graph.Graph]*process.Definition{}}
 	for _, p := range s.Processes {
 		d.definitions[p.Graph] = clone(p.Graph.Definition)
 	}
@@ -117,7 +118,7 @@ func newDraft(s *scenario.Scenario) *draft {
 
 func (d *draft) compile() bool {
 	for i, p := range d.Processes {
-		g, err := process.Compile(d.definitions[p.Graph], d.Limits)
+		g, err := graph.Compile(d.definitions[p.Graph], d.Limits)
 		if err != nil {
 			return false
 		}
@@ -135,7 +136,7 @@ func clone[T any](original *T) *T {
 
 func detach(v reflect.Value) {
 	switch kind := v.Kind(); {
-	case v.IsZero(), v.Type() == reflect.TypeFor[*process.Graph]():
+	case v.IsZero(), v.Type() == reflect.TypeFor[*graph.Graph]():
 	case kind == reflect.Pointer:
 		target := reflect.New(v.Type().Elem())
 		target.Elem().Set(v.Elem())

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/printable"
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -110,5 +110,5 @@ func clock(d time.Duration) string {
 	if d < time.Minute {
 		return fmt.Sprintf("%d.%03ds", ms/1000, ms%1000)
 	}
-	return fmt.Sprintf("%s%02d.%03ds", process.FormatDuration(d.Truncate(time.Minute)), ms/1000, ms%1000)
+	return fmt.Sprintf("%s%02d.%03ds", value.FormatDuration(d.Truncate(time.Minute)), ms/1000, ms%1000)
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 )
 
 // A fault is an action that is in force.

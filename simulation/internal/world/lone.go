@@ -3,7 +3,7 @@ package world
 import (
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 )
 
 // A Lone peer has no members, for a simulation that brings its own surroundings.

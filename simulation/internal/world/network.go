@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 )
 
 // noticeTime is the most that a peer takes to notice that a link has broken.

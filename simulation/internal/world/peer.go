@@ -10,7 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -114,11 +115,11 @@ func (w *world) config(p *peer) core.Config {
 	return core.Config{
 		ID: p.Name, Keys: keys(p.Name), Seed: w.random.Uint64(), Profile: p.profile(),
 		Limits: w.setup.Limits, Retention: retention, MaxAgents: p.MaxAgents, Cache: p.Cache, Strict: true, Trace: true,
-		Decode: func(encoded []byte, limits process.Limits) (*process.Graph, error) {
+		Decode: func(encoded []byte, limits process.Limits) (*graph.Graph, error) {
 			if g := w.graphs[string(encoded)]; g != nil {
 				return g, nil
 			}
-			return process.Decode(encoded, limits)
+			return graph.Decode(encoded, limits)
 		},
 	}
 }

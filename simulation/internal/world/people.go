@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 )
 
 // patience is how long a client waits before it repeats a request, and how

@@ -3,7 +3,7 @@ package world
 import (
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
 )
 
 // A Record is what a run leaves for the checkers and for people.

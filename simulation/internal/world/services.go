@@ -5,9 +5,9 @@ import (
 	"hash/fnv"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
-	"github.com/sojourn-engine/sojourn/node/core"
-	"github.com/sojourn-engine/sojourn/process"
 )
 
 // callTime is the most that a call takes when nothing is scripted.
@@ -23,8 +23,8 @@ type ruleUse struct {
 
 // Fits reports whether the rule is about such a call, however often it is made.
 func (r *Rule) Fits(peer string, call core.Call) bool {
-	for key, value := range r.Input {
-		if process.Compare(call.Input[key], value) != 0 {
+	for key, want := range r.Input {
+		if value.Compare(call.Input[key], want) != 0 {
 			return false
 		}
 	}

@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/node/core"
+	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -92,8 +93,8 @@ type Conditions struct {
 // A Submission is a process that a client hands to a peer, again and again
 // under one key until that is acknowledged.
 type Submission struct {
-	Peer   string         `sim:"peer,required"`
-	Graph  *process.Graph `sim:"-"`
+	Peer   string       `sim:"peer,required"`
+	Graph  *graph.Graph `sim:"-"`
 	Input  map[string]any
 	At     time.Duration
 	Traced bool // it has a trace context, which each of its calls must carry

@@ -10,7 +10,7 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/internal/graph"
 )
 
 const (
@@ -39,7 +39,7 @@ type world struct {
 	peers    []*peer
 	named    map[string]*peer
 	links    []*link
-	graphs   map[string]*process.Graph
+	graphs   map[string]*graph.Graph
 	effects  map[string]*Effect
 	answers  map[string]answer // by key
 	uses     map[ruleUse]int
@@ -68,7 +68,7 @@ func Run(setup *Setup, seed uint64, trace bool) *Record {
 		trace:  trace,
 
 		named:   map[string]*peer{},
-		graphs:  map[string]*process.Graph{},
+		graphs:  map[string]*graph.Graph{},
 		effects: map[string]*Effect{},
 		answers: map[string]answer{},
 		uses:    map[ruleUse]int{},

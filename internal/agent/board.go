@@ -1,0 +1,101 @@
+package agent
+
+import (
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// A Slot is the value of a variable. Parallel branches never write the same
+// one, so the higher stamp is always the later write.
+type Slot struct {
+	_     struct{} `cbor:",toarray"`
+	Value wire.Value
+	Stamp uint64
+}
+
+// Value returns what v holds.
+func (a *Agent) Value(v *graph.Variable) any {
+	if slot := a.Board.Get(v.Index); slot != nil {
+		return slot.Value.V
+	}
+	return v.Default
+}
+
+// Env returns the board as formulas see it.
+func (a *Agent) Env() graph.Env { return graph.Env{Board: a.Value} }
+
+// Data returns the values of variables by name.
+func (a *Agent) Data(variables []*graph.Variable) map[string]any {
+	data := make(map[string]any, len(variables))
+	for _, v := range variables {
+		data[v.Name] = a.Value(v)
+	}
+	return data
+}
+
+// Write gives v a value.
+func (a *Agent) Write(v *graph.Variable, value any) {
+	a.Clock++
+	a.putSlot(v.Index, Slot{Value: wire.Value{V: value}, Stamp: a.Clock})
+}
+
+func (a *Agent) putSlot(index int, slot Slot) {
+	a.boardBytes += a.growth(index, slot.Value.V)
+	a.Board.Put(index, slot)
+}
+
+// growth returns the bytes that the board would gain by a write.
+func (a *Agent) growth(index int, written any) int {
+	if old := a.Board.Get(index); old != nil {
+		return value.Size(written) - value.Size(old.Value.V)
+	}
+	return value.Size(written)
+}
+
+// assign writes v on behalf of n, within the limits, and lets every scope that
+// may have to take the write back remember what was there.
+func (a *Agent) assign(n *graph.Node, v *graph.Variable, value any) error {
+	if v == nil {
+		return nil
+	}
+	if a.boardBytes+a.growth(v.Index, value) > a.Limits.AgentBytes {
+		return &process.LimitError{Name: "agentBytes", Max: a.Limits.AgentBytes}
+	}
+	for _, s := range n.Scopes {
+		if !s.Rewinds() {
+			continue
+		}
+		if p := a.Scopes.Get(s.Index); p == nil || p.Saved[v.Index] == nil {
+			put(&a.Scopes.Edit(s.Index).Saved, v.Index, new(a.slotOf(v)))
+		}
+	}
+	a.shadow(n, v.Index, true)
+	a.Write(v, value)
+	return nil
+}
+
+func (a *Agent) slotOf(v *graph.Variable) Slot {
+	if slot := a.Board.Get(v.Index); slot != nil {
+		return *slot
+	}
+	return Slot{Value: wire.Value{V: v.Default}}
+}
+
+// capture returns the present values of those variables that have been written.
+func (a *Agent) capture(variables []*graph.Variable) (values map[int]wire.Value) {
+	for _, v := range variables {
+		if slot := a.Board.Get(v.Index); slot != nil {
+			put(&values, v.Index, slot.Value)
+		}
+	}
+	return values
+}
+
+func put[K comparable, V any](m *map[K]V, key K, value V) {
+	if *m == nil {
+		*m = map[K]V{}
+	}
+	(*m)[key] = value
+}

@@ -1,0 +1,274 @@
+package agent
+
+import (
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// Report returns what the parent needs to hear before the agent returns: a
+// failure, a signal that is wanted, or a settled edge that a step outside the
+// territory is waiting for.
+// It returns nil if there is nothing of the kind, as in any plain parallel.
+// Each report holds all earlier ones, so their order does not matter.
+func (a *Agent) Report() *Agent {
+	if !a.News || a.Role == Root {
+		return nil
+	}
+	a.News = false
+	r := &Agent{Head: Head{Branch: a.Branch, Role: a.Role, Born: a.Born, Clock: a.Clock, LastAt: a.LastAt, Failures: a.Failures, Wants: a.wants()}}
+	urgent := len(r.Failures) > 0 || len(r.Wants) > 0
+	for i, v := range a.Visits.All() {
+		n := a.Graph.Nodes[i]
+		for _, e := range n.Out {
+			if v.State >= Done && !a.Owns(e.To) && !a.redoes(n) {
+				r.Visits.Put(i, *v)
+				urgent = urgent || !e.Quiet && !a.holdsUp(e.To)
+			}
+		}
+	}
+	if !urgent {
+		return nil
+	}
+	a.Version++
+	r.Version, a.Reported = a.Version, true
+	if debts := a.Debts(); len(debts) > 0 {
+		r.Isolation = &Isolation{Debts: debts}
+	}
+	if a.Role == Branch {
+		for i, slot := range a.Board.All() {
+			if slot.Stamp > a.Born {
+				r.Board.Put(i, *slot)
+			}
+		}
+	}
+	for i, p := range a.Scopes.All() {
+		if !a.Holds(a.Graph.Scopes[i]) {
+			r.Scopes.Put(i, p.copied())
+		}
+	}
+	return r
+}
+
+// holdsUp reports whether n, outside the territory, has yet to hear from a
+// node inside it.
+func (a *Agent) holdsUp(n *graph.Node) bool {
+	return slices.ContainsFunc(n.In, func(e *graph.Edge) bool { return !e.Quiet && a.Owns(e.From) && !a.settled(e.From) })
+}
+
+// Merge takes in a clone's report or, if it has returned, the clone itself.
+// Anything from a clone that is no longer out is ignored.
+func (a *Agent) Merge(c *Agent, returned bool) {
+	record := a.Clones.Get(c.Branch)
+	if record == nil || record.Role != c.Role || !returned && c.Version <= record.Version {
+		return
+	}
+	record = a.Clones.Edit(c.Branch)
+	record.Version, record.Wants = c.Version, c.Wants
+	a.News = a.News || len(c.Wants) > 0
+	a.Clock, a.LastAt = max(a.Clock, c.Clock), max(a.LastAt, c.LastAt)
+	a.Abandoning = a.Abandoning || c.Abandoning
+	for _, f := range c.Failures {
+		if !record.Dismissed || f.Origin == a.Graph.Process().Index {
+			a.addFailure(f)
+		}
+	}
+	if returned {
+		a.Clones.Delete(c.Branch)
+		a.inherit(c, record)
+	}
+	a.mergeIsolation(c, record, returned)
+	switch {
+	case c.Role == Branch:
+		a.mergeScopes(c, record, returned)
+		a.mergeBoard(c, record)
+		a.mergeVisits(c, record, returned)
+		// It may have been recalled between the last item's return and the collect.
+		for key, item := range c.Items.All() {
+			a.Items.Put(key, *item)
+		}
+	case c.Role == Worker && !record.Dismissed:
+		a.mergeScopes(c, record, false)
+		if returned {
+			a.takeItem(c, record)
+		}
+	case c.Role == Scripted && returned:
+		script := a.Mark(record.Entries[0], Undone, "")
+		a.Tell(Event{Node: script.Node, Kind: WasUndone, Note: "by the undo steps of " + a.Graph.Scopes[script.Scope].Name})
+	}
+}
+
+// inherit takes over the journal and the other duties of a returned clone.
+func (a *Agent) inherit(c *Agent, record *Clone) {
+	lent, unfolded := map[ID]bool{}, false
+	for _, id := range record.Entries {
+		e := a.Journal.Get(id)
+		lent[id], unfolded = true, unfolded || e != nil && e.Kind == Archive
+	}
+	for id, e := range c.Journal.All() {
+		switch own := a.Journal.Get(id); {
+		case c.Role == Scripted:
+			// What undo steps do is never undone, but may want confirming.
+			if e.Confirms && e.Fate != Undone {
+				e.Fate, e.After = Left, nil
+				a.putEntry(id, *e)
+			}
+		case own == nil && (c.Role != Sweeper || unfolded) || own != nil && own.Fate == Lent && lent[id]:
+			a.putEntry(id, *e)
+			if record.Dismissed {
+				a.reject(a.Graph.Nodes[record.First].Body.Holder, id)
+			}
+		}
+	}
+	for id, k := range c.Kept.All() {
+		a.Kept.Put(id, *k)
+	}
+	for _, s := range c.Signals.All() {
+		a.Accept(*s)
+	}
+	if c.Role != Scripted {
+		for key, answer := range c.Answers.All() {
+			a.Answers.Put(key, *answer)
+		}
+	}
+	for _, peer := range c.Touched {
+		a.Touch(peer)
+	}
+	a.Untold = append(a.Untold, c.Untold...)
+	if c.Known {
+		a.Tell(Event{Kind: Returned, Branch: c.Branch})
+	}
+}
+
+func (a *Agent) mergeBoard(c *Agent, record *Clone) {
+	for i, slot := range c.Board.All() {
+		if own := a.Board.Get(i); slot.Stamp <= c.Born || own != nil && own.Stamp >= slot.Stamp {
+			continue
+		}
+		if a.boardBytes+a.growth(i, slot.Value.V) > a.Limits.AgentBytes {
+			a.Abort(LimitFailure, "the merged variables of "+a.Graph.Nodes[record.First].Name+" are "+
+				(&process.LimitError{Name: "agentBytes", Max: a.Limits.AgentBytes}).Error())
+			return
+		}
+		a.shadow(a.Graph.Nodes[record.First], i, false)
+		a.putSlot(i, *slot)
+	}
+}
+
+func (a *Agent) mergeScopes(c *Agent, record *Clone, returned bool) {
+	for i, theirs := range c.Scopes.All() {
+		s := a.Graph.Scopes[i]
+		if first, last := s.Extent.Bounds(); record.First <= first && last <= record.Last {
+			if returned {
+				a.Scopes.Put(i, *theirs)
+			}
+			continue
+		}
+		// A block may have ended on a report, before its last clone was back.
+		if s.Transaction == nil && s.Close != nil && a.settled(s.Close) {
+			continue
+		}
+		ours := a.Scopes.Edit(i)
+		ours.Entered, ours.Marked = ours.Entered || theirs.Entered, ours.Marked || theirs.Marked
+		ours.Closed = ours.Closed || theirs.Closed
+		if ours.Deadline = Sooner(ours.Deadline, theirs.Deadline); ours.Closed {
+			ours.Deadline = 0
+		}
+		for v, slot := range theirs.Saved {
+			if own := ours.Saved[v]; record.Role == Branch && (own == nil || slot.Stamp < own.Stamp) {
+				put(&ours.Saved, v, slot)
+			}
+		}
+		for n, input := range theirs.Inputs {
+			put(&ours.Inputs, n, input)
+		}
+	}
+}
+
+func (a *Agent) mergeVisits(c *Agent, record *Clone, returned bool) {
+	if returned {
+		a.Visits.deleteRange(record.First, record.Last)
+	}
+	var edge []*graph.Node
+	for i, v := range c.Visits.All() {
+		n := a.Graph.Nodes[i]
+		if i < record.First || i > record.Last {
+			continue
+		}
+		a.Visits.Put(i, *v)
+		if !a.suspended(n) {
+			a.activate(n, v)
+		}
+		if v.State >= Done {
+			edge = append(edge, n)
+		}
+	}
+	// Only what lies outside the clone's territory has yet to hear from these.
+	outside := func(n *graph.Node) bool { return n.Index < record.First || n.Index > record.Last }
+	for _, n := range edge {
+		a.forgetClosed(n)
+		if holder := n.Body.Holder; n.Op == graph.OpEnd && holder != nil && outside(holder) {
+			a.announce(n)
+		}
+		for _, e := range n.Out {
+			if !a.Owns(e.To) {
+				a.News = a.News || !e.Quiet
+			} else if outside(e.To) && a.consider(e.To) == Dead {
+				a.announce(e.To)
+			}
+		}
+	}
+}
+
+// takeItem notes what the clone for one item has brought.
+func (a *Agent) takeItem(c *Agent, record *Clone) {
+	end := a.Graph.Nodes[record.Last]
+	n := end.Body.Holder
+	if !c.settled(end) {
+		return // it has failed or was stopped, and so has n
+	}
+	item := Item{After: c.Visits.Get(end.Index).After}
+	if n.Op == graph.OpContest {
+		bid := a.Graph.Nodes[record.First+1]
+		item.Value.V, item.About.V = c.Value(bid.Into), c.Value(n.Item)
+		if why, _ := c.Value(a.Graph.Error).(map[string]any); c.State(bid) != Done {
+			item.Lost = &Failure{}
+			item.Lost.Kind, _ = why["kind"].(string)
+			item.Lost.Message, _ = why["message"].(string)
+		}
+	} else if value, err := n.Result.Eval(c.Env()); err == nil {
+		item.Value = wire.Value{V: value}
+	} else {
+		a.FailOn(n, err)
+	}
+	a.Items.Put(itemKey(n, record.Item), item)
+	a.countDown(n)
+}
+
+func (a *Agent) countDown(n *graph.Node) {
+	v := a.Visits.Edit(n.Index)
+	if v.Round--; v.Round == 0 && v.State == Inside {
+		a.move(n, Leaving)
+	}
+}
+
+// dismiss goes on without a bid that is late.
+func (a *Agent) dismiss(id ID) {
+	c := a.Clones.Edit(id)
+	c.Dismissed, c.Expires = true, 0
+	a.countDown(a.Graph.Nodes[c.First].Body.Holder)
+}
+
+// Forsake stops waiting for a clone, and lists what it may have left behind.
+func (a *Agent) Forsake(id ID, reason string) {
+	c := a.Clones.Get(id)
+	a.Clones.Delete(id)
+	a.Kept.Put(id, Kept{Node: c.First, Peer: c.Sent, Reason: reason})
+	a.Tell(Event{Node: c.First, Kind: WasKept, Peer: c.Sent, Note: reason})
+	a.Tell(Event{Kind: Returned, Branch: id})
+	for _, entry := range c.Entries {
+		a.Keep(entry, reason)
+	}
+}

@@ -1,0 +1,105 @@
+package core
+
+import (
+	"time"
+
+	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+var activityStates = map[agent.EventKind]string{
+	agent.WasDone: "executed", agent.WasCommitted: "executed", agent.WasPrepared: "executing",
+	agent.WasSkipped: "skipped", agent.WasFailed: "inError", agent.WasFaulted: "inError",
+	agent.WasUndone: "inactive", agent.WasRolledBack: "inactive",
+}
+
+// Activities returns the definition of a process and the state of each of its
+// activities and transactions, as far as the trail has told this peer.
+func (c *Core) Activities(id string) (*process.Definition, dpdl.State, error) {
+	p, err := c.lookUp(id)
+	if err != nil {
+		return nil, dpdl.State{}, err
+	}
+	g := p.graph
+	state := dpdl.State{Activities: map[string]dpdl.ActivityState{}, Transactions: map[string]dpdl.TransactionState{}}
+	of := make([]dpdl.ActivityState, len(g.Nodes))
+	for _, e := range c.trail(p) {
+		if e.Node < 0 || e.Node >= len(g.Nodes) {
+			continue
+		}
+		if name := activityStates[e.Kind]; name != "" {
+			of[e.Node].State = name
+		}
+		if k := c.cards[e.Peer]; k != nil && g.Nodes[e.Node].Op == graph.OpCall && (e.Kind == agent.WasDone || e.Kind == agent.WasPrepared) {
+			of[e.Node].Instance = k.ID
+		}
+		if e.Kind == agent.WasFailed && e.Expired {
+			of[e.Node].State = "expired"
+		}
+		if e.Kind == agent.Began && e.Scope >= 0 && e.Scope < len(g.Scopes) {
+			noteStart(g, state.Transactions, e)
+		}
+	}
+	for _, w := range c.rows(p) {
+		if w.Node >= 0 && w.Node < len(g.Nodes) && w.Token == 0 && !g.Nodes[w.Node].Structural() {
+			if of[w.Node].State = "executing"; w.Toward != 0 || w.Unbound {
+				of[w.Node].State = "ready"
+			}
+		}
+	}
+	for _, n := range g.Nodes {
+		a := &of[n.Index]
+		if a.State == "" {
+			a.State = impliedState(n, of, p.Ended)
+		}
+		if n.Step != nil {
+			if _, named := state.Activities[n.Name]; !named || a.State != "inactive" {
+				state.Activities[n.Name] = *a
+			}
+		}
+	}
+	return g.Definition, state, nil
+}
+
+// impliedState returns the state of a node that the trail does not name, from
+// those of the nodes before it.
+func impliedState(n *graph.Node, of []dpdl.ActivityState, ended State) string {
+	reached, locked := n.Body.Holder == nil && len(n.In) == 0, false
+	if len(n.In) > 0 {
+		reached = true
+		for _, e := range n.In {
+			if from := of[e.From.Index].State; from != "executed" && from != "skipped" {
+				closing := e.From.Op == graph.OpClose
+				reached, locked = reached && closing, locked || closing
+			}
+		}
+	}
+	switch {
+	case reached && locked && ended == "":
+		return "locked"
+	case reached && !locked && n.Structural():
+		return "executed"
+	case ended == Completed:
+		return "skipped"
+	}
+	return "inactive"
+}
+
+func noteStart(g *graph.Graph, transactions map[string]dpdl.TransactionState, e agent.Event) {
+	name, entry := g.Scopes[e.Scope].Name, g.Nodes[e.Node].Name
+	t, seen := transactions[name]
+	if !seen {
+		t = dpdl.TransactionState{Began: time.UnixMicro(e.At).UTC(), StartSet: map[string]map[string]any{}}
+		transactions[name] = t
+	}
+	if t.StartSet[entry] == nil {
+		t.StartSet[entry] = map[string]any{}
+		for i, value := range e.Values {
+			if i >= 0 && i < len(g.Variables) {
+				t.StartSet[entry][g.Variables[i].Name] = value.V
+			}
+		}
+	}
+}

@@ -1,0 +1,58 @@
+package core
+
+import (
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+)
+
+// A Verb is what a call asks of a service.
+type Verb = agent.Verb
+
+// The verbs. Do and Prepare begin an effect; the others follow one up.
+const (
+	Do       = agent.Do
+	Prepare  = agent.Prepare
+	Undo     = agent.Undo
+	Commit   = agent.Commit
+	Rollback = agent.Rollback
+	Confirm  = agent.Confirm
+)
+
+// A Call asks the driver to invoke a local service once, and to give the core
+// exactly one [Result] for it. The core bounds how many are open at a time, so
+// the driver starts each at once and queues none.
+type Call struct {
+	ID      uint64 // to give to [Core.Result]
+	Service string
+	Verb    Verb
+	Process string
+	Step    string
+	Effect  string // the same on a do and its follow-ups
+	Key     string // the same on every repeat of one call
+	Input   map[string]any
+	Output  any   // for a follow-up: what the do returned, nil where that is unknown
+	Trace   Trace // of the process; zero if it has none
+}
+
+// An Outcome is what is known of a call once it has returned.
+type Outcome uint8
+
+// The outcomes of a call.
+const (
+	Unknown Outcome = iota // it may have acted; repeat it with the same key
+	Done                   // it acted
+	Refused                // it did not act and will not
+	Unsent                 // it provably never reached the service; repeat it
+)
+
+// A Result is a service's answer to a [Call].
+type Result struct {
+	Outcome    Outcome
+	Output     any           // a value as package process defines them
+	Reason     string        // why it is not Done
+	RetryAfter time.Duration // the least the service wants to wait for a repeat
+	// Unusable marks a Done whose output broke a limit, as Reason says. The
+	// step fails and its effect is undone.
+	Unusable bool
+}

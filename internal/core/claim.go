@@ -1,0 +1,311 @@
+package core
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// A provider keeps, for each key, the claims of the processes that have not
+// ended, in the order in which their calls were let through. That list is all
+// there is to isolation: who must wait, who precedes whom, and who is undone
+// first are read from it, and no other peer has a copy.
+
+// CheckConflicts returns what is wrong with k, or nil.
+func CheckConflicts(k Conflicts) error {
+	_, err := compileKey(k.Key)
+	return err
+}
+
+func compileKey(template string) (*value.Expr, error) {
+	key, err := value.CompileTemplate(template, process.Limits{})
+	if err == nil && slices.ContainsFunc(key.Reads(), func(name string) bool { return name != "input" }) {
+		err = errors.New("it can read only input")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the key of its conflicts: %w", err)
+	}
+	return key, nil
+}
+
+const (
+	modeWrite = "write"
+	modeRead  = "read"
+
+	maxKeyShown = 200
+	// maxResources bounds the lists that stay in memory between batches.
+	maxResources = 256
+)
+
+// A resource is a hash of a group and a key.
+type resource [16]byte
+
+func (r resource) topic() string { return fmt.Sprintf("%s%x", topicClaim, r[:]) }
+
+type claimState uint8
+
+const (
+	claimQueued  claimState = iota // its call has not been let through
+	claimCalling                   // or its outcome is in doubt
+	claimStanding
+	claimUndoing
+)
+
+type claim struct {
+	Process string     `cbor:"1,keyasint"`
+	Effect  agent.ID   `cbor:"2,keyasint"`
+	Branch  agent.ID   `cbor:"3,keyasint,omitempty"` // that made it
+	Node    int        `cbor:"4,keyasint,omitempty"`
+	Epoch   uint64     `cbor:"5,keyasint,omitempty"`
+	Key     string     `cbor:"6,keyasint,omitempty"`
+	Mode    string     `cbor:"7,keyasint,omitempty"`
+	Place   agent.Time `cbor:"8,keyasint,omitempty"` // in the order; zero while it is queued
+	Came    agent.Time `cbor:"17,keyasint,omitempty"`
+	State   claimState `cbor:"9,keyasint,omitempty"`
+
+	Strict   bool `cbor:"10,keyasint,omitempty"` // it follows no process that has not ended
+	Locks    bool `cbor:"11,keyasint,omitempty"` // and none may follow it
+	Prepared bool `cbor:"12,keyasint,omitempty"` // which locks too
+	Pushy    bool `cbor:"13,keyasint,omitempty"` // it does not wait its turn
+	// The call of an undo step Repairs, and is never taken back. So it does not
+	// wait for a process that is Reopened, which may be waiting for its own.
+	Repairs  bool `cbor:"15,keyasint,omitempty"`
+	Reopened bool `cbor:"16,keyasint,omitempty"`
+	// Doomed names the earlier process for whose undo it has been told to go.
+	Doomed string `cbor:"14,keyasint,omitempty"`
+
+	resource resource
+	past     bool // its process has completed
+}
+
+// A claimRef leads from a process to one of its claims.
+type claimRef struct {
+	_        struct{} `cbor:",toarray"`
+	Resource resource
+	Place    agent.Time
+}
+
+func (x *claim) conflicts(y *claim) bool {
+	return x.Process != y.Process && (x.Mode != y.Mode || x.Mode == modeWrite)
+}
+
+// waitsFor reports whether the queued claim x may not follow y as that stands.
+func (x *claim) waitsFor(y *claim) bool { return x.conflicts(y) && (x.Strict || y.Locks || y.Prepared) }
+
+func (x *claim) key() string {
+	if x.past {
+		return keyPastClaim + string(x.resource[:]) + number(x.Place) + x.Process
+	}
+	return keyClaim + string(x.resource[:]) + x.Process + number(x.Effect)
+}
+
+// byTurn puts claims in their order, and behind them those that are queued,
+// first come first but for the pushy. So a victim queues behind the process that
+// it has made way for.
+func byTurn(x, y *claim) int {
+	if x.Place == y.Place && x.Pushy != y.Pushy {
+		if x.Pushy {
+			return -1
+		}
+		return 1
+	}
+	return cmp.Or(cmp.Compare(uint64(x.Place-1), uint64(y.Place-1)), cmp.Compare(x.Came, y.Came), cmp.Compare(x.Process, y.Process))
+}
+
+func (c *Core) claims(on resource) []*claim {
+	list, cached := c.resources[on]
+	if !cached {
+		scan(c, keyClaim+string(on[:]), func(_ string, x *claim) { x.resource, list = on, append(list, x) })
+		slices.SortFunc(list, byTurn)
+		put(&c.resources, on, list)
+	}
+	return list
+}
+
+// claimOf returns the claim of an effect, or nil if it has none any more.
+func (c *Core) claimOf(p *instance, id agent.ID) *claim {
+	if ref := read[claimRef](c, p.keyOf(partClaim, id)); ref != nil {
+		for _, x := range c.claims(ref.Resource) {
+			if x.Effect == id && x.Process == p.id {
+				return x
+			}
+		}
+	}
+	return nil
+}
+
+// claimsOf returns all the claims of a process that has not ended.
+func (c *Core) claimsOf(p *instance) (list []*claim) {
+	for _, key := range c.store.keys(p.key(partClaim), "", all) {
+		if x := c.claimOf(p, agent.ID(numberAt(key, len(key)-8))); x != nil {
+			list = append(list, x)
+		}
+	}
+	return list
+}
+
+// newClaim returns the claim that a call would make.
+func (c *Core) newClaim(service string, conflicts *Conflicts, input map[string]any) (*claim, error) {
+	template := c.keyTemplates[conflicts.Key]
+	if template == nil {
+		var err error
+		if template, err = compileKey(conflicts.Key); err != nil {
+			return nil, err
+		}
+		put(&c.keyTemplates, conflicts.Key, template)
+	}
+	key, err := template.Text(func(string) any { return input })
+	if err != nil {
+		return nil, fmt.Errorf("the key of the conflicts of %s: %w", service, err)
+	}
+	sum := sha256.Sum256([]byte(cmp.Or(conflicts.Group, service) + "\x00" + key))
+	return &claim{Key: fmt.Sprintf("%.*s", maxKeyShown, key), Mode: cmp.Or(conflicts.Mode, modeWrite), resource: resource(sum[:])}, nil
+}
+
+// tick returns a time after all that the claims on a key have, although a
+// reboot may have set the clock back.
+func (c *Core) tick(on resource) agent.Time {
+	for _, y := range c.claims(on) {
+		c.lastEffect = max(c.lastEffect, y.Place, y.Came)
+	}
+	c.lastEffect = max(c.lastEffect+1, c.clock.now)
+	return c.lastEffect
+}
+
+// place adds a claim to its list, or moves it there.
+func (c *Core) place(p *instance, x *claim) {
+	list := slices.DeleteFunc(slices.Clone(c.claims(x.resource)), func(y *claim) bool { return y == x })
+	at, _ := slices.BinarySearchFunc(list, x, byTurn)
+	c.resources[x.resource] = slices.Insert(list, at, x)
+	write(c, p.keyOf(partClaim, x.Effect), claimRef{Resource: x.resource, Place: x.Place})
+	write(c, x.key(), x)
+}
+
+// amend changes the claim of an effect, if it has one, in a way that may let others go on.
+func (c *Core) amend(p *instance, id agent.ID, change func(*claim)) {
+	if x := c.claimOf(p, id); x != nil {
+		change(x)
+		write(c, x.key(), x)
+		c.nudge(x)
+	}
+}
+
+func (c *Core) unlist(x *claim) {
+	c.store.Delete(x.key())
+	c.resources[x.resource] = slices.DeleteFunc(slices.Clone(c.claims(x.resource)), func(y *claim) bool { return y == x })
+	c.nudge(x)
+}
+
+// nudge wakes whoever waits on the key of x.
+func (c *Core) nudge(x *claim) {
+	if len(c.claims(x.resource)) > 0 {
+		c.rouse(x.resource.topic())
+	}
+}
+
+// unclaim drops the claim of an effect that is undone, or never came about.
+func (c *Core) unclaim(p *instance, id agent.ID) {
+	if x := c.claimOf(p, id); x != nil {
+		c.unlist(x)
+		c.store.Delete(p.keyOf(partClaim, id))
+	}
+}
+
+// retireClaims frees the keys of a process that has ended. Those of a completed
+// one are kept apart, to show what depends on what if it is undone after all.
+func (c *Core) retireClaims(p *instance) {
+	for _, x := range c.claimsOf(p) {
+		record := read[effect](c, p.keyOf(partEffect, x.Effect))
+		switch {
+		case record != nil && record.Stage == undoing:
+			// A janitor is at work on it.
+		case record != nil && record.Stage == refusedUndo && slices.ContainsFunc(c.residents(p), func(r *resident) bool { return r.Journal.Get(x.Effect) != nil }):
+			// Or waits for a person to decide.
+		case p.Ended == Completed && x.Place != 0:
+			c.unlist(x)
+			x.past, x.Locks, x.State = true, false, claimStanding
+			write(c, x.key(), x)
+		default:
+			c.unclaim(p, x.Effect)
+		}
+	}
+}
+
+// pastClaimsOf takes the retired claims of a process out of the store.
+func (c *Core) pastClaimsOf(p *instance) (list []*claim) {
+	scan(c, p.key(partClaim), func(_ string, ref *claimRef) {
+		list = append(list, &claim{Process: p.id, Place: ref.Place, resource: ref.Resource, past: true})
+	})
+	return slices.DeleteFunc(list, func(x *claim) bool {
+		stored := read[claim](c, x.key())
+		if stored != nil {
+			c.store.Delete(x.key())
+			stored.resource = x.resource
+			*x = *stored
+		}
+		return stored == nil
+	})
+}
+
+// before returns the earliest claim of another process that precedes x and
+// conflicts with it, or nil.
+func (c *Core) before(x *claim) *claim {
+	for _, y := range c.claims(x.resource) {
+		if y == x || y.State == claimQueued {
+			break
+		}
+		if x.conflicts(y) {
+			return y
+		}
+	}
+	return nil
+}
+
+// after returns up to limit claims of other processes that follow x and conflict
+// with it. Those of completed processes matter only to one that is reopened.
+func (c *Core) after(x *claim, past bool, limit int) (later []*claim) {
+	for _, y := range c.claims(x.resource) {
+		if y.Place > x.Place && x.conflicts(y) && !y.Repairs && len(later) < limit {
+			later = append(later, y)
+		}
+	}
+	if prefix := keyPastClaim + string(x.resource[:]); past {
+		c.store.Scan(prefix, prefix+number(x.Place), func(key string, data []byte) bool {
+			if y := decode[claim](c, key, data); y != nil && x.conflicts(y) && !y.Repairs {
+				y.resource, y.past, later = x.resource, true, append(later, y)
+			}
+			return len(later) < limit
+		})
+	}
+	return later
+}
+
+// obstacle returns a claim that keeps the queued claim x from its call, or nil.
+// One that will not go by itself comes first.
+func (c *Core) obstacle(x *claim) (obstacle *claim) {
+	list := c.claims(x.resource)
+	own := slices.DeleteFunc(slices.Clone(list), func(z *claim) bool { return z.Process != x.Process || z.State == claimQueued })
+	for _, y := range list {
+		switch {
+		case y == x:
+			return obstacle
+		case !x.conflicts(y), x.Repairs && y.Reopened && y.State != claimCalling:
+		case y.State == claimQueued:
+			// A process does not queue behind one that waits for it anyway.
+			if obstacle == nil && !x.Pushy && !slices.ContainsFunc(own, y.waitsFor) {
+				return y
+			}
+		case y.State != claimStanding:
+			obstacle = cmp.Or(obstacle, y)
+		case x.waitsFor(y):
+			return y
+		}
+	}
+	return obstacle
+}

@@ -1,0 +1,33 @@
+// Package core is one peer as a state machine. It starts no goroutine, reads no
+// clock and does no I/O but through the [Store] that it is given. The daemon
+// and the simulator drive the same code.
+//
+// A driver repeats one batch for as long as it runs:
+//
+//	tx := begin a transaction
+//	c.Begin(tx, now)
+//	c.Receive(…), c.Result(…), c.Link(…), c.Submit(…)   // whatever has gathered
+//	out := c.Flush()
+//	commit tx
+//	send out.Frames, start out.Calls, answer the requests, sleep up to out.Wake
+//
+// Its duties:
+//
+//  1. Nothing leaves before the commit: no frame, no call, and no answer to a
+//     request. That alone is what makes a crash at any point safe.
+//  2. If the commit fails, drop the output and the Core, and stop its calls.
+//     Make a new one, with a new Seed, and tell it which links are up.
+//  3. Give exactly one Result for each Call.
+//  4. Tell it of links as they come and go. Frames may be lost, repeated or
+//     reordered, but must come from the member that the driver says.
+//  5. Use it from one goroutine at a time.
+//
+// # Custody
+//
+// Whatever must not be lost travels as a letter. A letter is committed to the
+// sender's outbox under the link's next number, and is sent until the receiver
+// acknowledges that number, which it does after committing it together with the
+// letter's consequences. Letters on one link are taken in order and once. An
+// agent is handed over in a letter, so it has one holder, and an order sent
+// after it on the same link always finds it or the note of where it went next.
+package core

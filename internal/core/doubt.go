@@ -1,0 +1,56 @@
+package core
+
+import "github.com/sojourn-engine/sojourn/internal/agent"
+
+// The last holder of a process tells home its outcome, and every other peer that
+// it has ended. If that holder is lost for good, some of them never hear. So
+// those that are left in doubt ask each other.
+
+// inDoubt reports whether p could have ended without this peer knowing.
+func (c *Core) inDoubt(p *instance) bool { return p.known() && p.Ended == "" && p.Origin.Home != c.me }
+
+// doubtLater has this peer ask home about p, if it hears nothing more of it. That
+// is before home could have forgotten it.
+func (c *Core) doubtLater(p *instance) {
+	if p.DoubtAt == 0 && c.inDoubt(p) {
+		c.setDoubt(p, c.clock.now.Add(max(c.config.Retention/4, slowRepeat)))
+	}
+}
+
+func (c *Core) setDoubt(p *instance, when agent.Time) {
+	c.setTimer(p.DoubtAt, when, timerDoubt, address{process: p.id})
+	p.DoubtAt = when
+	c.change(p)
+}
+
+// doubt asks home whether p has ended. The question may be lost.
+func (c *Core) doubt(p *instance) {
+	if c.inDoubt(p) {
+		c.postcard(p.Origin.Home, letter{Process: p.id, Doubt: true})
+	}
+}
+
+// dispel answers a doubt. While an undo of p is being prepared it has no expiry,
+// and does not count as ended.
+func (c *Core) dispel(from agent.Peer, p *instance) {
+	if p.Origin.Home == c.me && p.Ended != "" && p.Expires != 0 {
+		c.post(from, letter{Process: p.id, End: &end{p.Ended, p.Fenced}})
+	}
+}
+
+// answerForEnded helps a home peer that is still looking for p.
+func (c *Core) answerForEnded(p *instance, l *letter) {
+	if l.Order == nil || !p.known() || p.Origin.Home == c.me {
+		return
+	}
+	switch n := read[note](c, p.keyOf(partNote, l.Branch)); {
+	case n == nil:
+	case l.Order.Kind == orderLocate:
+		c.follow(p, l, n)
+	case l.Order.Kind == orderAbandon && l.Branch == 0:
+		const why = "its outcome was lost with its last holder; its steps are undone as each provider hears of that"
+		c.post(p.Origin.Home, letter{Process: p.id, Outcome: &outcome{
+			State: Compensated, Cause: &agent.Failure{Kind: agent.CancelledFailure, Message: why}, Kept: []kept{{Kept: agent.Kept{Reason: why}}},
+		}})
+	}
+}

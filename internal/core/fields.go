@@ -1,0 +1,87 @@
+package core
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+func checkAnswers(fields []Field, values map[string]any, limits process.Limits) (map[string]any, error) {
+	var names []string
+	for _, f := range fields {
+		names = append(names, f.Name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if !slices.Contains(names, name) {
+			return nil, refuse(ErrInvalid, "the task has no field %q%s", name, hint(name, names))
+		}
+	}
+	answers := map[string]any{}
+	for _, f := range fields {
+		given, answered := values[f.Name]
+		if !answered {
+			return nil, refuse(ErrInvalid, "the field %q needs an answer", f.Name)
+		}
+		value, err := value.Normalize(given, limits)
+		if err == nil {
+			value, err = ParseAnswer(f, value)
+		}
+		if err != nil {
+			return nil, refuse(ErrInvalid, "the field %q: %v", f.Name, err)
+		}
+		answers[f.Name] = value
+	}
+	if _, err := value.Normalize(answers, limits); err != nil {
+		return nil, refuse(ErrInvalid, "the answers are %v", err)
+	}
+	return answers, nil
+}
+
+// ParseAnswer returns a field's value for what a person gave, which may be text.
+func ParseAnswer(f Field, given any) (any, error) {
+	text, isText := given.(string)
+	typed := given
+	if isText {
+		typed, _ = value.DecodeJSON([]byte(text), process.Limits{})
+	}
+	if f.Options != nil {
+		for _, candidate := range []any{given, typed} {
+			if i := slices.IndexFunc(f.Options, func(option any) bool { return value.Compare(option, candidate) == 0 }); i >= 0 && candidate != nil {
+				return f.Options[i], nil
+			}
+		}
+		options, _ := json.Marshal(f.Options)
+		return nil, fmt.Errorf("it must be one of %s", options)
+	}
+	switch f.Type {
+	case "number":
+		switch typed.(type) {
+		case int64, uint64, float64:
+			return typed, nil
+		}
+		return nil, errors.New("it must be a number, such as 12 or 3.5")
+	case "bool":
+		switch strings.ToLower(strings.TrimSpace(fmt.Sprint(given))) {
+		case "true", "yes", "y":
+			return true, nil
+		case "false", "no", "n":
+			return false, nil
+		}
+		return nil, errors.New("it must be yes or no")
+	case "date":
+		if _, err := time.Parse(time.DateOnly, text); err != nil {
+			return nil, errors.New("it must be a date, such as 2027-03-01")
+		}
+	}
+	if !isText {
+		return nil, errors.New("it must be text")
+	}
+	return text, nil
+}

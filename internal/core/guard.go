@@ -1,0 +1,337 @@
+package core
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+)
+
+const (
+	// guardGrace is the most that a guard which was itself away gives holders
+	// to get through, before it takes their silence for theirs.
+	guardGrace = 30 * time.Second
+	// maxPleas bounds the signals that a guard holds for one process.
+	maxPleas     = 1024
+	maxDoublings = 4
+)
+
+// A watch is a guard's record of a process.
+type watch struct {
+	// Begun says that home has appointed this guard. Without that, checkpoints
+	// may be stragglers of a process that has ended and been forgotten.
+	Begun    bool                  `cbor:"1,keyasint,omitempty"`
+	Branches map[agent.ID]*history `cbor:"2,keyasint,omitempty"`
+	Peers    []agent.Peer          `cbor:"3,keyasint,omitempty"` // all that have held a branch, in any epoch
+	Fence    fence                 `cbor:"4,keyasint"`
+	Due      agent.Time            `cbor:"5,keyasint,omitempty"`
+	// Silent has, for each holder that it has given up, the number of the
+	// letter with the fence.
+	Silent map[agent.Peer]uint64 `cbor:"10,keyasint,omitempty"`
+	// Doublings lengthen its patience. The last was made in the epoch Corrected.
+	Doublings uint8  `cbor:"11,keyasint,omitempty"`
+	Corrected uint64 `cbor:"12,keyasint,omitempty"`
+	// Retired says that it starts no further epoch unless a person asks.
+	Retired bool `cbor:"6,keyasint,omitempty"`
+
+	// Abandoned says that one has. The agents of that epoch send no checkpoints.
+	Abandoned bool `cbor:"13,keyasint,omitempty"`
+
+	// What people have asked for, until an adopted checkpoint shows it.
+	Cancelled bool           `cbor:"7,keyasint,omitempty"`
+	Signals   []agent.Signal `cbor:"8,keyasint,omitempty"`
+	Passed    uint64         `cbor:"9,keyasint,omitempty"` // the signals before those
+
+	dirty, unsettled, prompt bool
+}
+
+// watchOf returns the watch of p, to be changed.
+func (c *Core) watchOf(p *instance) *watch {
+	if p.watch == nil {
+		if p.watch = read[watch](c, p.key(partWatch)); p.watch == nil {
+			p.watch = &watch{}
+		}
+	}
+	p.watch.dirty = true
+	c.touch(p)
+	return p.watch
+}
+
+func (c *Core) unsettle(p *instance) *watch {
+	w := c.watchOf(p)
+	if !w.unsettled {
+		w.unsettled, c.watches = true, append(c.watches, p)
+	}
+	return w
+}
+
+func (p *instance) checkpointKey(branch agent.ID, k *checkpoint) string {
+	return p.keyOf(partCheckpoint, branch) + number(k.Version)
+}
+
+func (c *Core) discard(p *instance, branch agent.ID, checkpoints ...*checkpoint) {
+	for _, k := range checkpoints {
+		if k != nil {
+			c.store.Delete(p.checkpointKey(branch, k))
+		}
+	}
+}
+
+// takeCheckpoint files a checkpoint, or fences the holder of an earlier epoch.
+func (c *Core) takeCheckpoint(from agent.Peer, p *instance, l *letter) {
+	k, w := l.Checkpoint, c.unsettle(p)
+	c.enrol(p, from)
+	c.enrol(p, k.Holder)
+	// A holder that was given up too soon shows that this guard is too hasty for
+	// the network, and every epoch might end the same way.
+	if l.Epoch < p.Epoch && w.Silent[from] != 0 && w.Corrected < p.Epoch {
+		w.Corrected, w.Doublings = p.Epoch, min(w.Doublings+1, maxDoublings)
+	}
+	if l.Epoch != p.Epoch || p.Ended != "" {
+		return
+	}
+	if w.Branches[l.Branch] == nil {
+		put(&w.Branches, l.Branch, &history{})
+	}
+	h := w.Branches[l.Branch]
+	switch appointed := l.Origin != nil && l.Origin.Home == from && !w.Begun; {
+	case appointed && c.appoint(p, l.Origin, l.Trace):
+		h.Adopted, k.Adopted = k, c.clock.now
+	case h.Adopted != nil && h.Adopted.Version >= k.Version, h.Latest != nil && h.Latest.Version >= k.Version:
+		return
+	default:
+		c.discard(p, l.Branch, h.Latest)
+		h.Latest = k
+	}
+	c.store.Put(p.checkpointKey(l.Branch, k), k.Agent)
+	k.Agent, k.Skew, h.Heard = nil, l.Skew, c.clock.now
+	w.prompt = w.prompt || l.Branch == 0
+}
+
+func (c *Core) appoint(p *instance, from *origin, trace *Trace) bool {
+	g, err := c.graph(from.Definition)
+	if err != nil || g.Definition.Guard == nil {
+		c.logf(p.id, from.Home, "this peer cannot guard the process: %v", err)
+		return false
+	}
+	if !p.known() {
+		c.define(p, *from, trace.checked(), g)
+	}
+	p.Guard, p.watch.Begun = c.me, true
+	c.setExpiry(p, 0)
+	c.wake(address{p.id, 0}) // it may be here already, waiting to end
+	return true
+}
+
+// enrol notes a peer that must hear of every new epoch and of the end, and
+// tells it what it has missed.
+func (c *Core) enrol(p *instance, peer agent.Peer) {
+	w := p.watch
+	at, known := slices.BinarySearch(w.Peers, peer)
+	if known || peer == 0 {
+		return
+	}
+	if w.Peers = slices.Insert(w.Peers, at, peer); p.Epoch > 0 {
+		c.post(peer, letter{Process: p.id, Fence: &w.Fence})
+	}
+	if p.Ended != "" && peer != p.Origin.Home {
+		c.post(peer, letter{Process: p.id, End: &end{p.Ended, p.Fenced}})
+	}
+}
+
+func (c *Core) takePlea(p *instance, o *order) {
+	w := c.unsettle(p)
+	switch w.prompt = true; {
+	case p.Ended != "":
+	case w.Abandoned:
+		// Another takeover would go back to checkpoints that are stale by now.
+		c.post(c.me, letter{Process: p.id, Order: o})
+	case o.Kind == orderCancel:
+		w.Cancelled = true
+	case o.Kind == orderSignal && o.Signal != nil && len(w.Signals) < maxPleas:
+		w.Signals = append(w.Signals, *o.Signal)
+	case o.Kind == orderSignal:
+		c.logf(p.id, 0, "a signal was dropped: %d are waiting already", maxPleas)
+	case o.Kind == orderAbandon && w.Begun && c.graphOf(p) != nil:
+		w.Retired, w.Abandoned, w.Cancelled, w.Signals = true, true, false, nil
+		c.takeOver(p, c.adoptCut(p))
+		c.post(c.me, letter{Process: p.id, Order: o})
+	}
+}
+
+// settleWatches acts on the checkpoints that have come, and reports whether any have.
+func (c *Core) settleWatches() bool {
+	watches := c.watches
+	c.watches = nil
+	for _, p := range watches {
+		if p.watch.unsettled = false; p.watch.Begun && p.Ended == "" && c.graphOf(p) != nil {
+			c.settleWatch(p)
+		}
+	}
+	return len(watches) > 0
+}
+
+func (c *Core) settleWatch(p *instance) {
+	defer c.contain(p.id, nil)
+	w, now, patience := p.watch, c.clock.now, min(p.graph.Definition.Guard.After, 1<<57)<<p.watch.Doublings
+	cut := c.adoptCut(p)
+	c.prompt(p)
+
+	// A branch is silent while none of its checkpoints can be adopted. An
+	// irreversible call on a live peer is left to end, which saves a fault.
+	var due, busy agent.Time
+	for _, m := range cut {
+		if due = agent.Sooner(due, m.Adopted.Add(patience)); m.Calls != nil && m.Calls.Verb.Begins() {
+			busy = max(busy, m.Adopted.Add(patience))
+		}
+	}
+	if due = max(due, busy, c.alertSince.Add(min(patience, guardGrace))); w.Retired || len(cut) == 0 {
+		due = 0
+	} else if due <= now {
+		c.takeOver(p, cut)
+		due = now.Add(patience)
+	}
+	c.setTimer(w.Due, due, timerGuard, address{process: p.id})
+	w.Due = due
+}
+
+// adoptCut moves on to the latest cut, and grants the permits that it asks for.
+func (c *Core) adoptCut(p *instance) []member {
+	w, now := p.watch, c.clock.now
+	cut, adopted := latestCut(w.Branches), map[agent.ID]bool{}
+	for _, m := range cut {
+		h := w.Branches[m.branch]
+		if adopted[m.branch] = true; h.Adopted == m.checkpoint {
+			continue
+		}
+		c.discard(p, m.branch, h.Adopted)
+		h.Adopted, h.Latest, m.Adopted = m.checkpoint, nil, now
+		if m.Calls != nil && !m.Calls.Granted {
+			c.post(m.Holder, letter{Process: p.id, Branch: m.branch, Order: &order{Kind: orderPermit, Token: m.Calls.Effect, Verb: m.Calls.Verb}})
+		}
+	}
+	// The others have returned, or their parents have yet to name them. One that
+	// is dropped too early comes again as a heartbeat.
+	for _, branch := range slices.Sorted(maps.Keys(w.Branches)) {
+		h := w.Branches[branch]
+		if cut != nil && !adopted[branch] && (h.Adopted != nil || h.Heard.Add(p.graph.Definition.Guard.After) <= now) {
+			c.discard(p, branch, h.Adopted, h.Latest)
+			delete(w.Branches, branch)
+		}
+	}
+	return cut
+}
+
+// prompt sends the root what people have asked for and it has yet to show.
+// Signals go one at a time, so that it can tell a repeat by its number.
+func (c *Core) prompt(p *instance) {
+	w := p.watch
+	h := w.Branches[0]
+	if taken := min(h.Adopted.Signals-w.Passed, uint64(len(w.Signals))); taken > 0 {
+		w.Signals, w.Passed = w.Signals[taken:], w.Passed+taken
+	}
+	root := h.Latest
+	if root == nil {
+		root = h.Adopted
+	}
+	if !w.prompt {
+		return
+	}
+	if w.prompt = false; w.Cancelled && !root.Stopping {
+		c.post(root.Holder, letter{Process: p.id, Order: &order{Kind: orderCancel, Inner: true}})
+	}
+	if next := root.Signals - w.Passed; next < uint64(len(w.Signals)) {
+		c.post(root.Holder, letter{Process: p.id, Order: &order{Kind: orderSignal, Inner: true, Signal: &w.Signals[next], Serial: root.Signals + 1}})
+	}
+}
+
+// takeOver starts a new epoch here, from a cut.
+func (c *Core) takeOver(p *instance, cut []member) {
+	agents, lost := make([]*agent.Agent, len(cut)), map[agent.Peer]bool{}
+	for i, m := range cut {
+		if !c.inReach(m.Holder) || m.Adopted.Add(p.graph.Definition.Guard.After) <= c.clock.now {
+			lost[m.Holder] = true
+		}
+		a, err := agent.Decode(p.graph, c.config.Limits, c.store.Get(p.checkpointKey(m.branch, m.checkpoint)))
+		if err != nil || a.Ward == nil || a.Branch != m.branch {
+			c.logf(p.id, m.Holder, "the process cannot be taken over, since a checkpoint is unreadable: %v", err)
+			return
+		}
+		agents[i] = a
+	}
+	w := p.watch
+	c.enterEpoch(p, p.Epoch+1)
+	w.Fence = fence{}
+	for i, a := range agents {
+		m := cut[i]
+		a.Shift(m.Skew)
+		a.Here = c.here()
+		w.Fence.Keeps = append(w.Fence.Keeps, a.TakeOver(p.Epoch, c.random.Uint64(), m.Holder)...)
+		if lost[m.Holder] {
+			c.listLost(a, m.checkpoint)
+		}
+		for _, peer := range w.Peers {
+			a.Touch(peer)
+		}
+		c.receive(p, a)
+	}
+	slices.Sort(w.Fence.Keeps)
+	for _, peer := range w.Peers {
+		if c.post(peer, letter{Process: p.id, Fence: &fence{w.Fence.Keeps}}); lost[peer] && peer != c.me {
+			put(&w.Silent, peer, c.link(peer).Posted)
+		}
+	}
+	// What was ahead of the cut belongs to the epoch that has ended.
+	for _, branch := range slices.Sorted(maps.Keys(w.Branches)) {
+		h := w.Branches[branch]
+		c.discard(p, branch, h.Latest)
+		if h.Latest = nil; h.Adopted == nil {
+			delete(w.Branches, branch)
+		} else {
+			h.Adopted.Adopted = c.clock.now
+		}
+	}
+}
+
+// afar returns the absent peers to which a courier may take r. One that its
+// guard has given up must first show that it lives, or every epoch would end
+// on the way there.
+func (c *Core) afar(r *resident) []*card {
+	cards := c.beyondReach()
+	if p := r.instance; p.Guard == c.me && p.Epoch > 0 {
+		silent := c.watchOf(p).Silent
+		cards = slices.DeleteFunc(cards, func(k *card) bool { return c.link(k.peer).Acked.Number < silent[k.peer] })
+	}
+	return cards
+}
+
+// listLost has the outcome name the step from which a lost holder may have gone on.
+func (c *Core) listLost(a *agent.Agent, k *checkpoint) {
+	if k.Node < 0 || k.Node >= len(a.Graph.Nodes) || k.Node > a.Last && a.Role != agent.Sweeper {
+		return
+	}
+	a.Tell(agent.Event{Node: k.Node, Kind: agent.WasRetried, Note: fmt.Sprintf("by its guard, since %s fell silent", c.label(k.Holder))})
+	kept := agent.Kept{Node: k.Node, Peer: k.Holder, Reason: "its holder was lost, and may have gone on from this step; what it did is undone if it returns"}
+	if !a.Ending {
+		a.Kept.Put(agent.ID(k.Holder)+agent.ID(k.Node), kept)
+	}
+}
+
+// endAtGuard brings a root that has finished to its guard, which admits none of
+// an earlier epoch. It reports whether the root may end here and now.
+func (c *Core) endAtGuard(r *resident) (_ *wait, here bool) {
+	end := r.Graph.Main.End
+	if r.Ward.Guard != c.me {
+		return c.goTo(r, r.Ward.Guard, end), false
+	}
+	w := c.watchOf(r.instance)
+	if !w.Begun {
+		return waitAt(end, "", "its guard has yet to hear from the home peer"), false
+	}
+	for _, peer := range w.Peers {
+		r.Touch(peer)
+	}
+	return nil, true
+}

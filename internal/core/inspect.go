@@ -1,0 +1,103 @@
+package core
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+)
+
+// A Standing is the latest that is known of one node of a graph.
+type Standing struct {
+	State string `json:"state"` // an event of the trail, or active while a branch is there
+	Peer  string `json:"peer"`
+	Note  string `json:"note,omitempty"`
+	Runs  int    `json:"runs,omitempty"` // how often it has been done
+}
+
+// Standings returns the graph of a process, and by index those of its nodes that
+// have been reached. A status cannot tell that: a subprocess repeats step ids.
+func (c *Core) Standings(id string) (*graph.Graph, map[int]Standing, error) {
+	p, err := c.lookUp(id)
+	if err != nil {
+		return nil, nil, err
+	}
+	nodes, bidders := map[int]Standing{}, map[*graph.Node][]string{}
+	for _, e := range c.trail(p) {
+		if e.Kind.String() == "" || e.Node < 0 || e.Node >= len(p.graph.Nodes) {
+			continue
+		}
+		n, s := p.graph.Nodes[e.Node], Standing{e.Kind.String(), c.label(e.Peer), e.Note, nodes[e.Node].Runs}
+		acted := e.Kind == agent.WasDone || e.Kind == agent.WasPrepared
+		if acted {
+			s.Runs++
+		}
+		// A contest stands with the providers whose calls do.
+		if contest := n.Body.Holder; contest != nil && contest.Op == graph.OpContest {
+			if acted && !slices.Contains(bidders[contest], s.Peer) {
+				bidders[contest] = append(bidders[contest], s.Peer)
+			} else if e.Kind == agent.WasUndone || e.Kind == agent.WasRolledBack {
+				if bidders[contest] = slices.DeleteFunc(bidders[contest], func(peer string) bool { return peer == s.Peer }); len(bidders[contest]) == 0 {
+					nodes[contest.Index] = Standing{s.State, s.Peer, s.Note, nodes[contest.Index].Runs}
+				}
+			}
+		}
+		nodes[e.Node] = s
+	}
+	for contest, peers := range bidders {
+		if s, reached := nodes[contest.Index]; reached {
+			s.Peer = cmp.Or(strings.Join(peers, ", "), s.Peer)
+			nodes[contest.Index] = s
+		}
+	}
+	for _, w := range c.rows(p) {
+		// A parent that waits for its clones names a step near them, and is not at work on it.
+		if _, reached := nodes[w.Node]; reached && len(w.Sent) > 0 && !w.Faulted {
+			continue
+		}
+		shown := c.waiting(p, w)
+		s := Standing{"active", shown.Peer, shown.Reason, nodes[w.Node].Runs}
+		if w.Faulted {
+			s.State = agent.WasFaulted.String()
+		}
+		nodes[w.Node] = s
+	}
+	return p.graph, nodes, nil
+}
+
+// Queued is a letter that its receiver has yet to acknowledge.
+type Queued struct {
+	Kind    string `json:"kind"` // as in a [Letter]
+	Process string `json:"process"`
+	Name    string `json:"name,omitempty"` // of the process
+	Step    string `json:"step,omitempty"`
+}
+
+// Queues returns the first letters for each member, by its id: up to limit each.
+func (c *Core) Queues(limit int) map[string][]Queued {
+	queues := map[string][]Queued{}
+	for _, l := range c.linkOrder {
+		k := c.cards[l.peer]
+		for i := 0; k != nil && i < min(limit, l.queued()); i++ {
+			key := l.outboxKey(l.Acked.Number + 1 + uint64(i))
+			if stored := read[posted](c, key); stored != nil {
+				if content := decode[letter](c, key, stored.Letter); content != nil {
+					queues[k.ID] = append(queues[k.ID], c.describeQueued(l.peer, content))
+				}
+			}
+		}
+	}
+	return queues
+}
+
+func (c *Core) describeQueued(to agent.Peer, l *letter) Queued {
+	q := Queued{Process: l.Process}
+	if p, err := c.lookUp(l.Process); err == nil {
+		q.Name = p.Name
+	}
+	described := c.describeLetter(to, l)
+	q.Kind, q.Step = described.Kind, described.Step
+	return q
+}

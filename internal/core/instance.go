@@ -1,0 +1,216 @@
+package core
+
+import (
+	"cmp"
+	"encoding/base32"
+	"encoding/binary"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+)
+
+// A process id is 48 bits of time, the first 32 of its home peer, and 48 at
+// random. So ids sort by age, and any member can tell whom to ask about one.
+const (
+	idLength   = 26
+	idAlphabet = "0123456789abcdefghjkmnpqrstvwxyz"
+)
+
+var idEncoding = base32.NewEncoding(idAlphabet).WithPadding(base32.NoPadding)
+
+func (c *Core) newID() string {
+	var id [16]byte
+	binary.BigEndian.PutUint64(id[8:], c.random.Uint64()>>17)
+	binary.BigEndian.PutUint64(id[0:], uint64(max(0, c.clock.reading.Wall.UnixMilli()))<<16)
+	binary.BigEndian.PutUint32(id[6:], uint32(c.me>>32))
+	if [6]byte(id[:]) == [6]byte(c.lastID[:]) {
+		binary.BigEndian.PutUint64(id[8:], binary.BigEndian.Uint64(c.lastID[8:])+1)
+	}
+	c.lastID = id
+	return idEncoding.EncodeToString(id[:])
+}
+
+func validID(id string) bool { return len(id) == idLength && strings.Trim(id, idAlphabet) == "" }
+
+// homeOf returns the home peer of a process, or zero if no known peer is.
+func (c *Core) homeOf(id string) (home agent.Peer) {
+	if p := c.processes[id]; p.known() {
+		return p.Origin.Home
+	}
+	raw, err := idEncoding.DecodeString(id)
+	if err != nil || len(raw) != 16 {
+		return 0
+	}
+	for peer := range c.cards {
+		if uint32(peer>>32) == binary.BigEndian.Uint32(raw[6:]) {
+			home = max(home, peer)
+		}
+	}
+	return home
+}
+
+// A header is what a peer knows of a process as a whole. Where only letters for
+// it have come so far, it has no origin.
+type header struct {
+	Origin  origin       `cbor:"1,keyasint"`
+	Name    string       `cbor:"2,keyasint,omitempty"`
+	Run     uint32       `cbor:"3,keyasint,omitempty"` // that which first saw it
+	Created int64        `cbor:"4,keyasint,omitempty"` // Unix milliseconds
+	SentTo  []agent.Peer `cbor:"5,keyasint,omitempty"` // where its agents went from here
+	Count   uint64       `cbor:"6,keyasint,omitempty"` // numbers its mail and its trail
+	Ended   State        `cbor:"7,keyasint,omitempty"`
+	Fenced  bool         `cbor:"8,keyasint,omitempty"`
+	Expires agent.Time   `cbor:"9,keyasint,omitempty"`
+	DoubtAt agent.Time   `cbor:"18,keyasint,omitempty"`
+	Trace   *Trace       `cbor:"19,keyasint,omitempty"`
+
+	Guard agent.Peer `cbor:"14,keyasint,omitempty"`
+	Epoch uint64     `cbor:"15,keyasint,omitempty"` // the latest that it has heard of
+
+	// The rest is known at home.
+	Key       string `cbor:"10,keyasint,omitempty"` // under keySubmission
+	Trail     int    `cbor:"11,keyasint,omitempty"` // events in it
+	Abandoned bool   `cbor:"12,keyasint,omitempty"`
+	Left      bool   `cbor:"16,keyasint,omitempty"` // its root has
+	RevokedBy string `cbor:"17,keyasint,omitempty"` // a process that it depends on, and that is being undone
+	EndedAt   int64  `cbor:"13,keyasint,omitempty"`
+
+	AbandonedAt agent.Time `cbor:"20,keyasint,omitempty"`
+}
+
+// An instance is a process that this peer has in memory.
+type instance struct {
+	header
+	id     string
+	graph  *graph.Graph // loaded when needed
+	agents map[agent.ID]*resident
+	watch  *watch // likewise, at its guard
+
+	// What spares a look in the store: that agents has all that are here, the
+	// parts that have no record, and the outcome that this batch has written.
+	allHere bool
+	empty   partSet
+	outcome *outcome
+
+	signing bool
+	dirty   bool        // the header must be written
+	touched bool        // by this batch
+	unsaved []*resident // those that it has changed
+	used    agent.Time
+}
+
+func (p *instance) key(part string) string { return keyProcess + p.id + part }
+
+func (p *instance) keyOf(part string, id agent.ID) string {
+	return keyProcess + p.id + part + number(id)
+}
+
+func (p *instance) known() bool { return p != nil && p.Origin.Home != 0 }
+
+// instance returns a process, or nil if this peer has no record of it.
+func (c *Core) instance(id string) *instance {
+	p := c.processes[id]
+	if p == nil {
+		stored := read[header](c, keyProcess+id+partHeader)
+		if stored == nil {
+			return nil
+		}
+		p = &instance{header: *stored, id: id}
+		c.processes[id] = p
+	}
+	p.used = c.clock.now
+	return p
+}
+
+// peek looks at a process that can be run, and leaves the cache as it was.
+func (c *Core) peek(id string, look func(*instance)) {
+	_, cached := c.processes[id]
+	if p, err := c.lookUp(id); err == nil {
+		look(p)
+	}
+	if !cached {
+		delete(c.processes, id)
+	}
+}
+
+func (c *Core) newInstance(id string) *instance {
+	p := &instance{header: header{Run: c.run, Created: c.clock.reading.Wall.UnixMilli()}, id: id, used: c.clock.now, allHere: true, empty: ^partSet(0)}
+	c.processes[id] = p
+	c.change(p)
+	return p
+}
+
+// touch notes that the batch has done something to p.
+func (c *Core) touch(p *instance) {
+	if !p.touched {
+		p.touched, c.touched = true, append(c.touched, p)
+	}
+}
+
+// change notes that the batch has changed p's header.
+func (c *Core) change(p *instance) {
+	p.dirty = true
+	c.touch(p)
+}
+
+func (c *Core) save(p *instance) {
+	// In the order of their keys, since a B+tree that splits its pages only at
+	// the commit would take quadratic time over a wide fork.
+	slices.SortFunc(p.unsaved, func(a, b *resident) int { return cmp.Compare(a.Branch, b.Branch) })
+	for _, r := range p.unsaved {
+		c.saveResident(r)
+	}
+	for _, r := range p.unsaved {
+		if !r.gone {
+			c.reindex(r, r.berth)
+		}
+	}
+	if p.dirty {
+		write(c, p.key(partHeader), &p.header)
+	}
+	if w := p.watch; w != nil && w.dirty {
+		write(c, p.key(partWatch), w)
+		w.dirty = false
+	}
+	p.dirty, p.touched, p.unsaved = false, false, nil
+	if p.known() {
+		c.out.Changed = append(c.out.Changed, p.id)
+	}
+	if p.Ended != "" && len(p.agents) == 0 {
+		c.ended = append(c.ended, p.id)
+	}
+}
+
+// evict drops the half of the cache that has waited longest, once it is full.
+func (c *Core) evict() {
+	if len(c.processes) <= max(0, c.config.Cache) {
+		return
+	}
+	times := make([]agent.Time, 0, len(c.processes))
+	for _, p := range c.processes {
+		times = append(times, p.used)
+	}
+	slices.Sort(times)
+	cutoff := times[len(times)-1-max(0, c.config.Cache)/2]
+	maps.DeleteFunc(c.processes, func(_ string, p *instance) bool { return p.used <= cutoff })
+}
+
+// processIDs returns up to limit stored processes, starting after one.
+func (c *Core) processIDs(after string, limit int) (ids []string) {
+	for len(ids) < limit {
+		from := keyProcess
+		if after != "" {
+			from += after + "\xff"
+		}
+		keys := c.store.keys(keyProcess, from, 1)
+		if len(keys) == 0 {
+			break
+		}
+		after = keys[0][len(keyProcess) : len(keyProcess)+idLength]
+		ids = append(ids, after)
+	}
+	return ids
+}

@@ -1,0 +1,251 @@
+package core
+
+import (
+	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+// A letter is one message about a process. One of its parts is set.
+type letter struct {
+	Process string   `cbor:"1,keyasint,omitempty"`
+	Branch  agent.ID `cbor:"2,keyasint,omitempty"` // the agent that it is, or is for
+
+	Handover *handover `cbor:"3,keyasint,omitempty"`
+	Refusal  *turnaway `cbor:"4,keyasint,omitempty"`
+	Merge    *merge    `cbor:"5,keyasint,omitempty"`
+	Order    *order    `cbor:"6,keyasint,omitempty"`
+	Progress *progress `cbor:"7,keyasint,omitempty"`
+	Outcome  *outcome  `cbor:"8,keyasint,omitempty"`
+	End      *end      `cbor:"9,keyasint,omitempty"`
+	Notice   *notice   `cbor:"10,keyasint,omitempty"`
+	Inquiry  bool      `cbor:"11,keyasint,omitempty"` // asks home for the status
+	Status   *Status   `cbor:"12,keyasint,omitempty"`
+	Doubt    bool      `cbor:"24,keyasint,omitempty"` // asks home whether it has ended
+
+	Checkpoint *checkpoint `cbor:"13,keyasint,omitempty"`
+	Plea       *order      `cbor:"14,keyasint,omitempty"` // for the guard
+	Fence      *fence      `cbor:"15,keyasint,omitempty"`
+
+	Unlock agent.ID `cbor:"16,keyasint,omitempty"`
+	Pin    bool     `cbor:"21,keyasint,omitempty"`
+	Pinned *pinned  `cbor:"22,keyasint,omitempty"`
+	Revoke string   `cbor:"23,keyasint,omitempty"` // a process that it depends on, and that is being undone
+
+	Bulletin *bulletin `cbor:"40,keyasint,omitempty"` // it alone is about no process
+
+	// Timeless says that its sender may not know the process, and so not its epoch.
+	Timeless bool `cbor:"17,keyasint,omitempty"`
+	// Origin comes with a hand-over and with the first checkpoint. Its
+	// definition is in the same frame, or has crossed the link before.
+	Origin *origin `cbor:"18,keyasint,omitempty"`
+	Trace  *Trace  `cbor:"25,keyasint,omitempty"` // with the origin
+	Epoch  uint64  `cbor:"19,keyasint,omitempty"`
+	// Skew turns the sender's times into the receiver's, which sets it.
+	Skew agent.Time `cbor:"20,keyasint,omitempty"`
+}
+
+// A handover gives the receiver custody of an agent. In the outbox it has only
+// Version: the rest is filled in, as it is sent, from what the sender keeps.
+type handover struct {
+	Version uint64   `cbor:"1,keyasint,omitempty"`
+	Agent   wire.Raw `cbor:"3,keyasint,omitempty"`
+}
+
+// A turnaway gives custody back: the receiver of that handover has never run
+// the agent, and never will.
+type turnaway struct {
+	Version uint64 `cbor:"1,keyasint,omitempty"`
+	Reason  string `cbor:"2,keyasint,omitempty"`
+}
+
+// A merge is a clone, or its report, for its parent.
+type merge struct {
+	Agent    wire.Raw `cbor:"1,keyasint"`
+	Returned bool     `cbor:"2,keyasint,omitempty"`
+}
+
+// An order follows an agent from note to note until it finds it.
+type order struct {
+	Kind   orderKind     `cbor:"1,keyasint,omitempty"`
+	Scopes []int         `cbor:"2,keyasint,omitempty"`
+	Token  agent.ID      `cbor:"3,keyasint,omitempty"`
+	Signal *agent.Signal `cbor:"4,keyasint,omitempty"`
+	Hops   int           `cbor:"5,keyasint,omitempty"`
+	Inner  bool          `cbor:"6,keyasint,omitempty"` // it is not, or no longer, a person's request
+	Number uint64        `cbor:"7,keyasint,omitempty"` // among a parent's orders to a clone
+	Serial uint64        `cbor:"8,keyasint,omitempty"` // among a guard's signals to the root
+	Redo   *agent.Redo   `cbor:"10,keyasint,omitempty"`
+	Probe  *probe        `cbor:"11,keyasint,omitempty"`
+	Wide   bool          `cbor:"12,keyasint,omitempty"` // it is for whichever clone has the effect
+	Reason string        `cbor:"13,keyasint,omitempty"`
+	Verb   Verb          `cbor:"9,keyasint,omitempty"`
+	Parent *whereabouts  `cbor:"14,keyasint,omitempty"` // of a clone that is told to abandon
+}
+
+type orderKind uint8
+
+const (
+	orderRecall orderKind = iota
+	orderCancel
+	orderRetry
+	orderSkip
+	orderAbandon
+	orderSignal
+	orderLocate // asks for a row, and may be lost
+	orderPermit
+	orderProbe // may be lost too
+	orderRedo
+	orderPush
+	orderStalemate
+	orderForsake // the clone that Token names has not come where it was sent
+)
+
+// question reports whether the order changes nothing, and so needs no custody.
+func (o *order) question() bool { return o.Kind == orderLocate || o.Kind == orderProbe }
+
+// progress tells home what an agent has done and is doing.
+type progress struct {
+	Row    *row          `cbor:"1,keyasint,omitempty"`
+	Events []agent.Event `cbor:"2,keyasint,omitempty"`
+	Kept   []kept        `cbor:"3,keyasint,omitempty"` // by a janitor, of which the outcome knows nothing
+}
+
+// An outcome tells home how a process has ended.
+type outcome struct {
+	State   State          `cbor:"1,keyasint,omitempty"`
+	Data    wire.Value     `cbor:"2,keyasint"`
+	Cause   *agent.Failure `cbor:"3,keyasint,omitempty"`
+	Kept    []kept         `cbor:"4,keyasint,omitempty"`
+	Events  []agent.Event  `cbor:"5,keyasint,omitempty"`
+	Remains wire.Raw       `cbor:"7,keyasint,omitempty"` // of a completed process
+	// Abandoned says that this lineage knew that a branch was given up.
+	Abandoned bool `cbor:"6,keyasint,omitempty"`
+}
+
+type kept struct {
+	ID agent.ID `cbor:"10,keyasint,omitempty"`
+	agent.Kept
+}
+
+// An end tells a peer that a process is over, and starts its retention time.
+type end struct {
+	State State `cbor:"1,keyasint,omitempty"`
+	// Fenced says that a branch was given up. Its agents are stopped wherever
+	// they turn up, and every provider undoes what still stands with it.
+	Fenced bool `cbor:"2,keyasint,omitempty"`
+}
+
+// deliver acts on a letter, which is then forgotten.
+func (c *Core) deliver(from agent.Peer, l *letter) {
+	if l.Bulletin != nil {
+		c.takeBulletin(from, l.Bulletin)
+	}
+	if !validID(l.Process) {
+		return // a hand-over that has been overtaken leaves an empty letter
+	}
+	defer c.contain(l.Process, nil)
+	p := c.instance(l.Process)
+	if p == nil && (l.Checkpoint != nil || l.Plea != nil || l.Fence != nil) {
+		p = c.newInstance(l.Process)
+		c.expireAfterRetention(p)
+	}
+	switch {
+	case p == nil:
+	case l.Timeless:
+		l.Epoch = p.Epoch
+	case l.Order != nil && c.plead(p, l.Order), l.Epoch < p.Epoch && l.outdated(p.Epoch):
+		return
+	case l.Epoch/reopening > p.Epoch/reopening:
+		// Only a peer that will hear of its next end takes it up again.
+		if l.Pin || l.Handover != nil || l.Merge != nil {
+			c.pin(p, l.Epoch)
+		}
+	case l.Epoch > p.Epoch && p.Ended == "":
+		c.enterEpoch(p, l.Epoch)
+	}
+	switch {
+	case l.Handover != nil:
+		c.admit(from, p, l)
+	case l.Merge != nil, l.Order != nil:
+		c.route(p, l)
+	case l.Notice != nil:
+		c.keepNotice(l)
+	case l.Status != nil:
+		c.hear(*l.Status)
+	case l.Inquiry:
+		c.answerInquiry(from, l.Process)
+	case l.Pin:
+		c.answerPin(from, p, l)
+	case p == nil:
+	case l.Doubt:
+		c.dispel(from, p)
+	case l.Pinned != nil:
+		c.notePinned(from, p, l.Pinned)
+	case l.Revoke != "":
+		c.obeyRevoke(p, l.Revoke)
+	case l.Unlock != 0:
+		c.amend(p, l.Unlock, func(x *claim) { x.Locks = false })
+	case l.Checkpoint != nil:
+		c.takeCheckpoint(from, p, l)
+	case l.Plea != nil:
+		c.takePlea(p, l.Plea)
+	case l.Fence != nil:
+		c.obeyFence(p, l.Fence, l.Epoch)
+	case l.Refusal != nil:
+		c.takeBack(from, p, l)
+	case l.Progress != nil:
+		c.noteProgress(p, l.Progress)
+	case l.Outcome != nil:
+		c.conclude(p, l.Outcome)
+	case l.End != nil:
+		c.end(p, *l.End)
+	}
+}
+
+var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate", "permit", "probe", "redo", "push", "stalemate", "forsake"}
+
+func (c *Core) describeLetter(to agent.Peer, l *letter) Letter {
+	d := Letter{To: c.label(to), Process: l.Process, Branch: uint64(l.Branch)}
+	switch {
+	case l.Handover != nil:
+		if d.Kind = "agent"; l.Branch != 0 {
+			d.Kind = "clone"
+		}
+		if p := c.instance(l.Process); p != nil && p.graph != nil {
+			if n := read[note](c, p.keyOf(partNote, l.Branch)); n != nil {
+				d.Step = nodeName(p.graph, n.Row.Node)
+			}
+		}
+	case l.Merge != nil && l.Merge.Returned:
+		d.Kind = "return"
+	case l.Merge != nil:
+		d.Kind = "report"
+	case l.Refusal != nil:
+		d.Kind = "refusal"
+	case l.Order != nil:
+		d.Kind = orderNames[min(int(l.Order.Kind), len(orderNames)-1)]
+	case l.Checkpoint != nil:
+		d.Kind = "checkpoint"
+	case l.Plea != nil:
+		d.Kind = "plea"
+	case l.Fence != nil:
+		d.Kind = "fence"
+	case l.Unlock != 0:
+		d.Kind = "unlock"
+	case l.Pin:
+		d.Kind = "pin"
+	case l.Pinned != nil:
+		d.Kind = "pinned"
+	case l.Revoke != "":
+		d.Kind = "revoke"
+	case l.Notice != nil:
+		d.Kind = "notice"
+	case l.Progress != nil:
+		d.Kind = "progress"
+	case l.Outcome != nil:
+		d.Kind = "outcome"
+	case l.End != nil:
+		d.Kind = "end"
+	}
+	return d
+}

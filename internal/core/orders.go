@@ -1,0 +1,214 @@
+package core
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+)
+
+// maxLocateHops ends a question that two stale notes would pass back and forth.
+const maxLocateHops = 64
+
+// route brings a merge or an order to its agent: here, after it, or into the
+// mail that waits for it.
+func (c *Core) route(p *instance, l *letter) {
+	if p != nil && p.Ended != "" && len(c.residents(p)) == 0 {
+		c.answerForEnded(p, l)
+		return
+	}
+	if r := c.resident(p, l.Branch); r != nil {
+		c.obey(r, l)
+		return
+	}
+	// A parent never leaves its post while a clone is out, so a merge is early
+	// or obsolete, and there is no point in following the parent.
+	if p != nil && l.Order != nil {
+		if n := read[note](c, p.keyOf(partNote, l.Branch)); n != nil {
+			c.follow(p, l, n)
+			return
+		}
+	}
+	if l.Order != nil && (l.Order.question() || l.Timeless) {
+		return
+	}
+	if o := l.Order; o != nil && o.Parent != nil {
+		// The peer that forked it may have been lost before it could hand it over.
+		c.post(o.Parent.Peer, letter{Process: l.Process, Branch: o.Parent.Branch, Order: &order{Kind: orderForsake, Token: l.Branch}, Timeless: true})
+	}
+	returned := l.Merge != nil && l.Merge.Returned
+	if p == nil {
+		// It may be for a process long forgotten, so it does not stay for ever.
+		p = c.newInstance(l.Process)
+		p.Epoch = l.Epoch
+		c.expireAfterRetention(p)
+	}
+	if returned && p.Ended == "" {
+		c.setExpiry(p, 0)
+	}
+	p.Count++
+	c.change(p)
+	write(c, p.keyOf(partMail, l.Branch)+number(p.Count), l)
+}
+
+// follow sends an order after an agent that has left.
+func (c *Core) follow(p *instance, l *letter, n *note) {
+	o := l.Order
+	switch lost := !c.inReach(n.To); {
+	case n.Returned && (o.Kind == orderSignal || o.Kind == orderCancel || o.Kind == orderRedo):
+		o.Number = 0
+		c.post(n.To, letter{Process: p.id, Branch: n.Parent, Order: o})
+	case o.Kind == orderProbe:
+		onward := *o
+		if onward.Hops++; n.Returned {
+			l.Branch = n.Parent
+		}
+		if onward.Hops < maxCycle {
+			c.whisper(n.To, letter{Process: p.id, Branch: l.Branch, Order: &onward})
+		}
+	case o.Kind == orderLocate && (lost || n.Returned):
+		if !n.Row.Gone {
+			c.postcard(p.Origin.Home, letter{Process: p.id, Progress: &progress{Row: &n.Row}})
+		}
+	case n.Returned:
+	case o.Kind == orderLocate:
+		if o.Hops++; o.Hops < maxLocateHops {
+			c.postcard(n.To, *l)
+		}
+	case o.Kind == orderAbandon && lost && !n.Row.Gone:
+		c.giveUp(p, l, n)
+	default:
+		c.post(n.To, letter{Process: p.id, Branch: l.Branch, Order: o})
+	}
+}
+
+func (c *Core) obey(r *resident, l *letter) {
+	if l.Merge != nil {
+		clone, err := agent.Decode(r.Graph, c.config.Limits, l.Merge.Agent)
+		if err != nil {
+			c.logf(l.Process, 0, "a returning branch was dropped: %v", err)
+			return
+		}
+		clone.Shift(l.Skew)
+		r.Merge(clone, l.Merge.Returned)
+		r.recovery.Changed()
+		c.schedule(r)
+		return
+	}
+	o := l.Order
+	if ward := r.Ward; ward != nil && o.Number != 0 {
+		ward.Orders, ward.LastOrder = ward.Orders+1, max(ward.LastOrder, o.Number)
+	}
+	switch o.Kind {
+	case orderProbe:
+		if o.Probe != nil {
+			c.examine(r, *o.Probe)
+		}
+		return
+	case orderRedo:
+		if o.Redo != nil {
+			c.obeyRedo(r, o)
+		}
+	case orderPush:
+		c.push(r)
+	case orderStalemate:
+		// A wait that has only just begun may not be the one that the probe saw.
+		if b := r.berth.Blocker; b != nil && b.Effect == o.Token && r.berth.SearchPause > firstSearch {
+			r.berth.Stalemate = agent.Clip(o.Reason)
+		}
+	case orderPermit:
+		if t := r.Task; t != nil && t.Asked && t.Effect == o.Token && t.Verb == o.Verb {
+			t.Granted = true
+		}
+	case orderLocate:
+		c.postcard(r.instance.Origin.Home, letter{Process: l.Process, Progress: &progress{Row: c.withData(r, r.berth.Row)}})
+		return
+	case orderRecall:
+		if !slices.ContainsFunc(o.Scopes, func(i int) bool { return !r.Graph.HasScope(i) }) && r.Role != agent.Root {
+			r.recovery.Halt(o.Scopes)
+		}
+	case orderCancel:
+		r.Revoked = r.Revoked || o.Reason != ""
+		r.Abort(agent.CancelledFailure, revokedFor(o.Reason, "the process was cancelled"))
+	case orderRetry, orderSkip:
+		// Home has taken its row for settled, and must hear again if it is not.
+		r.berth.Row = row{}
+		if o.Token == heldToken && r.berth.Held != "" {
+			c.release(r, o.Kind == orderSkip)
+		} else if o.Token == stalemateToken {
+			c.resolveStalemate(r, o.Kind == orderSkip)
+		} else if t := r.Task; t != nil && t.Lost != 0 && t.Effect == o.Token {
+			c.decideLostCall(r, o.Kind == orderSkip)
+		} else {
+			r.recovery.Resolve(o.Token, o.Kind == orderSkip)
+			if e := r.Journal.Get(o.Token); e != nil && e.Fate == agent.Left {
+				c.unclaim(r.instance, o.Token)
+			}
+		}
+	case orderAbandon:
+		c.abandon(r)
+	case orderForsake:
+		if r.Abandoning && r.Clones.Get(o.Token) != nil {
+			r.Forsake(o.Token, forsaken)
+			r.recovery.Changed()
+		}
+	case orderSignal:
+		if o.Serial != 0 {
+			if r.Ward == nil || o.Serial != r.Ward.Signals+1 {
+				return
+			}
+			r.Ward.Signals++
+		}
+		if o.Signal != nil {
+			r.Accept(*o.Signal)
+		}
+	}
+	c.schedule(r)
+}
+
+const forsaken = "its branch was abandoned; what that did is undone as each provider hears of it"
+
+// abandon cancels r, and makes it and its clones stop waiting for whatever is
+// out of reach.
+func (c *Core) abandon(r *resident) {
+	p := r.instance
+	r.Abandoning = true
+	r.Abort(agent.CancelledFailure, "a branch that was out of reach was abandoned")
+	var lost []agent.ID
+	for id, clone := range r.Clones.All() {
+		onward := letter{Process: p.id, Branch: id, Order: &order{Kind: orderAbandon}}
+		switch n := read[note](c, p.keyOf(partNote, id)); {
+		case r.Post != c.me:
+			// They would return to the post, which is what was lost.
+			lost = append(lost, id)
+		case n != nil && !n.Returned:
+			c.post(c.me, onward)
+		case c.inReach(clone.Sent):
+			onward.Order.Parent = &whereabouts{Peer: c.me, Branch: r.Branch}
+			c.post(clone.Sent, onward)
+		default:
+			lost = append(lost, id)
+		}
+	}
+	for _, id := range lost {
+		r.Forsake(id, forsaken)
+	}
+	r.recovery.Changed()
+}
+
+// giveUp goes on from the copy of an agent whose next holder is lost. The copy
+// only ever undoes, and the original is fenced when the process ends.
+func (c *Core) giveUp(p *instance, l *letter, n *note) {
+	r := c.revive(p, l.Branch, n.Row.Version)
+	if r == nil {
+		return
+	}
+	r.NewEpoch(c.random.Uint64())
+	reason := fmt.Sprintf("its branch was abandoned at %s; what it did from there on is undone if that peer returns", c.label(n.To))
+	r.Kept.Put(r.NewID(), agent.Kept{Node: n.Row.Node, Peer: n.To, Reason: reason})
+	r.Tell(agent.Event{Node: n.Row.Node, Kind: agent.WasKept, Peer: n.To, Note: reason})
+	if r.Role != agent.Root {
+		r.recovery.Halt(nil)
+	}
+	c.abandon(r)
+}

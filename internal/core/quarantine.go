@@ -1,0 +1,106 @@
+package core
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+const heldRestored = "this home folder was restored or copied, so this may be an old copy of a branch that has gone on; " +
+	"resolve --retry runs it, and --skip drops it"
+
+// quarantine deals with proof that this store is not the one that the peer on l
+// has been talking to: it is a restored backup, or a copy. Every agent that was
+// here at the start may exist elsewhere too, and is held for a person.
+func (c *Core) quarantine(l *link, f *frame) {
+	c.logf("", l.peer, "this home folder was restored from a backup, or is a copy: a peer remembers messages that it does not. Its older agents are held; see sojourn status")
+	if f.Acked.Number > l.Taken.Number {
+		l.Taken = f.Acked
+	}
+
+	// What is left in the outbox may or may not have been sent by the other
+	// copy. Agents come back to be held; other letters are safe to repeat.
+	var unsent []letter
+	for _, key := range c.store.keys(keyOutbox+number(l.peer), "", all) {
+		var body letter
+		entry := read[posted](c, key)
+		if c.store.Delete(key); entry != nil && entry.Mark.Number > l.Acked.Number && wire.Unmarshal(entry.Letter, &body) == nil {
+			unsent = append(unsent, body)
+		}
+	}
+	if f.Taken.Number >= l.Acked.Number {
+		l.Acked = f.Taken
+	}
+	l.Posted, l.tidied, l.dirty = l.Acked.Number, l.Acked.Number, true
+	l.rewind()
+	for _, body := range unsent {
+		p := c.instance(body.Process)
+		if body.Handover == nil || p == nil || p.Run == c.run {
+			c.post(l.peer, body)
+		} else {
+			c.revive(p, body.Branch, body.Handover.Version)
+		}
+	}
+
+	for _, id := range c.processIDs("", all) {
+		if p := c.instance(id); p != nil && p.Run != c.run {
+			if p.Guard == c.me {
+				c.unsettle(p).Retired = true
+			}
+			for _, r := range c.residents(p) {
+				r.berth.Held = heldRestored
+				c.schedule(r)
+			}
+		}
+	}
+}
+
+// contain keeps a panic in one process from taking down the peer. Decoding
+// checks an agent's numbers but cannot check its sense, and it may come from a
+// member with a fault. It is to be deferred.
+func (c *Core) contain(process string, r *resident) {
+	cause := recover()
+	if cause == nil {
+		return
+	}
+	// A store that finds itself damaged says so by panicking, to its driver.
+	if _, ours := cause.(runtime.Error); !ours || c.config.Strict {
+		panic(cause)
+	}
+	if _, memory := cause.(interface{ Addr() uintptr }); memory {
+		panic(cause)
+	}
+	c.logf(process, 0, "a branch or a message makes no sense: %v", cause)
+	if r != nil && !r.gone {
+		r.berth.Held = fmt.Sprintf("this branch makes no sense (%v); resolve --skip drops it", cause)
+		c.park(r, hold(r))
+	}
+}
+
+func hold(r *resident) wait {
+	return wait{row: row{Node: cmp.Or(r.berth.Row.Node, r.First), Reason: r.berth.Held, Faulted: true, Token: heldToken}}
+}
+
+// heldToken is what an order names to resolve a held agent.
+const heldToken = ^agent.ID(0)
+
+// release applies a person's decision to a held agent.
+func (c *Core) release(r *resident, drop bool) {
+	if r.berth.Held = ""; !drop {
+		return
+	}
+	c.remove(r)
+	p := r.instance
+	if r.Role == agent.Root && p.Origin.Home == c.me {
+		lost := agent.Kept{Peer: c.me, Reason: "this copy was dropped; what the process went on to do is not known here"}
+		c.conclude(p, &outcome{
+			State: Compensated, Data: wire.Value{V: r.Data(r.Graph.Data)}, Kept: []kept{{Kept: lost}}, Events: r.Untold,
+			Cause: &agent.Failure{Kind: agent.CancelledFailure, Message: lost.Reason},
+		})
+	} else if len(c.residents(p)) == 0 && p.Origin.Home != c.me {
+		c.expireAfterRetention(p)
+	}
+}

@@ -1,0 +1,128 @@
+package core
+
+import (
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+)
+
+// Result takes the answer to a call.
+func (c *Core) Result(id uint64, result Result) {
+	call, open := c.calls[id]
+	if !open {
+		return
+	}
+	delete(c.calls, id)
+	if c.lanes[call.lane]--; c.lanes[call.lane] == 0 {
+		delete(c.lanes, call.lane)
+	}
+	c.freed = append(c.freed, call.lane)
+	p := c.instance(call.at.process)
+	if p == nil {
+		return
+	}
+	r := c.resident(p, call.at.branch)
+	defer c.contain(p.id, r)
+	awaited := r != nil && r.Task != nil && r.Task.Open == id
+	// Nothing else touches the record of a call while its agent waits for it.
+	record := call.record
+	if !awaited {
+		record = read[effect](c, p.keyOf(partEffect, call.effect))
+	}
+	c.noteResult(p, call, record, result)
+	if record != nil && record.Traits.Claimed && result.Outcome == Done {
+		c.noteClaim(p, call, awaited)
+	}
+	if !awaited {
+		// A do that outlived its step may have landed after the undo.
+		if call.verb.Begins() && result.Outcome == Done && record != nil && record.Stage != standing {
+			c.clearUp(p, []agent.ID{call.effect})
+		}
+		return
+	}
+	r.Task.Open = 0
+	c.schedule(r)
+	switch {
+	case result.Outcome == Unknown, result.Outcome == Unsent:
+		c.repeat(r.Task, result)
+	case call.verb.Begins():
+		c.settleCall(r, result)
+	case result.Outcome == Done:
+		r.Task = nil
+		r.recovery.Done(call.effect)
+	default:
+		r.Task = nil
+		r.recovery.Fault(call.effect, "its "+string(call.verb)+" was refused: "+result.Reason)
+	}
+}
+
+// noteResult brings the provider's record of an effect up to date.
+func (c *Core) noteResult(p *instance, call openCall, record *effect, result Result) {
+	switch done := result.Outcome == Done; {
+	case record == nil, !done && result.Outcome != Refused, call.verb == Confirm:
+		return
+	case call.verb.Begins() && done && result.Output != nil:
+		record.Output.V = result.Output
+	case call.verb == Commit && done:
+		record.Traits.Prepared = false
+	case call.verb.Begins(), call.verb == Commit:
+		return
+	case done:
+		record.Stage = undone
+	default:
+		record.Stage = refusedUndo
+	}
+	write(c, p.keyOf(partEffect, call.effect), record)
+}
+
+// noteClaim does the same for its claim, after a call that has acted.
+func (c *Core) noteClaim(p *instance, call openCall, awaited bool) {
+	switch {
+	case call.verb == Undo, call.verb == Rollback:
+		c.unclaim(p, call.effect)
+	case call.verb == Commit:
+		c.amend(p, call.effect, func(x *claim) { x.Prepared = false })
+	case call.verb.Begins() && awaited:
+		c.amend(p, call.effect, func(x *claim) { x.State = claimStanding })
+	}
+}
+
+func (c *Core) repeat(task *agent.Task, result Result) {
+	delay := slowRepeat
+	if task.Repeats < quickRepeats {
+		delay = min(firstRepeat<<min(task.Repeats, 16), quickRepeat)
+	}
+	// Jitter keeps the agents that failed together from coming back together.
+	delay -= time.Duration(c.random.Int64N(int64(delay / 4)))
+	task.Repeats++
+	task.Doubtful = task.Doubtful || result.Outcome == Unknown
+	task.Wake, task.Reason = c.clock.now.Add(max(delay, result.RetryAfter)), agent.Clip(result.Reason)
+}
+
+// settleCall ends a step's call, which its service has done or refused.
+func (c *Core) settleCall(r *resident, result Result) {
+	task := r.Task
+	n := r.Graph.Nodes[task.Node]
+	failure := agent.Failure{Node: task.Node, Kind: agent.ServiceFailure, Message: result.Reason, Refuser: c.me}
+	switch vote, _ := result.Output.(map[string]any); {
+	case result.Outcome == Refused:
+		c.drop(r, false)
+	case result.Unusable:
+		failure.Kind, failure.Refuser = agent.LimitFailure, 0
+		c.drop(r, true)
+	default:
+		// A participant that has nothing to commit leaves early.
+		if task.ReadOnly = task.ReadOnly || task.Verb == Prepare && vote["vote"] == "readonly"; task.ReadOnly {
+			task.Prepared = false
+			if task.Claimed {
+				c.amend(r.instance, task.Effect, func(x *claim) { x.Prepared = false })
+			}
+			c.store.Delete(r.instance.keyOf(partEffect, task.Effect))
+		}
+		r.Succeed(result.Output)
+		return
+	}
+	if !r.Interrupted(n) {
+		r.Fail(failure)
+	}
+}

@@ -1,0 +1,233 @@
+package core
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+func (c *Core) lookUp(id string) (*instance, error) {
+	if p := c.instance(id); validID(id) && p.known() && c.graphOf(p) != nil {
+		return p, nil
+	}
+	return nil, refuse(ErrUnknown, "this peer knows no process %q", id)
+}
+
+// Status returns all that this peer knows of a process.
+func (c *Core) Status(id string) (Status, error) {
+	p, err := c.lookUp(id)
+	if err != nil {
+		return Status{}, err
+	}
+	s := c.summary(p, true)
+	s.Signals = signalsOf(p.graph)
+	trail := c.trail(p)
+	s.Trail = slices.Grow(s.Trail, len(trail))
+	for _, e := range trail {
+		if name := e.Kind.String(); name != "" {
+			s.Trail = append(s.Trail, Event{Step: nodeName(p.graph, e.Node), Peer: c.label(e.Peer), Event: name, At: time.UnixMicro(e.At).UTC(), Note: e.Note})
+		}
+	}
+	return s, nil
+}
+
+func nodeName(g *graph.Graph, i int) string {
+	if i < 0 || i >= len(g.Nodes) {
+		return ""
+	}
+	return g.Nodes[i].Name
+}
+
+func (c *Core) outcomeOf(p *instance) *outcome {
+	if p.outcome != nil {
+		return p.outcome
+	}
+	return read[outcome](c, p.key(partOutcome))
+}
+
+// Pending reports whether a process has its home here, and has neither ended
+// nor faulted. It costs far less than its status.
+func (c *Core) Pending(id string) bool {
+	p := c.instance(id)
+	return p.known() && p.Origin.Home == c.me && p.Ended == "" && !slices.ContainsFunc(c.rows(p), func(w row) bool { return w.Faulted })
+}
+
+func (c *Core) summary(p *instance, withData bool) Status {
+	s := Status{
+		ID: p.id, Name: p.Name, State: cmp.Or(p.Ended, Running), Home: c.label(p.Origin.Home), Created: time.UnixMilli(p.Created).UTC(),
+		Data: map[string]any{}, Kept: []Kept{}, Waiting: []Waiting{}, Trail: []Event{},
+	}
+	var cause *agent.Failure
+	var data wire.Value
+	if result := c.outcomeOf(p); result != nil {
+		cause, data = result.Cause, result.Data
+		all := slices.Clip(result.Kept)
+		scan(c, p.key(partKept), func(_ string, k *kept) { all = append(all, *k) })
+		for _, k := range all {
+			listed := Kept{Step: nodeName(p.graph, k.Node), Peer: c.label(k.Peer), Reason: k.Reason}
+			if k.Effect {
+				listed.Effect = effectName(p.id, k.ID)
+			}
+			s.Kept = append(s.Kept, listed)
+		}
+	}
+	if p.EndedAt != 0 {
+		s.Ended = time.UnixMilli(p.EndedAt).UTC()
+	}
+	for _, w := range c.rows(p) {
+		s.Waiting = append(s.Waiting, c.waiting(p, w))
+		if p.Ended != "" {
+			continue
+		}
+		if cause = cmp.Or(cause, w.Cause); w.Data != nil {
+			data = *w.Data
+		}
+		if w.Faulted {
+			s.State, s.Error = Faulted, &Failure{Step: nodeName(p.graph, w.Node), Kind: agent.ServiceFailure, Message: w.Reason}
+		} else if w.Cause != nil && s.State == Running {
+			s.State = Undoing
+		}
+	}
+	if root := c.resident(p, 0); root != nil && p.Ended == "" && withData {
+		data.V = root.Data(root.Graph.Data)
+	}
+	if cause != nil {
+		s.Error = &Failure{Step: cause.Step, Kind: cause.Kind, Message: cause.Message}
+	}
+	if values, ok := data.V.(map[string]any); ok && withData {
+		s.Data = values
+	}
+	return s
+}
+
+func (c *Core) waiting(p *instance, w row) Waiting {
+	at := cmp.Or(w.Toward, w.Peer)
+	shown := Waiting{Step: nodeName(p.graph, w.Node), Peer: c.label(at), Reason: cmp.Or(w.Reason, "running"), Faulted: w.Faulted, Process: w.Other, Key: w.Key}
+	if w.Until != 0 {
+		shown.Reason += " until " + time.UnixMilli(w.Until).UTC().Format(time.RFC3339)
+	}
+	if w.Toward != 0 {
+		shown.Reason = "handed from " + c.label(w.Peer) + " to " + c.label(at)
+	}
+	switch {
+	case c.inReach(at):
+		if i := slices.IndexFunc(w.Sent, func(peer agent.Peer) bool { return !c.inReach(peer) }); i >= 0 {
+			shown.Reason += "; one went to " + c.label(w.Sent[i]) + ", which is out of reach"
+		}
+	case c.removed[at] && !p.Abandoned && (p.Guard == 0 || p.Guard == at):
+		shown.Reason += "; " + c.label(at) + " has been removed, and resolve --abandon goes on without it"
+	case slices.Contains(c.beyondReach(), c.cards[at]):
+		shown.Reason += "; " + c.label(at) + " is out of reach, except by courier"
+	case p.Guard != 0 && p.Guard != at && !p.Abandoned && !w.Janitor:
+		shown.Reason += "; " + c.label(at) + " is out of reach, and the guard takes over after " + value.FormatDuration(p.graph.Definition.Guard.After) + " of silence"
+	default:
+		shown.Reason += "; " + c.label(at) + " is out of reach, and the branch waits for it"
+	}
+	return shown
+}
+
+// rows returns the latest that is known of each branch that has not returned.
+// Of an ended process only janitors count, and what is still here.
+func (c *Core) rows(p *instance) (rows []row) {
+	latest := map[agent.ID]row{}
+	scan(c, p.key(partRow), func(_ string, w *row) {
+		if p.Ended == "" || w.Janitor {
+			latest[w.Branch] = *w
+		}
+	})
+	if p.Ended == "" {
+		scan(c, p.key(partNote), func(key string, n *note) {
+			branch := agent.ID(numberAt(key, len(key)-8))
+			if old, known := latest[branch]; !known || !old.Gone && old.Version < n.Row.Version {
+				// Only home ever hears that a clone has returned.
+				n.Row.Gone = n.Row.Gone || branch != 0 && p.Origin.Home != c.me
+				n.Row.Data, latest[branch] = nil, n.Row
+			}
+		})
+	}
+	for _, r := range c.residents(p) {
+		w := c.rowOf(r, r.berth.Row)
+		latest[r.Branch] = w
+		for _, e := range r.Untold {
+			if e.Kind == agent.Returned {
+				latest[e.Branch] = row{Gone: true}
+			}
+		}
+	}
+	for _, branch := range slices.Sorted(maps.Keys(latest)) {
+		if !latest[branch].Gone {
+			rows = append(rows, latest[branch])
+		}
+	}
+	slices.SortStableFunc(rows, func(a, b row) int { return a.Node - b.Node })
+	return rows
+}
+
+func (c *Core) trail(p *instance) (events []agent.Event) {
+	scan(c, p.key(partTrail), func(_ string, part *[]agent.Event) { events = append(events, *part...) })
+	if result := c.outcomeOf(p); result != nil {
+		events = append(events, result.Events...)
+	}
+	for _, r := range c.residents(p) {
+		events = append(events, r.Untold...)
+	}
+	order := func(a, b agent.Event) int {
+		return cmp.Or(cmp.Compare(a.At, b.At), a.Node-b.Node, cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Peer, b.Peer))
+	}
+	slices.SortStableFunc(events, order)
+	// A copy of an agent tells again what the original may have told.
+	if p.Epoch > 0 {
+		events = slices.CompactFunc(events, func(a, b agent.Event) bool { return order(a, b) == 0 })
+	}
+	return events
+}
+
+// Locate asks the branches of a process where they are. Their answers reach
+// its status in later batches, and may not come at all.
+func (c *Core) Locate(id string) {
+	p, err := c.lookUp(id)
+	if err != nil || p.Origin.Home != c.me {
+		return
+	}
+	for _, w := range c.rows(p) {
+		question := letter{Process: id, Branch: w.Branch, Order: &order{Kind: orderLocate}}
+		if to := cmp.Or(w.Toward, w.Peer); to != c.me {
+			c.postcard(to, question)
+		}
+	}
+}
+
+// Inquire asks the home of a process, if that is another peer and in reach, for
+// its status, and reports whether it has. The answer comes in [Output.Heard],
+// with no State if home does not know the process.
+func (c *Core) Inquire(id string) bool {
+	home := c.homeOf(id)
+	if home == 0 || home == c.me || !c.inReach(home) {
+		return false
+	}
+	c.postcard(home, letter{Process: id, Inquiry: true})
+	return true
+}
+
+func (c *Core) answerInquiry(from agent.Peer, id string) {
+	s, _ := c.Status(id)
+	s.ID = id
+	// It must fit in a frame beside other things.
+	if s.Trail = s.Trail[max(0, len(s.Trail)-1000):]; value.Size(s.Data) > window/4 {
+		s.Data = map[string]any{}
+	}
+	c.postcard(from, letter{Process: id, Status: &s})
+	c.Locate(id)
+}
+
+func (c *Core) hear(s Status) {
+	if _, err := wire.Restore(s.Data); err == nil && len(c.out.Heard) < maxPostcards {
+		c.out.Heard = append(c.out.Heard, s)
+	}
+}

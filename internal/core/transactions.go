@@ -1,0 +1,96 @@
+package core
+
+import (
+	"cmp"
+	"strings"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/coordination"
+	"github.com/sojourn-engine/sojourn/recovery/coordinator"
+)
+
+// What a peer's own operator and monitor may ask of the coordinator.
+
+func (f filing) summary(id string) coordinator.Transaction {
+	return coordinator.Transaction{
+		ID: id, Type: f.Type, State: f.SavedStage, Outcome: f.Outcome, Reason: f.Reason, Fault: f.SavedFault,
+		Choreography: f.Choreography, Instance: f.Instance, Checking: f.Checking, Created: time.UnixMilli(f.Created).UTC(),
+	}
+}
+
+func noTransaction(id string) error {
+	return refuse(ErrUnknown, "this peer coordinates no transaction %.40q", id)
+}
+
+// Transaction returns one with its participants.
+func (c *Core) Transaction(id string) (coordinator.Transaction, error) {
+	t := c.transaction(id)
+	if t == nil {
+		return coordinator.Transaction{}, noTransaction(id)
+	}
+	view := filing{t.Head, t.docket}.summary(id)
+	view.State, view.Fault = t.Stage(), t.Fault() // it may be unsaved
+	for i, place := range t.Places() {
+		p, caller := t.Participants[i], ""
+		if p.Caller != coordination.Creator {
+			caller = t.Participants[p.Caller].Name
+		}
+		view.Participants = append(view.Participants, coordinator.Participant{
+			Name: p.Name, Caller: caller, Protocol: p.Protocol, State: p.State, Role: p.Role, Group: p.Group,
+			Chosen: p.Choice == coordination.Chosen, Vital: place.Vital, Invalid: p.Invalid, Supervisor: p.Supervisor, Reason: p.Reason,
+		})
+	}
+	return view, nil
+}
+
+// Transactions returns a page of them, without their participants, by the After,
+// Limit and Newest of q. If there may be more, next is the After of the following page.
+func (c *Core) Transactions(q Query) (list []coordinator.Transaction, next string) {
+	list, next = []coordinator.Transaction{}, q.After
+	for range min(q.Limit, maxExamined) {
+		key := strings.Join(c.store.keys(keyTransaction, headKey(next)+"\x00", 1), "")
+		if q.Newest {
+			key = c.store.Before(headKey(cmp.Or(next, "\xff")))
+		}
+		var found bool
+		if next, found = strings.CutPrefix(key, keyTransaction); !found {
+			return list, ""
+		}
+		if f := read[filing](c, key); f != nil {
+			list = append(list, f.summary(next))
+		}
+	}
+	return list, next
+}
+
+// TransactionsOf returns the ids of those that name an instance of a choreography.
+func (c *Core) TransactionsOf(choreography, instance string) (ids []string) {
+	prefix := instanceKey(choreography, instance)
+	for _, key := range c.store.keys(prefix, prefix, all) {
+		ids = append(ids, key[len(prefix):])
+	}
+	return ids
+}
+
+func (c *Core) orderTransaction(id string, obey func(*coordination.Transaction) error) error {
+	t := c.transaction(id)
+	if t == nil {
+		return noTransaction(id)
+	}
+	return c.ruled(t, obey(t.Transaction))
+}
+
+// Invalidate is [coordinator.Transaction.Invalidate].
+func (c *Core) Invalidate(id, role, reason string) error {
+	return c.orderTransaction(id, func(t *coordination.Transaction) error { return t.Invalidate(role, reason) })
+}
+
+// Checked is [coordinator.Transaction.Checked].
+func (c *Core) Checked(id string) error {
+	return c.orderTransaction(id, (*coordination.Transaction).Checked)
+}
+
+// ResolveTransaction is [coordinator.Transaction.Resolve].
+func (c *Core) ResolveTransaction(id string, how Resolution) error {
+	return c.orderTransaction(id, func(t *coordination.Transaction) error { return t.Resolve(string(how)) })
+}

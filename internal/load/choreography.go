@@ -1,0 +1,50 @@
+package load
+
+import (
+	"github.com/sojourn-engine/sojourn/internal/choreography"
+	"github.com/sojourn-engine/sojourn/internal/choreography/cdl"
+	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// Choreography reads a choreography in YAML, JSON or WS-CDL 1.0, and compiles
+// it. The error is a [process.Problems].
+func Choreography(data []byte, limits process.Limits) (*choreography.Model, error) {
+	def, warnings, err := readChoreography(data, limits.OrDefaults())
+	if err != nil {
+		return nil, document.ProblemsOf(err)
+	}
+	model, err := choreography.Compile(def, limits)
+	if err != nil {
+		return nil, err
+	}
+	model.Warnings = append(model.Warnings, warnings...).Sorted()
+	return model, nil
+}
+
+func readChoreography(data []byte, limits process.Limits) (*choreography.Definition, process.Problems, error) {
+	xml, err := xmltree.ParseFile(data, limits)
+	if err != nil {
+		return nil, nil, err
+	}
+	if xml != nil {
+		return cdl.ReadXML(xml)
+	}
+	root, err := document.Parse(data, limits)
+	if err != nil {
+		return nil, nil, err
+	}
+	def, err := cdl.ReadYAML(root, limits)
+	return def, nil, err
+}
+
+// IsChoreography reports whether a file means to be a choreography rather than a process.
+func IsChoreography(data []byte, limits process.Limits) bool {
+	limits = limits.OrDefaults()
+	if xml, err := xmltree.ParseFile(data, limits); err != nil || xml != nil {
+		return err == nil && cdl.IsPackage(xml)
+	}
+	root, err := document.Parse(data, limits)
+	return err == nil && root.Get("choreography") != nil
+}

@@ -1,0 +1,31 @@
+package load
+
+import (
+	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// Values reads a JSON or YAML object of at most limits.ValueBytes, such as
+// the input of a process. An empty file is an empty object. The error is a
+// [process.Problems].
+func Values(data []byte, limits process.Limits) (map[string]any, error) {
+	limits = limits.OrDefaults()
+	if len(data) > limits.ValueBytes {
+		message := "the file is " + (&process.LimitError{Name: "valueBytes", Max: limits.ValueBytes}).Error()
+		return nil, process.Problems{{Pos: process.Pos{Line: 1, Col: 1}, Message: message}}
+	}
+	limits.DefinitionBytes = limits.ValueBytes
+	root, err := document.Parse(data, limits)
+	if err != nil {
+		return nil, err
+	}
+	r := document.Reader{Limits: limits}
+	values := map[string]any{}
+	for _, entry := range r.Map(root) {
+		values[entry.Key] = r.Value(entry)
+	}
+	if err := r.Err(); err != nil {
+		return nil, err
+	}
+	return values, nil
+}

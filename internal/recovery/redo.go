@@ -1,0 +1,61 @@
+package recovery
+
+import (
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+)
+
+// decideRedo turns one demand of another process into a back-out, and reports
+// whether anything has changed. It is an ordinary retry, of a tail.
+func (r *Recovery) decideRedo() bool {
+	a := r.a
+	if a.Isolation == nil {
+		return false
+	}
+	for i, redo := range a.Isolation.Redos {
+		e := a.Journal.Get(redo.Effect)
+		if a.Task != nil && a.Task.Effect == redo.Effect && a.Task.Verb.Begins() || e != nil && e.Verb == agent.Commit {
+			continue // its call has yet to end
+		}
+		if e != nil && e.Fate == agent.Standing && !a.Ending && a.Cause == nil && (!redo.Optional || a.Reversible(redo.Effect)) {
+			tail, _ := a.Tail(e)
+			if r.hasSpread(tail) {
+				if a.Recalled {
+					continue
+				}
+				a.Recalled = true // the demand goes back with it
+				return true
+			}
+			r.beginRedo(tail, redo)
+		}
+		a.Isolation.Redos = slices.Delete(a.Isolation.Redos, i, i+1)
+		return true
+	}
+	return false
+}
+
+// hasSpread reports whether the parent may have gone on from a part of tail.
+func (r *Recovery) hasSpread(tail *graph.Scope) bool {
+	a := r.a
+	if !a.Reported || a.Role != agent.Branch {
+		return false
+	}
+	for i, v := range a.Visits.All() {
+		n := a.Graph.Nodes[i]
+		if v.State >= agent.Done && tail.Extent.Has(n) && slices.ContainsFunc(n.Out, func(e *graph.Edge) bool { return !a.Owns(e.To) }) {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *Recovery) beginRedo(tail *graph.Scope, redo agent.Redo) {
+	a := r.a
+	a.Isolation.GiveWay(redo)
+	if !slices.ContainsFunc(a.Backouts, func(b agent.Backout) bool { return b.By == tail.Index }) {
+		why := agent.Failure{Node: tail.Node.Index, Message: agent.Clip(redo.Why)}
+		a.Backouts = append(a.Backouts, agent.Backout{ID: a.NewID(), Failure: why, By: tail.Index, Sequel: agent.Retry, Scopes: []int{tail.Index}})
+	}
+}

@@ -1,0 +1,123 @@
+package recovery
+
+import (
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+)
+
+// A regrouper rewires a journal so that sets of entries are undone as one.
+type regrouper struct {
+	a         *agent.Agent
+	followers map[agent.ID][]agent.ID // may list some that no longer follow
+}
+
+func newRegrouper(a *agent.Agent) *regrouper {
+	r := &regrouper{a: a, followers: map[agent.ID][]agent.ID{}}
+	for id, e := range a.Journal.All() {
+		r.index(id, e.After)
+	}
+	return r
+}
+
+func (r *regrouper) index(id agent.ID, after []agent.ID) {
+	for _, before := range after {
+		r.followers[before] = append(r.followers[before], id)
+	}
+}
+
+// regroup puts base before all of members, and after whatever led to them:
+//
+//	p → a → x → b → q    becomes    p → base → a → x → b → q
+//
+// So base is reached last. If the members are to be undone side by side, markers
+// take their places, and they move to just after base. Either way an entry in a
+// gap, as x is, is undone before the group.
+func (r *regrouper) regroup(members []agent.ID, base agent.Entry, sideBySide bool) {
+	a := r.a
+	inGroup := make(map[agent.ID]bool, len(members))
+	for _, id := range members {
+		inGroup[id] = true
+	}
+	marker := func(after []agent.ID) agent.ID {
+		return r.add(agent.Entry{Kind: agent.Marker, Node: base.Node, Rounds: base.Rounds, After: after})
+	}
+	base.After = r.predecessors(members, inGroup)
+	first := r.add(base)
+	if !sideBySide {
+		for _, id := range members {
+			r.follow(id, append(slices.Clip(a.Journal.Get(id).After), first))
+		}
+		return
+	}
+	all := marker(members)
+	for _, id := range members {
+		standIn := marker(append(slices.Clip(a.Journal.Get(id).After), all))
+		for _, follower := range r.followers[id] {
+			after := slices.Clone(a.Journal.Get(follower).After)
+			if at := slices.Index(after, id); at >= 0 && follower != all {
+				after[at] = standIn
+				r.follow(follower, after)
+			}
+		}
+		r.follow(id, []agent.ID{first})
+	}
+}
+
+func (r *regrouper) add(e agent.Entry) agent.ID {
+	id := r.a.Append(e)
+	r.index(id, e.After)
+	return id
+}
+
+func (r *regrouper) follow(id agent.ID, after []agent.ID) {
+	r.a.Journal.Edit(id).After = after
+	r.index(id, after)
+}
+
+// predecessors returns the nearest entries that lead to the group and do not
+// also follow it.
+func (r *regrouper) predecessors(members []agent.ID, inGroup map[agent.ID]bool) []agent.ID {
+	journal := &r.a.Journal
+	var outside []agent.ID
+	first := false // some member follows nothing
+	for _, id := range members {
+		after := journal.Get(id).After
+		first = first || len(after) == 0
+		for _, before := range after {
+			if !inGroup[before] {
+				outside = append(outside, before)
+			}
+		}
+	}
+	slices.Sort(outside)
+	// The earliest member's predecessor cannot follow the group, so if there
+	// is only one there is no need to look.
+	if outside = slices.Compact(outside); len(outside) == 1 && !first {
+		return outside
+	}
+
+	memo := map[agent.ID]bool{}
+	var follows func(agent.ID) bool
+	follows = func(id agent.ID) bool {
+		answer, known := memo[id]
+		if e := journal.Get(id); !known && e != nil {
+			memo[id] = false
+			answer = inGroup[id] || slices.ContainsFunc(e.After, follows)
+			memo[id] = answer
+		}
+		return answer
+	}
+	var found []agent.ID
+	for seen := map[agent.ID]bool{}; len(outside) > 0; outside = outside[1:] {
+		switch id := outside[0]; {
+		case seen[id] || inGroup[id]:
+		case follows(id):
+			outside = append(outside, journal.Get(id).After...)
+		default:
+			found = append(found, id)
+		}
+		seen[outside[0]] = true
+	}
+	return found
+}

@@ -1,0 +1,219 @@
+package recovery
+
+import (
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+)
+
+// An order walks a journal backwards. An entry is reached once everything that
+// follows it has been passed, and is passed unless there is work to do on it.
+type order struct {
+	journal  *agent.Table[agent.ID, agent.Entry]
+	blockers map[agent.ID]int // followers that have not been passed
+	reached  []agent.ID       // and due
+}
+
+func (r *Recovery) newOrder() *order {
+	a := r.a
+	o := &order{journal: &a.Journal, blockers: make(map[agent.ID]int, a.Journal.Len())}
+	for _, e := range a.Journal.All() {
+		for _, before := range e.After {
+			o.blockers[before]++
+		}
+	}
+	for _, c := range a.Clones.All() {
+		// Whatever that clone has done follows this entry, and is not here yet.
+		if c.Recalled || r.concerns(c) {
+			o.blockers[c.After]++
+		}
+	}
+	var last []agent.ID
+	for id := range a.Journal.All() {
+		if o.blockers[id] == 0 {
+			last = append(last, id)
+		}
+	}
+	o.reach(last)
+	return o
+}
+
+func (o *order) reach(ids []agent.ID) {
+	for ; len(ids) > 0; ids = ids[1:] {
+		switch e := o.journal.Get(ids[0]); {
+		case e == nil, e.Fate == agent.Held, e.Fate == agent.Lent:
+		case e.Fate == agent.Due:
+			o.reached = append(o.reached, ids[0])
+		default:
+			for _, before := range e.After {
+				if o.blockers[before]--; o.blockers[before] == 0 {
+					ids = append(ids, before)
+				}
+			}
+		}
+	}
+}
+
+// behind returns id and the entries that wait for nothing but it and each
+// other: the part of the sweep that a clone can finish alone.
+func (o *order) behind(id agent.ID) []agent.ID {
+	part, passed, useful := []agent.ID{id}, map[agent.ID]int{}, 1
+	for i := 0; i < len(part); i++ {
+		for _, before := range o.journal.Get(part[i]).After {
+			passed[before]++
+			e := o.journal.Get(before)
+			if e == nil || passed[before] < o.blockers[before] || e.Fate == agent.Held || e.Fate == agent.Lent || e.Kind == agent.Archive {
+				continue
+			}
+			if part = append(part, before); e.Fate == agent.Due {
+				useful = len(part)
+			}
+		}
+	}
+	return part[:useful]
+}
+
+// Chores returns the entries that can be followed up now.
+func (r *Recovery) Chores() []agent.ID {
+	a := r.a
+	taken := func(id agent.ID) bool { return a.Journal.Get(id).Fate != agent.Due }
+	switch {
+	case !a.HasChores(), r.sweepers() > eagerClones:
+		return nil
+	case a.IsFinalising():
+		return slices.DeleteFunc(a.Finalising(), taken)
+	case len(a.Backouts) > 0 && !r.planned:
+		return nil
+	case r.order == nil:
+		r.order = r.newOrder()
+	}
+	r.order.reached = slices.DeleteFunc(r.order.reached, taken)
+	return slices.Clone(r.order.reached)
+}
+
+// sweepers counts the clones that are out on chores, up to one too many.
+func (r *Recovery) sweepers() (count int) {
+	for _, c := range r.a.Clones.All() {
+		if len(c.Entries) > 0 {
+			if count++; count > eagerClones {
+				break
+			}
+		}
+	}
+	return count
+}
+
+// Lend makes a clone for a chore, and for all that waits for it alone.
+func (r *Recovery) Lend(id agent.ID) *agent.Agent {
+	switch e := r.a.Journal.Get(id); {
+	case e.Kind == agent.Archive, e.Verb != agent.Undo:
+		return r.a.Lend([]agent.ID{id})
+	case e.Kind == agent.Script:
+		return r.a.RunScript(id)
+	}
+	return r.a.Lend(r.order.behind(id))
+}
+
+// Verb returns what to ask of the service for a chore.
+func Verb(e *agent.Entry) agent.Verb {
+	if e.Verb == agent.Undo && e.Prepared {
+		return agent.Rollback
+	}
+	return e.Verb
+}
+
+var eventOf = map[agent.Verb]agent.EventKind{
+	agent.Undo: agent.WasUndone, agent.Rollback: agent.WasRolledBack,
+	agent.Commit: agent.WasCommitted, agent.Confirm: agent.WasConfirmed,
+}
+
+// Done says that the service has carried out a chore.
+func (r *Recovery) Done(id agent.ID) {
+	a := r.a
+	e := a.Journal.Get(id)
+	if !e.Silent {
+		a.Tell(agent.Event{Node: e.Node, Kind: eventOf[Verb(e)]})
+	}
+	switch e.Verb {
+	case agent.Undo:
+		a.Acquit(id)
+		a.Mark(id, agent.Undone, "")
+	case agent.Commit:
+		a.Mark(id, agent.Standing, "").Prepared = false
+	default:
+		a.Mark(id, agent.Left, "").Confirms = false
+	}
+	r.passed(id)
+}
+
+func (r *Recovery) passed(id agent.ID) {
+	e := r.a.Journal.Edit(id)
+	if e.Tries = 0; e.Fate == agent.Standing {
+		r.Changed()
+	} else if r.order != nil {
+		r.order.reach([]agent.ID{id})
+	}
+}
+
+// Fault says that a chore cannot go on without a person.
+func (r *Recovery) Fault(id agent.ID, reason string) {
+	e := r.a.Journal.Edit(id)
+	e.Fault = agent.Clip(reason)
+	r.a.Tell(agent.Event{Node: e.Node, Kind: agent.WasFaulted, Peer: e.Peer, Note: reason})
+}
+
+// Waive gives up a chore, and lists its effect as kept.
+func (r *Recovery) Waive(id agent.ID, reason string) {
+	r.a.Keep(id, reason)
+	e := r.a.Journal.Edit(id)
+	e.Confirms, e.Prepared = false, false
+	r.passed(id)
+}
+
+// Unfold puts back the segment of the journal that a chore stands for.
+func (r *Recovery) Unfold(id agent.ID, segment []byte) error {
+	a := r.a
+	// When all is being undone, what has been passed orders nothing any more.
+	// Dropping it keeps the agent small however long the loop ran.
+	if a.Cause != nil && a.Role == agent.Root && r.order != nil && a.Clones.Len() == 0 {
+		a.Journal.DeleteFunc(func(id agent.ID, e *agent.Entry) bool {
+			return r.order.blockers[id] == 0 && (e.Fate == agent.Undone || e.Kind == agent.Marker)
+		})
+	}
+	r.Changed()
+	return a.Unfold(id, segment)
+}
+
+// Resolve applies a person's decision to the chore or the failed undo step
+// that token names: try it again, or go on without it.
+func (r *Recovery) Resolve(token agent.ID, skip bool) {
+	a := r.a
+	if b := r.Repair(); b != nil && b.ID == token {
+		if b.Sequel = agent.Retry; skip {
+			b.Sequel = agent.Skip
+			a.Kept.Put(token, agent.Kept{Node: b.Failure.Node, Reason: "this undo step failed and was skipped: " + b.Failure.Message})
+		}
+		return
+	}
+	e := a.Journal.Get(token)
+	if e == nil || e.Fate != agent.Due {
+		return
+	}
+	working := a.Task != nil && a.Task.Effect == token
+	switch {
+	case skip:
+		reason := "a person skipped its " + string(Verb(e))
+		if e.Fault != "" {
+			reason += ": " + e.Fault
+		}
+		if working {
+			a.Task = nil
+		}
+		r.Waive(token, reason)
+	case working && a.Task.Open == 0:
+		a.Task.Wake, a.Task.Repeats = 0, 0
+	case e.Fault != "" && (e.Undoable || e.Verb != agent.Undo || e.Prepared || e.Kind == agent.Archive):
+		e = a.Journal.Edit(token)
+		e.Fault, e.Tries = "", e.Tries+1
+	}
+}

@@ -1,0 +1,2 @@
+// Package typo finds the word that somebody meant to write.
+package typo
