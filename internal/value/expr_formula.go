@@ -9,9 +9,11 @@ import (
 	"sync"
 
 	"github.com/google/cel-go/cel"
+	"github.com/google/cel-go/common/ast"
 	"github.com/google/cel-go/ext"
 	"github.com/google/cel-go/interpreter"
 
+	"github.com/sojourn-engine/sojourn/internal/celsyntax"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -40,6 +42,8 @@ var celEnv = sync.OnceValue(func() *cel.Env {
 	}
 	return env
 })
+
+var celMacros = sync.OnceValue(func() []cel.Macro { return celEnv().Macros() })
 
 // A formula is one CEL expression. It depends on its source alone, so every
 // Expr that contains the source shares it.
@@ -104,20 +108,10 @@ func newFormula(src string) (*formula, error) {
 	return f, nil
 }
 
-// specialWords are CEL's literals and reserved words, and steps.
-var specialWords = strings.Fields(`true false null in as break const continue else for function
-	if import let loop package namespace return var void while steps`)
-
 // plainPath returns the names in a source such as a.b.c, and otherwise nil.
 func plainPath(src string) []string {
-	const digits, letters = "0123456789", "_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-	if strings.Trim(src, "."+digits+letters) != "" {
-		return nil
-	}
-	path := strings.Split(src, ".")
-	if len(path) > maxPathFields || slices.ContainsFunc(path, func(name string) bool {
-		return name == "" || strings.Contains(digits, name[:1]) || slices.Contains(specialWords, name)
-	}) {
+	path := strings.SplitN(src, ".", maxPathFields+1)
+	if len(path) > maxPathFields || slices.ContainsFunc(path, func(name string) bool { return name == "steps" || !celsyntax.IsName(name) }) {
 		return nil
 	}
 	return path
@@ -179,37 +173,20 @@ type celProgram struct {
 // compileCEL skips CEL's type checker, which has nothing to go on when every
 // variable is dynamic and would refuse 1 + 0.5. The rewriter checks the calls.
 func compileCEL(src string) (*celProgram, error) {
-	parsed, issues := celEnv().Parse(src)
-	if issues.Err() != nil {
-		return nil, syntaxError(issues.Errors()[0])
+	root, err := celsyntax.Parse(src, celMacros())
+	if err != nil {
+		return nil, errors.New(oneLine(err.Error()))
 	}
-	root := parsed.NativeRep().Expr()
 	w := newRewriter(root)
 	root.SetKindCase(w.rewrite(root))
 	if w.err != nil {
 		return nil, w.err
 	}
-	program, err := celEnv().Program(parsed, cel.CustomDecoratorV2(meterCalls))
+	program, err := celEnv().PlanProgram(ast.NewAST(root, nil), cel.CustomDecoratorV2(meterCalls))
 	if err != nil {
 		return nil, errors.New(oneLine(err.Error()))
 	}
 	return &celProgram{Program: program, names: w.names, cost: w.cost}, nil
-}
-
-func syntaxError(issue *cel.Error) error {
-	// The parser goes on to list every token of the grammar, which helps nobody.
-	cause, _, _ := strings.Cut(issue.Message, " expecting {")
-	cause = oneLine(strings.TrimPrefix(cause, "Syntax error: "))
-	line, column := issue.Location.Line(), issue.Location.Column()+1
-	switch {
-	case strings.Contains(cause, "'<EOF>'"):
-		return errors.New("syntax error: it ends too early")
-	case line < 1 || column < 1:
-		return errors.New(cause)
-	case line == 1:
-		return fmt.Errorf("syntax error at column %d: %s", column, cause)
-	}
-	return fmt.Errorf("syntax error at line %d, column %d: %s", line, column, cause)
 }
 
 // celVariables is what a running program sees. No source can spell its names:

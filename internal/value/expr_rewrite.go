@@ -80,8 +80,6 @@ func (w *rewriter) rewrite(e ast.Expr) ast.Expr {
 		return w.entries(e)
 	case ast.ComprehensionKind:
 		return w.comprehension(e)
-	default:
-		w.fail(errors.New(`there are no message types; write a map, such as {"name": 1}`))
 	}
 	return e
 }
@@ -170,7 +168,7 @@ func checkCELCall(name string, member bool, args int) error {
 	f := celFunctions()[name]
 	if f == nil {
 		known := slices.Collect(maps.Keys(celFunctions()))
-		for _, macro := range celEnv().Macros() {
+		for _, macro := range celMacros() {
 			if macro.Function() == name {
 				return fmt.Errorf("%s does not take these arguments", name)
 			}

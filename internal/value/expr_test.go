@@ -129,7 +129,7 @@ func TestExprCompileErrors(t *testing.T) {
 		`steps.a`:                    "steps.ID.peer",
 		`steps.a.output`:             "steps.ID.peer",
 		`steps[a].peer`:              "steps.ID.peer",
-		strings.Repeat("(", 1000):    "recursion",
+		strings.Repeat("(", 1000):    "250 levels",
 		strings.Repeat("a", 1+1<<15): "longer than",
 	} {
 		_, err := NewCompiler(process.Limits{}).Expr(src)
@@ -188,7 +188,7 @@ func TestExprHoldsAndText(t *testing.T) {
 }
 
 func TestPlainPathsAgreeWithCEL(t *testing.T) {
-	word := rapid.OneOf(rapid.SampledFrom([]string{"a", "b", "list"}), rapid.Just("a"), rapid.SampledFrom(specialWords))
+	word := rapid.OneOf(rapid.SampledFrom([]string{"a", "b", "list"}), rapid.Just("a"), rapid.SampledFrom(strings.Fields("true null in if while steps größe")))
 	rapid.Check(t, func(t *rapid.T) {
 		src := strings.Join(rapid.SliceOfN(word, 1, 4).Draw(t, "path"), ".")
 		v := map[string]any{"a": someValue(2).Draw(t, "a"), "b": someValue(2).Draw(t, "b")}

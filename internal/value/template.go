@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/celsyntax"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -132,7 +133,7 @@ func (c *templateCompiler) text(s string) (exprPart, error) {
 		if !found {
 			break
 		}
-		end := closingBrace(after)
+		end := celsyntax.ClosingBrace(after)
 		if end < 0 {
 			return nil, fmt.Errorf(`%s has no closing "}"; write "$${" for a literal "${"`, quoteShort("${"+after))
 		}
@@ -147,48 +148,6 @@ func (c *templateCompiler) text(s string) (exprPart, error) {
 		return pieces[0], nil
 	}
 	return foldFixed(pieces, pieces), nil
-}
-
-// closingBrace returns the index of the "}" that ends the CEL at the start of
-// s, or -1. It passes over nested braces, strings and comments.
-func closingBrace(s string) int {
-	depth := 0
-	for i := 0; i < len(s); i++ {
-		switch c := s[i]; {
-		case c == '{':
-			depth++
-		case c == '}':
-			if depth--; depth < 0 {
-				return i
-			}
-		case c == '"', c == '\'':
-			i = closingQuote(s, i)
-		case strings.HasPrefix(s[i:], "//"):
-			comment, _, _ := strings.Cut(s[i:], "\n")
-			i += len(comment)
-		}
-	}
-	return -1
-}
-
-// closingQuote returns the index of the last byte of the CEL string whose
-// opening quote is at start, or len(s).
-func closingQuote(s string, start int) int {
-	quote := s[start : start+1]
-	if triple := strings.Repeat(quote, 3); strings.HasPrefix(s[start:], triple) {
-		quote = triple
-	}
-	prefix := strings.ToLower(s[max(0, start-2):start])
-	raw := strings.HasSuffix(prefix, "r") || prefix == "rb"
-	for i := start + len(quote); i < len(s); i++ {
-		if strings.HasPrefix(s[i:], quote) {
-			return i + len(quote) - 1
-		}
-		if s[i] == '\\' && !raw {
-			i++
-		}
-	}
-	return len(s)
 }
 
 // An exprPart gives one piece of a result, which lies inside depth lists and
