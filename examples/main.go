@@ -12,29 +12,27 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"slices"
+	"strings"
 	"syscall"
 
-	"github.com/sojourn-engine/sojourn/examples/bank"
-	"github.com/sojourn-engine/sojourn/examples/emergency"
-	"github.com/sojourn-engine/sojourn/examples/lookup"
-	"github.com/sojourn-engine/sojourn/examples/purchase"
-	"github.com/sojourn-engine/sojourn/examples/transactions"
-	"github.com/sojourn-engine/sojourn/examples/trip"
+	_ "github.com/sojourn-engine/sojourn/examples/bank"
+	_ "github.com/sojourn-engine/sojourn/examples/emergency"
+	_ "github.com/sojourn-engine/sojourn/examples/lookup"
+	_ "github.com/sojourn-engine/sojourn/examples/purchase"
+	_ "github.com/sojourn-engine/sojourn/examples/transactions"
+	_ "github.com/sojourn-engine/sojourn/examples/trip"
 	"github.com/sojourn-engine/sojourn/internal/kit"
 )
 
 func main() {
 	dir := flag.String("homes", filepath.Join("examples", "homes"), "the `folder` for the peers' homes")
 	flag.Parse()
-	example, known := map[string]kit.Example{
-		"trip": trip.Example(), "emergency": emergency.Example(), "transactions": transactions.Example(), "bank": bank.Example(),
-		"purchase": purchase.Example(), "lookup": lookup.Example(),
-	}[flag.Arg(0)]
-	if !known || flag.NArg() != 1 {
-		fmt.Fprintln(os.Stderr, "usage: go run ./examples [-homes FOLDER] trip|emergency|transactions|bank|purchase|lookup")
+	if flag.NArg() != 1 || !slices.Contains(kit.Examples(), flag.Arg(0)) {
+		fmt.Fprintln(os.Stderr, "usage: go run ./examples [-homes FOLDER]", strings.Join(kit.Examples(), "|"))
 		os.Exit(2)
 	}
-	if err := run(example, *dir); err != nil {
+	if err := run(kit.NewExample(flag.Arg(0)), *dir); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}

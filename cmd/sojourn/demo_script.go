@@ -1,8 +1,8 @@
 package main
 
 import (
-	"github.com/sojourn-engine/sojourn/examples/emergency"
-	"github.com/sojourn-engine/sojourn/examples/trip"
+	_ "github.com/sojourn-engine/sojourn/examples/emergency"
+	_ "github.com/sojourn-engine/sojourn/examples/trip"
 	"github.com/sojourn-engine/sojourn/internal/kit"
 	"github.com/sojourn-engine/sojourn/node"
 )
@@ -27,7 +27,7 @@ type demoScene struct {
 
 func demoScript() []demoAct {
 	return []demoAct{{
-		example: trip.Example(), file: "trip.yaml",
+		example: kit.NewExample("trip"), file: "trip.yaml",
 		plot: "A trip books a flight and a room at the same time, each on its own peer, and then pays.",
 		scenes: []demoScene{{
 			plot:     "Three nights in Lisbon.",
@@ -40,7 +40,7 @@ func demoScript() []demoAct {
 			undone: []string{"airline/book-flight", "hotel/book-room"},
 		}},
 	}, {
-		example: emergency.Example(), file: "emergency.yaml",
+		example: kit.NewExample("emergency"), file: "emergency.yaml",
 		plot: "An emergency needs a room and a team, or else a transfer. The demo answers for the nurse.",
 		scenes: []demoScene{{
 			plot:     "A fracture. Three teams are asked at once, and only the most experienced is kept.",

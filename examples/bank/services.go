@@ -12,8 +12,10 @@ var files embed.FS
 
 const openingBalance = 100
 
-// Example returns the two definitions, and three banks that hold 800 between them.
-func Example() kit.Example {
+func init() { kit.AddExample("bank", example) }
+
+// example returns the two definitions, and three banks that hold 800 between them.
+func example() kit.Example {
 	services := map[string]kit.Service{}
 	for bank, accounts := range map[string]int{"north": 3, "south": 3, "west": 2} {
 		b := books{}

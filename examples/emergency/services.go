@@ -10,9 +10,11 @@ import (
 //go:embed emergency.yaml peers
 var files embed.FS
 
-// Example returns the emergency's files and services. No isolation room is
+func init() { kit.AddExample("emergency", example) }
+
+// example returns the emergency's files and services. No isolation room is
 // free, no team treats burns, and Riverside is full.
-func Example() kit.Example {
+func example() kit.Example {
 	return kit.Example{Files: files, Home: "desk", Services: map[string]kit.Service{
 		"desk/store-record":       kit.Register("case"),
 		"desk/transfer-patient":   kit.Stock("bed", "hospital", map[string]int{"Hillcrest": 20}, nil),

@@ -15,8 +15,9 @@ import (
 //go:embed model.yaml peers
 var files embed.FS
 
-// Example returns the lookup.
-func Example() kit.Example { return kit.Example{Files: files, Home: "registry", Partners: newOffices} }
+func init() { kit.AddExample("lookup", example) }
+
+func example() kit.Example { return kit.Example{Files: files, Home: "registry", Partners: newOffices} }
 
 // The ports in the peer file: the desk's own, and the agencies' sensors.
 const desk = 9000

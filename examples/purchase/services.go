@@ -15,8 +15,9 @@ import (
 //go:embed model.yaml peers
 var files embed.FS
 
-// Example returns the purchase.
-func Example() kit.Example { return kit.Example{Files: files, Home: "auditor", Partners: newMarket} }
+func init() { kit.AddExample("purchase", example) }
+
+func example() kit.Example { return kit.Example{Files: files, Home: "auditor", Partners: newMarket} }
 
 // The ports in the peer files. Partners reach each other through the sensors.
 const (

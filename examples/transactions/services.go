@@ -9,9 +9,11 @@ import (
 //go:embed *.yaml peers
 var files embed.FS
 
-// Example returns the five definitions and their services. The bank refuses an
+func init() { kit.AddExample("transactions", example) }
+
+// example returns the five definitions and their services. The bank refuses an
 // amount that is over the balance.
-func Example() kit.Example {
+func example() kit.Example {
 	account := kit.Account(1000)
 	return kit.Example{Files: files, Home: "shop", Services: map[string]kit.Service{
 		"shop/record-order":      kit.Register("order"),

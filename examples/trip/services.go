@@ -9,8 +9,10 @@ import (
 //go:embed trip.yaml trip.xml peers
 var files embed.FS
 
-// Example returns the trip's files, and its services with full stocks.
-func Example() kit.Example {
+func init() { kit.AddExample("trip", example) }
+
+// example returns the trip's files, and its services with full stocks.
+func example() kit.Example {
 	seats := map[string]int{"Lisbon": 40, "Oslo": 40, "Reykjavik": 40}
 	rooms := map[string]int{"Lisbon": 20, "Oslo": 20}
 	return kit.Example{Files: files, Home: "laptop", Services: map[string]kit.Service{

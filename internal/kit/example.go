@@ -2,7 +2,9 @@ package kit
 
 import (
 	"io/fs"
+	"maps"
 	"path"
+	"slices"
 	"strings"
 )
 
@@ -17,6 +19,24 @@ type Example struct {
 	// Partners, in an example of a choreography, stand in place of Services. Files
 	// then holds model.yaml.
 	Partners func(Addresses) Partners
+}
+
+var examples = map[string]func() Example{}
+
+// AddExample is called by the package of each example as it is imported. So
+// those packages export nothing, and are no part of Sojourn's API.
+func AddExample(name string, build func() Example) { examples[name] = build }
+
+// Examples returns the names of those that have been imported, sorted.
+func Examples() []string { return slices.Sorted(maps.Keys(examples)) }
+
+// NewExample returns one of [Examples], with its services in their first state.
+func NewExample(name string) Example {
+	build := examples[name]
+	if build == nil {
+		panic("the package of the example " + name + " is not imported")
+	}
+	return build()
 }
 
 // Peers returns the names of the example's peers.

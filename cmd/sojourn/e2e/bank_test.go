@@ -9,7 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
-	"github.com/sojourn-engine/sojourn/examples/bank"
+	_ "github.com/sojourn-engine/sojourn/examples/bank"
+	"github.com/sojourn-engine/sojourn/internal/kit"
 )
 
 func rollbacks(s status) (n int) {
@@ -25,7 +26,7 @@ func rollbacks(s status) (n int) {
 // read a wrong total however fast the machine is.
 func TestAuditsSeeTheTotalAmongTransfersAndKills(t *testing.T) {
 	const total, rounds, transfersPerRound = 800.0, 6, 6
-	c, north, file := startExample(t, bank.Example())
+	c, north, file := startExample(t, kit.NewExample("bank"))
 	peers, random := c.Peers(), rand.New(rand.NewPCG(3, 4))
 	accounts := []string{"north-1", "north-2", "north-3", "south-1", "south-2", "south-3", "west-1", "west-2"}
 	homes := map[string]*daemontest.Peer{}

@@ -17,8 +17,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
-	"github.com/sojourn-engine/sojourn/examples/lookup"
-	"github.com/sojourn-engine/sojourn/examples/purchase"
+	_ "github.com/sojourn-engine/sojourn/examples/lookup"
+	_ "github.com/sojourn-engine/sojourn/examples/purchase"
 	"github.com/sojourn-engine/sojourn/internal/kit"
 	"github.com/sojourn-engine/sojourn/node"
 )
@@ -90,7 +90,7 @@ func transactionsAt(t *testing.T, p *daemontest.Peer) map[string]node.Transactio
 }
 
 func TestASellerThatShipsTooEarlyIsNamedAndCompensated(t *testing.T) {
-	c, _, partners := startPartners(t, purchase.Example())
+	c, _, partners := startPartners(t, kit.NewExample("purchase"))
 	auditor, gateway := c.Peer("auditor"), c.Peer("gateway")
 	followReadme(t, "purchase", auditor, partners)
 	auditor.AwaitLog("violated in embedded-rush by Seller")
@@ -110,12 +110,12 @@ func TestASellerThatShipsTooEarlyIsNamedAndCompensated(t *testing.T) {
 }
 
 func TestAnAgencyThatNeverRepliesIsNamed(t *testing.T) {
-	c, _, partners := startPartners(t, lookup.Example())
+	c, _, partners := startPartners(t, kit.NewExample("lookup"))
 	followReadme(t, "lookup", c.Peer("registry"), partners)
 }
 
 func TestRecordsAndVerdictsOutlastKills(t *testing.T) {
-	c, at, _ := startPartners(t, purchase.Example())
+	c, at, _ := startPartners(t, kit.NewExample("purchase"))
 	auditor, gateway := c.Peer("auditor"), c.Peer("gateway")
 	send := func(operation string, offer int) {
 		_, err := kit.Post(t.Context(), at.URL(9001)+"/"+operation, kit.Output{"order": "o", "offer": offer})

@@ -9,9 +9,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
-	"github.com/sojourn-engine/sojourn/examples/emergency"
-	"github.com/sojourn-engine/sojourn/examples/transactions"
-	"github.com/sojourn-engine/sojourn/examples/trip"
+	_ "github.com/sojourn-engine/sojourn/examples/emergency"
+	_ "github.com/sojourn-engine/sojourn/examples/transactions"
+	_ "github.com/sojourn-engine/sojourn/examples/trip"
 	"github.com/sojourn-engine/sojourn/internal/kit"
 )
 
@@ -35,7 +35,7 @@ func startExample(t *testing.T, example kit.Example) (c *daemontest.Cluster, hom
 }
 
 func TestTripExample(t *testing.T) {
-	c, home, file := startExample(t, trip.Example())
+	c, home, file := startExample(t, kit.NewExample("trip"))
 	for _, name := range []string{"trip.yaml", "trip.xml"} {
 		id := home.Submit(file(name))
 		home.Settles(id, "completed")
@@ -51,7 +51,7 @@ func TestTripExample(t *testing.T) {
 }
 
 func TestTransactionExamples(t *testing.T) {
-	c, home, file := startExample(t, transactions.Example())
+	c, home, file := startExample(t, kit.NewExample("transactions"))
 	for name, want := range map[string]struct{ standing, undos []string }{
 		"sequence": {[]string{"charge@bank", "courier@warehouse", "order@shop", "reserve@warehouse"}, []string{"undo courier", "undo reserve"}},
 		"join":     {[]string{"charge@bank", "courier@warehouse", "order@shop", "reserve@warehouse"}, nil},
@@ -79,7 +79,7 @@ func TestTransactionExamples(t *testing.T) {
 
 // admit starts the emergency, and admits a patient.
 func admit(t *testing.T, condition, infectious string) (c *daemontest.Cluster, desk *daemontest.Peer, id string) {
-	c, desk, file := startExample(t, emergency.Example())
+	c, desk, file := startExample(t, kit.NewExample("emergency"))
 	id = desk.Submit(file("emergency.yaml"))
 	desk.Answer(id, "admit", "name=Patient 1", "condition="+condition, "infectious="+infectious)
 	return c, desk, id

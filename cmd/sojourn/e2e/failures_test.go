@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
-	"github.com/sojourn-engine/sojourn/examples/trip"
+	_ "github.com/sojourn-engine/sojourn/examples/trip"
 	"github.com/sojourn-engine/sojourn/internal/kit"
 )
 
@@ -24,7 +24,7 @@ func booking() []spec { return []spec{offers("airline", "book-flight"), offers("
 
 func TestDelayedDoHasNoEffectAfterItsUndoAndARestart(t *testing.T) {
 	c, home := start(t, booking()...)
-	example := kit.NewServer(trip.Example().Services, nil)
+	example := kit.NewServer(kit.NewExample("trip").Services, nil)
 	c.On("", daemontest.Through(example))
 	do, undo := c.Hold("do room"), c.Hold("undo room")
 	id := home.Submit(impatient)
