@@ -37,7 +37,7 @@ type Config struct {
 	// MDNS finds members on the LAN, over the interfaces of Listen other than
 	// loopback. It is off here unless set, and on in peer.yaml unless switched off.
 	MDNS bool
-	// API is the loopback address of the HTTP API, or [NoAPI]. The default is a
+	// API is the loopback address of the HTTP API, or NoAPI. The default is a
 	// free port.
 	API string
 	// Peers are members: each an id, or a multiaddr that ends in one. The peer's
@@ -67,7 +67,8 @@ type Config struct {
 	Limits    Limits
 
 	Log hclog.Logger // default: none
-	// LogFormat is "text", "json" or empty, for the program that makes Log.
+	// LogFormat is logFormat of peer.yaml: "text", "json" or empty. Open does not
+	// use it. It tells the caller of LoadConfig how to make Log.
 	LogFormat string
 }
 
@@ -105,7 +106,7 @@ func (c Config) check() error {
 			return fmt.Errorf("announce: %w", err)
 		}
 	}
-	return errors.Join(checkAPI(c.API), c.Coordinator.check())
+	return checkAPI(c.API)
 }
 
 func checkAPI(address string) error {

@@ -11,8 +11,8 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/document"
 )
 
-// checkWatching returns what is wrong with the sensors and the monitors.
-func (c Config) checkWatching() (all error) {
+// checkOutside returns what is wrong with the parts that deal with outside services.
+func (c Config) checkOutside() (all error) {
 	about := func(kind, name string) complaint {
 		return func(_ string, err error) {
 			if err != nil {
@@ -28,6 +28,9 @@ func (c Config) checkWatching() (all error) {
 	}
 	if c.Supervisor != nil {
 		c.checkSupervisor(about("supervisor on", c.Supervisor.Listen))
+	}
+	if c.Coordinator != nil {
+		c.Coordinator.check(about("coordinator on", c.Coordinator.Listen))
 	}
 	return all
 }
@@ -71,7 +74,7 @@ func (r *configReader) sensor(n *document.Node) (_ Sensor, sound bool) {
 	}
 	if c := n.Get("callback"); c != nil {
 		sound = r.Keys(c, "header", "allow", "url") && sound
-		s.Callback = &Callback{Header: r.String(c.Get("header")), Allow: r.Strings(c.Get("allow")), URL: r.String(c.Get("url"))}
+		s.Callback = &SensorCallback{Header: r.String(c.Get("header")), Allow: r.Strings(c.Get("allow")), URL: r.String(c.Get("url"))}
 	}
 	return s, sound
 }

@@ -10,6 +10,7 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/value"
@@ -41,12 +42,12 @@ type Sensor struct {
 	Exchange string
 
 	BodyBytes int // the largest body that is read; default 64 KiB, at most 1 MiB
-	Callback  *Callback
+	Callback  *SensorCallback
 }
 
-// A Callback lets a [Sensor] follow a reply that is sent later, to an address
+// A SensorCallback lets a [Sensor] follow a reply that is sent later, to an address
 // that the caller has named.
-type Callback struct {
+type SensorCallback struct {
 	Header string   // that holds the address
 	Allow  []string // the addresses that are followed, each HOST or HOST:PORT
 	URL    string   // where the service reaches the sensor; default: its Listen
@@ -76,8 +77,8 @@ func checkListen(address string) error {
 
 func parseBase(key, address string) (*url.URL, error) {
 	u, err := url.Parse(address)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.User != nil || u.RawQuery != "" {
-		return nil, errors.New(key + " must be an http or https URL with no user and no query")
+	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.User != nil || strings.ContainsAny(address, "?#") {
+		return nil, errors.New(key + " must be an http or https URL with no user, query or fragment")
 	}
 	return u, nil
 }

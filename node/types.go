@@ -70,7 +70,7 @@ var (
 	ErrState = core.ErrState
 	// ErrBusy occurs when the peer holds as many agents as it may.
 	ErrBusy = core.ErrBusy
-	// ErrFull occurs when the disk or [Limits.StoreBytes] leaves no room. Reads
+	// ErrFull occurs when the disk or Limits.StoreBytes leaves no room. Reads
 	// still work, and processes go on once there is room.
 	ErrFull = store.ErrFull
 	// ErrLocked occurs when another peer is running on the home folder.

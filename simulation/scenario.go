@@ -62,10 +62,10 @@ func readFile(path string) ([]byte, error) {
 // peers, and the kinds and rates of fault.
 func Random() *Scenario { return &Scenario{made: generate.Setup} }
 
-// Around returns a scenario for a definition alone. Its peers, services and
+// ForDefinition returns a scenario for a definition alone. Its peers, services and
 // people are made up, and the seed picks the inputs, results and answers on which
 // its conditions turn. There are no faults. The error is a [process.Problems].
-func Around(def *process.Definition, limits process.Limits) (*Scenario, error) {
+func ForDefinition(def *process.Definition, limits process.Limits) (*Scenario, error) {
 	g, err := graph.Compile(def, limits)
 	if err != nil {
 		return nil, err

@@ -170,7 +170,7 @@ func loadScenario(cmd *cobra.Command, args []string) (_ *simulation.Scenario, so
 		if source = shellPath(args[0]); pickedProcess(cmd) != "" {
 			source += " --process " + shellWord(pickedProcess(cmd))
 		}
-		scenario, err := simulation.Around(graph.Definition, limits)
+		scenario, err := simulation.ForDefinition(graph.Definition, limits)
 		return scenario, source, err
 	}
 	scenario, err := simulation.Load(args[0])

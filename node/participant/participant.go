@@ -22,7 +22,7 @@ const Header = "Sojourn-Context"
 type (
 	// An Activation asks for a new transaction.
 	Activation = coordinator.Activation
-	// A Registration asks to take part in one.
+	// A Registration asks to take part in a transaction.
 	Registration = coordinator.Registration
 	// A Report is a message to the coordinator.
 	Report = coordinator.Report
@@ -72,8 +72,9 @@ func (p *Participant) Choose(ctx context.Context, group string, chosen ...string
 	return p.Report(ctx, Report{Message: "choose", Group: group, Chosen: chosen})
 }
 
-// Report sends a message. One that ends p's work must not be sent from p's own
-// [Work], and is refused if that has ended otherwise, as by a cancel.
+// Report sends one of the messages that docs/coordinator.md lists. One that ends
+// p's work must not be sent from p's own [Work], and is refused if that has
+// ended otherwise, as by a cancel.
 func (p *Participant) Report(ctx context.Context, r Report) error {
 	switch r.Message {
 	case "completed", "exit", "cannotComplete", "readOnly", "aborted":
@@ -96,12 +97,12 @@ func (p *Participant) Report(ctx context.Context, r Report) error {
 	return err
 }
 
-// Outcome waits for the decision, and returns success or failure.
-func (p *Participant) Outcome(ctx context.Context) (string, error) {
+// Outcome waits for the decision, and returns it.
+func (p *Participant) Outcome(ctx context.Context) (coordinator.Outcome, error) {
 	for {
 		var s Standing
 		if err := exchange(ctx, http.MethodGet, p.url+"?wait=20s", p.key, nil, &s); err != nil || s.Outcome != "" {
-			return string(s.Outcome), err
+			return s.Outcome, err
 		}
 		// A wait also ends while p is being asked something.
 		if err := pause(ctx, firstPause); err != nil {
