@@ -111,17 +111,17 @@ var plantedBugs = []plantedBug{
 	},
 	{
 		"ignore a fence", "G2 G4 G5",
-		"internal/core/ward.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
+		"internal/core/takeover.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
 		`return`,
 	},
 	{
 		"fence what the new epoch has inherited", "guard",
-		"internal/core/ward.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
+		"internal/core/takeover.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
 		`f.Keeps = nil`,
 	},
 	{
 		"keep the key of a submission for ever", "retention",
-		"internal/core/ending.go", `if p.Key != ""`,
+		"internal/core/retention.go", `if p.Key != ""`,
 		`p.Key = ""`,
 	},
 }

@@ -18,21 +18,6 @@ type Peer uint64
 // is zero, which in a journal means no entry.
 type ID uint64
 
-// A Time is a reading of the holder's own clock, which never jumps. Zero means
-// never. [Agent.Shift] moves an agent from one peer's clock to another's.
-type Time int64
-
-// Add returns t + d, short of overflow.
-func (t Time) Add(d time.Duration) Time { return t + Time(min(d, 1<<62-time.Duration(t))) }
-
-// Sooner returns the earlier of two times, either of which may be never.
-func Sooner(a, b Time) Time {
-	if a == 0 || b != 0 && b < a {
-		return b
-	}
-	return a
-}
-
 // A Place is where and when an agent is.
 type Place struct {
 	Peer  Peer
@@ -197,24 +182,6 @@ func (a *Agent) Paused() bool {
 func (a *Agent) Touch(peer Peer) {
 	if at, found := slices.BinarySearch(a.Touched, peer); !found {
 		a.Touched = slices.Insert(a.Touched, at, peer)
-	}
-}
-
-// Shift adds d to every time that the agent holds.
-func (a *Agent) Shift(d Time) {
-	shift := func(t *Time) {
-		if *t != 0 {
-			*t = max(1, *t+d)
-		}
-	}
-	for _, p := range a.Scopes.All() {
-		shift(&p.Deadline)
-	}
-	for _, v := range a.Visits.All() {
-		shift(&v.Wake)
-	}
-	for _, c := range a.Clones.All() {
-		shift(&c.Expires)
 	}
 }
 

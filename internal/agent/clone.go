@@ -1,13 +1,11 @@
 package agent
 
 import (
-	"errors"
 	"maps"
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/wire"
-	"github.com/sojourn-engine/sojourn/process"
 )
 
 // A Clone is a parent's record of a clone that is out.
@@ -148,44 +146,6 @@ func (a *Agent) Meeting() (site *graph.Site, joins bool) {
 		}
 	}
 	return nil, len(a.busy) == 1 || a.busy[len(a.busy)-1].Last < a.Last
-}
-
-var errNoList = errors.New("the in of an each must give a list")
-
-// ItemsOf returns the list that an each goes through.
-func (a *Agent) ItemsOf(n *graph.Node) ([]any, error) {
-	value, err := n.Argument.Eval(a.Env())
-	items, isList := value.([]any)
-	switch {
-	case err != nil:
-		return nil, err
-	case !isList:
-		return nil, errNoList
-	case len(items) > a.Limits.Branches:
-		return nil, &process.LimitError{Name: "branches", Max: a.Limits.Branches}
-	}
-	return items, nil
-}
-
-// Spread makes one clone for each item, to run the body of n.
-func (a *Agent) Spread(n *graph.Node, items []any) (clones []*Agent) {
-	body, state := n.Bodies[0], Inside
-	if len(items) == 0 {
-		state = Leaving
-	}
-	v := a.move(n, state)
-	v.Round = len(items)
-	variables, scopes := a.needs(body.Begin.Index, body.End.Index)
-	rounds := a.RoundsAt(n)
-	for i, item := range items {
-		c := a.clone(Clone{Role: Worker, First: body.Begin.Index, Last: body.End.Index, After: v.After, Item: i, Expires: v.Wake})
-		c.After, c.Rounds = v.After, append(slices.Clip(rounds), i)
-		a.equip(c, variables, scopes)
-		c.Write(n.Item, item)
-		c.ready(body.Begin, v.After)
-		clones = append(clones, c)
-	}
-	return clones
 }
 
 // Lend makes a clone to follow up those of the entries that are due. The others

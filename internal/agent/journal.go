@@ -1,29 +1,12 @@
 package agent
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
-
-// A Verb is what a call asks of a service.
-type Verb string
-
-// The verbs. Do and Prepare begin an effect; the others follow one up.
-const (
-	Do       Verb = "do"
-	Prepare  Verb = "prepare"
-	Undo     Verb = "undo"
-	Commit   Verb = "commit"
-	Rollback Verb = "rollback"
-	Confirm  Verb = "confirm"
-)
-
-// Begins reports whether v begins an effect, so that its call has no output yet.
-func (v Verb) Begins() bool { return v == Do || v == Prepare }
 
 // An EntryKind says what a journal entry stands for.
 type EntryKind uint8
@@ -89,29 +72,6 @@ type Kept struct {
 	Peer   Peer   `cbor:"2,keyasint,omitempty"`
 	Reason string `cbor:"3,keyasint,omitempty"`
 	Effect bool   `cbor:"4,keyasint,omitempty"` // its key is that of an effect
-}
-
-// A Task is the call that an agent is making. The agent stays where it is
-// until the task is over.
-type Task struct {
-	Node   int  `cbor:"1,keyasint,omitempty"`
-	Effect ID   `cbor:"2,keyasint,omitempty"`
-	Verb   Verb `cbor:"3,keyasint,omitempty"`
-	Traits
-	ReadOnly bool `cbor:"4,keyasint,omitempty"`
-	// Open names the call that is on its way. It is stored before the call is
-	// made, so after a crash the outcome counts as unknown.
-	Open    uint64 `cbor:"5,keyasint,omitempty"`
-	Repeats int    `cbor:"6,keyasint,omitempty"`
-	Wake    Time   `cbor:"7,keyasint,omitempty"` // when to repeat, or to stop waiting
-	Reason  string `cbor:"8,keyasint,omitempty"` // why the last call settled nothing
-
-	Queued bool `cbor:"12,keyasint,omitempty"` // its claim waits to be let through
-
-	// Under a guard, a call that cannot be taken back needs its permission.
-	Asked   bool `cbor:"9,keyasint,omitempty"`
-	Granted bool `cbor:"10,keyasint,omitempty"`
-	Lost    Peer `cbor:"11,keyasint,omitempty"` // the holder that had that and fell silent
 }
 
 // RoundsAt returns the round of every loop and each around n, outermost first.
@@ -214,66 +174,6 @@ func (a *Agent) markScope(s *graph.Scope, n *graph.Node, v *Visit, closing bool)
 		e.Kind = Closing
 	}
 	v.After = a.Append(e)
-}
-
-// Succeed ends the agent's task, a call that began an effect, with its output.
-func (a *Agent) Succeed(output any) {
-	task := *a.Task
-	task.Doubtful = false
-	n := a.record(task)
-	kind := WasDone
-	if task.Verb == Prepare {
-		kind = WasPrepared
-	}
-	a.Tell(Event{Node: n.Index, Kind: kind})
-	err := a.assign(n, n.Into, output)
-	switch {
-	case err != nil:
-		a.markUnfinished(n)
-		a.FailOn(n, err)
-	case a.Interrupted(n):
-		a.markUnfinished(n)
-	case task.Prepared && !n.Prepares:
-		a.Mark(task.Effect, Due, Commit)
-		a.noteRanAt(n, a.Here.Label)
-		a.move(n, Committing)
-	default:
-		a.finish(n)
-	}
-}
-
-// Drop ends the agent's task without an output. If its service acted, or may
-// have, the effect is put on record to be undone.
-func (a *Agent) Drop(acted bool) {
-	task := *a.Task
-	a.Task, a.Bound = nil, 0
-	if acted {
-		task.Doubtful = false
-	}
-	if acted || task.Doubtful {
-		a.markUnfinished(a.record(task))
-	}
-}
-
-func (a *Agent) record(task Task) *graph.Node {
-	n := a.Graph.Nodes[task.Node]
-	a.Task, a.Bound = nil, 0
-	if !task.ReadOnly {
-		v := a.Visits.Edit(n.Index)
-		a.putEntry(task.Effect, Entry{Node: n.Index, Peer: cmp.Or(task.Lost, a.Here.Peer), After: following(v.After), Rounds: a.RoundsAt(n), Traits: task.Traits})
-		v.After = task.Effect
-	}
-	return n
-}
-
-// markUnfinished lets the undo steps of a call stand in for an effect that
-// began although the step did not succeed.
-func (a *Agent) markUnfinished(n *graph.Node) {
-	for _, s := range n.Closes {
-		if s.Script != nil {
-			a.markScope(s, n, a.Visits.Edit(n.Index), true)
-		}
-	}
 }
 
 // InRound reports whether e was made in the given round of the loops and

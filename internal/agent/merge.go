@@ -1,62 +1,9 @@
 package agent
 
 import (
-	"slices"
-
 	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 )
-
-// Report returns what the parent needs to hear before the agent returns: a
-// failure, a signal that is wanted, or a settled edge that a step outside the
-// territory is waiting for.
-// It returns nil if there is nothing of the kind, as in any plain parallel.
-// Each report holds all earlier ones, so their order does not matter.
-func (a *Agent) Report() *Agent {
-	if !a.News || a.Role == Root {
-		return nil
-	}
-	a.News = false
-	r := &Agent{Head: Head{Branch: a.Branch, Role: a.Role, Born: a.Born, Clock: a.Clock, LastAt: a.LastAt, Failures: a.Failures, Wants: a.wants()}}
-	urgent := len(r.Failures) > 0 || len(r.Wants) > 0
-	for i, v := range a.Visits.All() {
-		n := a.Graph.Nodes[i]
-		for _, e := range n.Out {
-			if v.State >= Done && !a.Owns(e.To) && !a.redoes(n) {
-				r.Visits.Put(i, *v)
-				urgent = urgent || !e.Quiet && !a.holdsUp(e.To)
-			}
-		}
-	}
-	if !urgent {
-		return nil
-	}
-	a.Version++
-	r.Version, a.Reported = a.Version, true
-	if debts := a.Debts(); len(debts) > 0 {
-		r.Isolation = &Isolation{Debts: debts}
-	}
-	if a.Role == Branch {
-		for i, slot := range a.Board.All() {
-			if slot.Stamp > a.Born {
-				r.Board.Put(i, *slot)
-			}
-		}
-	}
-	for i, p := range a.Scopes.All() {
-		if !a.Holds(a.Graph.Scopes[i]) {
-			r.Scopes.Put(i, p.copied())
-		}
-	}
-	return r
-}
-
-// holdsUp reports whether n, outside the territory, has yet to hear from a
-// node inside it.
-func (a *Agent) holdsUp(n *graph.Node) bool {
-	return slices.ContainsFunc(n.In, func(e *graph.Edge) bool { return !e.Quiet && a.Owns(e.From) && !a.settled(e.From) })
-}
 
 // Merge takes in a clone's report or, if it has returned, the clone itself.
 // Anything from a clone that is no longer out is ignored.
@@ -220,45 +167,6 @@ func (a *Agent) mergeVisits(c *Agent, record *Clone, returned bool) {
 			}
 		}
 	}
-}
-
-// takeItem notes what the clone for one item has brought.
-func (a *Agent) takeItem(c *Agent, record *Clone) {
-	end := a.Graph.Nodes[record.Last]
-	n := end.Body.Holder
-	if !c.settled(end) {
-		return // it has failed or was stopped, and so has n
-	}
-	item := Item{After: c.Visits.Get(end.Index).After}
-	if n.Op == graph.OpContest {
-		bid := a.Graph.Nodes[record.First+1]
-		item.Value.V, item.About.V = c.Value(bid.Into), c.Value(n.Item)
-		if why, _ := c.Value(a.Graph.Error).(map[string]any); c.State(bid) != Done {
-			item.Lost = &Failure{}
-			item.Lost.Kind, _ = why["kind"].(string)
-			item.Lost.Message, _ = why["message"].(string)
-		}
-	} else if value, err := n.Result.Eval(c.Env()); err == nil {
-		item.Value = wire.Value{V: value}
-	} else {
-		a.FailOn(n, err)
-	}
-	a.Items.Put(itemKey(n, record.Item), item)
-	a.countDown(n)
-}
-
-func (a *Agent) countDown(n *graph.Node) {
-	v := a.Visits.Edit(n.Index)
-	if v.Round--; v.Round == 0 && v.State == Inside {
-		a.move(n, Leaving)
-	}
-}
-
-// dismiss goes on without a bid that is late.
-func (a *Agent) dismiss(id ID) {
-	c := a.Clones.Edit(id)
-	c.Dismissed, c.Expires = true, 0
-	a.countDown(a.Graph.Nodes[c.First].Body.Holder)
 }
 
 // Forsake stops waiting for a clone, and lists what it may have left behind.

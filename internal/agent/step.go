@@ -3,10 +3,8 @@ package agent
 import (
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -190,67 +188,4 @@ func (a *Agent) finish(n *graph.Node) {
 func (a *Agent) noteRanAt(n *graph.Node, label any) {
 	// Past the limit it is the next write that fails, which is soon enough.
 	_ = a.assign(n, n.RanAt, map[string]any{"peer": label})
-}
-
-func (a *Agent) sleep(n *graph.Node) error {
-	text, err := n.Argument.Text(a.Env())
-	if err != nil {
-		return err
-	}
-	d, date, err := graph.ParseMoment(text)
-	if err != nil {
-		return err
-	}
-	if v := a.move(n, Running); date.IsZero() {
-		v.Wake = a.Here.Now.Add(d)
-	} else {
-		v.Until = date.UnixMilli()
-	}
-	return nil
-}
-
-// calendarCheck is how long a sleep until a date trusts the wall clock, which
-// may be set meanwhile.
-const calendarCheck = 10 * time.Minute
-
-// Alarm returns when to look at a running sleep again. It is over once that
-// time has come.
-func (a *Agent) Alarm(n *graph.Node) Time {
-	v := a.Visits.Get(n.Index)
-	if v.Wake != 0 {
-		return v.Wake
-	}
-	return a.Here.Now.Add(min(max(0, time.UnixMilli(v.Until).Sub(a.Here.Wall)), calendarCheck))
-}
-
-// AlarmDate returns when a running sleep ends, by this peer's calendar.
-func (a *Agent) AlarmDate(n *graph.Node) time.Time {
-	v := a.Visits.Get(n.Index)
-	if v.Wake != 0 {
-		return a.Here.Wall.Add(time.Duration(v.Wake - a.Here.Now))
-	}
-	return time.UnixMilli(v.Until)
-}
-
-// Input returns the input of a call. An entry of a transaction that runs again
-// gets what it got the first time.
-func (a *Agent) Input(n *graph.Node) (map[string]any, error) {
-	for _, s := range n.Scopes {
-		if p := a.Scopes.Get(s.Index); p != nil && p.Tries > 0 {
-			if first, ok := p.Inputs[n.Index].V.(map[string]any); ok {
-				return first, nil
-			}
-		}
-	}
-	value, err := n.Argument.Eval(a.Env())
-	input, _ := value.(map[string]any)
-	if input == nil {
-		input = map[string]any{}
-	}
-	for _, s := range n.Scopes {
-		if err == nil && s.Retries > 0 && slices.Contains(s.Entries, n) {
-			put(&a.Scopes.Edit(s.Index).Inputs, n.Index, wire.Value{V: input})
-		}
-	}
-	return input, err
 }

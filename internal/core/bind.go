@@ -12,13 +12,6 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
-// about returns a peer as formulas see it.
-func (k *card) about() map[string]any {
-	return map[string]any{"id": k.ID, "name": k.Name, "context": k.Context.V}
-}
-
-func (k *card) is(name string) bool { return name == k.ID || name == k.Name }
-
 // unfit returns why the peer with card k cannot serve call n, or "".
 func (c *Core) unfit(k *card, n *graph.Node, home agent.Peer) string {
 	service, offered := k.Services[n.Step.Target]

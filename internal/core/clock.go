@@ -6,6 +6,13 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/agent"
 )
 
+// Now is a reading of the machine's clocks.
+type Now struct {
+	Boot    string        // names this boot of the machine; empty if unknown
+	Elapsed time.Duration // since then, sleep included
+	Wall    time.Time     // may be wrong, and may jump
+}
+
 // A clock is the peer's own time. It counts sleep, never jumps, and goes on
 // across restarts, so a stored deadline needs no correction.
 type clock struct {

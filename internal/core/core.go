@@ -1,7 +1,6 @@
 package core
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -165,11 +164,9 @@ func (c *Core) Flush() Output {
 	return out
 }
 
-// maxLogs bounds what a misbehaving member can make one batch say.
-const maxLogs = 16
-
-func (c *Core) logf(process string, peer agent.Peer, format string, args ...any) {
-	if len(c.out.Logs) < maxLogs {
-		c.out.Logs = append(c.out.Logs, Log{fmt.Sprintf(format, args...), process, c.label(peer)})
+func put[K comparable, V any](m *map[K]V, key K, value V) {
+	if *m == nil {
+		*m = map[K]V{}
 	}
+	(*m)[key] = value
 }

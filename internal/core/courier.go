@@ -255,10 +255,3 @@ func (c *Core) beyondReach() (cards []*card) {
 	}
 	return cards
 }
-
-func put[K comparable, V any](m *map[K]V, key K, value V) {
-	if *m == nil {
-		*m = map[K]V{}
-	}
-	(*m)[key] = value
-}

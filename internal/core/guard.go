@@ -1,7 +1,6 @@
 package core
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -13,8 +12,7 @@ const (
 	// guardGrace is the most that a guard which was itself away gives holders
 	// to get through, before it takes their silence for theirs.
 	guardGrace = 30 * time.Second
-	// maxPleas bounds the signals that a guard holds for one process.
-	maxPleas     = 1024
+	// maxDoublings bounds how often a guard that was too hasty lengthens its patience.
 	maxDoublings = 4
 )
 
@@ -141,26 +139,6 @@ func (c *Core) enrol(p *instance, peer agent.Peer) {
 	}
 }
 
-func (c *Core) takePlea(p *instance, o *order) {
-	w := c.unsettle(p)
-	switch w.prompt = true; {
-	case p.Ended != "":
-	case w.Abandoned:
-		// Another takeover would go back to checkpoints that are stale by now.
-		c.post(c.me, letter{Process: p.id, Order: o})
-	case o.Kind == orderCancel:
-		w.Cancelled = true
-	case o.Kind == orderSignal && o.Signal != nil && len(w.Signals) < maxPleas:
-		w.Signals = append(w.Signals, *o.Signal)
-	case o.Kind == orderSignal:
-		c.logf(p.id, 0, "a signal was dropped: %d are waiting already", maxPleas)
-	case o.Kind == orderAbandon && w.Begun && c.graphOf(p) != nil:
-		w.Retired, w.Abandoned, w.Cancelled, w.Signals = true, true, false, nil
-		c.takeOver(p, c.adoptCut(p))
-		c.post(c.me, letter{Process: p.id, Order: o})
-	}
-}
-
 // settleWatches acts on the checkpoints that have come, and reports whether any have.
 func (c *Core) settleWatches() bool {
 	watches := c.watches
@@ -222,116 +200,4 @@ func (c *Core) adoptCut(p *instance) []member {
 		}
 	}
 	return cut
-}
-
-// prompt sends the root what people have asked for and it has yet to show.
-// Signals go one at a time, so that it can tell a repeat by its number.
-func (c *Core) prompt(p *instance) {
-	w := p.watch
-	h := w.Branches[0]
-	if taken := min(h.Adopted.Signals-w.Passed, uint64(len(w.Signals))); taken > 0 {
-		w.Signals, w.Passed = w.Signals[taken:], w.Passed+taken
-	}
-	root := h.Latest
-	if root == nil {
-		root = h.Adopted
-	}
-	if !w.prompt {
-		return
-	}
-	if w.prompt = false; w.Cancelled && !root.Stopping {
-		c.post(root.Holder, letter{Process: p.id, Order: &order{Kind: orderCancel, Inner: true}})
-	}
-	if next := root.Signals - w.Passed; next < uint64(len(w.Signals)) {
-		c.post(root.Holder, letter{Process: p.id, Order: &order{Kind: orderSignal, Inner: true, Signal: &w.Signals[next], Serial: root.Signals + 1}})
-	}
-}
-
-// takeOver starts a new epoch here, from a cut.
-func (c *Core) takeOver(p *instance, cut []member) {
-	agents, lost := make([]*agent.Agent, len(cut)), map[agent.Peer]bool{}
-	for i, m := range cut {
-		if !c.inReach(m.Holder) || m.Adopted.Add(p.graph.Definition.Guard.After) <= c.clock.now {
-			lost[m.Holder] = true
-		}
-		a, err := agent.Decode(p.graph, c.config.Limits, c.store.Get(p.checkpointKey(m.branch, m.checkpoint)))
-		if err != nil || a.Ward == nil || a.Branch != m.branch {
-			c.logf(p.id, m.Holder, "the process cannot be taken over, since a checkpoint is unreadable: %v", err)
-			return
-		}
-		agents[i] = a
-	}
-	w := p.watch
-	c.enterEpoch(p, p.Epoch+1)
-	w.Fence = fence{}
-	for i, a := range agents {
-		m := cut[i]
-		a.Shift(m.Skew)
-		a.Here = c.here()
-		w.Fence.Keeps = append(w.Fence.Keeps, a.TakeOver(p.Epoch, c.random.Uint64(), m.Holder)...)
-		if lost[m.Holder] {
-			c.listLost(a, m.checkpoint)
-		}
-		for _, peer := range w.Peers {
-			a.Touch(peer)
-		}
-		c.receive(p, a)
-	}
-	slices.Sort(w.Fence.Keeps)
-	for _, peer := range w.Peers {
-		if c.post(peer, letter{Process: p.id, Fence: &fence{w.Fence.Keeps}}); lost[peer] && peer != c.me {
-			put(&w.Silent, peer, c.link(peer).Posted)
-		}
-	}
-	// What was ahead of the cut belongs to the epoch that has ended.
-	for _, branch := range slices.Sorted(maps.Keys(w.Branches)) {
-		h := w.Branches[branch]
-		c.discard(p, branch, h.Latest)
-		if h.Latest = nil; h.Adopted == nil {
-			delete(w.Branches, branch)
-		} else {
-			h.Adopted.Adopted = c.clock.now
-		}
-	}
-}
-
-// afar returns the absent peers to which a courier may take r. One that its
-// guard has given up must first show that it lives, or every epoch would end
-// on the way there.
-func (c *Core) afar(r *resident) []*card {
-	cards := c.beyondReach()
-	if p := r.instance; p.Guard == c.me && p.Epoch > 0 {
-		silent := c.watchOf(p).Silent
-		cards = slices.DeleteFunc(cards, func(k *card) bool { return c.link(k.peer).Acked.Number < silent[k.peer] })
-	}
-	return cards
-}
-
-// listLost has the outcome name the step from which a lost holder may have gone on.
-func (c *Core) listLost(a *agent.Agent, k *checkpoint) {
-	if k.Node < 0 || k.Node >= len(a.Graph.Nodes) || k.Node > a.Last && a.Role != agent.Sweeper {
-		return
-	}
-	a.Tell(agent.Event{Node: k.Node, Kind: agent.WasRetried, Note: fmt.Sprintf("by its guard, since %s fell silent", c.label(k.Holder))})
-	kept := agent.Kept{Node: k.Node, Peer: k.Holder, Reason: "its holder was lost, and may have gone on from this step; what it did is undone if it returns"}
-	if !a.Ending {
-		a.Kept.Put(agent.ID(k.Holder)+agent.ID(k.Node), kept)
-	}
-}
-
-// endAtGuard brings a root that has finished to its guard, which admits none of
-// an earlier epoch. It reports whether the root may end here and now.
-func (c *Core) endAtGuard(r *resident) (_ *wait, here bool) {
-	end := r.Graph.Main.End
-	if r.Ward.Guard != c.me {
-		return c.goTo(r, r.Ward.Guard, end), false
-	}
-	w := c.watchOf(r.instance)
-	if !w.Begun {
-		return waitAt(end, "", "its guard has yet to hear from the home peer"), false
-	}
-	for _, peer := range w.Peers {
-		r.Touch(peer)
-	}
-	return nil, true
 }

@@ -2,55 +2,12 @@ package core
 
 import (
 	"cmp"
-	"encoding/base32"
-	"encoding/binary"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 )
-
-// A process id is 48 bits of time, the first 32 of its home peer, and 48 at
-// random. So ids sort by age, and any member can tell whom to ask about one.
-const (
-	idLength   = 26
-	idAlphabet = "0123456789abcdefghjkmnpqrstvwxyz"
-)
-
-var idEncoding = base32.NewEncoding(idAlphabet).WithPadding(base32.NoPadding)
-
-func (c *Core) newID() string {
-	var id [16]byte
-	binary.BigEndian.PutUint64(id[8:], c.random.Uint64()>>17)
-	binary.BigEndian.PutUint64(id[0:], uint64(max(0, c.clock.reading.Wall.UnixMilli()))<<16)
-	binary.BigEndian.PutUint32(id[6:], uint32(c.me>>32))
-	if [6]byte(id[:]) == [6]byte(c.lastID[:]) {
-		binary.BigEndian.PutUint64(id[8:], binary.BigEndian.Uint64(c.lastID[8:])+1)
-	}
-	c.lastID = id
-	return idEncoding.EncodeToString(id[:])
-}
-
-func validID(id string) bool { return len(id) == idLength && strings.Trim(id, idAlphabet) == "" }
-
-// homeOf returns the home peer of a process, or zero if no known peer is.
-func (c *Core) homeOf(id string) (home agent.Peer) {
-	if p := c.processes[id]; p.known() {
-		return p.Origin.Home
-	}
-	raw, err := idEncoding.DecodeString(id)
-	if err != nil || len(raw) != 16 {
-		return 0
-	}
-	for peer := range c.cards {
-		if uint32(peer>>32) == binary.BigEndian.Uint32(raw[6:]) {
-			home = max(home, peer)
-		}
-	}
-	return home
-}
 
 // A header is what a peer knows of a process as a whole. Where only letters for
 // it have come so far, it has no origin.
@@ -213,4 +170,11 @@ func (c *Core) processIDs(after string, limit int) (ids []string) {
 		ids = append(ids, after)
 	}
 	return ids
+}
+
+func (c *Core) lookUp(id string) (*instance, error) {
+	if p := c.instance(id); validID(id) && p.known() && c.graphOf(p) != nil {
+		return p, nil
+	}
+	return nil, refuse(ErrUnknown, "this peer knows no process %q", id)
 }

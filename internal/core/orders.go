@@ -1,7 +1,6 @@
 package core
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
@@ -166,49 +165,13 @@ func (c *Core) obey(r *resident, l *letter) {
 	c.schedule(r)
 }
 
-const forsaken = "its branch was abandoned; what that did is undone as each provider hears of it"
-
-// abandon cancels r, and makes it and its clones stop waiting for whatever is
-// out of reach.
-func (c *Core) abandon(r *resident) {
-	p := r.instance
-	r.Abandoning = true
-	r.Abort(agent.CancelledFailure, "a branch that was out of reach was abandoned")
-	var lost []agent.ID
-	for id, clone := range r.Clones.All() {
-		onward := letter{Process: p.id, Branch: id, Order: &order{Kind: orderAbandon}}
-		switch n := read[note](c, p.keyOf(partNote, id)); {
-		case r.Post != c.me:
-			// They would return to the post, which is what was lost.
-			lost = append(lost, id)
-		case n != nil && !n.Returned:
-			c.post(c.me, onward)
-		case c.inReach(clone.Sent):
-			onward.Order.Parent = &whereabouts{Peer: c.me, Branch: r.Branch}
-			c.post(clone.Sent, onward)
-		default:
-			lost = append(lost, id)
-		}
+// order sends a relative an order. A parent and its clone count those between
+// them, which shows the guard whether their checkpoints fit together.
+func (c *Core) order(r *resident, branch agent.ID, at agent.Peer, o *order) {
+	if o.Inner = true; r.guarded() && r.Clones.Get(branch) != nil {
+		clone := r.Clones.Edit(branch)
+		clone.Orders++
+		o.Number = clone.Orders
 	}
-	for _, id := range lost {
-		r.Forsake(id, forsaken)
-	}
-	r.recovery.Changed()
-}
-
-// giveUp goes on from the copy of an agent whose next holder is lost. The copy
-// only ever undoes, and the original is fenced when the process ends.
-func (c *Core) giveUp(p *instance, l *letter, n *note) {
-	r := c.revive(p, l.Branch, n.Row.Version)
-	if r == nil {
-		return
-	}
-	r.NewEpoch(c.random.Uint64())
-	reason := fmt.Sprintf("its branch was abandoned at %s; what it did from there on is undone if that peer returns", c.label(n.To))
-	r.Kept.Put(r.NewID(), agent.Kept{Node: n.Row.Node, Peer: n.To, Reason: reason})
-	r.Tell(agent.Event{Node: n.Row.Node, Kind: agent.WasKept, Peer: n.To, Note: reason})
-	if r.Role != agent.Root {
-		r.recovery.Halt(nil)
-	}
-	c.abandon(r)
+	c.post(at, letter{Process: r.instance.id, Branch: branch, Order: o})
 }

@@ -176,3 +176,5 @@ func (c *Core) appendTrail(p *instance, events []agent.Event) {
 		c.store.Delete(oldest[0])
 	}
 }
+
+func (w *row) isJanitor() bool { return w != nil && w.Janitor }

@@ -194,3 +194,6 @@ func (c *Core) saveResident(r *resident) {
 	write(c, r.partKey(0), &storedAgent{Berth: r.berth, Agent: whole})
 	r.parts, r.whole, r.deltas = 1, len(whole), 0
 }
+
+// Agents returns the number of agents that are here, parked or not.
+func (c *Core) Agents() int { return c.census }

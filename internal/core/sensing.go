@@ -8,12 +8,6 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/monitor"
 )
 
-// The store's keys for sensors and monitors.
-const (
-	keyUnaddressed = "yu" // peer's name, 0, time, stage → a report for a peer that is not known yet
-	keyMonitor     = "ym" // choreography, 0, then the monitor's own
-)
-
 // A bulletin is a letter between a sensor's peer and a monitor's. One of its
 // parts is set.
 type bulletin struct {

@@ -4,10 +4,8 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
-	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
-	"github.com/sojourn-engine/sojourn/internal/graph"
 )
 
 // This is the holder's side of a guarded process; guard.go is the guard's.
@@ -110,12 +108,6 @@ func (c *Core) checkpointWaiting(r *resident) {
 	}
 }
 
-// retractable reports whether a provider can take back an effect of n without
-// the journal of its process.
-func retractable(g *graph.Graph, n *graph.Node, traits agent.Traits) bool {
-	return traits.Prepared || traits.Undoable && !n.Keep && len(n.Covers) == 0 && g.Process().Extent.Has(n)
-}
-
 // needsPermit reports whether the agent's task must wait for the guard.
 func (r *resident) needsPermit() bool {
 	t := r.Task
@@ -159,77 +151,19 @@ func (c *Core) decideLostCall(r *resident, skip bool) {
 	r.Kept.Put(t.Effect, agent.Kept{Node: t.Node, Peer: t.Lost, Reason: reason, Effect: true})
 }
 
-// order sends a relative an order. A parent and its clone count those between
-// them, which shows the guard whether their checkpoints fit together.
-func (c *Core) order(r *resident, branch agent.ID, at agent.Peer, o *order) {
-	if o.Inner = true; r.guarded() && r.Clones.Get(branch) != nil {
-		clone := r.Clones.Edit(branch)
-		clone.Orders++
-		o.Number = clone.Orders
+// endAtGuard brings a root that has finished to its guard, which admits none of
+// an earlier epoch. It reports whether the root may end here and now.
+func (c *Core) endAtGuard(r *resident) (_ *wait, here bool) {
+	end := r.Graph.Main.End
+	if r.Ward.Guard != c.me {
+		return c.goTo(r, r.Ward.Guard, end), false
 	}
-	c.post(at, letter{Process: r.instance.id, Branch: branch, Order: o})
-}
-
-// plead passes a person's cancel or signal to the guard, where it outlasts any
-// holder. It reports whether that is the only way that it may take.
-func (c *Core) plead(p *instance, o *order) bool {
-	if p.Guard == 0 || p.Abandoned && !c.inReach(p.Guard) || o.Inner || o.Kind != orderCancel && o.Kind != orderSignal {
-		return false
+	w := c.watchOf(r.instance)
+	if !w.Begun {
+		return waitAt(end, "", "its guard has yet to hear from the home peer"), false
 	}
-	o.Inner = true
-	c.post(p.Guard, letter{Process: p.id, Plea: o})
-	return o.Kind == orderSignal
-}
-
-// enterEpoch stops the agents of all earlier epochs, and forgets their ways.
-func (c *Core) enterEpoch(p *instance, epoch uint64) {
-	p.Epoch = epoch
-	c.change(p)
-	for _, r := range c.residents(p) {
-		if !r.IsJanitor() {
-			c.remove(r)
-		}
+	for _, peer := range w.Peers {
+		r.Touch(peer)
 	}
-	for _, part := range []string{partMail, partNote, partCopy, partRow} {
-		for _, key := range c.store.keys(p.key(part), "", all) {
-			if part != partRow || !read[row](c, key).isJanitor() {
-				c.store.Delete(key)
-			}
-		}
-	}
-	if p.Origin.Home == c.me && p.Guard != c.me && p.Guard != 0 {
-		write(c, p.keyOf(partRow, 0), row{Peer: p.Guard, Reason: "taken over by its guard"})
-	}
-}
-
-func (w *row) isJanitor() bool { return w != nil && w.Janitor }
-
-// A fence tells a peer that an epoch has begun, and which effects it has inherited.
-type fence struct {
-	Keeps []agent.ID `cbor:"1,keyasint,omitempty"` // in order
-}
-
-// obeyFence undoes what the epochs before one did here past the checkpoint. That
-// stays right however late the fence comes, since no later epoch inherits more.
-func (c *Core) obeyFence(p *instance, f *fence, epoch uint64) {
-	c.retract(p, func(id agent.ID, record *effect) bool {
-		_, kept := slices.BinarySearch(f.Keeps, id)
-		return record.Epoch < epoch && record.Stage == standing && !kept && !record.Traits.Silent
-	})
-	if epoch == p.Epoch {
-		c.fenceClaims(p, f)
-	}
-}
-
-// outdated strips a letter of an earlier epoch of all that has lost its meaning,
-// and reports whether that is everything.
-func (l *letter) outdated(epoch uint64) bool {
-	if news := l.Progress; news != nil && !news.Row.isJanitor() {
-		news.Row = nil
-		news.Events = slices.DeleteFunc(news.Events, func(e agent.Event) bool { return e.Kind == agent.Returned })
-	}
-	if l.End != nil || l.Outcome != nil {
-		return l.Epoch/reopening < epoch/reopening
-	}
-	return l.Handover != nil || l.Refusal != nil || l.Merge != nil || l.Order != nil || l.Pin || l.Pinned != nil || l.Unlock != 0
+	return nil, true
 }

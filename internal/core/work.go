@@ -54,10 +54,6 @@ type openCall struct {
 	record *effect // as it was when the call was made
 }
 
-func effectName(process string, id agent.ID) string {
-	return process + "-" + strconv.FormatUint(uint64(id), 36)
-}
-
 // begin starts a new attempt at a call whose provider is this peer.
 func (c *Core) begin(r *resident, n *graph.Node, input map[string]any) {
 	service := c.config.Profile.Services[n.Step.Target]

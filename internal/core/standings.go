@@ -66,38 +66,3 @@ func (c *Core) Standings(id string) (*graph.Graph, map[int]Standing, error) {
 	}
 	return p.graph, nodes, nil
 }
-
-// Queued is a letter that its receiver has yet to acknowledge.
-type Queued struct {
-	Kind    string `json:"kind"` // as in a [Letter]
-	Process string `json:"process"`
-	Name    string `json:"name,omitempty"` // of the process
-	Step    string `json:"step,omitempty"`
-}
-
-// Queues returns the first letters for each member, by its id: up to limit each.
-func (c *Core) Queues(limit int) map[string][]Queued {
-	queues := map[string][]Queued{}
-	for _, l := range c.linkOrder {
-		k := c.cards[l.peer]
-		for i := 0; k != nil && i < min(limit, l.queued()); i++ {
-			key := l.outboxKey(l.Acked.Number + 1 + uint64(i))
-			if stored := read[posted](c, key); stored != nil {
-				if content := decode[letter](c, key, stored.Letter); content != nil {
-					queues[k.ID] = append(queues[k.ID], c.describeQueued(l.peer, content))
-				}
-			}
-		}
-	}
-	return queues
-}
-
-func (c *Core) describeQueued(to agent.Peer, l *letter) Queued {
-	q := Queued{Process: l.Process}
-	if p, err := c.lookUp(l.Process); err == nil {
-		q.Name = p.Name
-	}
-	described := c.describeLetter(to, l)
-	q.Kind, q.Step = described.Kind, described.Step
-	return q
-}

@@ -1,0 +1,116 @@
+package core
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+// A person abandons a process to stop waiting for a peer that is lost. Home sends
+// the order down the tree of agents, each of which gives up the clones that it
+// cannot reach. Whatever those do later is fenced when the process ends.
+
+// abandonProcess is for home alone, which has to judge between the lineages
+// that an abandon may leave.
+func (c *Core) abandonProcess(p *instance, rows []row) error {
+	if p.Origin.Home != c.me {
+		return refuse(ErrState, "only its home peer, %s, can abandon a branch of process %s", c.label(p.Origin.Home), p.id)
+	}
+	// A clone that has not reported may be with any peer that is absent.
+	absent := len(c.reachable()) < len(c.cards)
+	if (p.Guard == 0 || c.inReach(p.Guard)) && !slices.ContainsFunc(rows, func(w row) bool {
+		return w.Needs != 0 || !c.inReach(cmp.Or(w.Toward, w.Peer)) || absent && len(w.Sent) > 0
+	}) {
+		return refuse(ErrState, "no branch of process %s is known to be out of reach; cancel stops one that is in reach", p.id)
+	}
+	if !p.Abandoned {
+		p.Abandoned, p.AbandonedAt = true, c.clock.now
+		c.change(p)
+	} else if p.AbandonedAt.Add(lastResort) <= c.clock.now && !slices.ContainsFunc(rows, func(w row) bool { return w.Faulted }) {
+		c.disown(p)
+		return nil
+	}
+	start := c.me
+	if p.Guard != 0 {
+		// A guard has a copy of every branch. It may be what is lost, though.
+		c.post(p.Guard, letter{Process: p.id, Plea: &order{Kind: orderAbandon}})
+		if c.inReach(p.Guard) {
+			return nil
+		}
+	}
+	for _, w := range rows {
+		if w.Branch == 0 && c.inReach(w.Peer) {
+			start = w.Peer
+		}
+	}
+	if start == c.me && c.resident(p, 0) == nil && c.store.Get(p.keyOf(partNote, 0)) == nil {
+		c.disown(p) // every copy is with the lost guard
+		return nil
+	}
+	c.post(start, letter{Process: p.id, Order: &order{Kind: orderAbandon}})
+	return nil
+}
+
+// lastResort is how long an abandon may try to undo a process in order. What is
+// lost can be the very link that would lead it to a branch.
+const lastResort = 10 * time.Minute
+
+// disown ends a process at home, and leaves providers to undo what they can alone.
+func (c *Core) disown(p *instance) {
+	const why = "it was abandoned as a whole; each provider undoes its own steps as it hears of that, and undo steps do not run"
+	c.conclude(p, &outcome{
+		State: Compensated, Data: wire.Value{V: c.summary(p, true).Data}, Abandoned: true, Kept: []kept{{Kept: agent.Kept{Reason: why}}},
+		Cause: &agent.Failure{Kind: agent.CancelledFailure, Message: "the process was abandoned"},
+	})
+}
+
+const forsaken = "its branch was abandoned; what that did is undone as each provider hears of it"
+
+// abandon cancels r, and makes it and its clones stop waiting for whatever is
+// out of reach.
+func (c *Core) abandon(r *resident) {
+	p := r.instance
+	r.Abandoning = true
+	r.Abort(agent.CancelledFailure, "a branch that was out of reach was abandoned")
+	var lost []agent.ID
+	for id, clone := range r.Clones.All() {
+		onward := letter{Process: p.id, Branch: id, Order: &order{Kind: orderAbandon}}
+		switch n := read[note](c, p.keyOf(partNote, id)); {
+		case r.Post != c.me:
+			// They would return to the post, which is what was lost.
+			lost = append(lost, id)
+		case n != nil && !n.Returned:
+			c.post(c.me, onward)
+		case c.inReach(clone.Sent):
+			onward.Order.Parent = &whereabouts{Peer: c.me, Branch: r.Branch}
+			c.post(clone.Sent, onward)
+		default:
+			lost = append(lost, id)
+		}
+	}
+	for _, id := range lost {
+		r.Forsake(id, forsaken)
+	}
+	r.recovery.Changed()
+}
+
+// giveUp goes on from the copy of an agent whose next holder is lost. The copy
+// only ever undoes, and the original is fenced when the process ends.
+func (c *Core) giveUp(p *instance, l *letter, n *note) {
+	r := c.revive(p, l.Branch, n.Row.Version)
+	if r == nil {
+		return
+	}
+	r.NewEpoch(c.random.Uint64())
+	reason := fmt.Sprintf("its branch was abandoned at %s; what it did from there on is undone if that peer returns", c.label(n.To))
+	r.Kept.Put(r.NewID(), agent.Kept{Node: n.Row.Node, Peer: n.To, Reason: reason})
+	r.Tell(agent.Event{Node: n.Row.Node, Kind: agent.WasKept, Peer: n.To, Note: reason})
+	if r.Role != agent.Root {
+		r.recovery.Halt(nil)
+	}
+	c.abandon(r)
+}

@@ -1,0 +1,70 @@
+package core
+
+import "github.com/sojourn-engine/sojourn/internal/agent"
+
+// deliver acts on a letter, which is then forgotten.
+func (c *Core) deliver(from agent.Peer, l *letter) {
+	if l.Bulletin != nil {
+		c.takeBulletin(from, l.Bulletin)
+	}
+	if !validID(l.Process) {
+		return // a hand-over that has been overtaken leaves an empty letter
+	}
+	defer c.contain(l.Process, nil)
+	p := c.instance(l.Process)
+	if p == nil && (l.Checkpoint != nil || l.Plea != nil || l.Fence != nil) {
+		p = c.newInstance(l.Process)
+		c.expireAfterRetention(p)
+	}
+	switch {
+	case p == nil:
+	case l.Timeless:
+		l.Epoch = p.Epoch
+	case l.Order != nil && c.plead(p, l.Order), l.Epoch < p.Epoch && l.outdated(p.Epoch):
+		return
+	case l.Epoch/reopening > p.Epoch/reopening:
+		// Only a peer that will hear of its next end takes it up again.
+		if l.Pin || l.Handover != nil || l.Merge != nil {
+			c.pin(p, l.Epoch)
+		}
+	case l.Epoch > p.Epoch && p.Ended == "":
+		c.enterEpoch(p, l.Epoch)
+	}
+	switch {
+	case l.Handover != nil:
+		c.admit(from, p, l)
+	case l.Merge != nil, l.Order != nil:
+		c.route(p, l)
+	case l.Notice != nil:
+		c.keepNotice(l)
+	case l.Status != nil:
+		c.hear(*l.Status)
+	case l.Inquiry:
+		c.answerInquiry(from, l.Process)
+	case l.Pin:
+		c.answerPin(from, p, l)
+	case p == nil:
+	case l.Doubt:
+		c.dispel(from, p)
+	case l.Pinned != nil:
+		c.notePinned(from, p, l.Pinned)
+	case l.Revoke != "":
+		c.obeyRevoke(p, l.Revoke)
+	case l.Unlock != 0:
+		c.amend(p, l.Unlock, func(x *claim) { x.Locks = false })
+	case l.Checkpoint != nil:
+		c.takeCheckpoint(from, p, l)
+	case l.Plea != nil:
+		c.takePlea(p, l.Plea)
+	case l.Fence != nil:
+		c.obeyFence(p, l.Fence, l.Epoch)
+	case l.Refusal != nil:
+		c.takeBack(from, p, l)
+	case l.Progress != nil:
+		c.noteProgress(p, l.Progress)
+	case l.Outcome != nil:
+		c.conclude(p, l.Outcome)
+	case l.End != nil:
+		c.end(p, *l.End)
+	}
+}

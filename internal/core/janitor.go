@@ -1,0 +1,77 @@
+package core
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+)
+
+// An effect that no journal answers for any more is undone by its provider alone,
+// with an agent made for that: a janitor.
+
+// fence stops what is left here of a process that has given up a branch. The
+// news follows every agent that ever left, on the same links, so it catches up
+// with the lost one.
+func (c *Core) fence(p *instance, e end) {
+	for _, peer := range p.SentTo {
+		c.post(peer, letter{Process: p.id, End: &e})
+	}
+	for _, r := range c.residents(p) {
+		c.remove(r)
+	}
+	c.retract(p, func(_ agent.ID, record *effect) bool { return record.Stage <= undoing && !record.Traits.Silent })
+}
+
+// retract has the chosen effects of this peer undone, as far as it can alone.
+func (c *Core) retract(p *instance, chosen func(agent.ID, *effect) bool) {
+	g := c.graphOf(p)
+	if g == nil {
+		return
+	}
+	type stray struct {
+		id agent.ID
+		at agent.Time
+	}
+	var strays []stray
+	scan(c, p.key(partEffect), func(key string, record *effect) {
+		if id := agent.ID(numberAt(key, len(key)-8)); chosen(id, record) && retractable(g, g.Nodes[record.Node], record.Traits) {
+			strays = append(strays, stray{id, record.At})
+		}
+	})
+	slices.SortFunc(strays, func(a, b stray) int { return cmp.Compare(a.at, b.at) })
+	var ids []agent.ID
+	for _, s := range strays {
+		if x := c.claimOf(p, s.id); x != nil && x.State == claimQueued {
+			c.unclaim(p, s.id) // it was never called
+			c.store.Delete(p.keyOf(partEffect, s.id))
+		} else {
+			ids = append(ids, s.id)
+		}
+	}
+	if len(ids) > 0 {
+		c.clearUp(p, ids)
+	}
+}
+
+// clearUp has effects of this peer undone, the last first, outside any journal.
+func (c *Core) clearUp(p *instance, ids []agent.ID) {
+	if c.graphOf(p) == nil {
+		return
+	}
+	entries := make([]agent.Entry, len(ids))
+	for i, id := range ids {
+		record := read[effect](c, p.keyOf(partEffect, id))
+		entries[i] = agent.Entry{Node: record.Node, Peer: c.me, Traits: record.Traits}
+		record.Stage = undoing
+		write(c, p.keyOf(partEffect, id), record)
+	}
+	c.schedule(c.lodge(p, agent.Janitor(p.graph, c.config.Limits, c.random.Uint64(), ids, entries)))
+}
+
+// retractable reports whether a provider can take back an effect of n without
+// the journal of its process.
+func retractable(g *graph.Graph, n *graph.Node, traits agent.Traits) bool {
+	return traits.Prepared || traits.Undoable && !n.Keep && len(n.Covers) == 0 && g.Process().Extent.Has(n)
+}
