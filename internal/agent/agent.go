@@ -119,8 +119,8 @@ type Head struct {
 func New(g *graph.Graph, limits process.Limits, input map[string]any) *Agent {
 	a := &Agent{Head: Head{Last: g.Main.End.Index}, Graph: g, Limits: limits}
 	for _, v := range g.Data {
-		if value, given := input[v.Name]; given {
-			a.Write(v, value)
+		if initial, given := input[v.Name]; given {
+			a.Write(v, initial)
 		}
 	}
 	if g.Definition.Guard != nil {

@@ -36,9 +36,9 @@ func (a *Agent) Data(variables []*graph.Variable) map[string]any {
 }
 
 // Write gives v a value.
-func (a *Agent) Write(v *graph.Variable, value any) {
+func (a *Agent) Write(v *graph.Variable, written any) {
 	a.Clock++
-	a.putSlot(v.Index, Slot{Value: wire.Value{V: value}, Stamp: a.Clock})
+	a.putSlot(v.Index, Slot{Value: wire.Value{V: written}, Stamp: a.Clock})
 }
 
 func (a *Agent) putSlot(index int, slot Slot) {
@@ -54,14 +54,22 @@ func (a *Agent) growth(index int, written any) int {
 	return value.Size(written)
 }
 
+// checkRoom refuses a write that would take the board past its limit.
+func (a *Agent) checkRoom(index int, written any) error {
+	if a.boardBytes+a.growth(index, written) > a.Limits.AgentBytes {
+		return &process.LimitError{Name: "agentBytes", Max: a.Limits.AgentBytes}
+	}
+	return nil
+}
+
 // assign writes v on behalf of n, within the limits, and lets every scope that
 // may have to take the write back remember what was there.
-func (a *Agent) assign(n *graph.Node, v *graph.Variable, value any) error {
+func (a *Agent) assign(n *graph.Node, v *graph.Variable, written any) error {
 	if v == nil {
 		return nil
 	}
-	if a.boardBytes+a.growth(v.Index, value) > a.Limits.AgentBytes {
-		return &process.LimitError{Name: "agentBytes", Max: a.Limits.AgentBytes}
+	if err := a.checkRoom(v.Index, written); err != nil {
+		return err
 	}
 	for _, s := range n.Scopes {
 		if !s.Rewinds() {
@@ -72,7 +80,7 @@ func (a *Agent) assign(n *graph.Node, v *graph.Variable, value any) error {
 		}
 	}
 	a.shadow(n, v.Index, true)
-	a.Write(v, value)
+	a.Write(v, written)
 	return nil
 }
 

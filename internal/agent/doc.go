@@ -15,5 +15,8 @@
 // for anyone except its own clones. Every effect is in the journal of exactly
 // one agent, and moves up the tree as clones return.
 //
+// Read agent.go for the state, visit.go and step.go for the walk, task.go and
+// journal.go for calls, and clone.go, report.go and merge.go for the tree.
+//
 // This package decides nothing about failure; package recovery does. It is pure.
 package agent

@@ -29,8 +29,8 @@ var errNoList = errors.New("the in of an each must give a list")
 
 // ItemsOf returns the list that an each goes through.
 func (a *Agent) ItemsOf(n *graph.Node) ([]any, error) {
-	value, err := n.Argument.Eval(a.Env())
-	items, isList := value.([]any)
+	in, err := n.Argument.Eval(a.Env())
+	items, isList := in.([]any)
 	switch {
 	case err != nil:
 		return nil, err
@@ -79,8 +79,8 @@ func (a *Agent) takeItem(c *Agent, record *Clone) {
 			item.Lost.Kind, _ = why["kind"].(string)
 			item.Lost.Message, _ = why["message"].(string)
 		}
-	} else if value, err := n.Result.Eval(c.Env()); err == nil {
-		item.Value = wire.Value{V: value}
+	} else if result, err := n.Result.Eval(c.Env()); err == nil {
+		item.Value = wire.Value{V: result}
 	} else {
 		a.FailOn(n, err)
 	}

@@ -1,9 +1,6 @@
 package agent
 
-import (
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/process"
-)
+import "github.com/sojourn-engine/sojourn/internal/graph"
 
 // Merge takes in a clone's report or, if it has returned, the clone itself.
 // Anything from a clone that is no longer out is ignored.
@@ -94,9 +91,8 @@ func (a *Agent) mergeBoard(c *Agent, record *Clone) {
 		if own := a.Board.Get(i); slot.Stamp <= c.Born || own != nil && own.Stamp >= slot.Stamp {
 			continue
 		}
-		if a.boardBytes+a.growth(i, slot.Value.V) > a.Limits.AgentBytes {
-			a.Abort(LimitFailure, "the merged variables of "+a.Graph.Nodes[record.First].Name+" are "+
-				(&process.LimitError{Name: "agentBytes", Max: a.Limits.AgentBytes}).Error())
+		if err := a.checkRoom(i, slot.Value.V); err != nil {
+			a.Abort(LimitFailure, "the merged variables of "+a.Graph.Nodes[record.First].Name+" are "+err.Error())
 			return
 		}
 		a.shadow(a.Graph.Nodes[record.First], i, false)

@@ -49,23 +49,23 @@ func (a *Agent) Question(n *graph.Node) (q Question, err error) {
 		}
 		q.Options = append(q.Options, options)
 	}
+	q.Why = a.reopenings(n).Failure
+	return q, nil
+}
+
+// reopenings returns how often n has been asked again, and why.
+func (a *Agent) reopenings(n *graph.Node) Progress {
 	for _, s := range n.Scopes {
 		if p := a.Scopes.Get(s.Index); p != nil && s.Kind == graph.ReopenScope && s.Node == n {
-			q.Why = p.Failure
+			return *p
 		}
 	}
-	return q, nil
+	return Progress{}
 }
 
 // answerKey identifies a form by all that it shows.
 func (a *Agent) answerKey(n *graph.Node, q Question) uint64 {
-	reopened := 0
-	for _, s := range n.Scopes {
-		if p := a.Scopes.Get(s.Index); p != nil && s.Kind == graph.ReopenScope && s.Node == n {
-			reopened = p.Tries
-		}
-	}
-	sum := sha256.Sum256(wire.Marshal([]any{n.Index, a.RoundsAt(n), reopened, q.User, q.Title, q.Show, q.Options}))
+	sum := sha256.Sum256(wire.Marshal([]any{n.Index, a.RoundsAt(n), a.reopenings(n).Tries, q.User, q.Title, q.Show, q.Options}))
 	return binary.BigEndian.Uint64(sum[:])
 }
 

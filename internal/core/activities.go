@@ -26,7 +26,7 @@ func (c *Core) Activities(id string) (*process.Definition, dpdl.State, error) {
 	state := dpdl.State{Activities: map[string]dpdl.ActivityState{}, Transactions: map[string]dpdl.TransactionState{}}
 	of := make([]dpdl.ActivityState, len(g.Nodes))
 	for _, e := range c.trail(p) {
-		if e.Node < 0 || e.Node >= len(g.Nodes) {
+		if !g.HasNode(e.Node) {
 			continue
 		}
 		if name := activityStates[e.Kind]; name != "" {
@@ -43,7 +43,7 @@ func (c *Core) Activities(id string) (*process.Definition, dpdl.State, error) {
 		}
 	}
 	for _, w := range c.rows(p) {
-		if w.Node >= 0 && w.Node < len(g.Nodes) && w.Token == 0 && !g.Nodes[w.Node].Structural() {
+		if g.HasNode(w.Node) && w.Token == 0 && !g.Nodes[w.Node].Structural() {
 			if of[w.Node].State = "executing"; w.Toward != 0 || w.Unbound {
 				of[w.Node].State = "ready"
 			}

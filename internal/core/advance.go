@@ -6,7 +6,6 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
 	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/process"
 )
 
 // batchSteps is how many steps an agent takes before it yields to the others.
@@ -36,8 +35,8 @@ func (c *Core) advance(r *resident) {
 		c.park(r, hold(r))
 		return
 	}
-	if limit := c.config.Limits.AgentBytes; r.whole > limit {
-		r.Abort(agent.LimitFailure, fmt.Sprintf("the agent is %v", &process.LimitError{Name: "agentBytes", Max: limit}))
+	if r.whole > c.config.Limits.AgentBytes {
+		r.abortForSize()
 	}
 	r.Expire()
 	for !r.gone {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/typo"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -20,7 +21,7 @@ func checkAnswers(fields []Field, values map[string]any, limits process.Limits) 
 	}
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		if !slices.Contains(names, name) {
-			return nil, refuse(ErrInvalid, "the task has no field %q%s", name, hint(name, names))
+			return nil, refuse(ErrInvalid, "the task has no field %q%s", name, typo.Hint(name, names))
 		}
 	}
 	answers := map[string]any{}
@@ -29,14 +30,14 @@ func checkAnswers(fields []Field, values map[string]any, limits process.Limits) 
 		if !answered {
 			return nil, refuse(ErrInvalid, "the field %q needs an answer", f.Name)
 		}
-		value, err := value.Normalize(given, limits)
+		answer, err := value.Normalize(given, limits)
 		if err == nil {
-			value, err = ParseAnswer(f, value)
+			answer, err = ParseAnswer(f, answer)
 		}
 		if err != nil {
 			return nil, refuse(ErrInvalid, "the field %q: %v", f.Name, err)
 		}
-		answers[f.Name] = value
+		answers[f.Name] = answer
 	}
 	if _, err := value.Normalize(answers, limits); err != nil {
 		return nil, refuse(ErrInvalid, "the answers are %v", err)

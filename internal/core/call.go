@@ -49,7 +49,7 @@ const (
 // A Result is a service's answer to a [Call].
 type Result struct {
 	Outcome    Outcome
-	Output     any           // a value as package process defines them
+	Output     any           // a value as package value defines them
 	Reason     string        // why it is not Done
 	RetryAfter time.Duration // the least the service wants to wait for a repeat
 	// Unusable marks a Done whose output broke a limit, as Reason says. The

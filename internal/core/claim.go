@@ -100,8 +100,8 @@ func (c *Core) claimOf(p *instance, id agent.ID) *claim {
 
 // claimsOf returns all the claims of a process that has not ended.
 func (c *Core) claimsOf(p *instance) (list []*claim) {
-	for _, key := range c.store.keys(p.key(partClaim), "", all) {
-		if x := c.claimOf(p, agent.ID(numberAt(key, len(key)-8))); x != nil {
+	for _, key := range c.store.keys(p.key(partClaim), "", unlimited) {
+		if x := c.claimOf(p, idAtEnd(key)); x != nil {
 			list = append(list, x)
 		}
 	}

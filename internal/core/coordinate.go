@@ -104,10 +104,8 @@ func (c *Core) transaction(id string) *transaction {
 }
 
 func (c *Core) cache(t *transaction) *transaction {
-	if c.transactions == nil {
-		c.transactions = map[string]*transaction{}
-	}
-	c.transactions[t.id], c.cached = t, c.cached+1+len(t.Participants)
+	put(&c.transactions, t.id, t)
+	c.cached += 1 + len(t.Participants)
 	return t
 }
 
@@ -200,10 +198,14 @@ func (c *Core) saveTransaction(t *transaction) {
 	t.Changed, t.stirred, t.repeat = nil, false, false
 }
 
+func awaitsCallback(p *coordination.Participant) bool {
+	return p.Callback != "" && p.State.Asks() != ""
+}
+
 // callBack puts a participant's question, and reports whether there was one to put.
 func (c *Core) callBack(t *transaction, i int) bool {
 	p := t.Participants[i]
-	if p.Callback == "" || p.State.Asks() == "" || t.Abandoned {
+	if !awaitsCallback(p) || t.Abandoned {
 		return false
 	}
 	c.out.Callbacks = append(c.out.Callbacks, Callback{p.Callback, p.Key, t.standing(i)})
@@ -216,12 +218,11 @@ func (c *Core) setTransactionTimer(t *transaction, before filing, news bool) {
 	if before.Outcome == "" && t.Outcome != "" {
 		t.Deadline = now.Add(presumeAfter)
 	}
-	calling := func(p *coordination.Participant) bool { return p.Callback != "" && p.State.Asks() != "" }
 	switch {
 	case t.Ended() && before.ended() && wake != 0:
 	case t.Ended():
 		wake, t.Deadline = now.Add(c.config.Retention), 0
-	case !t.Asking() || !slices.ContainsFunc(t.Participants, calling):
+	case !t.Asking() || !slices.ContainsFunc(t.Participants, awaitsCallback):
 		wake = t.Deadline
 	case news:
 		t.Pause = firstAskAgain

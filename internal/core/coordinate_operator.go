@@ -66,7 +66,7 @@ func (c *Core) Transactions(q Query) (list []coordinator.Transaction, next strin
 // TransactionsOf returns the ids of those that name an instance of a choreography.
 func (c *Core) TransactionsOf(choreography, instance string) (ids []string) {
 	prefix := instanceKey(choreography, instance)
-	for _, key := range c.store.keys(prefix, prefix, all) {
+	for _, key := range c.store.keys(prefix, prefix, unlimited) {
 		ids = append(ids, key[len(prefix):])
 	}
 	return ids
@@ -80,17 +80,17 @@ func (c *Core) orderTransaction(id string, obey func(*coordination.Transaction) 
 	return c.ruled(t, obey(t.Transaction))
 }
 
-// Invalidate is [coordinator.Transaction.Invalidate].
+// Invalidate is [coordination.Transaction.Invalidate].
 func (c *Core) Invalidate(id, role, reason string) error {
 	return c.orderTransaction(id, func(t *coordination.Transaction) error { return t.Invalidate(role, reason) })
 }
 
-// Checked is [coordinator.Transaction.Checked].
+// Checked is [coordination.Transaction.Checked].
 func (c *Core) Checked(id string) error {
 	return c.orderTransaction(id, (*coordination.Transaction).Checked)
 }
 
-// ResolveTransaction is [coordinator.Transaction.Resolve].
+// ResolveTransaction is [coordination.Transaction.Resolve].
 func (c *Core) ResolveTransaction(id string, how Resolution) error {
 	return c.orderTransaction(id, func(t *coordination.Transaction) error { return t.Resolve(string(how)) })
 }

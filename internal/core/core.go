@@ -28,7 +28,7 @@ type Core struct {
 	links     map[agent.Peer]*link
 	linkOrder []*link
 
-	graphs    map[[32]byte]*graph.Graph
+	graphs    map[digest]*graph.Graph
 	enclosed  [][]byte // the definitions in the frame that is being read
 	processes map[string]*instance
 	verified  map[verified][]byte
@@ -69,7 +69,7 @@ func New(config Config, store Store, now Now) *Core {
 		me:        peerOf(config.ID),
 		random:    rand.New(rand.NewPCG(config.Seed, 0)),
 		links:     map[agent.Peer]*link{},
-		graphs:    map[[32]byte]*graph.Graph{},
+		graphs:    map[digest]*graph.Graph{},
 		processes: map[string]*instance{},
 		calls:     map[uint64]openCall{},
 		lanes:     map[string]int{},

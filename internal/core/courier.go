@@ -226,7 +226,7 @@ func (c *Core) meet(peer agent.Peer) {
 // couriers returns the links to those that are in reach.
 func (c *Core) couriers() (links []*link) {
 	for _, l := range c.linkOrder {
-		if l.courier && l.up && l.heard {
+		if l.courier && l.live() {
 			links = append(links, l)
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/agent"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/wire"
-	"github.com/sojourn-engine/sojourn/process"
 )
 
 // shunTime is how long an agent leaves alone a peer that has turned it away.
@@ -34,9 +33,9 @@ func (c *Core) depart(r *resident, to agent.Peer, node int) {
 	r.Touch(to)
 	r.Version++
 	encoded := r.Encode()
-	if limit := c.config.Limits.AgentBytes; len(encoded) > limit && r.Clones.Len() == 0 && !r.Paused() {
+	if len(encoded) > c.config.Limits.AgentBytes && r.Clones.Len() == 0 && !r.Paused() {
 		r.whole = 0 // Encode has taken the changes, so the next write must be whole
-		if r.Abort(agent.LimitFailure, fmt.Sprintf("the agent is %v", &process.LimitError{Name: "agentBytes", Max: limit})); r.Paused() {
+		if r.abortForSize(); r.Paused() {
 			return
 		}
 	}
@@ -107,7 +106,7 @@ func (c *Core) enclose(l *link, entry *posted) int {
 	}
 	if hash := p.Origin.Definition; !l.has[hash] {
 		if l.has == nil || len(l.has) >= 16*maxGraphs {
-			l.has = map[[32]byte]bool{}
+			l.has = map[digest]bool{}
 		}
 		definition := c.encoding(hash)
 		l.has[hash], l.next.Definitions, size = true, append(l.next.Definitions, definition), len(definition)
@@ -137,7 +136,7 @@ func (c *Core) admit(from agent.Peer, p *instance, l *letter) {
 		p = c.newInstance(l.Process)
 		p.Epoch = l.Epoch
 	}
-	a, reason := c.inspect(p, l)
+	a, reason := c.vet(p, l)
 	if reason != "" {
 		// Orders that follow the agent here must follow it back.
 		c.leaveNote(p, l.Branch, note{To: from, Row: row{Gone: true}})
@@ -159,11 +158,11 @@ func (c *Core) admit(from agent.Peer, p *instance, l *letter) {
 	}
 	a.Shift(l.Skew)
 	a.Shunned = nil
-	c.receive(p, a)
+	c.takeIn(p, a)
 }
 
 // inspect returns the agent in a hand-over, or why this peer will not take it.
-func (c *Core) inspect(p *instance, l *letter) (_ *agent.Agent, reason string) {
+func (c *Core) vet(p *instance, l *letter) (_ *agent.Agent, reason string) {
 	from := l.Origin
 	if !p.known() {
 		home := c.cards[from.Home]
@@ -174,7 +173,7 @@ func (c *Core) inspect(p *instance, l *letter) (_ *agent.Agent, reason string) {
 			c.logf(p.id, from.Home, "a process was turned away: its home peer's signature is wrong")
 			return nil, "does not accept the home peer's signature"
 		}
-		g, err := c.graph(from.Definition)
+		g, err := c.loadGraph(from.Definition)
 		if err != nil {
 			return nil, "cannot run the definition: " + agent.Clip(err.Error())
 		}
@@ -200,7 +199,7 @@ func (c *Core) inspect(p *instance, l *letter) (_ *agent.Agent, reason string) {
 }
 
 // receive lodges an agent that has come or come back, and gives it its mail.
-func (c *Core) receive(p *instance, a *agent.Agent) *resident {
+func (c *Core) takeIn(p *instance, a *agent.Agent) *resident {
 	if c.store.Get(p.keyOf(partNote, a.Branch)) != nil {
 		c.store.Delete(p.keyOf(partNote, a.Branch))
 		c.store.Delete(p.keyOf(partCopy, a.Branch))
@@ -215,7 +214,7 @@ func (c *Core) receive(p *instance, a *agent.Agent) *resident {
 	r := c.lodge(p, a)
 	c.schedule(r)
 	prefix := p.keyOf(partMail, a.Branch)
-	for _, key := range c.store.keys(prefix, prefix, all) {
+	for _, key := range c.store.keys(prefix, prefix, unlimited) {
 		if mail := read[letter](c, key); mail != nil {
 			c.local = append(c.local, *mail)
 		}
@@ -237,7 +236,7 @@ func (c *Core) revive(p *instance, branch agent.ID, version uint64) *resident {
 	}
 	a.Bound = 0
 	a.Version++
-	return c.receive(p, a)
+	return c.takeIn(p, a)
 }
 
 // takeBack lets an agent that was turned away choose again.

@@ -24,7 +24,7 @@ func (c *Core) encoding(hash digest) []byte {
 	return c.store.Get(keyDefinition + string(hash[:]))
 }
 
-func (c *Core) graph(hash digest) (*graph.Graph, error) {
+func (c *Core) loadGraph(hash digest) (*graph.Graph, error) {
 	if g := c.graphs[hash]; g != nil {
 		return g, nil
 	}
@@ -53,7 +53,7 @@ func (c *Core) remember(g *graph.Graph) {
 func (c *Core) graphOf(p *instance) *graph.Graph {
 	if p.graph == nil && p.known() {
 		var err error
-		if p.graph, err = c.graph(p.Origin.Definition); err != nil {
+		if p.graph, err = c.loadGraph(p.Origin.Definition); err != nil {
 			c.logf(p.id, 0, "the process cannot be loaded, and is left as it is: %v", err)
 		}
 	}

@@ -38,7 +38,7 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 	case l.Notice != nil:
 		c.keepNotice(l)
 	case l.Status != nil:
-		c.hear(*l.Status)
+		c.hearStatus(*l.Status)
 	case l.Inquiry:
 		c.answerInquiry(from, l.Process)
 	case l.Pin:

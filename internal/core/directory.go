@@ -106,7 +106,7 @@ func (c *Core) adopt(k *card, from agent.Peer) {
 		if l.peer == k.peer {
 			l.courier, l.trade.stale = k.Courier, true
 		}
-		if l.up && l.heard && l.peer != from {
+		if l.live() && l.peer != from {
 			l.next.Cards, l.agreed = append(l.next.Cards, k.signed), false
 		}
 	}

@@ -30,4 +30,32 @@
 // letter's consequences. Letters on one link are taken in order and once. An
 // agent is handed over in a letter, so it has one holder, and an order sent
 // after it on the same link always finds it or the note of where it went next.
+//
+// # Reading order
+//
+// Start with core.go, the batch, and keys.go, all that is stored. Then follow
+// one process:
+//
+//	submit                 it is given an id, a header (instance) and a root agent (resident)
+//	advance                the loop that runs an agent until it waits, leaves or ends
+//	bind, work, result     a call finds its provider, is made, and is answered
+//	custody, letter        the agent moves to another peer
+//	link, frame, receive   letters cross a link, in order and once
+//	deliver, orders        a letter is acted on; an order finds its agent
+//	parking, timers        an agent waits on disk
+//	fork                   it sends out clones, and waits for them
+//	work (chore)           after a failure it follows up its journal, as package recovery says
+//	ending, retention      home learns the outcome, and in time all forget
+//
+// Each of the rest adds one thing to that, and can be read alone:
+//
+//	people         requests, tasks, answers, presence
+//	status         progress, status, inquiry, list, standings, activities, queues
+//	the group      card, directory, peers, membership, drain
+//	trust          origin, definitions, quarantine
+//	couriers       parcel, courier
+//	lost peers     abandon, janitor, doubt
+//	the guard      ward, cut, guard, plea, takeover
+//	isolation      claim, conflict, isolate, probe, reopen
+//	partners       coordinate*, sensing, monitoring, embedded_tie
 package core

@@ -12,7 +12,7 @@ import (
 // While [Profile.Leaving] is set, a peer takes no new work, and an agent that
 // would wait here waits on another peer instead.
 
-// Ties returns up to limit of them.
+// Ties returns up to limit reasons why this peer cannot leave yet.
 func (c *Core) Ties(limit int) []Tie {
 	ties := []Tie{}
 	for _, l := range c.linkOrder {
@@ -31,7 +31,7 @@ func (c *Core) Ties(limit int) []Tie {
 				ties = append(ties, Tie{Process: p.id, Reason: "this peer is its guard, without which it cannot end"})
 			}
 			for _, r := range c.residents(p) {
-				tie := Tie{Process: p.id, Step: nodeName(p.graph, r.berth.Row.Node), Reason: c.pinned(r)}
+				tie := Tie{Process: p.id, Step: nodeName(p.graph, r.berth.Row.Node), Reason: c.whyTied(r)}
 				if tie.Passing = r.Task != nil && r.Task.Repeats == 0 || tie.Reason == "" && c.refuge(r) != 0; r.berth.Row.Other != "" {
 					tie.Reason, tie.Passing = r.berth.Row.Reason, false
 				} else if tie.Reason == "" {
@@ -45,7 +45,7 @@ func (c *Core) Ties(limit int) []Tie {
 }
 
 // pinned returns why an agent can wait nowhere else, or "".
-func (c *Core) pinned(r *resident) string {
+func (c *Core) whyTied(r *resident) string {
 	switch n := r.Sole(); {
 	case r.berth.Held != "", r.Task != nil, r.IsJanitor(), r.Ward != nil && r.Ward.Guard == 0, r.Ending && r.instance.Guard == c.me && !r.HasChores():
 		return cmp.Or(r.berth.Row.Reason, "it is at work here")
@@ -80,7 +80,7 @@ func (c *Core) refuge(r *resident) agent.Peer {
 
 // evacuate sends away an agent that is about to wait, and reports whether it has.
 func (c *Core) evacuate(r *resident, w *wait) bool {
-	if !c.config.Profile.Leaving || c.pinned(r) != "" || w.row.Other != "" {
+	if !c.config.Profile.Leaving || c.whyTied(r) != "" || w.row.Other != "" {
 		return false
 	}
 	if r.berth.NotUntil > c.clock.now {

@@ -121,7 +121,7 @@ func (c *Core) end(p *instance, e end) {
 	c.expireAfterRetention(p)
 	c.out.Settled = append(c.out.Settled, p.id)
 	if e.Fenced {
-		c.fence(p, e)
+		c.fenceEnded(p, e)
 	}
 	c.retireClaims(p)
 }

@@ -3,8 +3,6 @@ package core
 import (
 	"errors"
 	"fmt"
-
-	"github.com/sojourn-engine/sojourn/internal/typo"
 )
 
 // A request that is refused changes nothing, and its error is one of these by
@@ -31,11 +29,4 @@ func (r refusal) Unwrap() error { return r.kind }
 
 func refuse(kind error, format string, args ...any) error {
 	return refusal{kind, fmt.Sprintf(format, args...)}
-}
-
-func hint(word string, known []string) string {
-	if near := typo.Nearest(word, known); near != "" {
-		return "; did you mean \"" + near + "\"?"
-	}
-	return ""
 }

@@ -109,7 +109,7 @@ func (c *Core) takeCheckpoint(from agent.Peer, p *instance, l *letter) {
 }
 
 func (c *Core) appoint(p *instance, from *origin, trace *Trace) bool {
-	g, err := c.graph(from.Definition)
+	g, err := c.loadGraph(from.Definition)
 	if err != nil || g.Definition.Guard == nil {
 		c.logf(p.id, from.Home, "this peer cannot guard the process: %v", err)
 		return false

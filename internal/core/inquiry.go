@@ -49,7 +49,7 @@ func (c *Core) answerInquiry(from agent.Peer, id string) {
 	c.Locate(id)
 }
 
-func (c *Core) hear(s Status) {
+func (c *Core) hearStatus(s Status) {
 	if _, err := wire.Restore(s.Data); err == nil && len(c.out.Heard) < maxPostcards {
 		c.out.Heard = append(c.out.Heard, s)
 	}

@@ -14,7 +14,7 @@ import (
 // fence stops what is left here of a process that has given up a branch. The
 // news follows every agent that ever left, on the same links, so it catches up
 // with the lost one.
-func (c *Core) fence(p *instance, e end) {
+func (c *Core) fenceEnded(p *instance, e end) {
 	for _, peer := range p.SentTo {
 		c.post(peer, letter{Process: p.id, End: &e})
 	}
@@ -36,7 +36,7 @@ func (c *Core) retract(p *instance, chosen func(agent.ID, *effect) bool) {
 	}
 	var strays []stray
 	scan(c, p.key(partEffect), func(key string, record *effect) {
-		if id := agent.ID(numberAt(key, len(key)-8)); chosen(id, record) && retractable(g, g.Nodes[record.Node], record.Traits) {
+		if id := idAtEnd(key); chosen(id, record) && retractable(g, g.Nodes[record.Node], record.Traits) {
 			strays = append(strays, stray{id, record.At})
 		}
 	})

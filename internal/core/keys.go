@@ -69,6 +69,9 @@ func number[N ~uint64 | ~int64 | ~int](n N) string {
 
 func numberAt(key string, at int) uint64 { return binary.BigEndian.Uint64([]byte(key[at : at+8])) }
 
+// idAtEnd reads the branch or the effect with which a key ends.
+func idAtEnd(key string) agent.ID { return agent.ID(numberAt(key, len(key)-8)) }
+
 // An address names an agent.
 type address struct {
 	process string
@@ -79,5 +82,5 @@ func (at address) key() string { return at.process + number(at.branch) }
 
 // addressAtEnd reads the address with which an index key ends.
 func addressAtEnd(key string) address {
-	return address{key[len(key)-8-idLength : len(key)-8], agent.ID(numberAt(key, len(key)-8))}
+	return address{key[len(key)-8-idLength : len(key)-8], idAtEnd(key)}
 }

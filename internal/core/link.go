@@ -51,13 +51,16 @@ type link struct {
 	probe     uint64
 	probeAt   agent.Time
 	interval  time.Duration
-	has       map[[32]byte]bool // definitions that it has been sent
+	has       map[digest]bool // definitions that it has been sent
 
 	courier  bool       // its card says so
 	settleAt agent.Time // when to start binding steps through it
 	trade    trade
 	packed   [3]uint64 // the contents of the parcel for it
 }
+
+// live reports whether the link is up, and the other end has spoken on it.
+func (l *link) live() bool { return l.up && l.heard }
 
 func (l *link) queued() int { return int(l.Posted - l.Acked.Number) }
 
@@ -149,7 +152,7 @@ func (c *Core) postcard(to agent.Peer, letter letter) {
 func (c *Core) flushLinks() (wake agent.Time) {
 	now := c.clock.now
 	for _, l := range c.linkOrder {
-		if l.up && l.heard {
+		if l.live() {
 			c.fill(l, window)
 			c.offer(l)
 		}
@@ -207,7 +210,7 @@ func (c *Core) fill(l *link, limit int) {
 }
 
 // stamp gives the next frame what every frame has.
-func (c *Core) stamp(l *link) {
+func (c *Core) headFrame(l *link) {
 	f := &l.next
 	f.Version, f.Clock, f.Taken, f.Acked = protocolVersion, c.clock.now, l.Taken, l.Acked
 }
@@ -217,7 +220,7 @@ func (c *Core) emit(l *link) {
 	if !l.up || !l.answer && f.Probe == 0 && len(f.Letters)+len(f.Postcards)+len(f.Cards) == 0 {
 		return
 	}
-	c.stamp(l)
+	c.headFrame(l)
 	if f.Probe != 0 || f.Echo != 0 {
 		f.Sum = c.sum
 	}

@@ -46,10 +46,7 @@ func (c *Core) Invite(secret []byte, valid time.Duration) error {
 	if len(c.self.Invitations) >= maxInvitations {
 		return refuse(ErrBusy, "%d invitations have yet to expire, which is the limit", maxInvitations)
 	}
-	if c.self.Invitations == nil {
-		c.self.Invitations = map[[sha256.Size]byte]invitation{}
-	}
-	c.self.Invitations[sha256.Sum256(secret)] = invitation{Expires: c.clock.now.Add(valid)}
+	put(&c.self.Invitations, sha256.Sum256(secret), invitation{Expires: c.clock.now.Add(valid)})
 	write(c, keySelf, c.self)
 	return nil
 }

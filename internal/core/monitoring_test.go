@@ -269,7 +269,7 @@ func TestLiveVerdictsAreThoseOfTheVerifier(t *testing.T) {
 				"action": map[bool]string{false: "request", true: "respond"}[r.Respond], "data": json.RawMessage(r.Data),
 			}))
 		}
-		records, _ := w.monitor().Records("", "")
+		records, _ := w.monitor().Records("", 0)
 		for _, r := range records {
 			exported = append(exported, parsed(t, r))
 		}
@@ -314,7 +314,7 @@ func TestAnInstanceIsAskedAboutItsPastAndThenForgotten(t *testing.T) {
 
 	w.pass(time.Minute)
 	assert.Nil(t, w.monitor().History("r", time.Time{}))
-	assert.Len(t, w.peers["audit"].core.store.keys(keyMonitor, keyMonitor, all), 2, "the head, and the car that is still rented")
+	assert.Len(t, w.peers["audit"].core.store.keys(keyMonitor, keyMonitor, unlimited), 2, "the head, and the car that is still rented")
 	w.pass(time.Minute)
 	assert.Empty(t, w.flying, "an idle monitor sends nothing")
 }

@@ -84,7 +84,7 @@ func (c *Core) pack(l *link, to *card) {
 	draft := link{ledger: l.ledger, peer: l.peer}
 	draft.rewind()
 	c.fill(&draft, parcelBytes)
-	c.stamp(&draft)
+	c.headFrame(&draft)
 	l.Parcels++
 	l.packed, l.dirty = l.contents(), true
 	p := &parcel{Sealed: c.config.Keys.Seal(to.SealKey, wire.Marshal(&draft.next))}

@@ -18,14 +18,14 @@ func peerOf(id string) agent.Peer {
 
 func (c *Core) inReach(peer agent.Peer) bool {
 	l := c.links[peer]
-	return peer == c.me || l != nil && l.up && l.heard
+	return peer == c.me || l != nil && l.live()
 }
 
 // reachable returns the cards of this peer and of those in reach.
 func (c *Core) reachable() []*card {
 	cards := []*card{c.cards[c.me]}
 	for _, l := range c.linkOrder {
-		if k := c.cards[l.peer]; k != nil && l.up && l.heard {
+		if k := c.cards[l.peer]; k != nil && l.live() {
 			cards = append(cards, k)
 		}
 	}

@@ -133,7 +133,7 @@ func (c *Core) examine(r *resident, p probe) {
 	p.Stops = slices.Clone(p.Stops)
 	first, last := p.Stops[0], &p.Stops[len(p.Stops)-1]
 	switch e := r.Journal.Get(last.Effect); {
-	case last.Node < 0 || last.Node >= len(r.Graph.Nodes):
+	case !r.Graph.HasNode(last.Node):
 		return
 	case e != nil && e.Verb == Undo && (e.Silent || len(r.Graph.Nodes[e.Node].Covers) == 0) && r.berth.Blocker == nil && (r.Clones.Len() == 0 || !p.Lasting):
 		return // the claim is about to go, unless the undo waits for a clone that is stuck

@@ -24,7 +24,7 @@ func (c *Core) quarantine(l *link, f *frame) {
 	// What is left in the outbox may or may not have been sent by the other
 	// copy. Agents come back to be held; other letters are safe to repeat.
 	var unsent []letter
-	for _, key := range c.store.keys(keyOutbox+number(l.peer), "", all) {
+	for _, key := range c.store.keys(keyOutbox+number(l.peer), "", unlimited) {
 		var body letter
 		entry := read[posted](c, key)
 		if c.store.Delete(key); entry != nil && entry.Mark.Number > l.Acked.Number && wire.Unmarshal(entry.Letter, &body) == nil {
@@ -44,8 +44,13 @@ func (c *Core) quarantine(l *link, f *frame) {
 			c.revive(p, body.Branch, body.Handover.Version)
 		}
 	}
+	c.HoldOlder()
+}
 
-	for _, id := range c.processIDs("", all) {
+// HoldOlder holds for a person the agents of every process that was here at the
+// start. A driver that knows its store to be a backup calls it in the first batch.
+func (c *Core) HoldOlder() {
+	for _, id := range c.processIDs("", unlimited) {
 		if p := c.instance(id); p != nil && p.Run != c.run {
 			if p.Guard == c.me {
 				c.unsettle(p).Retired = true

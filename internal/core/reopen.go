@@ -147,17 +147,17 @@ func (c *Core) notePinned(from agent.Peer, p *instance, answer *pinned) {
 	case len(r.Dependants) > 0 && !r.Cascade:
 		r.Refusal = "later processes depend on it, which only a cascade undoes"
 	}
-	c.decide(p, r)
+	c.decideRevocation(p, r)
 }
 
 func (c *Core) giveUpPins(p *instance) {
 	if r := read[revocation](c, p.key(partRevocation)); r != nil && !r.Decided && r.Deadline != 0 && len(r.Awaited) > 0 {
 		r.Refusal = c.label(r.Awaited[0]) + ", which has some of its records, does not answer"
-		c.decide(p, r)
+		c.decideRevocation(p, r)
 	}
 }
 
-func (c *Core) decide(p *instance, r *revocation) {
+func (c *Core) decideRevocation(p *instance, r *revocation) {
 	slices.SortFunc(r.Dependants, func(a, b Dependant) int { return cmp.Compare(a.Process, b.Process) })
 	r.Decided = true
 	write(c, p.key(partRevocation), r)
@@ -184,7 +184,7 @@ func (c *Core) decide(p *instance, r *revocation) {
 	root.Here = c.here()
 	root.NewEpoch(p.Epoch)
 	root.Revoke(data, kept, revokedFor(r.By, "a person had the completed process undone"))
-	c.receive(p, root)
+	c.takeIn(p, root)
 }
 
 func revokedFor(process, otherwise string) string {

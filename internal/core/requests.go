@@ -5,6 +5,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
 	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/typo"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
@@ -19,9 +20,13 @@ func (c *Core) open(id string) (*instance, agent.Peer, error) {
 	case err != nil:
 		return nil, home, nil
 	case p.Ended != "":
-		return nil, 0, refuse(ErrState, "process %s has ended: it is %s", id, p.Ended)
+		return nil, 0, p.errEnded()
 	}
 	return p, p.Origin.Home, nil
+}
+
+func (p *instance) errEnded() error {
+	return refuse(ErrState, "process %s has ended: it is %s", p.id, p.Ended)
 }
 
 // Cancel stops a process wherever it is, and has it undone. It is a request on
@@ -62,7 +67,7 @@ func (c *Core) Resolve(id string, how Resolution) error {
 	rows := c.rows(p)
 	switch {
 	case p.Ended != "" && (len(rows) == 0 || how == Abandon):
-		return refuse(ErrState, "process %s has ended: it is %s", id, p.Ended)
+		return p.errEnded()
 	case how == Abandon:
 		return c.abandonProcess(p, rows)
 	}
@@ -95,12 +100,12 @@ func (c *Core) Signal(id, name string, data map[string]any) error {
 	if err != nil {
 		return err
 	}
-	value, err := value.Normalize(data, c.config.Limits)
+	checked, err := value.Normalize(data, c.config.Limits)
 	if err != nil {
 		return refuse(ErrInvalid, "the signal's data: %v", err)
 	}
 	if data == nil {
-		value = map[string]any{}
+		checked = map[string]any{}
 	}
 	to, branch := home, agent.ID(0)
 	if p != nil {
@@ -117,7 +122,7 @@ func (c *Core) Signal(id, name string, data map[string]any) error {
 			}
 		}
 	}
-	c.post(to, letter{Process: id, Branch: branch, Order: &order{Kind: orderSignal, Signal: &agent.Signal{Name: name, Data: wire.Value{V: value}}}})
+	c.post(to, letter{Process: id, Branch: branch, Order: &order{Kind: orderSignal, Signal: &agent.Signal{Name: name, Data: wire.Value{V: checked}}}})
 	return nil
 }
 
@@ -133,7 +138,7 @@ func signalsOf(g *graph.Graph) (names []string) {
 
 func checkSignal(g *graph.Graph, name string) error {
 	if known := signalsOf(g); !slices.Contains(known, name) {
-		return refuse(ErrInvalid, "no step of the process awaits the signal %q%s", name, hint(name, known))
+		return refuse(ErrInvalid, "no step of the process awaits the signal %q%s", name, typo.Hint(name, known))
 	}
 	return nil
 }

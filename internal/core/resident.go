@@ -1,6 +1,7 @@
 package core
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/agent"
 	"github.com/sojourn-engine/sojourn/internal/recovery"
 	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/process"
 )
 
 // A resident is an agent in this peer's custody.
@@ -59,6 +61,10 @@ func (r *resident) address() address { return address{r.instance.id, r.Branch} }
 
 func (r *resident) partKey(n int) string { return r.instance.keyOf(partAgent, r.Branch) + number(n) }
 
+func (r *resident) abortForSize() {
+	r.Abort(agent.LimitFailure, fmt.Sprintf("the agent is %v", &process.LimitError{Name: "agentBytes", Max: r.Limits.AgentBytes}))
+}
+
 // resident returns an agent of p, or nil if it is not here.
 func (c *Core) resident(p *instance, branch agent.ID) *resident {
 	if !p.known() {
@@ -99,17 +105,14 @@ func (c *Core) here() agent.Place {
 
 func (c *Core) seat(r *resident, a *agent.Agent) {
 	r.Agent, r.recovery, a.Here = a, recovery.Of(a), c.here()
-	if r.instance.agents == nil {
-		r.instance.agents = map[agent.ID]*resident{}
-	}
-	r.instance.agents[a.Branch] = r
+	put(&r.instance.agents, a.Branch, r)
 }
 
 // residents returns all the agents of p that are here.
 func (c *Core) residents(p *instance) (found []*resident) {
 	branches := slices.Collect(maps.Keys(p.agents))
 	if prefix := p.key(partAgent); !p.allHere {
-		for _, key := range c.store.keys(prefix, prefix, all) {
+		for _, key := range c.store.keys(prefix, prefix, unlimited) {
 			branches = append(branches, agent.ID(numberAt(key, len(prefix))))
 		}
 	}

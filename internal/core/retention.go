@@ -31,7 +31,7 @@ func (c *Core) forget(id string) {
 	for _, x := range c.pastClaimsOf(p) {
 		c.rouse(x.resource.topic())
 	}
-	for _, key := range c.store.keys(p.key(""), "", all) {
+	for _, key := range c.store.keys(p.key(""), "", unlimited) {
 		c.store.Delete(key)
 	}
 	c.setTimer(p.DoubtAt, 0, timerDoubt, address{process: id})

@@ -26,7 +26,7 @@ const bulletinBytes = 64 << 10
 // message that was stamped earlier has now been reported, if only as under way.
 func (c *Core) Sense(reports []monitor.Addressed, upTo int64) {
 	c.sensedUpTo = upTo
-	c.address()
+	c.sendUnaddressed()
 	for len(reports) > 0 {
 		name, to := reports[0].Peer, c.me
 		if name != "" {
@@ -56,7 +56,7 @@ func (c *Core) publishReports(to agent.Peer, reports []monitor.Report) {
 }
 
 // address sends the reports that were kept for peers which are known by now.
-func (c *Core) address() {
+func (c *Core) sendUnaddressed() {
 	for from := keyUnaddressed; ; {
 		first := c.store.keys(keyUnaddressed, from, 1)
 		if len(first) == 0 {
@@ -64,7 +64,7 @@ func (c *Core) address() {
 		}
 		name, _, _ := strings.Cut(first[0][len(keyUnaddressed):], "\x00")
 		if to, prefix := c.find(name), keyUnaddressed+name+"\x00"; to != 0 {
-			for _, key := range c.store.keys(prefix, prefix, all) {
+			for _, key := range c.store.keys(prefix, prefix, unlimited) {
 				if r := read[monitor.Report](c, key); r != nil {
 					c.publishReports(to, []monitor.Report{*r})
 				}
@@ -81,7 +81,7 @@ func (c *Core) present() int64 { return cmp.Or(c.sensedUpTo, c.clock.reading.Wal
 func (c *Core) takeBulletin(from agent.Peer, b *bulletin) {
 	switch {
 	case b.RollCall:
-		c.address() // the caller's name may have come with this very frame
+		c.sendUnaddressed() // the caller's name may have come with this very frame
 		c.post(from, letter{Bulletin: &bulletin{Present: c.present()}})
 	case b.Present != 0:
 		c.notePresent(from, b.Present)

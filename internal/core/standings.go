@@ -26,7 +26,7 @@ func (c *Core) Standings(id string) (*graph.Graph, map[int]Standing, error) {
 	}
 	nodes, bidders := map[int]Standing{}, map[*graph.Node][]string{}
 	for _, e := range c.trail(p) {
-		if e.Kind.String() == "" || e.Node < 0 || e.Node >= len(p.graph.Nodes) {
+		if e.Kind.String() == "" || !p.graph.HasNode(e.Node) {
 			continue
 		}
 		n, s := p.graph.Nodes[e.Node], Standing{e.Kind.String(), c.label(e.Peer), e.Note, nodes[e.Node].Runs}

@@ -31,7 +31,7 @@ func (c *Core) Status(id string) (Status, error) {
 }
 
 func nodeName(g *graph.Graph, i int) string {
-	if i < 0 || i >= len(g.Nodes) {
+	if !g.HasNode(i) {
 		return ""
 	}
 	return g.Nodes[i].Name
@@ -136,7 +136,7 @@ func (c *Core) rows(p *instance) (rows []row) {
 	})
 	if p.Ended == "" {
 		scan(c, p.key(partNote), func(key string, n *note) {
-			branch := agent.ID(numberAt(key, len(key)-8))
+			branch := idAtEnd(key)
 			if old, known := latest[branch]; !known || !old.Gone && old.Version < n.Row.Version {
 				// Only home ever hears that a clone has returned.
 				n.Row.Gone = n.Row.Gone || branch != 0 && p.Origin.Home != c.me

@@ -75,7 +75,8 @@ func (s *tracked) keys(prefix, from string, limit int) (keys []string) {
 	return keys
 }
 
-const all = 1<<31 - 1
+// unlimited is the limit of a caller that wants every key.
+const unlimited = 1<<31 - 1
 
 // read returns the record under key, or nil if there is none or it is damaged.
 func read[T any](c *Core, key string) *T {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
 	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/typo"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
@@ -56,7 +57,7 @@ func (c *Core) checkInput(g *graph.Graph, input map[string]any) (map[string]any,
 	checked, size := make(map[string]any, len(input)), 0
 	for _, name := range slices.Sorted(maps.Keys(input)) {
 		if !slices.ContainsFunc(g.Data, func(v *graph.Variable) bool { return v.Name == name }) {
-			return nil, refuse(ErrInvalid, "the process declares no variable %q%s", name, hint(name, slices.Sorted(maps.Keys(g.Definition.Data))))
+			return nil, refuse(ErrInvalid, "the process declares no variable %q%s", name, typo.Hint(name, slices.Sorted(maps.Keys(g.Definition.Data))))
 		}
 		v, err := value.Normalize(input[name], c.config.Limits)
 		if err != nil {

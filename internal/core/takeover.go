@@ -40,7 +40,7 @@ func (c *Core) takeOver(p *instance, cut []member) {
 		for _, peer := range w.Peers {
 			a.Touch(peer)
 		}
-		c.receive(p, a)
+		c.takeIn(p, a)
 	}
 	slices.Sort(w.Fence.Keeps)
 	for _, peer := range w.Peers {
@@ -62,7 +62,7 @@ func (c *Core) takeOver(p *instance, cut []member) {
 
 // listLost has the outcome name the step from which a lost holder may have gone on.
 func (c *Core) listLost(a *agent.Agent, k *checkpoint) {
-	if k.Node < 0 || k.Node >= len(a.Graph.Nodes) || k.Node > a.Last && a.Role != agent.Sweeper {
+	if !a.Graph.HasNode(k.Node) || k.Node > a.Last && a.Role != agent.Sweeper {
 		return
 	}
 	a.Tell(agent.Event{Node: k.Node, Kind: agent.WasRetried, Note: fmt.Sprintf("by its guard, since %s fell silent", c.label(k.Holder))})
@@ -94,7 +94,7 @@ func (c *Core) enterEpoch(p *instance, epoch uint64) {
 		}
 	}
 	for _, part := range []string{partMail, partNote, partCopy, partRow} {
-		for _, key := range c.store.keys(p.key(part), "", all) {
+		for _, key := range c.store.keys(p.key(part), "", unlimited) {
 			if part != partRow || !read[row](c, key).isJanitor() {
 				c.store.Delete(key)
 			}

@@ -82,12 +82,12 @@ func (c *Core) checkpointWaiting(r *resident) {
 		b.BeatAt = min(b.BeatAt, now.Add(reportDelay))
 		return
 	}
-	digest := func(encoded []byte) uint64 {
+	hash := func(encoded []byte) uint64 {
 		sum := sha256.Sum256(encoded)
 		return binary.BigEndian.Uint64(sum[:])
 	}
 	guard, asking := r.Ward.Guard, r.Task != nil && r.Task.Asked && !r.Task.Granted
-	changed := digest(r.Encode()) != b.Checkpoint
+	changed := hash(r.Encode()) != b.Checkpoint
 	r.whole = 0 // Encode has taken the changes, so the next write must be whole
 	if !changed && !due {
 		return
@@ -101,7 +101,7 @@ func (c *Core) checkpointWaiting(r *resident) {
 	}
 	r.Version++
 	encoded := r.Encode()
-	b.Checkpoint = digest(encoded)
+	b.Checkpoint = hash(encoded)
 	c.checkpointLeaving(r, encoded, c.me, b.Row.Node)
 	if l = c.links[guard]; l != nil {
 		b.Letter = l.Posted

@@ -87,9 +87,7 @@ func (c *compiler) affords(effort int) bool {
 // suggest returns the tail of a message about an unknown word.
 func (c *compilation) suggest(word string, known func() []string) string {
 	if len(c.problems) < maxSuggestions && !c.overLimit {
-		if near := typo.Nearest(word, known()); near != "" {
-			return fmt.Sprintf("; did you mean %q?", near)
-		}
+		return typo.Hint(word, known())
 	}
 	return ""
 }

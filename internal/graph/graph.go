@@ -35,6 +35,9 @@ type Graph struct {
 // Process returns the scope of the whole process.
 func (g *Graph) Process() *Scope { return g.Scopes[len(g.Scopes)-1] }
 
+// HasNode reports whether i is the index of a node.
+func (g *Graph) HasNode(i int) bool { return 0 <= i && i < len(g.Nodes) }
+
 // An Op is what happens at a node.
 type Op uint8
 
@@ -158,7 +161,7 @@ type Site struct {
 	Name, Where, Prefer *Formula
 }
 
-// A Form is a compiled [Question].
+// A Form is a compiled [process.Question].
 type Form struct {
 	User, Title, Show *Formula
 	Options           []*Formula // for each field; nil where it has none

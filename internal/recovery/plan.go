@@ -148,13 +148,9 @@ func (p *planner) place(id agent.ID, superseded bool) {
 		a.Mark(id, agent.Due, agent.Undo)
 	case by.Kind == graph.TailScope && (!e.Undoable || n.Keep):
 		// It was done while the demand was on its way.
-		fault := "it cannot be undone, and is about to be done again: " + p.backout.Failure.Message
-		a.Mark(id, agent.Due, agent.Undo).Fault = fault
-		a.Tell(agent.Event{Node: e.Node, Kind: agent.WasFaulted, Peer: e.Peer, Note: fault})
+		p.fault(id, "it cannot be undone, and is about to be done again")
 	case e.Doubtful && again:
-		fault := "it may have happened and cannot be undone, so nothing else is tried: " + p.backout.Failure.Message
-		a.Mark(id, agent.Due, agent.Undo).Fault = fault
-		a.Tell(agent.Event{Node: e.Node, Kind: agent.WasFaulted, Peer: e.Peer, Note: fault})
+		p.fault(id, "it may have happened and cannot be undone, so nothing else is tried")
 	case !p.undone.Has(n):
 		a.Keep(id, "it lies outside the failed transactions, and rollback is declared")
 	case n.NoUndo:
@@ -173,6 +169,13 @@ func (p *planner) place(id agent.ID, superseded bool) {
 	if together != nil && e.Fate == agent.Due {
 		p.join(together, false, id)
 	}
+}
+
+// fault leaves an entry to a person, and holds up the back-out until then.
+func (p *planner) fault(id agent.ID, why string) {
+	e := p.a.Mark(id, agent.Due, agent.Undo)
+	e.Fault = why + ": " + p.backout.Failure.Message
+	p.a.Tell(agent.Event{Node: e.Node, Kind: agent.WasFaulted, Peer: e.Peer, Note: e.Fault})
 }
 
 // around returns the outermost scope that n is a member of, that is undone as a

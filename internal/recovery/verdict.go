@@ -180,41 +180,6 @@ func (r *Recovery) begin(b agent.Backout) {
 	}), b)
 }
 
-// reach returns the spheres that a back-out of scopes may cascade to.
-func (r *Recovery) reach(scopes []int, f agent.Failure) []int {
-	return r.cascade(scopes, f, func(graph.Cascade) bool { return true })
-}
-
-// cascade follows the cascades for which taken is true, transitively.
-func (r *Recovery) cascade(scopes []int, f agent.Failure, taken func(graph.Cascade) bool) []int {
-	all := slices.Clone(scopes)
-	for i := 0; i < len(all); i++ {
-		s := r.a.Graph.Scopes[all[i]]
-		if len(s.Cascades) == 0 || r.word(s.Cascading, f) != "cascading" {
-			continue
-		}
-		for _, way := range s.Cascades {
-			if !slices.Contains(all, way.Sphere.Index) && taken(way) {
-				all = append(all, way.Sphere.Index)
-			}
-		}
-	}
-	return all[len(scopes):]
-}
-
-// settleCascade adds to b the spheres that its cascade does reach, now that it
-// is known which activities have run.
-func (r *Recovery) settleCascade(b *agent.Backout) {
-	ran := func(n *graph.Node) bool {
-		state := r.a.State(n)
-		return state > agent.Ready && state <= agent.Done
-	}
-	reached := r.cascade(b.Scopes, b.Failure, func(way graph.Cascade) bool {
-		return slices.Contains(b.Reach, way.Sphere.Index) && ran(way.From) && ran(way.To)
-	})
-	b.Scopes, b.Cascaded, b.Reach = slices.Concat(b.Scopes, reached), len(reached), nil
-}
-
 // Repair returns the failure of an undo step that waits for a person, or nil.
 func (r *Recovery) Repair() *agent.Backout {
 	if i := slices.IndexFunc(r.a.Backouts, func(b agent.Backout) bool { return b.Sequel == agent.Repair }); i >= 0 {
