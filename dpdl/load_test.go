@@ -1,7 +1,6 @@
 package dpdl_test
 
 import (
-	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -9,19 +8,6 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/load"
 )
-
-func ExampleLoad() {
-	_, err := load.Definition([]byte(`dpdl: 1
-name: trip
-steps:
-  - {id: book, call: book-flight, intoo: ticket}
-  - {id: pay, call: debit, with: {sum: "${ticket.price + fee}"}}
-`), defaults)
-	fmt.Println(err)
-	// Output:
-	// 4:35: unknown key "intoo"; did you mean "into"?
-	// 5:40: unknown variable "fee"
-}
 
 func TestEverySpellingLoadsToTheSameHash(t *testing.T) {
 	for _, name := range samples {

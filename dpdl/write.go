@@ -43,8 +43,8 @@ func Write(def *process.Definition, f Format) ([]byte, error) {
 	}
 }
 
-// State is how far one run of a definition has come. Both maps are keyed by
-// the ids in the outermost process.
+// State is how far one run of a definition has come, for [WriteState]. Both maps
+// are keyed by the ids in the outermost process.
 type State struct {
 	Activities   map[string]ActivityState
 	Transactions map[string]TransactionState
@@ -52,7 +52,7 @@ type State struct {
 
 // ActivityState is the state of one step.
 type ActivityState struct {
-	State    string // such as "executing"
+	State    string // such as "executing", "executed" or "inError"
 	Instance string // the service instance that was used
 }
 
