@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -23,6 +24,7 @@ var pieces = []string{
 var (
 	awkward  = rapid.Map(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 4), func(p []string) string { return strings.Join(p, "") })
 	anyText  = rapid.OneOf(awkward, awkward, awkward, rapid.String())
+	anyName  = rapid.Map(anyText, value.Name)
 	someText = anyText.Filter(func(s string) bool { return s != "" })
 )
 
@@ -35,11 +37,11 @@ type generator struct {
 var definitions = rapid.Custom(func(t *rapid.T) *process.Definition {
 	g := &generator{T: t}
 	def := g.body()
-	def.Name, def.RollbackDeclared = g.text(), g.flag()
+	def.Name, def.RollbackDeclared = g.name(), g.flag()
 	if g.flag() {
 		def.Guard = &process.Guard{After: 90 * time.Second, At: g.text()}
 	}
-	names := rapid.SliceOfNDistinct(anyText, 0, 2, rapid.ID).Draw(t, "subprocesses")
+	names := rapid.SliceOfNDistinct(anyName, 0, 2, rapid.ID).Draw(t, "subprocesses")
 	for _, name := range slices.Sorted(slices.Values(names)) {
 		sub := g.body()
 		sub.Name = name
@@ -49,13 +51,14 @@ var definitions = rapid.Custom(func(t *rapid.T) *process.Definition {
 })
 
 func (g *generator) text() string             { return anyText.Draw(g.T, "text") }
+func (g *generator) name() string             { return anyName.Draw(g.T, "name") }
 func (g *generator) flag() bool               { return rapid.Bool().Draw(g.T, "flag") }
 func (g *generator) upTo(n int) int           { return rapid.IntRange(0, n).Draw(g.T, "number") }
 func (g *generator) oneOf(s ...string) string { return rapid.SampledFrom(s).Draw(g.T, "word") }
 
 func (g *generator) id() string {
 	g.count++
-	return fmt.Sprint(g.text(), ".", g.count)
+	return fmt.Sprint(g.name(), ".", g.count)
 }
 
 func (g *generator) duration() time.Duration {
@@ -91,7 +94,7 @@ func (g *generator) value(depth int) any {
 func (g *generator) values(depth int) map[string]any {
 	values := map[string]any{}
 	for range g.upTo(3) {
-		values[g.text()] = g.value(depth)
+		values[g.name()] = g.value(depth)
 	}
 	return values
 }
@@ -139,12 +142,12 @@ func (g *generator) step(depth int) process.Step {
 		s.With = g.values(2)
 		fallthrough
 	case process.Await:
-		s.Into = g.text()
+		s.Into = g.name()
 		fallthrough
 	case process.Sleep, process.Fail:
-		s.Target = g.text()
+		s.Target = g.name()
 	case process.Ask:
-		s.Into, s.Reopen = g.text(), g.flag()
+		s.Into, s.Reopen = g.name(), g.flag()
 		s.Question = &process.Question{User: g.text(), Title: g.text(), Show: g.value(2)}
 		for range g.upTo(3) {
 			options := []any{nil, g.text(), []any{g.value(1)}}[g.upTo(2)]
@@ -169,7 +172,7 @@ func (g *generator) step(depth int) process.Step {
 			s.While, s.Until = "", s.While
 		}
 	case process.Each:
-		s.Steps, s.In, s.As, s.Collect, s.Into = g.steps(depth-1), someText.Draw(g.T, "in"), g.text(), g.text(), g.text()
+		s.Steps, s.In, s.As, s.Collect, s.Into = g.steps(depth-1), someText.Draw(g.T, "in"), g.name(), g.text(), g.name()
 	}
 	if s.With != nil || s.Steps != nil || s.Branches != nil {
 		s.Undo = g.steps(depth - 1)
@@ -183,7 +186,7 @@ func (g *generator) transactions(depth int) []process.Transaction {
 	for range g.upTo(depth) {
 		t := process.Transaction{
 			ID: g.id(), Type: g.oneOf("SEQUENCE", "JOIN", "FST", "ATOMIC", "SPHERE"), Description: g.text(),
-			Steps: rapid.SliceOfN(anyText, 0, 3).Draw(g.T, "members"), Transactions: g.transactions(depth - 1),
+			Steps: rapid.SliceOfN(anyName, 0, 3).Draw(g.T, "members"), Transactions: g.transactions(depth - 1),
 			ForwardRetries: g.upTo(2), Compensation: g.oneOf("", "GLOBAL", "RERUN"), Undo: g.steps(depth - 2),
 			MaxDuration: g.duration(), BackoutProtected: g.flag(), At: g.text(), Where: g.text(), Prefer: g.text(),
 			OnFailure: g.oneOf("", "continue"), Backout: g.oneOf("", "undo", "${x}"), Nesting: g.oneOf("", "shallow"),

@@ -60,7 +60,7 @@ func (r *reader) definition(n *document.Node) *process.Definition {
 	r.String(v)
 
 	def := r.body(n)
-	def.Name = r.String(n.Get("name"))
+	def.Name = r.Name(n.Get("name"))
 	def.RollbackDeclared = r.either(n.Get("rollback"), "all", "declared")
 	if guard := n.Get("guard"); guard != nil {
 		guard = r.object(guard, "after", "at")
@@ -158,7 +158,7 @@ func (r *reader) declarations(n *document.Node) []*document.Node {
 	if !n.Is(document.Map) && !n.Is(document.Null) {
 		r.incomplete = true
 	}
-	return r.Map(n)
+	return r.Named(n)
 }
 
 func (r *reader) values(entries []*document.Node) map[string]any {
@@ -210,13 +210,21 @@ func sourceOf(n *document.Node, nested ...string) process.Source {
 		if slices.Contains(nested, path) {
 			return
 		}
+		// Inside a value, which may have a million items, only an expression can be wrong.
+		key, _, inValue := strings.Cut(path, ".")
+		inValue = inValue && (key == "data" || key == "set" || key == "with")
 		if path != "" {
 			path += "."
 		}
 		for i, child := range n.Children {
+			if inValue && !holdsExpression(child) {
+				continue
+			}
 			name := child.Key
 			if n.Is(document.List) {
 				name = strconv.Itoa(i)
+			} else if path == "data." || path == "set." {
+				name = value.Name(name)
 			}
 			if name != "" && len(path)+len(name) <= maxSourcePath {
 				locate(path+name, child)
@@ -225,4 +233,8 @@ func sourceOf(n *document.Node, nested ...string) process.Source {
 	}
 	locate("", n)
 	return source
+}
+
+func holdsExpression(n *document.Node) bool {
+	return strings.Contains(n.Text, "${") || slices.ContainsFunc(n.Children, holdsExpression)
 }

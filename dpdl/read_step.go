@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -62,16 +63,20 @@ func (r *reader) steps(n *document.Node) []process.Step {
 
 func (r *reader) step(n *document.Node) process.Step {
 	n, body := r.kindOf(n)
+	arguments := r.Map
+	if n.Get("run") != nil {
+		arguments = r.Named // they set the variables of a subprocess
+	}
 	s := process.Step{
-		ID:            r.String(n.Get("id")),
+		ID:            r.Name(n.Get("id")),
 		Description:   r.String(n.Get("description")),
 		JoinAll:       r.either(n.Get("join"), "any", "all"),
 		SplitOne:      r.either(n.Get("split"), "all", "one"),
 		At:            r.filled(n.Get("at")),
 		If:            r.filled(n.Get("if")),
 		Timeout:       r.timeLimit(n.Get("timeout")),
-		With:          r.values(r.Map(n.Get("with"))),
-		Into:          r.filled(n.Get("into")),
+		With:          r.values(arguments(n.Get("with"))),
+		Into:          value.Name(r.filled(n.Get("into"))),
 		Where:         r.filled(n.Get("where")),
 		Prefer:        r.filled(n.Get("prefer")),
 		Peer:          r.filled(n.Get("peer")),
@@ -90,7 +95,9 @@ func (r *reader) step(n *document.Node) process.Step {
 		return s
 	}
 	switch s.Kind = process.Kind(body.Key); s.Kind {
-	case process.Call, process.Run, process.Await, process.Sleep, process.Fail:
+	case process.Call, process.Run, process.Await:
+		s.Target = r.Name(body)
+	case process.Sleep, process.Fail:
 		s.Target = r.String(body)
 	case process.Set:
 		s.Set = r.values(r.declarations(body))
@@ -106,7 +113,7 @@ func (r *reader) step(n *document.Node) process.Step {
 		s.Steps = r.steps(body.Get("steps"))
 	case process.Each:
 		body = r.object(body, "in", "as", "steps", "collect")
-		s.In, s.As, s.Collect = r.filled(body.Get("in")), r.filled(body.Get("as")), r.filled(body.Get("collect"))
+		s.In, s.As, s.Collect = r.filled(body.Get("in")), value.Name(r.filled(body.Get("as"))), r.filled(body.Get("collect"))
 		s.Steps = r.steps(body.Get("steps"))
 	case process.Ask:
 		s.Question = r.question(body)
@@ -184,9 +191,9 @@ func (r *reader) after(s *process.Step, n *document.Node) {
 		var link process.Link
 		if item.Is(document.Map) {
 			item = r.object(item, "step", "when", "rank")
-			link = process.Link{Step: r.String(item.Get("step")), When: r.filled(item.Get("when")), Rank: r.Int(item.Get("rank"))}
+			link = process.Link{Step: r.Name(item.Get("step")), When: r.filled(item.Get("when")), Rank: r.Int(item.Get("rank"))}
 		} else {
-			link.Step = item.Text
+			link.Step = value.Name(item.Text)
 		}
 		if link.Step == "" {
 			r.abandon(item.Pos, "after: expected the id of a step, or {step: ID, when: EXPR}")

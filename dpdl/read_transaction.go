@@ -31,10 +31,10 @@ func (r *reader) transactions(n *document.Node) []process.Transaction {
 func (r *reader) transaction(n *document.Node) process.Transaction {
 	n = r.object(n, transactionKeys...)
 	return process.Transaction{
-		ID:               r.String(n.Get("id")),
+		ID:               r.Name(n.Get("id")),
 		Type:             r.String(n.Get("type")),
 		Description:      r.String(n.Get("description")),
-		Steps:            r.Strings(n.Get("steps")),
+		Steps:            r.Names(n.Get("steps")),
 		Transactions:     r.transactions(n.Get("transactions")),
 		ForwardRetries:   r.Int(n.Get("forwardRetries")),
 		Retries:          optional(n.Get("retries"), r.Int),

@@ -16,7 +16,7 @@ const maxSlugWords = 8
 func Slug(title string) string {
 	var spaced []rune
 	previous := ' '
-	for _, r := range title {
+	for _, r := range norm.NFC.String(title) {
 		if unicode.IsLower(previous) && unicode.IsUpper(r) {
 			spaced = append(spaced, ' ')
 		}

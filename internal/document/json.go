@@ -11,6 +11,9 @@ import (
 // parseJSON gives valid JSON the same tree as YAML. The YAML parser cannot
 // stand in: it refuses surrogate pairs and long keys.
 func parseJSON(text string) (*yaml.Node, error) {
+	if err := CheckJSON(text); err != nil {
+		return nil, err
+	}
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.UseNumber()
 	var doc yaml.Node

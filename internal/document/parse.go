@@ -86,8 +86,10 @@ func (b *builder) node(y *yaml.Node, depth int) *Node {
 		}
 	case yaml.SequenceNode:
 		n.Kind = List
-		for _, item := range y.Content {
-			n.Children = append(n.Children, b.node(item, depth+1))
+		n.Children = make([]*Node, len(y.Content))
+		for i, item := range y.Content {
+			// The parser's tree is let go piece by piece, so that both are never whole at once.
+			n.Children[i], y.Content[i] = b.node(item, depth+1), nil
 		}
 	case yaml.MappingNode:
 		n.Kind = Map
@@ -135,6 +137,7 @@ func (b *builder) entries(content []*yaml.Node, depth int) []*Node {
 	seen := make(map[string]process.Pos, len(content)/2)
 	for i := 0; i+1 < len(content) && !b.stopped; i += 2 {
 		key, value := b.node(content[i], depth), b.node(content[i+1], depth)
+		content[i], content[i+1] = nil, nil
 		first, repeated := seen[key.Text]
 		switch {
 		case b.stopped:

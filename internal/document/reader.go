@@ -115,6 +115,29 @@ func (r *Reader) Strings(n *Node) []string {
 	return texts
 }
 
+// Name is [Reader.String] for a name, in the form of [value.Name].
+func (r *Reader) Name(n *Node) string { return value.Name(r.String(n)) }
+
+// Names is [Reader.Strings] for names.
+func (r *Reader) Names(n *Node) []string { return value.Names(r.Strings(n)) }
+
+// Named is [Reader.Map] for a map whose keys are names.
+func (r *Reader) Named(n *Node) []*Node {
+	entries := r.Map(n)
+	if !slices.ContainsFunc(entries, func(entry *Node) bool { return entry.Key != value.Name(entry.Key) }) {
+		return entries
+	}
+	named, seen := make([]*Node, len(entries)), map[string]bool{}
+	for i, entry := range entries {
+		renamed := *entry
+		if renamed.Key = value.Name(entry.Key); seen[renamed.Key] {
+			r.Errorf(entry.KeyPos, "the key %s is repeated, with its accents typed in another way", quote(renamed.Key))
+		}
+		named[i], seen[renamed.Key] = &renamed, true
+	}
+	return named
+}
+
 // Bool returns true or false.
 func (r *Reader) Bool(n *Node) bool {
 	return typed[bool](r, n, "true or false")

@@ -1,22 +1,16 @@
 package document
 
 import (
-	"bytes"
-	"encoding/binary"
+	"bufio"
+	"errors"
 	"fmt"
-	"regexp"
+	"io"
 	"strings"
-	"unicode/utf16"
 	"unicode/utf8"
 
-	"golang.org/x/net/html/charset"
+	"golang.org/x/text/transform"
 
 	"github.com/sojourn-engine/sojourn/process"
-)
-
-var (
-	xmlEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"'>]*)["']`)
-	lineEnds    = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 )
 
 // Text returns the content of a file as UTF-8 with "\n" line ends. It reads
@@ -27,66 +21,97 @@ func Text(data []byte, limits process.Limits) (string, error) {
 		return "", refuse(start, "the file is %v", &process.LimitError{Name: "definitionBytes", Max: limit})
 	}
 	text, err := decode(data)
+	return string(text), err
+}
+
+func decode(data []byte) ([]byte, error) {
+	decoder, err := decoderFor(data)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	text = lineEnds.Replace(strings.TrimPrefix(text, "\ufeff"))
-	for i, r := range text {
-		if r == utf8.RuneError && !strings.HasPrefix(text[i:], "\ufffd") {
-			return "", refuse(posAt(text, i), "byte 0x%02X is not UTF-8; save the file as UTF-8", text[i])
-		}
-		if r == 0 {
-			return "", refuse(posAt(text, i), "the file holds a NUL character; save it as UTF-8 text")
-		}
+	text, _, err := transform.Bytes(decoder, data)
+	if err != nil {
+		return nil, err
 	}
 	return text, nil
 }
 
-func decode(data []byte) (string, error) {
-	// Without a byte-order mark, UTF-16 shows in the zero half of its first character.
-	if len(data) >= 2 {
-		switch a, b := data[0], data[1]; {
-		case a == 0xFF && b == 0xFE, a != 0 && b == 0:
-			return decodeUTF16(data, binary.LittleEndian)
-		case a == 0xFE && b == 0xFF, a == 0 && b != 0:
-			return decodeUTF16(data, binary.BigEndian)
-		}
+// Stream is [Text] for a file of any length. A mistake in the encoding ends
+// the reading with a [process.Problems].
+func Stream(file io.Reader) (io.Reader, error) {
+	buffered := bufio.NewReader(file)
+	head, err := buffered.Peek(headBytes)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
 	}
-	declared := xmlEncoding.FindSubmatch(data)
-	if declared == nil || bytes.HasPrefix(bytes.ToLower(declared[1]), []byte("utf")) {
-		return string(data), nil
+	decoder, err := decoderFor(head)
+	if err != nil {
+		return nil, err
 	}
-	encoding, _ := charset.Lookup(string(declared[1]))
-	if encoding == nil {
-		return "", refuse(start, "unknown encoding %q; save the file as UTF-8", declared[1])
-	}
-	decoded, err := encoding.NewDecoder().Bytes(data)
-	if i := bytes.IndexRune(decoded, utf8.RuneError); err != nil || i >= 0 {
-		return "", refuse(posAt(string(decoded), max(i, 0)), "the file is not in its declared encoding, %q", declared[1])
-	}
-	return string(decoded), nil
+	return transform.NewReader(buffered, decoder), nil
 }
 
-func decodeUTF16(data []byte, order binary.ByteOrder) (string, error) {
-	var text strings.Builder
-	for len(data) >= 2 {
-		r, size := rune(order.Uint16(data)), 2
-		if utf16.IsSurrogate(r) {
-			if size = 4; len(data) < size {
-				break
-			}
-			if r = utf16.DecodeRune(r, rune(order.Uint16(data[2:]))); r == utf8.RuneError {
-				break
-			}
+// A tidier is the last step of every decoding. It drops the byte-order mark,
+// unifies line ends, and stops at the first thing that is not text.
+type tidier struct {
+	// cause says why something could not be decoded. It is "" for plain UTF-8.
+	cause string
+	// lossy says that the step before writes U+FFFD for what it cannot decode.
+	lossy bool
+
+	pos     process.Pos
+	afterCR bool
+}
+
+func (t *tidier) Reset() { t.pos, t.afterCR = start, false }
+
+func (t *tidier) Transform(dst, src []byte, atEOF bool) (written, read int, _ error) {
+	for read < len(src) {
+		rest := src[read:]
+		if n := copy(dst[written:], rest[:plainLen(rest, len(dst)-written)]); n > 0 {
+			written, read, t.pos.Col, t.afterCR = written+n, read+n, t.pos.Col+n, false
+			continue
 		}
-		text.WriteRune(r)
-		data = data[size:]
+		r, size := utf8.DecodeRune(rest)
+		switch {
+		case !atEOF && !utf8.FullRune(rest):
+			return written, read, transform.ErrShortSrc
+		case r == utf8.RuneError && (size == 1 || t.lossy), r == 0:
+			return written, read, t.refuse(rest[0])
+		case r == '\ufeff' && t.pos == start, r == '\n' && t.afterCR:
+		case size > len(dst)-written:
+			return written, read, transform.ErrShortDst
+		case r == '\n', r == '\r':
+			dst[written] = '\n'
+			written, t.pos = written+1, process.Pos{Line: t.pos.Line + 1, Col: 1}
+		default:
+			written += copy(dst[written:], rest[:size])
+			t.pos.Col++
+		}
+		read, t.afterCR = read+size, r == '\r'
 	}
-	if len(data) > 0 {
-		read := strings.TrimPrefix(text.String(), "\ufeff")
-		return "", refuse(posAt(read, len(read)), "the UTF-16 text breaks off in the middle of a character")
+	return written, read, nil
+}
+
+// plainLen counts the bytes at the start of text that need no thought, up to most.
+func plainLen(text []byte, most int) int {
+	text = text[:min(len(text), most)]
+	for i, b := range text {
+		if b <= '\r' || b >= utf8.RuneSelf {
+			return i
+		}
 	}
-	return text.String(), nil
+	return len(text)
+}
+
+func (t *tidier) refuse(b byte) error {
+	switch {
+	case b == 0:
+		return refuse(t.pos, "the file holds a NUL character; save it as UTF-8 text")
+	case t.cause != "":
+		return refuse(t.pos, "%s", t.cause)
+	}
+	return refuse(t.pos, "byte 0x%02X is not UTF-8; save the file as UTF-8", b)
 }
 
 // start is where a problem with the whole file is reported.

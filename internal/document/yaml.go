@@ -14,7 +14,10 @@ import (
 // The parser reads YAML 1.2 but refuses a directive that says so.
 var versionDirective = regexp.MustCompile(`\A((?:[ \t]*(?:#.*)?\n)*%YAML[ \t]+1\.)2`)
 
-const tagMessage = "YAML reads this as a tag; put text that starts with ! in quotes"
+const (
+	tagMessage     = "YAML reads this as a tag; put text that starts with ! in quotes"
+	secondDocument = "a second document starts here; a file holds only one"
+)
 
 // bareTags returns the places of each "!" that stands alone. The parser drops
 // one at the start of a value, which would turn "if: ! paid" into "if: paid".
@@ -50,7 +53,7 @@ func parseYAML(text string) (*yaml.Node, error) {
 		case isBlank(root):
 			root = doc.Content[0]
 		default:
-			return nil, refuse(posOf(&doc), "a second document starts here; a file holds only one")
+			return nil, refuse(posOf(&doc), secondDocument)
 		}
 	}
 }
@@ -79,6 +82,8 @@ func explain(err error, text string) error {
 		return refuse(pos, "the document is far over the limit nesting")
 	case strings.Contains(message, "tab character"), strings.HasPrefix(after, "\t") && strings.Trim(before, " -") == "":
 		return refuse(pos, "this line is indented with a tab; YAML needs spaces")
+	case strings.Contains(message, "expected <document start>"):
+		return refuse(pos, secondDocument)
 	case strings.Contains(failure.ContextMsg, "quoted scalar") && strings.HasPrefix(message, "found unexpected"):
 		return refuse(opened, "this quote is never closed")
 	case strings.HasSuffix(before, "$") && strings.HasPrefix(after, "{"):

@@ -21,7 +21,7 @@ func Values(data []byte, limits process.Limits) (map[string]any, error) {
 	}
 	r := document.Reader{Limits: limits}
 	values := map[string]any{}
-	for _, entry := range r.Map(root) {
+	for _, entry := range r.Named(root) {
 		values[entry.Key] = r.Value(entry)
 	}
 	if err := r.Err(); err != nil {

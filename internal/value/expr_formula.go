@@ -97,6 +97,7 @@ func newFormula(src string) (*formula, error) {
 	f := &formula{src: src, path: plainPath(src)}
 	f.program = sync.OnceValues(func() (*celProgram, error) { return compileCEL(src) })
 	if f.path != nil {
+		f.path[0] = Name(f.path[0])
 		f.reads = f.path[:1]
 		return f, nil
 	}

@@ -42,12 +42,13 @@ type rewriter struct {
 	asksType bool
 	bound    []string // comprehension variables in scope
 	names    []string
+	indexes  map[string]int // in names
 	cost     int
 	err      error // the first
 }
 
 func newRewriter(root ast.Expr) *rewriter {
-	w := &rewriter{ExprFactory: ast.NewExprFactory()}
+	w := &rewriter{ExprFactory: ast.NewExprFactory(), indexes: map[string]int{}}
 	ast.PreOrderVisit(root, ast.NewExprVisitor(func(e ast.Expr) {
 		if e.Kind() == ast.CallKind && e.AsCall().FunctionName() == overloads.TypeConvertType {
 			w.asksType = true
@@ -102,9 +103,11 @@ func (w *rewriter) ident(e ast.Expr) ast.Expr {
 }
 
 func (w *rewriter) variable(e ast.Expr, name string) ast.Expr {
-	i := slices.Index(w.names, name)
-	if i < 0 {
+	name = Name(name)
+	i, known := w.indexes[name]
+	if !known {
 		i, w.names = len(w.names), append(w.names, name)
+		w.indexes[name] = i
 	}
 	return w.NewIdent(e.ID(), "@"+strconv.Itoa(i))
 }

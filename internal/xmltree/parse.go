@@ -51,7 +51,9 @@ func Parse(text string, nesting int) (*Element, error) {
 		switch token := token.(type) {
 		case xml.StartElement:
 			e := &Element{Name: token.Name.Local, Space: token.Name.Space, Pos: pos}
-			e.readAttrs(token.Attr, &c, text[from:to])
+			if err := e.readAttrs(token.Attr, &c, text[from:to]); err != nil {
+				return nil, err
+			}
 			switch {
 			case len(open) > levelsPerNesting*nesting+levelsOfSlack:
 				return nil, refuse(pos, "the document is %v", &process.LimitError{Name: "nesting", Max: nesting})
@@ -81,21 +83,25 @@ func Parse(text string, nesting int) (*Element, error) {
 }
 
 // readAttrs keeps the attributes that are not about XML itself. The cursor is at the start of tag.
-func (e *Element) readAttrs(attrs []xml.Attr, c *cursor, tag string) {
-	start, offset := c.offset, 0
+func (e *Element) readAttrs(attrs []xml.Attr, c *cursor, tag string) error {
+	start, offset, seen := c.offset, 0, map[xml.Name]bool{}
 	for _, a := range attrs {
 		if match := attribute.FindStringIndex(tag[offset:]); match != nil {
 			c.seek(start + offset + match[0])
 			offset += match[1]
 		}
 		switch {
+		case seen[a.Name]:
+			return refuse(c.pos, "the attribute %.60q is repeated", a.Name.Local)
 		case a.Name.Space == xmlNamespace:
 			e.preserve = e.preserve || (a.Name.Local == "space" && a.Value == "preserve")
 		case a.Name.Space == "xmlns", a.Name.Local == "xmlns", a.Name.Space == schemaInstanceNamespace:
 		default:
 			e.Attrs = append(e.Attrs, &Attr{Name: a.Name.Local, Value: unescape(a.Value), Pos: c.pos})
 		}
+		seen[a.Name] = true
 	}
+	return nil
 }
 
 func explain(err error) string {
