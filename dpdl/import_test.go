@@ -33,6 +33,8 @@ func bpmn(lines ...string) []byte {
 const abc = `<task id="a"/><task id="b"/><task id="c"/>`
 
 var warned = map[string][]byte{
+	`2:1: task "m": nothing here sets "rooms", so it is an input`:              bpmn(`<task id="m"><multiInstanceLoopCharacteristics collection="${rooms}"/></task>`),
+	`2:1: task "m": nothing here sets "n", so it is an input`:                  bpmn(`<task id="m"><multiInstanceLoopCharacteristics><loopCardinality>${n}</loopCardinality></multiInstanceLoopCharacteristics></task>`),
 	`2:14: task: the attribute retries is not read, here and in 1 more places`: bpmn(`<task id="a" retries="3"/><task id="b" retries="4"/>`),
 	`3:1: task: the element listener is not read`:                              bpmn(`<task id="a">`, `<listener/></task>`),
 	`2:1: scriptTask "s": its script is not run`:                               bpmn(`<scriptTask id="s"><script>x = 1</script></scriptTask>`),
@@ -73,6 +75,12 @@ func TestImportNamesTheElementAndItsLine(t *testing.T) {
 	graph, err := load.Definition(bpmn(abc, "a>b b>c"), process.Limits{})
 	require.NoError(t, err)
 	assert.Empty(t, graph.Warnings)
+
+	graph, err = load.Definition(bpmn(`<subProcess id="s"><multiInstanceLoopCharacteristics collection="${floors}" elementVariable="rooms"/>`,
+		`<task id="m"><multiInstanceLoopCharacteristics collection="${rooms}"/></task></subProcess>`), process.Limits{})
+	require.NoError(t, err)
+	assert.ErrorContains(t, graph.Warnings, `nothing here sets "floors"`)
+	assert.Len(t, graph.Warnings, 1, "the outer activity sets its item")
 }
 
 func TestImportPicksAProcess(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -89,13 +90,30 @@ func (u *unit) uses(s *flow.Scope) map[string]int {
 // extent returns the items of a multi-instance activity and their number, in CEL.
 func (u *unit) extent(n *flow.Node, id string) (list, total string) {
 	if items, ok := u.vars.Value(n.Repeat.Collection, []any{}); ok {
+		u.warnOfInputs(n, items.Reads)
 		return items.CEL, "size(" + items.CEL + ")"
 	}
 	if count, ok := u.vars.Value(n.Repeat.Count, int64(0)); ok {
+		u.warnOfInputs(n, count.Reads)
 		return "lists.range(" + count.CEL + ")", count.CEL
 	}
 	total = u.vars.Fresh(id + "-instances")
 	u.vars.Declare(total, int64(1))
 	u.Warn(n.Element, "the number of its instances cannot be read, so it is the input %q, by default 1", total)
 	return "lists.range(" + total + ")", total
+}
+
+// warnOfInputs names what decides the number of instances, and is set by nothing.
+func (u *unit) warnOfInputs(n *flow.Node, reads []string) {
+	for _, name := range reads {
+		isSet := u.written[name] || u.given[name] || slices.ContainsFunc(slices.Concat(u.Variables, u.Shared), func(v flow.Variable) bool {
+			return u.vars.Name(v.Name) == name && !slices.ContainsFunc([]any{nil, int64(0), []any{}}, func(none any) bool { return value.Compare(v.Default, none) == 0 })
+		})
+		u.Walk(func(outer *flow.Node) {
+			isSet = isSet || outer != n && outer.Repeat != nil && outer.Repeat.Item != "" && u.vars.Name(outer.Repeat.Item) == name
+		})
+		if !isSet {
+			u.Warn(n.Element, "nothing here sets %q, so it is an input of the process; without it, there are no instances", name)
+		}
+	}
 }

@@ -68,7 +68,7 @@ func Translate(all []*flow.Process, id string, limits process.Limits) (def *proc
 	slices.SortFunc(def.Processes, func(a, b process.Definition) int { return cmp.Compare(a.Name, b.Name) })
 	for _, p := range all {
 		if id == "" && f.units[p] == nil && len(p.Nodes) > 0 {
-			warnings = append(warnings, p.Problem("it is left out, and %.80q is read; --process picks another", main.ID))
+			warnings = append(warnings, p.Problem("it is left out, and %.80q is read; another can be picked by its id", main.ID))
 		}
 	}
 	return def, warnings.Sorted(), nil
