@@ -1,30 +1,12 @@
 package choreography
 
 import (
-	"crypto/sha256"
+	"errors"
 	"fmt"
 
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
-
-// Shared holds the state of one model's rules across instances. Keys are 32 bytes.
-type Shared interface {
-	// Get returns nil for a key that has no value.
-	Get(key string) []byte
-	// Put removes the key if value is nil.
-	Put(key string, value []byte)
-}
-
-type memory map[string][]byte
-
-func (m memory) Get(key string) []byte { return m[key] }
-
-func (m memory) Put(key string, value []byte) {
-	if m[key] = value; value == nil {
-		delete(m, key)
-	}
-}
 
 // A topic is the kind of message that a rule acts on.
 type topic struct {
@@ -33,35 +15,44 @@ type topic struct {
 }
 
 type trigger struct {
-	rule            string
+	ledger
 	initial         any
 	key, check, set *value.Expr
 }
 
+// A write is a rule's next value for a key.
 type write struct {
-	key   string
+	ledger
+	at    string
 	value []byte
 }
 
-// applyRules changes the shared state only if the record breaks no rule.
-func (m *Model) applyRules(r *Record, shared Shared) *Violation {
+var errInGap = errors.New("the key's value may have been dropped")
+
+// applyRules changes the shared state only if the record breaks no rule. A
+// violation of the kind limit says that it may have broken one, or that a rule
+// could not keep what the record has done.
+func (m *Model) applyRules(r *Record, shared Shared) (doubt *Violation) {
 	if r.Unread {
 		return nil
 	}
 	var writes []write
 	for _, t := range m.rules[topic{r.Operation, r.Action}] {
-		w, err := t.fire(r, shared)
-		if err != nil {
+		switch w, err := t.fire(r, shared); {
+		case errors.Is(err, errInGap):
+			doubt = t.overflow()
+		case err != nil:
 			return &Violation{Kind: kindAcross, Message: fmt.Sprintf("it breaks the rule %.80q: %v", t.rule, err)}
-		}
-		if t.set != nil {
+		case t.set != nil:
 			writes = append(writes, w)
 		}
 	}
 	for _, w := range writes {
-		shared.Put(w.key, w.value)
+		if !w.put(shared, w.at, w.value) {
+			doubt = w.overflow()
+		}
 	}
-	return nil
+	return doubt
 }
 
 func (t trigger) fire(r *Record, shared Shared) (write, error) {
@@ -76,12 +67,14 @@ func (t trigger) fire(r *Record, shared Shared) (write, error) {
 	if err != nil {
 		return write{}, err
 	}
-	sum := sha256.Sum256([]byte(t.rule + "\x00" + key))
-	w := write{key: string(sum[:])}
-	if stored := shared.Get(w.key); stored != nil {
+	w := write{ledger: t.ledger, at: t.place(key)}
+	inGap := t.inGap(shared, w.at)
+	if stored := shared.Get(w.at); stored != nil {
 		if err := wire.Unmarshal(stored, &state); err != nil {
 			return w, err
 		}
+	} else if inGap {
+		return w, errInGap
 	}
 	if holds, err := t.check.Holds(lookup); err != nil {
 		return w, err
@@ -89,8 +82,8 @@ func (t trigger) fire(r *Record, shared Shared) (write, error) {
 		return w, fmt.Errorf("%.200q does not hold for %.80q", t.check, key)
 	}
 	next, err := t.set.Eval(lookup)
-	// A key that is back at its first value takes no room.
-	if value.Compare(next, t.initial) != 0 {
+	// A key that is back at its first value takes no room, unless that would hide it in a gap.
+	if inGap || value.Compare(next, t.initial) != 0 {
 		w.value = wire.Marshal(next)
 	}
 	return w, err

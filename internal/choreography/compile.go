@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/celsyntax"
 	"github.com/sojourn-engine/sojourn/internal/typo"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
@@ -65,6 +66,8 @@ type setter struct {
 type compiler struct {
 	*Model
 	limits     process.Limits
+	exprs      *value.Compiler
+	bytes      int // of all expressions and templates, counting a part once for each perform
 	parts      map[string]*Activity
 	performing []string
 	performed  map[string]bool
@@ -76,10 +79,12 @@ type compiler struct {
 
 // Compile validates a definition. The error is a [process.Problems].
 func Compile(def *Definition, limits process.Limits) (*Model, error) {
+	def.composeNames()
 	c := &compiler{
 		Model:  &Model{Name: def.Name.Text, slots: map[string]int{}, rules: map[topic][]trigger{}},
 		limits: limits.OrDefaults(), parts: map[string]*Activity{}, performed: map[string]bool{}, topics: map[topic]bool{},
 	}
+	c.exprs = value.NewCompiler(limits)
 	c.declare(def)
 	c.root = c.activity(def.Body, 0)
 	c.timed = c.root.timed
@@ -131,10 +136,9 @@ func (c *compiler) declare(def *Definition) {
 		}
 		c.Roles = append(c.Roles, role.Text)
 	}
-	identifier := regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 	for _, v := range def.Variables {
 		name := v.Name.Text
-		if _, twice := c.slots[name]; twice || name == dataName || !identifier.MatchString(name) {
+		if _, twice := c.slots[name]; twice || name == dataName || !celsyntax.IsName(name) {
 			c.errorf(v.Name.Pos, "%.60q cannot name a variable: it is taken, or is no identifier", name)
 		}
 		c.slots[name], c.initial, c.shape = len(c.initial), append(c.initial, v.Value), append(c.shape, name)
@@ -188,12 +192,20 @@ func (c *compiler) condition(source Text, ifAbsent bool) condition {
 	switch e := c.expr(source, c.isVariable); {
 	case e == nil:
 		return condition{mayHold: ifAbsent, mayFail: !ifAbsent}
-	case len(e.Reads()) > 0:
+	case len(e.Reads()) > 0 || !isCheap(source.Text):
 		return condition{expr: e, mayHold: true, mayFail: true}
 	default:
 		mayHold, mayFail := outcomes(e, nil)
 		return condition{mayHold: mayHold, mayFail: mayFail}
 	}
+}
+
+// isCheap reports whether a constant is worth working out while compiling. Each
+// of thousands might otherwise cost as much as expressionCost allows.
+func isCheap(constant string) bool {
+	e, _ := value.CompileExpr(constant, process.Limits{ExpressionCost: 1000}) // it has compiled before
+	_, err := e.Eval(nil)
+	return !errors.As(err, new(*process.LimitError))
 }
 
 func (c *compiler) perform(name Text, depth int) *node {
@@ -266,16 +278,32 @@ func (c *compiler) isVariable(name string) bool {
 func (c *compiler) isVariableOrData(name string) bool { return name == dataName || c.isVariable(name) }
 
 func (c *compiler) expr(source Text, visible func(string) bool) *value.Expr {
-	if source.Text == "" {
+	if source.Text == "" || !c.affords(source.Pos, len(source.Text)) {
 		return nil
 	}
-	e, err := value.CompileExpr(source.Text, c.limits)
+	e, err := c.exprs.Expr(source.Text)
 	return c.checked(e, err, source.Pos, visible)
 }
 
 func (c *compiler) template(b Binding, visible func(string) bool) *value.Expr {
-	e, err := value.CompileTemplate(b.Value, c.limits)
+	if !c.affords(b.Name.Pos, value.Size(b.Value)) {
+		return nil
+	}
+	e, err := c.exprs.Template(b.Value)
 	return c.checked(e, err, b.Name.Pos, visible)
+}
+
+// affords counts bytes to compile, so that a small file cannot stand for a huge
+// one. Only the first excess is reported.
+func (c *compiler) affords(pos process.Pos, bytes int) bool {
+	limit := c.limits.DefinitionBytes
+	if c.bytes > limit || c.exprs.Overspent() {
+		return false
+	}
+	if c.bytes += bytes; c.bytes > limit {
+		c.errorf(pos, "with a copy of each part for each perform, the choreography is %v", &process.LimitError{Name: "definitionBytes", Max: limit})
+	}
+	return c.bytes <= limit
 }
 
 func (c *compiler) checked(e *value.Expr, err error, pos process.Pos, visible func(string) bool) *value.Expr {
@@ -307,7 +335,7 @@ func (c *compiler) rulesOf(def *Definition) {
 			if slices.ContainsFunc(c.rules[about], func(t trigger) bool { return t.rule == r.Name.Text }) {
 				c.errorf(on.Operation.Pos, "the rule already acts on this message")
 			}
-			t := trigger{rule: r.Name.Text, key: key, initial: r.Initial, check: c.expr(on.Check, visible)}
+			t := trigger{ledger: newLedger(r.Name.Text, cmp.Or(r.StateBytes, defaultStateBytes)), key: key, initial: r.Initial, check: c.expr(on.Check, visible)}
 			if on.Set != nil {
 				t.set = c.template(*on.Set, visible)
 			}

@@ -78,9 +78,10 @@ type Exchange struct {
 
 // A Rule is a constraint across instances. It keeps one value for each key.
 type Rule struct {
-	Name, Key Text
-	Initial   any
-	On        []Trigger
+	Name, Key  Text
+	Initial    any
+	StateBytes int // bounds all its values together; zero for the default
+	On         []Trigger
 }
 
 // A Trigger is what a rule does with a message. Its expressions see the

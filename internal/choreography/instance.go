@@ -171,9 +171,12 @@ func (in *Instance) check(r *Record, shared Shared, skew time.Duration) *Violati
 	default:
 		v = in.outOfOrder(r, before)
 	}
-	if v == nil {
+	// A rule that is in doubt does not hold the instance back, or its next message would be blamed.
+	if v == nil || v.Kind == kindLimit && !w.exhausted() {
 		s.Readings, s.Blind = after, w.blind
 		in.noteTurn()
+	}
+	if v == nil {
 		in.setTimer()
 		return nil
 	}

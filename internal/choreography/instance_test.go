@@ -87,7 +87,7 @@ func TestStateIsBounded(t *testing.T) {
 	for i, r := range records("rent=1 back=1") {
 		_, _ = in.Receive(r)
 		in.Step(shared, 0)
-		assert.Len(t, shared, 1-i)
+		assert.Len(t, shared, 2*(1-i), "a key, and the rule's count of bytes")
 	}
 	_, err := m.Restore(in.Encode())
 	assert.ErrorContains(t, err, "another version")

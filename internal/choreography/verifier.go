@@ -2,6 +2,7 @@ package choreography
 
 import (
 	"container/heap"
+	"errors"
 	"maps"
 	"slices"
 	"time"
@@ -10,8 +11,14 @@ import (
 // maxHeld bounds the records that a verifier holds back, whatever its window.
 const maxHeld = 1 << 16
 
+// ErrInstances says that a record would begin one instance more than [Verifier.MaxInstances].
+var ErrInstances = errors.New("too many instances")
+
 // A Verifier checks a log in memory, as it is read.
 type Verifier struct {
+	// MaxInstances is zero for no bound. None can be forgotten, since any may have more messages.
+	MaxInstances int
+
 	model        *Model
 	window, skew time.Duration
 	report       func(Violation)
@@ -33,6 +40,9 @@ func NewVerifier(m *Model, window, skew time.Duration, report func(Violation)) *
 func (v *Verifier) Add(r Record) (bool, error) {
 	in, known := v.instances[r.Instance]
 	if !known {
+		if v.MaxInstances > 0 && len(v.instances) >= v.MaxInstances {
+			return false, ErrInstances
+		}
 		in = v.model.Start(r.Instance)
 	}
 	for in.Waiting() >= maxWaiting || len(v.held) >= maxHeld {

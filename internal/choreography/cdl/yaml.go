@@ -146,8 +146,13 @@ func (r *yamlReader) exchange(n *document.Node, name string) *c.Exchange {
 }
 
 func (r *yamlReader) rule(n *document.Node) c.Rule {
-	r.Keys(n, "key", "initial", "on")
+	r.Keys(n, "key", "initial", "stateBytes", "on")
 	rule := c.Rule{Name: keyOf(n), Key: r.text(n.Get("key")), Initial: r.Value(n.Get("initial"))}
+	if bound := n.Get("stateBytes"); bound != nil {
+		if rule.StateBytes = r.Int(bound); rule.StateBytes < 1 {
+			r.Errorf(bound.Pos, "stateBytes must be a whole number above zero")
+		}
+	}
 	for _, on := range r.List(n.Get("on")) {
 		r.Keys(on, "operation", "action", "check", "set")
 		t := c.Trigger{Operation: c.Text{Text: r.String(on.Get("operation")), Pos: on.Pos}, Action: c.Action(r.String(on.Get("action"))), Check: r.text(on.Get("check"))}
