@@ -2,14 +2,10 @@ package node
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net"
-	"net/netip"
-	"net/url"
 	"path"
 	"slices"
-	"strconv"
 	"sync"
 
 	"github.com/sojourn-engine/sojourn/internal/core"
@@ -17,13 +13,14 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/printable"
 	"github.com/sojourn-engine/sojourn/node/internal/api"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
+	"github.com/sojourn-engine/sojourn/node/internal/httpd"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
 // A Coordinator describes the listener on which a peer coordinates the
 // transactions of outside services.
 type Coordinator struct {
-	Listen string // an IP address and a port
+	Listen string // a host and a port
 	// URL is where partners reach it, such as through a proxy that adds TLS. The
 	// default is the address of Listen.
 	URL string
@@ -36,30 +33,17 @@ type Coordinator struct {
 // minToken cannot be guessed over a network.
 const minToken = 16
 
-func (c *Coordinator) check() error {
-	if c == nil {
-		return nil
+func (c *Coordinator) check(complain complaint) {
+	badListen := checkListen(c.Listen)
+	complain("listen", badListen)
+	complain("url", checkURL(c.Listen, c.URL))
+	host, _, _ := net.SplitHostPort(c.Listen)
+	if badListen == nil && len(c.Token) < minToken && (c.Token != "" || c.URL != "" || !httpd.IsLoopback(host)) {
+		complain("token", fmt.Errorf("it needs a token of at least %d characters, or on loopback and without a url none", minToken))
 	}
-	host, port, _ := net.SplitHostPort(c.Listen)
-	ip, badHost := netip.ParseAddr(host)
-	_, badPort := strconv.ParseUint(port, 10, 16)
-	u, badURL := url.Parse(c.URL)
-	switch {
-	case badHost != nil || badPort != nil:
-		return fmt.Errorf("the coordinator's listen must be an IP address and a port, such as 127.0.0.1:7400, not %q", c.Listen)
-	case c.URL == "" && ip.IsUnspecified():
-		return errors.New("a coordinator that listens on all interfaces needs the url at which partners reach it")
-	case c.URL != "" && (badURL != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" || u.RawQuery != "" || u.Fragment != ""):
-		return errors.New("the coordinator's url must be an http or https URL without a query")
-	case len(c.Token) < minToken && (c.Token != "" || c.URL != "" || !ip.IsLoopback()):
-		return fmt.Errorf("the coordinator needs a token of at least %d characters, or on loopback and without a url none", minToken)
+	if len(c.Callbacks) > 0 {
+		complain("callbacks", checkHosts("callbacks", c.Callbacks))
 	}
-	for _, entry := range c.Callbacks {
-		if err := callback.CheckHost(entry); err != nil {
-			return fmt.Errorf("the coordinator's callbacks: %w", err)
-		}
-	}
-	return nil
 }
 
 func (c *Coordinator) equal(other *Coordinator) bool {
@@ -75,10 +59,8 @@ func (r *configReader) coordinator(n *document.Node) *Coordinator {
 	}
 	sound := r.Keys(n, "listen", "url", "token", "callbacks")
 	c := &Coordinator{Listen: r.String(n.Get("listen")), URL: r.String(n.Get("url")), Token: r.String(n.Get("token"))}
-	if err := c.check(); err != nil && sound {
-		r.Errorf(n.KeyPos, "%v", err)
-	}
-	c.Callbacks = r.checked(n.Get("callbacks"), callback.CheckHost)
+	c.Callbacks = r.Strings(n.Get("callbacks"))
+	c.check(r.complainAt(n, sound))
 	return c
 }
 

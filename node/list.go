@@ -45,7 +45,7 @@ func (n served) ProcessPage(ctx context.Context, q core.Query) (localapi.Page[St
 	}
 	return query(ctx, n.Node, func(c *core.Core) (page localapi.Page[Status], _ error) {
 		page.Items, page.Next = c.List(q)
-		return page, nil
+		return page, q.CheckID()
 	})
 }
 

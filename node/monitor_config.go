@@ -37,10 +37,10 @@ func (c Config) checkOutside() (all error) {
 
 // watching reads the sensors, the monitors and the supervisor.
 func (r *configReader) watching(root *document.Node, c *Config) {
-	for _, n := range r.Map(root.Get("monitors")) {
+	for _, n := range r.Named(root.Get("monitors")) {
 		sound := r.Keys(n, "model", "sensors", "window", "skew", "patience", "retention")
 		m := Monitor{
-			Model: r.String(n.Get("model")), Sensors: r.Strings(n.Get("sensors")), Skew: r.Duration(n.Get("skew")),
+			Model: r.String(n.Get("model")), Sensors: r.Names(n.Get("sensors")), Skew: r.Duration(n.Get("skew")),
 			Window: r.period(n.Get("window")), Patience: r.period(n.Get("patience")), Retention: r.period(n.Get("retention")),
 		}
 		if c.Monitors == nil {
@@ -49,7 +49,7 @@ func (r *configReader) watching(root *document.Node, c *Config) {
 		c.Monitors[n.Key] = m
 		m.check(n.Key, r.complainAt(n, sound))
 	}
-	for _, n := range r.Map(root.Get("sensors")) {
+	for _, n := range r.Named(root.Get("sensors")) {
 		if c.Sensors == nil {
 			c.Sensors = map[string]Sensor{}
 		}
@@ -68,7 +68,7 @@ func (r *configReader) sensor(n *document.Node) (_ Sensor, sound bool) {
 	sound = r.Keys(n, "listen", "service", "choreography", "monitor", "instance", "from", "to", "operation", "exchange", "id", "bodyBytes", "callback")
 	text := func(key string) string { return r.String(n.Get(key)) }
 	s := Sensor{
-		Listen: text("listen"), Service: text("service"), Choreography: text("choreography"), Monitor: text("monitor"),
+		Listen: text("listen"), Service: text("service"), Choreography: r.Name(n.Get("choreography")), Monitor: r.Name(n.Get("monitor")),
 		Instance: text("instance"), From: text("from"), To: text("to"), Operation: text("operation"), Exchange: text("exchange"), ID: text("id"),
 		BodyBytes: int(r.count(n.Get("bodyBytes"), 1, maxBodyBytes)),
 	}

@@ -34,7 +34,8 @@ type Node struct {
 	heard    watchers // of answers from other home peers
 	feed     feed     // of changes, for [Node.Changes]
 
-	metrics *metrics
+	metrics   *metrics
+	backingUp sync.Mutex
 
 	changing sync.Mutex // orders changes of profile and members; never taken by the driver
 	handled  map[string]*offer
@@ -55,7 +56,7 @@ func Open(config Config) (*Node, error) {
 		config.Log = hclog.NewNullLogger()
 	}
 	offered, err := newProfile(config)
-	if err = errors.Join(config.check(), config.checkWatching(), err); err != nil {
+	if err = errors.Join(config.check(), config.checkOutside(), err); err != nil {
 		return nil, refusal{ErrInvalid, err}
 	}
 	// The program may change its working folder later.

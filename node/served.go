@@ -12,8 +12,8 @@ import (
 // served is a node as its HTTP API sees it, with methods that are no part of the Go API.
 type served struct{ *Node }
 
-func (n served) SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (string, process.Problems, error) {
-	graph, err := n.compile(definition)
+func (n served) SubmitTraced(ctx context.Context, definition []byte, pick string, input map[string]any, key string, trace *core.Trace) (string, process.Problems, error) {
+	graph, err := n.compile(definition, pick)
 	if err != nil {
 		return "", nil, err
 	}

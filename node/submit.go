@@ -19,17 +19,18 @@ import (
 // as long as that is retained. An empty key is no key. For tracing, see [WithTrace].
 //
 // The peer logs a definition's warnings, such as what the import of BPMN or XPDL
-// leaves out, when it first reads it. [dpdl.Load] returns them.
+// leaves out, when it first reads it. [dpdl.Load] returns them. To pick one of a
+// file's processes, load it with [dpdl.Options.Process], and submit what [dpdl.Write] makes of that.
 func (n *Node) Submit(ctx context.Context, definition []byte, input map[string]any, key string) (string, error) {
-	graph, err := n.compile(definition)
+	graph, err := n.compile(definition, "")
 	if err != nil {
 		return "", err
 	}
 	return n.submit(ctx, graph, input, key, traceOf(ctx))
 }
 
-func (n *Node) compile(definition []byte) (*graph.Graph, error) {
-	graph, first, err := n.compiled.load(definition, n.config.Limits.Limits)
+func (n *Node) compile(definition []byte, pick string) (*graph.Graph, error) {
+	graph, first, err := n.compiled.load(definition, pick, n.config.Limits.Limits)
 	if err != nil {
 		return nil, refusal{ErrInvalid, err}
 	}
@@ -71,34 +72,40 @@ const (
 	maxDefinitionBytes = 8 << 20
 )
 
-// Definitions are compiled once, and found again by the hash of their text.
+// A source is the hash of a text, and the id of the process in it that was picked, if any.
+type source struct {
+	hash [sha256.Size]byte
+	pick string
+}
+
+// Definitions are compiled once, and found again by their source.
 type definitions struct {
 	mu     sync.Mutex
-	graphs map[[sha256.Size]byte]*graph.Graph
+	graphs map[source]*graph.Graph
 	bytes  int
 }
 
 // load reports first to one caller, even of several that bring a new text at once.
-func (d *definitions) load(text []byte, limits process.Limits) (_ *graph.Graph, first bool, _ error) {
-	hash := sha256.Sum256(text)
+func (d *definitions) load(text []byte, pick string, limits process.Limits) (_ *graph.Graph, first bool, _ error) {
+	key := source{sha256.Sum256(text), pick}
 	d.mu.Lock()
-	g := d.graphs[hash]
+	g := d.graphs[key]
 	d.mu.Unlock()
 	if g != nil {
 		return g, false, nil
 	}
-	g, err := load.Definition(text, limits)
+	g, err := load.Process(text, pick, limits)
 	if err != nil {
 		return nil, false, err
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if known := d.graphs[hash]; known != nil {
+	if known := d.graphs[key]; known != nil {
 		return known, false, nil
 	}
 	if d.graphs == nil || len(d.graphs) >= maxDefinitions || d.bytes+len(text) > maxDefinitionBytes {
-		d.graphs, d.bytes = map[[sha256.Size]byte]*graph.Graph{}, 0
+		d.graphs, d.bytes = map[source]*graph.Graph{}, 0
 	}
-	d.graphs[hash], d.bytes = g, d.bytes+len(text)
+	d.graphs[key], d.bytes = g, d.bytes+len(text)
 	return g, true, nil
 }

@@ -39,6 +39,6 @@ func (n served) TransactionPage(ctx context.Context, q core.Query) (localapi.Pag
 	}
 	return query(ctx, n.Node, func(c *core.Core) (page localapi.Page[Transaction], _ error) {
 		page.Items, page.Next = c.Transactions(q)
-		return page, nil
+		return page, q.CheckID()
 	})
 }

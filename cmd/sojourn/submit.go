@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
 	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -86,13 +86,7 @@ func (o *submitOptions) read(cmd *cobra.Command, path string) (s localapi.Submis
 		return s, inFile(cmd, path, err)
 	}
 	printProblems(cmd, path, "warning: ", graph.Warnings)
-	// A peer would take a model's main process, so it is sent the one that was picked.
-	if pickedProcess(cmd) != "" {
-		if text, err = dpdl.Write(graph.Definition, dpdl.YAML); err != nil {
-			return s, err
-		}
-	}
-	if s.Key = o.key; utf8.Valid(text) {
+	if s.Key, s.Process = o.key, pickedProcess(cmd); utf8.Valid(text) {
 		s.Definition = string(text)
 	} else {
 		s.DefinitionBase64 = text
@@ -108,7 +102,9 @@ func (o *submitOptions) read(cmd *cobra.Command, path string) (s localapi.Submis
 	if err != nil {
 		return s, err
 	}
-	maps.Copy(input, sets)
+	for name, v := range sets {
+		input[value.Name(name)] = v
+	}
 	s.Input, err = localapi.Values(input)
 	return s, err
 }

@@ -5,6 +5,8 @@ import (
 	"encoding/base64"
 	"slices"
 	"strings"
+
+	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
 // maxExamined bounds what one page looks at, since a list holds up all other
@@ -28,6 +30,14 @@ type Query struct {
 
 func (q Query) matches(name string) bool {
 	return q.Name == "" || strings.Contains(strings.ToLower(name), strings.ToLower(q.Name))
+}
+
+// CheckID refuses an After that is not an id, as those of processes and transactions are.
+func (q Query) CheckID() error {
+	if q.After != "" && !validID(q.After) {
+		return refuse(ErrInvalid, "no page has ended at %.100q: it is no id", q.After)
+	}
+	return nil
 }
 
 // mayMatch judges by the header, which is far cheaper to read than a summary.
@@ -87,7 +97,7 @@ func (c *Core) Tasks(q Query) (tasks []Task, next string, _ error) {
 	from, budget := string(after)+"\x00", maxExamined
 	for _, index := range taskIndexes[first:] {
 		for _, key := range c.store.keys(index+q.Process, from, budget) {
-			if t := c.taskAt(key); t != nil && q.matches(t.Name) && (q.User == "" || q.User == t.User) && (q.Process == "" || q.Process == t.Process) {
+			if t := c.taskAt(key); t != nil && q.matches(t.Name) && (q.User == "" || value.Name(q.User) == t.User) && (q.Process == "" || q.Process == t.Process) {
 				tasks = append(tasks, *t)
 			}
 			if budget--; budget == 0 || len(tasks) >= q.Limit {

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 
 	"github.com/sojourn-engine/sojourn/agent"
 )
@@ -30,6 +31,7 @@ type (
 	Submission struct {
 		Definition       string          `json:"definition,omitempty"`
 		DefinitionBase64 []byte          `json:"definitionBase64,omitempty"`
+		Process          string          `json:"process,omitempty"` // of several in a BPMN or XPDL file
 		Input            json.RawMessage `json:"input,omitempty"`
 		Key              string          `json:"key,omitempty"`
 	}
@@ -129,6 +131,11 @@ type Error struct {
 	Message    string      `json:"message"`
 	Problems   []Problem   `json:"problems,omitempty"`   // of a definition or of peer.yaml
 	Dependants []Dependant `json:"dependants,omitempty"` // of a process that is not undone
+}
+
+// Refuse returns an [Error].
+func Refuse(code Code, format string, args ...any) error {
+	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}
 }
 
 func (e *Error) Error() string { return e.Message }

@@ -128,17 +128,20 @@ func (m *Monitor) summary(f *file, at int64) Summary {
 	return s
 }
 
-// cursor reads where a page has ended. What is no cursor means the beginning.
-func cursor(after string) int64 {
-	n, _ := strconv.ParseUint(after, 10, 62)
-	return int64(n)
+// A Cursor is where a page has ended. Zero is the beginning.
+type Cursor int64
+
+// ParseCursor reads the next of a page, or "" for the beginning.
+func ParseCursor(after string) (_ Cursor, ok bool) {
+	n, err := strconv.ParseUint(after, 10, 62)
+	return Cursor(n), after == "" || err == nil
 }
 
 // Instances returns a page of them, newest first; those in one state unless that
 // is empty. If there may be more, next is the after of the following page.
-func (m *Monitor) Instances(after, state string, limit int) (list []Summary, next string) {
+func (m *Monitor) Instances(after Cursor, state string, limit int) (list []Summary, next string) {
 	list, serials := []Summary{}, m.shelf.under(keySerial)
-	serial := cmp.Or(cursor(after), never)
+	serial := cmp.Or(int64(after), never)
 	for examined := 0; examined < maxExamined && len(list) < limit; examined++ {
 		key, found := strings.CutPrefix(serials.store.Before(serials.prefix+number(serial)), serials.prefix)
 		if !found {
@@ -201,7 +204,7 @@ func (m *Monitor) History(instance string, when time.Time) *History {
 }
 
 // Records returns a page of the log: of one instance, or of all if that is empty.
-func (m *Monitor) Records(instance, after string) (list []Record, next string) {
+func (m *Monitor) Records(instance string, after Cursor) (list []Record, next string) {
 	list, bytes := []Record{}, 0
 	add := func(number int64, l *line) bool {
 		list = append(list, l.asRecord())
@@ -211,10 +214,10 @@ func (m *Monitor) Records(instance, after string) (list []Record, next string) {
 		return next == ""
 	}
 	if instance != "" {
-		m.eachMessage(instance, cursor(after), func(number int64, _ *mark, l *line) bool { return add(number, l) })
+		m.eachMessage(instance, int64(after), func(number int64, _ *mark, l *line) bool { return add(number, l) })
 		return list, next
 	}
-	m.shelf.under(keyLog).scan(number(cursor(after)+1), func(key string, data []byte) bool {
+	m.shelf.under(keyLog).scan(number(int64(after)+1), func(key string, data []byte) bool {
 		l := decode[line](data)
 		return l == nil || add(numberOf(key), l)
 	})

@@ -74,7 +74,7 @@ func (s site) send(t testing.TB, route, body string, headers ...string) answer {
 	defer response.Body.Close()
 	data, err := io.ReadAll(response.Body)
 	require.NoError(t, err)
-	if strings.HasPrefix(path, "/v1/") {
+	if strings.HasPrefix(path, "/v1/") && method != http.MethodHead {
 		assert.NoError(t, s.contract.Check(request, body, response, string(data)), route)
 	}
 	return answer{response.StatusCode, response.Header, string(data)}

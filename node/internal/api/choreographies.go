@@ -41,6 +41,15 @@ func fromMonitor[T any](s *Server, r *http.Request, read func(*monitor.Monitor) 
 	return result, nil
 }
 
+func cursorOf(r *http.Request) (monitor.Cursor, error) {
+	after := r.URL.Query().Get("after")
+	cursor, ok := monitor.ParseCursor(after)
+	if !ok {
+		return 0, refuse(localapi.Invalid, "no page has ended at %.100q", after)
+	}
+	return cursor, nil
+}
+
 func (s *Server) instances(_ http.ResponseWriter, r *http.Request) (any, error) {
 	q, err := queryOf(r.URL.Query())
 	state := r.URL.Query().Get("state")
@@ -52,8 +61,12 @@ func (s *Server) instances(_ http.ResponseWriter, r *http.Request) (any, error) 
 	case state != "" && !slices.Contains(monitor.States, state):
 		return nil, refuse(localapi.Invalid, "a state is one of %q, not %.40q", monitor.States, state)
 	}
+	after, err := cursorOf(r)
+	if err != nil {
+		return nil, err
+	}
 	return fromMonitor(s, r, func(m *monitor.Monitor) (page localapi.Page[monitor.Summary]) {
-		page.Items, page.Next = m.Instances(q.After, state, q.Limit)
+		page.Items, page.Next = m.Instances(after, state, q.Limit)
 		return page
 	})
 }
@@ -72,9 +85,12 @@ func (s *Server) instance(_ http.ResponseWriter, r *http.Request) (any, error) {
 
 // records answers with a page of the log that "sojourn verify" reads.
 func (s *Server) records(_ http.ResponseWriter, r *http.Request) (any, error) {
-	query := r.URL.Query()
+	after, err := cursorOf(r)
+	if err != nil {
+		return nil, err
+	}
 	return fromMonitor(s, r, func(m *monitor.Monitor) (page localapi.Page[monitor.Record]) {
-		page.Items, page.Next = m.Records(query.Get("instance"), query.Get("after"))
+		page.Items, page.Next = m.Records(r.URL.Query().Get("instance"), after)
 		return page
 	})
 }

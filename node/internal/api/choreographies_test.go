@@ -58,6 +58,7 @@ func callChoreographyRoutes(t *testing.T, contract *openapitest.Contract) {
 	for path, status := range map[string]int{
 		"/v1/choreographies/d/instances": 404, instances + "/none": 404, instances + "/good?at=2020-01-01T00:00:00Z": 404,
 		instances + "/good?at=noon": 400, instances + "?state=odd": 400, instances + "?limit=0": 400,
+		instances + "?after=x": 400, "/v1/choreographies/c/records?after=-1": 400,
 	} {
 		assert.Equal(t, status, s.send(t, "GET "+path, "").status, path)
 	}

@@ -31,6 +31,9 @@ func (s *Server) events(w http.ResponseWriter, r *http.Request) (any, error) {
 		return nil, refuse(localapi.Busy, "busy: %d streams of events are open", maxStreams)
 	}
 	w.Header().Set("Content-Type", "text/event-stream")
+	if r.Method == http.MethodHead {
+		return written{}, nil
+	}
 	control := http.NewResponseController(w)
 	for change := range s.peer.Follow(r.Context()) {
 		data, _ := json.Marshal(change) // strings and booleans

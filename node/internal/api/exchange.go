@@ -4,15 +4,16 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/node/internal/httpd"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 	"github.com/sojourn-engine/sojourn/node/internal/web"
 	"github.com/sojourn-engine/sojourn/process"
@@ -45,16 +46,36 @@ var codeOf = map[error]localapi.Code{
 	ErrClosed:       localapi.Stopping,
 }
 
-func refuse(code localapi.Code, format string, args ...any) error {
-	return &localapi.Error{Code: code, Message: fmt.Sprintf(format, args...)}
+var refuse = localapi.Refuse
+
+// keepPrivate keeps an answer from being cached, or taken for another type.
+func keepPrivate(w http.ResponseWriter) {
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.Header().Set("Cache-Control", "no-store")
+}
+
+// turnAway answers a request that is past a listener's limit.
+func turnAway(w http.ResponseWriter, _ *http.Request, why error) {
+	keepPrivate(w)
+	fail(w, refuse(localapi.Busy, "busy: %v", why))
+}
+
+// urgent are the routes that no limit blocks, with the one that a client needs first.
+var urgent = []string{helloPath, healthPath, "/v1/processes/{id}/cancel", "/v1/processes/{id}/undo", "/v1/processes/{id}/resolve"}
+
+func (s *Server) admitUrgent(w http.ResponseWriter, r *http.Request, why error) {
+	if _, pattern := s.routes.Handler(r); slices.Contains(urgent, pattern) {
+		s.admit(w, r)
+	} else {
+		turnAway(w, r, why)
+	}
 }
 
 // admit stands before every route.
 func (s *Server) admit(w http.ResponseWriter, r *http.Request) {
-	w.Header().Set("X-Content-Type-Options", "nosniff")
-	w.Header().Set("Cache-Control", "no-store")
+	keepPrivate(w)
 	switch origin := r.Header.Get("Origin"); {
-	case !isLoopback((&url.URL{Host: r.Host}).Hostname()):
+	case !httpd.IsLoopback((&url.URL{Host: r.Host}).Hostname()):
 		fail(w, refuse(localapi.Forbidden, "the Host header must name a loopback address"))
 	case origin != "" && origin != "http://"+r.Host:
 		fail(w, refuse(localapi.Forbidden, "requests from other origins are refused"))

@@ -12,7 +12,7 @@ var PartnersDescription = partnersDescription
 // PartnerRoutes is Routes for the coordinator.
 func PartnerRoutes() []string { return routesOf((&Partners{}).table()) }
 
-func routesOf(table map[string]methods) (routes []string) {
+func routesOf(table map[string]Methods) (routes []string) {
 	for path, methods := range table {
 		for method := range methods {
 			routes = append(routes, method+" "+path)

@@ -57,6 +57,9 @@ func TestListsArePagedAndFiltered(t *testing.T) {
 	s.send(t, "GET /v1/processes?state=done", "").isRefusal(t, 400, `not "done"`)
 	s.send(t, "GET /v1/processes?order=up", "").isRefusal(t, 400, "oldest or newest")
 	s.send(t, "GET /v1/tasks?after=abcd", "").isRefusal(t, 400, "no page of tasks")
+	for _, list := range []string{"processes", "transactions"} {
+		s.send(t, "GET /v1/"+list+"?after=abcd", "").isRefusal(t, 400, "no page has ended")
+	}
 	s.send(t, "GET /v1/tasks?limit=1001", "").isRefusal(t, 400, "1 to 1000")
 	s.send(t, "GET /v1/tasks?user=nobody", "").isRefusal(t, 400, "no peer has the user")
 }

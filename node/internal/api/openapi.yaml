@@ -4,7 +4,7 @@ info:
   version: "1"
   description: >-
     What a peer serves on loopback. Its home folder holds the address in api.address and the token in api.token.
-    Answers may gain fields. An unknown field in a request is an error.
+    Answers may gain fields. An unknown field in a request is an error. Every GET also takes HEAD.
   license: {name: Apache-2.0, identifier: Apache-2.0}
 servers:
   - url: /
@@ -273,6 +273,14 @@ paths:
       operationId: diagnoseSelf
       summary: Check the whole store, and say who is out of reach
       responses: {"200": {$ref: "#/components/responses/Diagnosis"}, default: {$ref: "#/components/responses/Failure"}}
+  /v1/self/backup:
+    get:
+      operationId: backup
+      summary: An archive of the home folder as of one moment, with the peer's private key
+      description: It takes the token, and no session of the console. If it fails once it has begun, the connection is broken off.
+      responses:
+        "200": {description: A tar archive, content: {application/x-tar: {}}}
+        default: {$ref: "#/components/responses/Failure"}
   /v1/self/context:
     patch:
       operationId: setContext
@@ -365,7 +373,7 @@ components:
     choreography: {name: name, in: path, required: true, description: The name of its monitor, schema: {type: string}}
     wait: {name: wait, in: query, description: How long to wait at most, schema: {$ref: "#/components/schemas/Duration"}}
     limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
-    after: {name: after, in: query, description: The next of the page before, schema: {type: string}}
+    after: {name: after, in: query, description: The next of the page before. What cannot be one is refused, schema: {type: string}}
     name: {name: name, in: query, description: "A part of the process's name, in any case", schema: {type: string}}
 
   responses:
@@ -397,7 +405,8 @@ components:
       properties:
         definition: {type: string, description: "DPDL in YAML, JSON or XML"}
         definitionBase64: {type: string, contentEncoding: base64, description: For text that is not UTF-8}
-        input: {type: object, description: Values for its variables}
+        process: {type: string, description: The id of one of the processes of a BPMN or XPDL file}
+        input: {type: object, description: "Values for its variables, of any type whatever their defaults"}
         key: {type: string, description: The same key gives the same process}
     Status:
       type: object

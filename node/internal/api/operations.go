@@ -22,11 +22,8 @@ const healthWait = 5 * time.Second
 //go:embed openapi.yaml
 var description []byte
 
-func describe(http.ResponseWriter, *http.Request) (any, error) {
-	return document{"application/yaml", description}, nil
-}
-
-func (s *Server) hello(_ http.ResponseWriter, r *http.Request) (any, error) {
+func (s *Server) hello(w http.ResponseWriter, r *http.Request) (any, error) {
+	w.Header().Del("Connection") // a proof holds for its connection alone, so even a crowded server keeps that
 	return localapi.Hello{Proof: localapi.Proof(s.token, s.address, r.URL.Query().Get("nonce"))}, nil
 }
 

@@ -121,3 +121,13 @@ func TestATraceReachesEveryCallOnAnotherPeer(t *testing.T) {
 	require.NoError(t, err)
 	carried(id, parent+" ")
 }
+
+func TestHeadAnswersAsGetDoesWithoutABody(t *testing.T) {
+	s := serve(t, node.Limits{})
+	health := s.send(t, "HEAD /v1/health", "", "Authorization", "")
+	require.Equal(t, answer{200, health.header, ""}, health)
+	require.Equal(t, "text/event-stream", s.send(t, "HEAD /v1/events", "").header.Get("Content-Type"), "and it ends")
+	require.Equal(t, 401, s.send(t, "HEAD /v1/processes", "", "Authorization", "").status)
+	require.Equal(t, 405, s.send(t, "HEAD /v1/self/reload", "").status)
+	require.Equal(t, "GET, HEAD, POST", s.send(t, "PUT /v1/processes", "").header.Get("Allow"))
+}

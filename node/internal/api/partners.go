@@ -1,20 +1,16 @@
 package api
 
 import (
-	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/subtle"
 	_ "embed"
-	"errors"
 	"fmt"
-	"net"
 	"net/http"
 	"strings"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
-	"golang.org/x/net/netutil"
 
 	"github.com/sojourn-engine/sojourn/internal/coordination"
 	"github.com/sojourn-engine/sojourn/internal/core"
@@ -26,12 +22,9 @@ import (
 var partnersDescription []byte
 
 const (
-	// maxPartnerBody holds a choice of every participant.
-	maxPartnerBody = 1 << 20
-	// maxConnections lets every participant of a transaction wait at once.
-	maxConnections = 2 * coordination.MaxParticipants
-	maxPartnerWait = time.Minute
-	contextsPath   = "/v1/contexts"
+	// maxPartnerRequests lets every participant of a transaction wait, and report meanwhile.
+	maxPartnerRequests = 2 * coordination.MaxParticipants
+	contextsPath       = "/v1/contexts"
 )
 
 // A Coordinator is all that partners can reach of a peer.
@@ -51,61 +44,32 @@ type PartnersConfig struct {
 	Log                hclog.Logger
 }
 
-// Partners is the coordinator's listener. It shares no route with a [Server].
+// Partners is the coordinator's listener.
 type Partners struct {
-	peer   Coordinator
-	config PartnersConfig
-	http   *http.Server
+	*Outside
+	peer  Coordinator
+	token string
 }
 
 // ServePartners starts the listener.
 func ServePartners(peer Coordinator, config PartnersConfig) (*Partners, error) {
-	listener, err := net.Listen("tcp", config.Listen)
+	listener, err := ListenOutside(OutsideConfig{Name: "the coordinator", Listen: config.Listen, URL: config.URL, Requests: maxPartnerRequests, Log: config.Log})
 	if err != nil {
 		return nil, fmt.Errorf("start the coordinator: %w", err)
 	}
-	config.URL = strings.TrimSuffix(cmp.Or(config.URL, "http://"+listener.Addr().String()), "/")
-	p := &Partners{peer: peer, config: config}
-	routes := newMux(p.table())
-	p.http = &http.Server{
-		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			w.Header().Set("X-Content-Type-Options", "nosniff")
-			w.Header().Set("Cache-Control", "no-store")
-			if r.Header.Get("Origin") != "" {
-				// Or any page could fill a coordinator on loopback that has no token.
-				fail(w, refuse(localapi.Forbidden, "requests from browsers are refused"))
-				return
-			}
-			routes.ServeHTTP(w, r)
-		}),
-		ReadHeaderTimeout: readWait, WriteTimeout: maxPartnerWait + writeWait, IdleTimeout: idleWait, MaxHeaderBytes: maxHeaderBytes,
-		ErrorLog: config.Log.StandardLogger(&hclog.StandardLoggerOptions{ForceLevel: hclog.Warn}),
-	}
-	go func() {
-		if err := p.http.Serve(netutil.LimitListener(listener, maxConnections)); !errors.Is(err, http.ErrServerClosed) {
-			config.Log.Error("the coordinator has stopped", "cause", err)
-		}
-	}()
-	config.Log.Info("the coordinator is listening", "url", config.URL)
+	p := &Partners{listener, peer, config.Token}
+	p.Serve(p.table())
 	return p, nil
 }
 
-// URL returns where partners reach the listener.
-func (p *Partners) URL() string { return p.config.URL }
-
 // Link makes a URL of a context as the core spells it.
-func (p *Partners) Link(context string) string { return p.config.URL + contextsPath + "/" + context }
-
-// Close cuts every connection. Partners repeat what was not answered.
-func (p *Partners) Close() { _ = p.http.Close() }
+func (p *Partners) Link(context string) string { return p.URL() + contextsPath + "/" + context }
 
 // table holds every route, by path. A test holds it against partners.yaml.
-func (p *Partners) table() map[string]methods {
+func (p *Partners) table() map[string]Methods {
 	const get, post = http.MethodGet, http.MethodPost
-	return map[string]methods{
-		"/v1/openapi.yaml": {get: func(http.ResponseWriter, *http.Request) (any, error) {
-			return document{"application/yaml", partnersDescription}, nil
-		}},
+	return map[string]Methods{
+		"/v1/openapi.yaml":                              Describing(partnersDescription),
 		contextsPath:                                    {post: p.activate},
 		contextsPath + "/{context}":                     {get: p.describe},
 		contextsPath + "/{context}/participants":        {post: p.register},
@@ -115,10 +79,6 @@ func (p *Partners) table() map[string]methods {
 
 func keyOf(r *http.Request) string {
 	return strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer ")
-}
-
-func decodePartner(w http.ResponseWriter, r *http.Request, into any) error {
-	return decodeUpTo(w, r, into, maxPartnerBody, "")
 }
 
 // through runs ask on the peer's core, and returns its result.
@@ -136,11 +96,11 @@ func (p *Partners) linked(s coordinator.Standing, err error) (any, error) {
 }
 
 func (p *Partners) activate(w http.ResponseWriter, r *http.Request) (any, error) {
-	if p.config.Token != "" && subtle.ConstantTimeCompare([]byte(keyOf(r)), []byte(p.config.Token)) != 1 {
+	if p.token != "" && subtle.ConstantTimeCompare([]byte(keyOf(r)), []byte(p.token)) != 1 {
 		return nil, refuse(localapi.Unauthorized, "send the coordinator's token as \"Authorization: Bearer TOKEN\"")
 	}
 	var body coordinator.Activation
-	if err := decodePartner(w, r, &body); err != nil {
+	if err := decodeOutside(w, r, &body); err != nil {
 		return nil, err
 	}
 	secret := []byte(rand.Text())
@@ -164,7 +124,7 @@ func (p *Partners) describe(_ http.ResponseWriter, r *http.Request) (any, error)
 
 func (p *Partners) register(w http.ResponseWriter, r *http.Request) (any, error) {
 	var body coordinator.Registration
-	if err := decodePartner(w, r, &body); err != nil {
+	if err := decodeOutside(w, r, &body); err != nil {
 		return nil, err
 	}
 	context := r.PathValue("context")
@@ -182,7 +142,7 @@ func (p *Partners) register(w http.ResponseWriter, r *http.Request) (any, error)
 
 func (p *Partners) report(w http.ResponseWriter, r *http.Request) (any, error) {
 	var body coordinator.Report
-	if err := decodePartner(w, r, &body); err != nil {
+	if err := decodeOutside(w, r, &body); err != nil {
 		return nil, err
 	}
 	context, name, key := r.PathValue("context"), r.PathValue("name"), keyOf(r)
@@ -201,7 +161,7 @@ func (p *Partners) standing(_ http.ResponseWriter, r *http.Request) (any, error)
 	transaction, _, _ := strings.Cut(context, ".")
 	changed, stop := p.peer.Watch(transaction)
 	defer stop()
-	for over := time.After(min(wait, maxPartnerWait)); ; {
+	for over := time.After(min(wait, maxOutsideWait)); ; {
 		s, err := through(r.Context(), p.peer.Inspect, func(c *core.Core) (coordinator.Standing, error) { return c.Standing(context, name, key) })
 		if err != nil || s.Message != "" || s.Outcome != "" {
 			return p.linked(s, err)

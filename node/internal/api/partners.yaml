@@ -86,7 +86,7 @@ components:
   responses:
     Standing: {description: The request is durable, content: {application/json: {schema: {$ref: "#/components/schemas/Standing"}}}}
     Failure:
-      description: A refusal, which has changed nothing. 404 is an unknown context, and 409 a message that is illegal in its state
+      description: A refusal, which has changed nothing. 404 is an unknown context, and 409 a message that is illegal in its state. A 503 has Retry-After
       content:
         application/json:
           schema:

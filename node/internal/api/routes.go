@@ -26,13 +26,19 @@ type document struct {
 	content     []byte
 }
 
-// methods holds the routes of one path.
-type methods map[string]route
+// Accepted is the result of a route that has no answer yet: 202, and an empty object.
+type Accepted struct{}
 
-func (m methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+// Methods holds the routes of one path.
+type Methods map[string]route
+
+func (m Methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	handle := m[r.Method]
+	if r.Method == http.MethodHead {
+		handle = m[http.MethodGet] // the server drops the body
+	}
 	if handle == nil {
-		allowed := strings.Join(slices.Sorted(maps.Keys(m)), ", ")
+		allowed := strings.Replace(strings.Join(slices.Sorted(maps.Keys(m)), ", "), "GET", "GET, HEAD", 1)
 		w.Header().Set("Allow", allowed)
 		fail(w, refuse(localapi.WrongMethod, "this path takes %s", allowed))
 		return
@@ -45,6 +51,8 @@ func (m methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", doc.contentType)
 		_, _ = w.Write(doc.content)
 	case body == any(written{}):
+	case body == any(Accepted{}):
+		respond(w, http.StatusAccepted, body)
 	case body == nil:
 		respond(w, http.StatusOK, struct{}{})
 	default:
@@ -53,13 +61,13 @@ func (m methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 // table holds every route, by path. A test holds it against openapi.yaml.
-func (s *Server) table() map[string]methods {
+func (s *Server) table() map[string]Methods {
 	const get, post, patch, remove = http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete
-	return map[string]methods{
+	return map[string]Methods{
 		helloPath:                    {get: s.hello},
 		healthPath:                   {get: s.health},
 		"/v1/metrics":                {get: s.metrics},
-		"/v1/openapi.yaml":           {get: describe},
+		"/v1/openapi.yaml":           Describing(description),
 		"/v1/processes":              {get: s.list, post: s.submit},
 		"/v1/processes/{id}":         {get: s.status},
 		"/v1/processes/{id}/dpdl":    {get: s.stateXML},
@@ -76,6 +84,7 @@ func (s *Server) table() map[string]methods {
 		"/v1/invitations":            {post: s.invite},
 		"/v1/self":                   {get: s.self},
 		"/v1/self/diagnosis":         {get: s.diagnoseSelf},
+		backupPath:                   {get: s.backup},
 		"/v1/self/context":           {patch: taking(s, s.setContext)},
 		"/v1/self/login":             {post: taking(s, s.login)},
 		"/v1/self/logout":            {post: taking(s, s.logout)},
@@ -105,7 +114,7 @@ func (s *Server) table() map[string]methods {
 	}
 }
 
-func newMux(table map[string]methods) *http.ServeMux {
+func newMux(table map[string]Methods) *http.ServeMux {
 	mux := http.NewServeMux()
 	for path, routes := range table {
 		mux.Handle(path, routes)
@@ -181,7 +190,7 @@ func (s *Server) start(w http.ResponseWriter, r *http.Request) (id string, warni
 	if err != nil {
 		return "", nil, err
 	}
-	return s.peer.SubmitTraced(r.Context(), append(definition, body.Definition...), input, body.Key, traceOf(r.Header))
+	return s.peer.SubmitTraced(r.Context(), append(definition, body.Definition...), body.Process, input, body.Key, traceOf(r.Header))
 }
 
 // traceOf ignores a malformed trace, as W3C Trace Context asks: a proxy may have added it.

@@ -6,11 +6,11 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"iter"
 	"net"
 	"net/http"
-	"net/netip"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -23,15 +23,16 @@ import (
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/node/internal/httpd"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
 const (
-	// A local client that takes longer than these to send a request, or the
-	// next one, is stuck.
+	// maxRequests is mostly for those that wait, and far above what one device asks.
+	maxRequests = 8192
+	// A client that takes longer than readWait to send a body is stuck.
 	readWait = 30 * time.Second
-	idleWait = 2 * time.Minute
 	// shutdownWait is for the last answers to be written.
 	shutdownWait = time.Second
 	// maxHeaderBytes is far above a token and a URL.
@@ -49,7 +50,7 @@ var (
 
 // A Peer is what the API serves. Package node documents the methods.
 type Peer interface {
-	SubmitTraced(ctx context.Context, definition []byte, input map[string]any, key string, trace *core.Trace) (id string, warnings process.Problems, err error)
+	SubmitTraced(ctx context.Context, definition []byte, pick string, input map[string]any, key string, trace *core.Trace) (id string, warnings process.Problems, err error)
 	Status(ctx context.Context, id string) (core.Status, error)
 	Wait(ctx context.Context, id string) (core.Status, error)
 	ProcessPage(ctx context.Context, q core.Query) (localapi.Page[core.Status], error)
@@ -79,6 +80,7 @@ type Peer interface {
 	Resume() error
 	NetworkChanged()
 	Reload() ([]string, error)
+	Backup(ctx context.Context, w io.Writer) error
 	Metrics(ctx context.Context) ([]byte, error)
 	Unwritable(ctx context.Context) (cause, err error)
 	DiagnoseSelf(ctx context.Context) ([]agent.Finding, error)
@@ -101,7 +103,7 @@ type Server struct {
 	address string
 	token   string
 	routes  *http.ServeMux
-	http    *http.Server
+	http    *httpd.Server
 	load    atomic.Int64 // what the submissions under way count for, in bytes
 	streams atomic.Int32 // of events
 
@@ -114,15 +116,10 @@ func CheckAddress(address string) error {
 	if err == nil {
 		_, err = strconv.ParseUint(port, 10, 16)
 	}
-	if err != nil || !isLoopback(host) {
+	if err != nil || !httpd.IsLoopback(host) {
 		return fmt.Errorf("the api address %q must be a loopback address and a port, such as 127.0.0.1:4201", address)
 	}
 	return nil
-}
-
-func isLoopback(host string) bool {
-	ip, err := netip.ParseAddr(host)
-	return strings.EqualFold(host, "localhost") || err == nil && ip.IsLoopback()
 }
 
 // Serve starts the API and writes its address into the home folder, whose lock
@@ -136,27 +133,20 @@ func Serve(peer Peer, config Config) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the API token: %w", err)
 	}
-	// A resolver is not trusted to say where localhost is.
-	listener, err := net.Listen("tcp", strings.Replace(strings.ToLower(address), "localhost", "127.0.0.1", 1))
+	listener, err := httpd.Listen(httpd.Config{
+		Name: "the API", Address: address, Requests: maxRequests, Log: config.Log, MaxHeaderBytes: maxHeaderBytes, ErrorLevel: hclog.Warn,
+	})
 	if err != nil {
 		return nil, fmt.Errorf("start the API: %w", err)
 	}
 	config.Limits = config.Limits.OrDefaults()
-	s := &Server{peer: peer, config: config, address: listener.Addr().String(), token: token}
+	s := &Server{peer: peer, config: config, address: listener.Address(), token: token, http: listener}
 	s.routes = newMux(s.table())
-	s.http = &http.Server{
-		Handler: http.HandlerFunc(s.admit), ReadHeaderTimeout: readWait, IdleTimeout: idleWait, MaxHeaderBytes: maxHeaderBytes,
-		ErrorLog: config.Log.StandardLogger(&hclog.StandardLoggerOptions{ForceLevel: hclog.Warn}),
-	}
 	if err := replaceFile(s.addressFile(), s.address); err != nil {
-		_ = listener.Close()
+		listener.Close(0)
 		return nil, fmt.Errorf("publish the API's address: %w", err)
 	}
-	go func() {
-		if err := s.http.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-			config.Log.Error("the API has stopped", "cause", err)
-		}
-	}()
+	listener.Serve(s.admit, s.admitUrgent)
 	config.Log.Info("the API is listening", "address", s.address)
 	return s, nil
 }
@@ -166,11 +156,7 @@ func (s *Server) addressFile() string { return filepath.Join(s.config.Home, loca
 // Close withdraws the address and stops the server.
 func (s *Server) Close() {
 	_ = os.Remove(s.addressFile())
-	ctx, cancel := context.WithTimeout(context.Background(), shutdownWait)
-	defer cancel()
-	if s.http.Shutdown(ctx) != nil {
-		_ = s.http.Close()
-	}
+	s.http.Close(shutdownWait)
 }
 
 // loadToken keeps the token from one run to the next, so that scripts may too.

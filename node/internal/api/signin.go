@@ -67,7 +67,7 @@ func bearer(r *http.Request) string {
 }
 
 // authorized reports whether a request may go on to its route. A session can
-// do all that the token can, except to prolong itself.
+// do all that the token can, except to prolong itself or to read the peer's key.
 func (s *Server) authorized(r *http.Request) bool {
 	switch secret := bearer(r); {
 	case r.URL.Path == sessionPath && r.Method == http.MethodPost:
@@ -75,7 +75,7 @@ func (s *Server) authorized(r *http.Request) bool {
 	case subtle.ConstantTimeCompare([]byte(secret), []byte(s.token)) == 1:
 		return true
 	default:
-		return r.URL.Path != ticketsPath && s.sessions.check(time.Now(), secret, false)
+		return r.URL.Path != ticketsPath && r.URL.Path != backupPath && s.sessions.check(time.Now(), secret, false)
 	}
 }
 

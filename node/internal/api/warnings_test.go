@@ -33,3 +33,18 @@ func TestTheWarningsOfAModelAreAnsweredEachTimeAndLoggedOnce(t *testing.T) {
 	defer logging.Unlock()
 	require.Equal(t, 1, strings.Count(log.String(), warning))
 }
+
+func TestASubmissionPicksAProcessOfAModel(t *testing.T) {
+	const model = `<definitions xmlns='http://www.omg.org/spec/BPMN/20100524/MODEL'><process id='p'><task id='a'/></process><process id='q'><task id='b'/></process></definitions>`
+	s := serve(t, node.Limits{})
+	for _, id := range []string{"p", "q"} {
+		require.Equal(t, id, s.ok(t, "POST /v1/processes?wait=1ms", `{"definition": "`+model+`", "process": "`+id+`"}`, "name"))
+	}
+	s.send(t, "POST /v1/processes", `{"definition": "`+model+`", "process": "r"}`).isRefusal(t, 400, `"r"`)
+	s.send(t, "POST /v1/processes", `{"definition": `+waits+`, "process": "p"}`).isRefusal(t, 400, "invalid")
+}
+
+func TestInputMayBeOfAnotherTypeThanTheDefault(t *testing.T) {
+	const body = `{"definition": "{dpdl: 1, name: t, data: {x: 0}, steps: [{id: a, route: true}]}", "input": {"x": "many"}}`
+	require.Contains(t, serve(t, node.Limits{}).send(t, "POST /v1/processes?wait=30s", body).body, `"data":{"x":"many"}`)
+}

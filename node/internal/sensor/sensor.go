@@ -1,11 +1,9 @@
 package sensor
 
 import (
-	"context"
-	"errors"
+	"cmp"
 	"fmt"
 	"log"
-	"net"
 	"net/http"
 	"net/url"
 	"strings"
@@ -15,13 +13,12 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/sojourn-engine/sojourn/internal/printable"
+	"github.com/sojourn-engine/sojourn/node/internal/httpd"
 )
 
 const (
-	// headWait and idleWait free the connection of a client that has gone.
-	// Nothing bounds how long a service takes, or a body.
-	headWait = 30 * time.Second
-	idleWait = 2 * time.Minute
+	// maxRequests bounds the calls under way. Nothing bounds how long a service takes, or a body.
+	maxRequests = 4096
 	// shutdownWait lets a usual call end, and keeps a stop quick.
 	shutdownWait = time.Second
 	// warnEvery keeps a client from filling the log.
@@ -37,6 +34,7 @@ type Config struct {
 	Monitor      string // the peer that it reports to; empty for this one
 	Reading
 	BodyBytes int // the largest body that is read
+	Requests  int // how many may be under way; zero for maxRequests
 	Callback  *Callback
 	Log       hclog.Logger
 }
@@ -46,7 +44,7 @@ type Sensor struct {
 	Config
 	spool     *Spool
 	address   string
-	server    *http.Server
+	server    *httpd.Server
 	transport *http.Transport
 	quiet     *log.Logger
 	warned    atomic.Int64
@@ -54,32 +52,25 @@ type Sensor struct {
 
 // Start listens.
 func Start(config Config, spool *Spool) (*Sensor, error) {
-	listener, err := net.Listen("tcp", config.Listen)
+	server, err := httpd.Listen(httpd.Config{
+		Name: "the sensor", Address: config.Listen, Requests: cmp.Or(config.Requests, maxRequests), Log: config.Log, ErrorLevel: hclog.Debug,
+	})
 	if err != nil {
 		return nil, err
 	}
 	s := &Sensor{
-		Config: config, spool: spool, address: listener.Addr().String(),
-		transport: &http.Transport{DisableCompression: true, MaxIdleConnsPerHost: 64, IdleConnTimeout: idleWait, ExpectContinueTimeout: time.Second},
+		Config: config, spool: spool, address: server.Address(), server: server,
+		transport: &http.Transport{DisableCompression: true, MaxIdleConnsPerHost: 64, IdleConnTimeout: httpd.IdleWait, ExpectContinueTimeout: time.Second},
 		quiet:     config.Log.StandardLogger(&hclog.StandardLoggerOptions{ForceLevel: hclog.Debug}),
 	}
-	s.server = &http.Server{Handler: http.HandlerFunc(s.serve), ReadHeaderTimeout: headWait, IdleTimeout: idleWait, ErrorLog: s.quiet}
-	go func() {
-		if err := s.server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-			config.Log.Error("the sensor has stopped", "cause", err)
-		}
-	}()
+	server.Serve(s.serve, turnAway)
 	config.Log.Info("the sensor is listening", "address", s.address)
 	return s, nil
 }
 
 // Close stops the sensor. Calls that are still open after a second are cut off.
 func (s *Sensor) Close() {
-	ctx, cancel := context.WithTimeout(context.Background(), shutdownWait)
-	defer cancel()
-	if s.server.Shutdown(ctx) != nil {
-		_ = s.server.Close()
-	}
+	s.server.Close(shutdownWait)
 	s.transport.CloseIdleConnections()
 }
 
@@ -89,6 +80,12 @@ func (s *Sensor) serve(w http.ResponseWriter, r *http.Request) {
 	} else {
 		s.serveCall(w, r)
 	}
+}
+
+// turnAway neither forwards nor records, so the records stay true to what the service has seen.
+func turnAway(w http.ResponseWriter, _ *http.Request, why error) {
+	w.Header().Set("Retry-After", "1")
+	http.Error(w, why.Error(), http.StatusServiceUnavailable)
 }
 
 func (s *Sensor) warn(what string, cause error) {

@@ -269,3 +269,18 @@ func TestALaterReplyIsFollowedToAllowedHostsOnly(t *testing.T) {
 	assert.Equal(t, http.StatusForbidden, withdrawn.StatusCode)
 	assert.Empty(t, replies)
 }
+
+func TestACallPastTheLimitIsNeitherForwardedNorRecorded(t *testing.T) {
+	var b *bench
+	b = watch(t, func(w http.ResponseWriter, r *http.Request) {
+		if assert.Equal(t, "/first", r.URL.Path) {
+			refused, why := post(t, b.url+"/second", "{}", "Order", "1")
+			assert.Equal(t, http.StatusServiceUnavailable, refused.StatusCode)
+			assert.Equal(t, "1", refused.Header.Get("Retry-After"))
+			assert.Equal(t, "the sensor is at its limit of 1 requests at once\n", why)
+		}
+		w.WriteHeader(http.StatusAccepted)
+	}, func(c *Config) { c.Requests = 1 })
+	post(t, b.url+"/first", "{}", "Order", "1")
+	assert.Equal(t, []string{"1 Buyer>Seller first  {}"}, b.settled())
+}

@@ -2,7 +2,9 @@ openapi: 3.1.0
 info:
   title: Sojourn supervisor
   version: "1"
-  description: Where a peer's monitors are asked to join transactions that are coordinated elsewhere. Answers may gain fields.
+  description: >-
+    Where a peer's monitors are asked to join transactions that are coordinated elsewhere. Answers may gain fields.
+    An unknown field in a request is an error, and so is an Origin header.
   license: {name: Apache-2.0, identifier: Apache-2.0}
 servers:
   - url: /
@@ -48,7 +50,7 @@ components:
     key: {type: http, scheme: bearer, description: The key with which the monitor registered}
   responses:
     Failure:
-      description: A refusal. 403 is a coordinator that may not be called, 404 a choreography with no monitor, and 502 a coordinator that refuses
+      description: A refusal. 403 is a coordinator that may not be called, 404 a choreography with no monitor, 502 a coordinator that refuses, and 503, with Retry-After, too many requests at once
       content:
         application/json:
           schema:

@@ -54,11 +54,16 @@ func TestWhomASupervisorCallsAndAnswers(t *testing.T) {
 		{joinPath, `{"context": "` + allowed.URL + `/plain"}`, 400, "names no choreography"},
 		{joinPath, `[`, 400, "invalid"},
 		{joinPath, `{}`, 400, "context is missing"},
+		{joinPath, `{"context": "` + allowed.URL + `/of/c/1", "vital": true}`, 400, "unknown field"},
+		{joinPath, `{"context": "` + allowed.URL + `/of/c/1"} {}`, 400, "more follows"},
+		{joinPath + "?from=browser", `{"context": "` + allowed.URL + `/of/c/1"}`, 403, "browsers"},
+		{joinPath, "", 405, "wrong-method"},
+		{"/v1/contexts", "", 404, "not-found"},
 		{"/v1/openapi.yaml", "", 200, "Sojourn supervisor"},
 		{answer, `{"transaction": "other", "message": "complete"}`, 401, "no such registration"},
 		{answer, `{"transaction": "t", "message": "complete", "vitalRoles": ["Shipper"]}`, 200, `"cannotComplete"`},
 		{answer, `{"transaction": "t", "message": "complete", "vitalRoles": ["Buyer"]}`, 200, `"invalid":["Shipper"]`},
-		{answer, `{"transaction": "t", "message": "compensate"}`, 200, `"compensated"`},
+		{answer, `{"transaction": "t", "message": "compensate", "newField": 1}`, 200, `"compensated"`},
 	} {
 		method := http.MethodPost
 		if c.body == "" {
@@ -67,6 +72,9 @@ func TestWhomASupervisorCallsAndAnswers(t *testing.T) {
 		request, err := http.NewRequestWithContext(t.Context(), method, s.URL+c.path, strings.NewReader(c.body))
 		require.NoError(t, err)
 		request.Header.Set("Authorization", "Bearer "+key)
+		if request.URL.Query().Has("from") {
+			request.Header.Set("Origin", "http://shop.example")
+		}
 		response, err := http.DefaultClient.Do(request)
 		require.NoError(t, err)
 		text, _ := io.ReadAll(response.Body)
