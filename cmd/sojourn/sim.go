@@ -1,21 +1,17 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
-	"regexp"
 	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation"
 )
 
@@ -153,56 +149,6 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(first, second)
 }
 
-// loadScenario also returns the argument that names the scenario to a shell.
-func loadScenario(cmd *cobra.Command, args []string) (_ *simulation.Scenario, source string, _ error) {
-	if pickedProcess(cmd) != "" && (len(args) == 0 || !isDefinition(cmd, args[0], limitsOf(cmd))) {
-		return nil, "", usagef(`--process goes with a model; a scenario has the key "process" beside "file"`)
-	}
-	if len(args) == 0 {
-		return simulation.Random(), "--random", nil
-	}
-	if limits := limitsOf(cmd); isDefinition(cmd, args[0], limits) {
-		_, graph, err := loadDefinition(cmd, args[0], limits)
-		if err != nil {
-			return nil, "", inFile(cmd, args[0], err)
-		}
-		printProblems(cmd, args[0], "warning: ", graph.Warnings)
-		if source = shellPath(args[0]); pickedProcess(cmd) != "" {
-			source += " --process " + shellWord(pickedProcess(cmd))
-		}
-		scenario, err := simulation.ForDefinition(graph.Definition, limits)
-		return scenario, source, err
-	}
-	scenario, err := simulation.Load(args[0])
-	if err == nil {
-		for _, line := range scenario.Warnings() {
-			printLine(cmd.ErrOrStderr(), "%s", line)
-		}
-		return scenario, shellPath(args[0]), nil
-	}
-	if unreadable := (*os.PathError)(nil); errors.As(err, &unreadable) {
-		return nil, "", err
-	}
-	for line := range strings.SplitSeq(err.Error(), "\n") {
-		printLine(cmd.ErrOrStderr(), "%s", line)
-	}
-	return nil, "", exitError{status: exitBadInput}
-}
-
-// isDefinition tells a definition from a scenario, which is YAML with no key "dpdl".
-// It leaves alone what can be read only once.
-func isDefinition(cmd *cobra.Command, path string, limits process.Limits) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	data, _ := readInput(cmd, path, limits.DefinitionBytes) // whoever reads it next reports the error
-	if text, _ := document.Text(data, limits); strings.HasPrefix(strings.TrimSpace(text), "<") {
-		return true
-	}
-	root, err := document.Parse(data, limits)
-	return err == nil && root.Get("dpdl") != nil
-}
-
 // playSeeds stops at an interrupt, and then has a report as well as an error.
 func playSeeds(cmd *cobra.Command, run func(context.Context, simulation.Options) (*simulation.Report, error), options simulation.Options) (*simulation.Report, error) {
 	ctx := cmd.Context()
@@ -219,55 +165,4 @@ func playSeeds(cmd *cobra.Command, run func(context.Context, simulation.Options)
 		err = fmt.Errorf("interrupted after %d of %d runs", report.Runs, options.Seeds)
 	}
 	return report, err
-}
-
-func writeTimeline(path string, trace *simulation.Trace) error {
-	var page bytes.Buffer
-	if err := trace.WriteHTML(&page); err != nil {
-		return err
-	}
-	return os.WriteFile(path, page.Bytes(), 0o666)
-}
-
-// writeShrunk returns the path that it has written. An interrupt ends the
-// shrinking early, and what there is by then is written.
-func writeShrunk(ctx context.Context, scenario *simulation.Scenario, seed uint64, path string) (string, error) {
-	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
-	defer stop()
-	context.AfterFunc(ctx, stop)
-	text, err := scenario.Shrink(ctx, seed)
-	if err != nil {
-		return "", err
-	}
-	var file *os.File
-	if path == "" {
-		file, err = os.CreateTemp("", fmt.Sprintf("seed-%d-*.sim.yaml", seed))
-	} else {
-		file, err = os.Create(path)
-	}
-	if err != nil {
-		return "", err
-	}
-	_, err = file.Write(text)
-	if err = errors.Join(err, file.Close()); err != nil {
-		return "", err
-	}
-	return file.Name(), nil
-}
-
-var needsNoQuotes = regexp.MustCompile(`^[\w./@+:-]+$`)
-
-// shellPath writes a path so that a shell passes it on as one argument, and no flag.
-func shellPath(path string) string {
-	if strings.HasPrefix(path, "-") {
-		path = "./" + path
-	}
-	return shellWord(path)
-}
-
-func shellWord(word string) string {
-	if needsNoQuotes.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

@@ -1,10 +1,15 @@
 package main
 
 import (
+	"bytes"
+	"context"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"os"
+	"os/signal"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -106,4 +111,55 @@ func progressBar(w io.Writer, total int) (draw func(runs, failed int), erase fun
 		bar := strings.Repeat("#", int(width*float64(runs)/float64(total)))
 		fmt.Fprintf(w, "%s[%-*s] %d/%d, %d failed, %.0f a second", clearLine, width, bar, runs, total, failed, float64(runs)/drawn.Sub(start).Seconds())
 	}, func() { fmt.Fprint(w, clearLine) }
+}
+
+func writeTimeline(path string, trace *simulation.Trace) error {
+	var page bytes.Buffer
+	if err := trace.WriteHTML(&page); err != nil {
+		return err
+	}
+	return os.WriteFile(path, page.Bytes(), 0o666)
+}
+
+// writeShrunk returns the path that it has written. An interrupt ends the
+// shrinking early, and what there is by then is written.
+func writeShrunk(ctx context.Context, scenario *simulation.Scenario, seed uint64, path string) (string, error) {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
+	defer stop()
+	context.AfterFunc(ctx, stop)
+	text, err := scenario.Shrink(ctx, seed)
+	if err != nil {
+		return "", err
+	}
+	var file *os.File
+	if path == "" {
+		file, err = os.CreateTemp("", fmt.Sprintf("seed-%d-*.sim.yaml", seed))
+	} else {
+		file, err = os.Create(path)
+	}
+	if err != nil {
+		return "", err
+	}
+	_, err = file.Write(text)
+	if err = errors.Join(err, file.Close()); err != nil {
+		return "", err
+	}
+	return file.Name(), nil
+}
+
+var needsNoQuotes = regexp.MustCompile(`^[\w./@+:-]+$`)
+
+// shellPath writes a path so that a shell passes it on as one argument, and no flag.
+func shellPath(path string) string {
+	if strings.HasPrefix(path, "-") {
+		path = "./" + path
+	}
+	return shellWord(path)
+}
+
+func shellWord(word string) string {
+	if needsNoQuotes.MatchString(word) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

@@ -3,15 +3,12 @@ package judge
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/value"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
-	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
 // The interpreter is the engine's naive twin. It reads the definition as it is
@@ -80,27 +77,27 @@ func (i *interpreter) eval(f frame, template any) (any, error) {
 	if err != nil {
 		return nil, errUndetermined
 	}
-	value, err := expr.Eval(func(name string) any {
+	result, err := expr.Eval(func(name string) any {
 		if name == "error" {
 			return i.last
 		}
 		return f.board[name]
 	})
-	if err != nil || slices.ContainsFunc(expr.Reads(), func(name string) bool { return len(name) > 6 && name[:6] == "steps." }) {
+	if err != nil || slices.ContainsFunc(expr.Reads(), func(name string) bool { return strings.HasPrefix(name, "steps.") }) {
 		return nil, errUndetermined
 	}
-	return value, nil
+	return result, nil
 }
 
 func (i *interpreter) holds(f frame, condition string) (bool, error) {
-	value, err := i.eval(f, "${"+cmp.Or(condition, "true")+"}")
-	return value == true, err
+	result, err := i.eval(f, "${"+cmp.Or(condition, "true")+"}")
+	return result == true, err
 }
 
-func (i *interpreter) write(f frame, name string, value any) {
+func (i *interpreter) write(f frame, name string, written any) {
 	if name != "" {
 		i.log = append(i.log, deed{in: slices.Concat(f.outer, f.in), board: f.board, name: name, old: f.board[name]})
-		f.board[name] = value
+		f.board[name] = written
 	}
 }
 
@@ -202,197 +199,6 @@ func (i *interpreter) step(f frame, step *process.Step) error {
 	}
 	block := step.Kind == process.Block || step.Kind == process.Parallel || step.Kind == process.Choose
 	f.done[step.ID] = err == nil && (!block || !runs)
-	return err
-}
-
-func (i *interpreter) perform(f frame, step *process.Step) (err error) {
-	var lists [][]process.Step
-	switch step.Kind {
-	case process.Call:
-		return i.call(f, step)
-	case process.Set:
-		values, err := i.eval(f, step.Set)
-		for _, name := range slices.Sorted(maps.Keys(step.Set)) {
-			if err == nil {
-				i.write(f, name, values.(map[string]any)[name])
-			}
-		}
-		return err
-	case process.Fail:
-		return &failure{step: step.ID, kind: "service", in: f.in}
-	case process.Route, process.Sleep:
-		return nil
-	case process.Ask:
-		return i.ask(f, step)
-	case process.Block:
-		lists = append(lists, step.Steps)
-	case process.Parallel, process.Choose:
-		for _, branch := range step.Branches {
-			holds, err := i.holds(f, branch.When)
-			if err != nil {
-				return err
-			}
-			if holds && (step.Kind == process.Parallel || len(lists) == 0) {
-				lists = append(lists, branch.Steps)
-			}
-		}
-	case process.Alternatives:
-		return i.alternatives(f, step)
-	case process.Loop:
-		return i.loop(f, step)
-	case process.Each:
-		return i.each(f, step)
-	case process.Run:
-		return i.run(f, step)
-	default:
-		return errUndetermined
-	}
-	return i.lists(f, lists...)
-}
-
-func (i *interpreter) call(f frame, step *process.Step) error {
-	value, err := i.eval(f, step.With)
-	input, _ := value.(map[string]any)
-	if err != nil || step.Providers != nil && step.Into != "" {
-		return errUndetermined
-	}
-	if input == nil {
-		input = map[string]any{}
-	}
-	call := core.Call{Service: step.Target, Step: step.ID, Verb: core.Do, Input: input}
-	for retries := i.forwardRetries(f); ; retries-- {
-		var rule world.Rule
-		for at, r := range i.setup.Rules {
-			if !r.Fits(r.Peer, call) {
-				continue
-			}
-			if r.Peer != "" || r.Does != world.Refuse && cmp.Or(r.Does, world.Succeed) != world.Succeed || step.Providers != nil && r.Times > 0 {
-				return errUndetermined
-			}
-			use := fmt.Sprint(at, step.ID, string(wire.Marshal(input)))
-			if i.uses[use]++; r.Times == 0 || i.uses[use] <= r.Times {
-				rule = r
-				break
-			}
-		}
-		if rule.Does != world.Refuse {
-			i.log = append(i.log, deed{in: slices.Concat(f.outer, f.in), effect: describe(step.ID, input)})
-			if rule.Output == nil {
-				rule.Output = world.DefaultOutput(step.ID, input)
-			}
-			i.write(f, step.Into, rule.Output)
-			return nil
-		}
-		if retries <= 0 || step.Providers != nil {
-			return &failure{step: step.ID, kind: "service", in: f.in}
-		}
-	}
-}
-
-func describe(step string, input map[string]any) string { return fmt.Sprint(step, input) }
-
-func (i *interpreter) ask(f frame, step *process.Step) error {
-	answers := map[string]any{}
-	for _, field := range step.Question.Fields {
-		options, err := i.eval(f, field.Options)
-		if err != nil || !i.setup.Attended {
-			return errUndetermined
-		}
-		list, _ := options.([]any)
-		answers[field.Name] = world.DefaultAnswer(core.Field{Type: cmp.Or(field.Type, "text"), Options: list})
-	}
-	i.reopenable = i.reopenable || step.Reopen
-	i.write(f, step.Into, answers)
-	return nil
-}
-
-func (i *interpreter) alternatives(f frame, step *process.Step) error {
-	var last error = &failure{step: step.ID, kind: "service", in: f.in}
-	for at, branch := range step.Branches {
-		holds, err := i.holds(f, branch.When)
-		if err != nil {
-			return err
-		}
-		if !holds {
-			continue
-		}
-		since := len(i.log)
-		var failed *failure
-		if last = i.lists(f.fresh(), branch.Steps); !errors.As(last, &failed) {
-			if last == nil && step.Reopen && at < len(step.Branches)-1 {
-				i.reopenable = true
-			}
-			return last
-		}
-		if at < len(step.Branches)-1 {
-			if err := i.backOut(f, failed, []string{step.ID}, since); err != nil {
-				return err
-			}
-			last = &failure{step: failed.step, kind: failed.kind, in: f.in}
-		}
-	}
-	return last
-}
-
-func (i *interpreter) loop(f frame, step *process.Step) error {
-	for round := range 10_000 {
-		again, err := i.holds(f, cmp.Or(step.While, step.Until))
-		if step.Until != "" && round == 0 {
-			again, err = false, nil
-		}
-		if err != nil || again == (step.Until != "") {
-			return err
-		}
-		if err := i.lists(f.fresh(), step.Steps); err != nil {
-			return err
-		}
-	}
-	return errUndetermined
-}
-
-func (i *interpreter) each(f frame, step *process.Step) error {
-	value, err := i.eval(f, "${"+step.In+"}")
-	items, isList := value.([]any)
-	if err != nil || !isList {
-		return errUndetermined
-	}
-	collected := []any{}
-	for _, item := range items {
-		inner := f.fresh()
-		inner.board = maps.Clone(f.board)
-		inner.board[cmp.Or(step.As, "item")] = item
-		if err := i.lists(inner, step.Steps); err != nil {
-			return err
-		}
-		value, err := i.eval(inner, "${"+cmp.Or(step.Collect, "null")+"}")
-		if err != nil {
-			return err
-		}
-		collected = append(collected, value)
-	}
-	i.write(f, step.Into, collected)
-	return nil
-}
-
-func (i *interpreter) run(f frame, step *process.Step) error {
-	all := i.graph.Definition.Processes
-	def := &all[slices.IndexFunc(all, func(d process.Definition) bool { return d.Name == step.Target })]
-	with, err := i.eval(f, step.With)
-	if err != nil {
-		return err
-	}
-	input, _ := with.(map[string]any)
-	inner := newFrame(def, input)
-	inner.outer = slices.Concat(f.outer, f.in)
-	i.forward = append(i.forward, i.forwardRetries(f))
-	err = i.lists(inner, def.Steps)
-	i.forward = i.forward[:len(i.forward)-1]
-	var failed *failure
-	if errors.As(err, &failed) {
-		failed.in, failed.broken, failed.passed = f.in, nil, nil
-	} else if err == nil {
-		i.write(f, step.Into, inner.board)
-	}
 	return err
 }
 

@@ -55,7 +55,7 @@ type row struct {
 // WriteHTML writes a run as a page with a lane for each peer that has a part in it.
 func WriteHTML(w io.Writer, r *world.Record, seed uint64, violations []judge.Violation) error {
 	lines := Lines(r)
-	p := &page{Title: r.Setup.Processes[0].Graph.Definition.Name, Seed: seed, Outcomes: Outcomes(r), Violations: violations}
+	p := &page{Title: r.Setup.Processes[0].Graph.Definition.Name, Seed: seed, Outcomes: outcomes(r), Violations: violations}
 	lines, p.LeftOut = lines[:min(len(lines), maxRows)], max(0, len(lines)-maxRows)
 	p.layOut(lines, p.addLanes(r.Setup.Peers, lines))
 	return p.write(w)

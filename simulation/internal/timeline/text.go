@@ -23,7 +23,7 @@ func WriteText(w io.Writer, r *world.Record) error {
 		fmt.Fprintln(out, printable.Line(fmt.Sprintf("%12s  %-*s  %s", clock(line.At), width, line.Peer, line.Text)))
 	}
 	fmt.Fprintln(out)
-	for _, line := range Outcomes(r) {
+	for _, line := range outcomes(r) {
 		fmt.Fprintln(out, printable.Line(line))
 	}
 	return out.Flush()
@@ -83,8 +83,8 @@ func affix(prefix, text string) string {
 	return prefix + text
 }
 
-// Outcomes says how each process stands at the end of a run.
-func Outcomes(r *world.Record) (lines []string) {
+// outcomes says how each process stands at the end of a run.
+func outcomes(r *world.Record) (lines []string) {
 	for i, p := range r.Processes {
 		head := fmt.Sprint(r.Setup.Title(i), ": ", cmp.Or(p.Status.State, "unknown"))
 		if p.Ended {
