@@ -103,7 +103,7 @@ func (c *Client) Close() { c.http.CloseIdleConnections() }
 
 // Do sends a request to a path under /v1, with body as JSON unless it is nil.
 // It decodes the response into result, with numbers as [json.Number], unless
-// that is nil or a *[]byte. A refusal is an [*Error].
+// that is nil, a *[]byte or an [io.Writer]. A refusal is an [*Error].
 func (c *Client) Do(ctx context.Context, method, path string, body, result any) error {
 	var content bytes.Buffer
 	if body != nil {
@@ -125,9 +125,14 @@ func (c *Client) Do(ctx context.Context, method, path string, body, result any) 
 		return c.lost(ctx, err)
 	}
 	defer response.Body.Close()
-	data, err := io.ReadAll(response.Body)
+	answer := answerReader{c, ctx, response.Body}
+	if w, streams := result.(io.Writer); streams && response.StatusCode == http.StatusOK {
+		_, err := io.Copy(w, answer)
+		return err
+	}
+	data, err := io.ReadAll(answer)
 	if err != nil {
-		return c.lost(ctx, err)
+		return err
 	}
 	if response.StatusCode/100 != 2 {
 		var failure Failure
@@ -146,6 +151,21 @@ func (c *Client) Do(ctx context.Context, method, path string, body, result any) 
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.UseNumber()
 	return decoder.Decode(result)
+}
+
+// An answerReader says that the peer is lost if its answer breaks off.
+type answerReader struct {
+	client *Client
+	ctx    context.Context
+	body   io.Reader
+}
+
+func (r answerReader) Read(p []byte) (int, error) {
+	n, err := r.body.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = r.client.lost(r.ctx, err)
+	}
+	return n, err
 }
 
 // All reads every page of the list at a path that has a query.

@@ -24,6 +24,9 @@ type DB struct {
 	writing sync.Mutex            // held for a whole Update, including its verdict
 	broken  atomic.Pointer[error] // why the file must not be touched again
 	closing sync.Once
+
+	copying sync.Mutex
+	changed map[string]bool // under writing: the keys that a copy has yet to catch up with; nil if none is being made
 }
 
 // Update runs fn in a transaction that is on disk when Update returns nil. If
@@ -68,6 +71,9 @@ func (db *DB) transact(writable bool, fn func(*Tx) error) error {
 		return *broken
 	}
 	tx := &Tx{metered: db.maxBytes > 0}
+	if writable {
+		tx.changed = db.changed
+	}
 	defer tx.rollback()
 	if err := tx.begin(db.bolt, writable); err != nil {
 		return db.failed(err)

@@ -12,7 +12,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
-	"github.com/sojourn-engine/sojourn/node/internal/store/newfile"
+	"github.com/sojourn-engine/sojourn/internal/newfile"
 )
 
 const (
@@ -93,17 +93,18 @@ func create(path string) error {
 	if err != nil {
 		return err
 	}
-	err = b.Update(func(tx *bolt.Tx) error {
-		if _, err := tx.CreateBucket(dataBucket); err != nil {
-			return err
-		}
-		meta, err := tx.CreateBucket(metaBucket)
-		if err != nil {
-			return err
-		}
-		return meta.Put(versionKey, []byte(strconv.Itoa(formatVersion)))
-	})
-	return errors.Join(err, b.Close())
+	return errors.Join(b.Update(layOut), b.Close())
+}
+
+func layOut(tx *bolt.Tx) error {
+	if _, err := tx.CreateBucket(dataBucket); err != nil {
+		return err
+	}
+	meta, err := tx.CreateBucket(metaBucket)
+	if err != nil {
+		return err
+	}
+	return meta.Put(versionKey, []byte(strconv.Itoa(formatVersion)))
 }
 
 // inspect reads the file without the right to write, so that a store that is

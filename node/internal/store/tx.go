@@ -28,6 +28,7 @@ type Tx struct {
 	growth  int64 // bytes added less bytes removed
 	err     error // of the first write that failed
 	damage  error
+	changed map[string]bool // unless nil, gets the keys that are written
 }
 
 // Get returns the value of key, or nil if it is absent. The value must not be
@@ -149,7 +150,9 @@ func (tx *Tx) written(key string, err error) error {
 	if err != nil {
 		return fmt.Errorf("write key %.64q: %w", key, err)
 	}
-	tx.wrote = true
+	if tx.wrote = true; tx.changed != nil {
+		tx.changed[key] = true
+	}
 	return nil
 }
 

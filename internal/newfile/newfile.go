@@ -1,6 +1,7 @@
 package newfile
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
@@ -8,12 +9,20 @@ import (
 	"strings"
 )
 
-// Ensure creates path with mode 0600 unless it exists. It calls fill to write
-// and sync an empty draft, which then takes the name. Of several racing calls
-// one wins, and all return nil.
+// Ensure is [Create] for a file that may exist already.
 func Ensure(path string, fill func(draft string) error) error {
-	if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
+	if err := Create(path, fill); !errors.Is(err, fs.ErrExist) {
 		return err
+	}
+	return nil
+}
+
+// Create creates path with mode 0600. It calls fill to write and sync an empty
+// draft, which then takes the name. Of several racing calls one wins. The error
+// is [fs.ErrExist] if the name is taken.
+func Create(path string, fill func(draft string) error) error {
+	if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
+		return cmp.Or(err, fs.ErrExist)
 	}
 	dir, prefix := filepath.Dir(path), "."+filepath.Base(path)+".draft-"
 	draft, err := os.CreateTemp(dir, prefix)
@@ -32,6 +41,9 @@ func Ensure(path string, fill func(draft string) error) error {
 	}
 	removeDrafts(dir, prefix)
 	syncDir(dir)
+	if err != nil {
+		return fs.ErrExist
+	}
 	return nil
 }
 
