@@ -1,7 +1,6 @@
 package openapitest
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"maps"
@@ -13,8 +12,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/goccy/go-yaml"
 	"github.com/santhosh-tekuri/jsonschema/v6"
+	"go.yaml.in/yaml/v4"
 )
 
 const resource = "urn:description"
@@ -50,11 +49,7 @@ func (p place) to(keys ...string) place {
 // Load reads a description in YAML.
 func Load(description []byte) (*Contract, error) {
 	c := &Contract{operations: map[string]*Operation{}, router: http.NewServeMux(), compiler: jsonschema.NewCompiler(), proven: map[string]bool{}}
-	text, err := yaml.YAMLToJSON(description)
-	if err == nil {
-		c.root, err = jsonschema.UnmarshalJSON(bytes.NewReader(text))
-	}
-	if err != nil {
+	if err := yaml.Unmarshal(description, &c.root); err != nil {
 		return nil, err
 	}
 	paths, _ := c.object("/paths")
