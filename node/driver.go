@@ -222,6 +222,7 @@ func (d *driver) newCore(s core.Store, now core.Now) *core.Core {
 
 func (d *driver) startCore(tx *store.Tx, now core.Now) {
 	d.core, d.reader = d.newCore(tx, now), nil
+	d.noticeRestore(tx)
 	d.callsCtx, d.stopCalls = context.WithCancel(context.Background())
 	for _, peer := range slices.Sorted(maps.Keys(d.up)) {
 		d.core.Link(peer, true)

@@ -37,6 +37,7 @@ func TestATicketBuysOneSession(t *testing.T) {
 	assert.Equal(t, http.StatusOK, as(got.Session, "GET /v1/self").status)
 	as(got.Session, "POST /v1/console/session").isRefusal(t, 401, "unauthorized")
 	as(got.Session, "POST /v1/console/tickets").isRefusal(t, 401, "unauthorized")
+	as(got.Session, "GET /v1/self/backup").isRefusal(t, 401, "unauthorized")
 	as(got.Session, "POST /v1/console/%74ickets").isRefusal(t, 401, "unauthorized")
 	assert.Equal(t, http.StatusOK, as(got.Session, "DELETE /v1/console/session").status)
 	as(got.Session, "GET /v1/self").isRefusal(t, 401, "unauthorized")
