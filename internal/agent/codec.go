@@ -49,7 +49,9 @@ func Decode(g *graph.Graph, limits process.Limits, parts ...[]byte) (*Agent, err
 	for _, part := range parts {
 		var e encoded
 		if err := wire.Unmarshal(part, &e); err != nil {
-			return nil, fmt.Errorf("malformed agent: %w", err)
+			if e.Format = wire.Version(part); e.Format <= format {
+				return nil, fmt.Errorf("malformed agent: %w", err)
+			}
 		}
 		if e.Format != format || e.Head == nil {
 			return nil, fmt.Errorf("the agent has format %d, and this version reads format %d", e.Format, format)

@@ -66,5 +66,7 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 		c.conclude(p, l.Outcome)
 	case l.End != nil:
 		c.end(p, *l.End)
+	default:
+		c.logf(p.id, from, "a letter was dropped: it is of a kind that this release does not have")
 	}
 }

@@ -161,6 +161,8 @@ func (c *Core) obey(r *resident, l *letter) {
 		if o.Signal != nil {
 			r.Accept(*o.Signal)
 		}
+	default:
+		c.logf(l.Process, 0, "an order was dropped: it is of the kind %d, which this release does not have", o.Kind)
 	}
 	c.schedule(r)
 }

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"time"
@@ -47,8 +48,12 @@ func (c *Core) Receive(peer string, data []byte) {
 
 func (c *Core) decodeFrame(l *link, data []byte) *frame {
 	f := new(frame)
-	switch err := wire.Unmarshal(data, f); {
-	case err != nil:
+	err := wire.Unmarshal(data, f)
+	if err != nil {
+		f.Version = cmp.Or(wire.Version(data), protocolVersion)
+	}
+	switch {
+	case err != nil && f.Version == protocolVersion:
 		l.ignored = fmt.Sprint("a malformed frame was ignored: ", err)
 	case f.Version != protocolVersion:
 		l.ignored = fmt.Sprintf("a frame was ignored: it is of protocol version %d, and this peer speaks version %d", f.Version, protocolVersion)

@@ -54,6 +54,16 @@ func Marshal[T any](v T) []byte { return must(encoder.Marshal(v)) }
 // Unmarshal decodes data, which may come from anywhere.
 func Unmarshal[T any](data []byte, into *T) error { return decoder.Unmarshal(data, into) }
 
+// Version returns the version of a frame or an agent, or zero if it has none.
+// That is its field 0, which can be read whatever has become of the others.
+func Version(data []byte) int {
+	var head struct {
+		Version int `cbor:"0,keyasint"`
+	}
+	_ = Unmarshal(data, &head)
+	return head.Version
+}
+
 // A Value is a user's datum inside an encoded structure. It decodes to the same
 // Go types that were encoded, which a bare any does not promise.
 type Value struct{ V any }

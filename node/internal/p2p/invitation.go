@@ -5,6 +5,7 @@ import (
 	"encoding/base32"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"slices"
 	"strings"
@@ -20,7 +21,8 @@ import (
 // A code is codePrefix and then, in base 32, an invitation in CBOR and its
 // CRC-32. Case does not matter, so a QR code can use its denser upper case.
 const (
-	codePrefix  = "sojourn1"
+	codeName    = "sojourn"
+	codePrefix  = codeName + "1"
 	secretBytes = 16
 	// codeAddrs keeps the QR code within a terminal of 80 columns.
 	codeAddrs    = 8
@@ -78,6 +80,9 @@ func spellCode(data []byte) string {
 // ParseCode reads a code, which may have been wrapped over several lines.
 func ParseCode(code string) (Invitation, error) {
 	text, ok := strings.CutPrefix(strings.ToUpper(strings.Join(strings.Fields(code), "")), strings.ToUpper(codePrefix))
+	if version, named := strings.CutPrefix(text, strings.ToUpper(codeName)); !ok && named && version >= "2" && version[0] <= '9' {
+		return Invitation{}, fmt.Errorf("the code is from a newer release: it has version %c, and this release reads version 1", version[0])
+	}
 	if !ok || len(text) > maxCodeBytes {
 		return Invitation{}, errors.New("this is not an invitation code: those begin with " + codePrefix + " and come from \"sojourn invite\"")
 	}

@@ -10,7 +10,9 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/protocol"
 	ma "github.com/multiformats/go-multiaddr"
+	"github.com/multiformats/go-multistream"
 )
 
 const (
@@ -38,11 +40,12 @@ const (
 
 // A link is all that a host knows of one member.
 type link struct {
-	host   *Host
-	id     peer.ID
-	name   string
-	leader bool        // whether this end decides which stream counts
-	relays atomic.Bool // its card says so
+	host    *Host
+	id      peer.ID
+	name    string
+	leader  bool        // whether this end decides which stream counts
+	relays  atomic.Bool // its card says so
+	foreign atomic.Bool // it has refused the link protocol, and that has been logged
 
 	ctx  context.Context // ends with the host, or when the member is removed
 	stop context.CancelFunc
@@ -114,12 +117,16 @@ func (l *link) use(stream network.Stream) error {
 	s, err := l.handshake(stream)
 	switch {
 	case err == nil:
+		l.foreign.Store(false)
 		l.host.tasks.Go(func() { l.run(s) })
 		return nil
 	case errors.Is(err, errDeclined):
 		_ = stream.Close()
 	default:
 		_ = stream.Conn().Close() // or the next dial would be handed it again
+	}
+	if errors.Is(err, multistream.ErrNotSupported[protocol.ID]{}) && !l.foreign.Swap(true) {
+		l.host.log.Warn("a member does not speak this release's protocol, and stays out of reach", "peer", l.name, "protocol", string(linkProtocol))
 	}
 	l.host.log.Debug("a stream did not become the link", "peer", l.name, "cause", err)
 	return err
