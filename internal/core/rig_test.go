@@ -5,13 +5,13 @@ import (
 	"crypto/sha256"
 	"maps"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/internal/load"
+	"github.com/sojourn-engine/sojourn/internal/storetest"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -33,27 +33,7 @@ type flight struct {
 	Frame
 }
 
-type memory map[string][]byte
-
-func (m memory) Get(key string) []byte        { return m[key] }
-func (m memory) Put(key string, value []byte) { m[key] = value }
-func (m memory) Delete(key string)            { delete(m, key) }
-func (m memory) Scan(prefix, from string, visit func(string, []byte) bool) {
-	for _, key := range slices.Sorted(maps.Keys(m)) {
-		if strings.HasPrefix(key, prefix) && key >= from && !visit(key, m[key]) {
-			return
-		}
-	}
-}
-
-func (m memory) Before(key string) (before string) {
-	for k := range m {
-		if k < key {
-			before = max(before, k)
-		}
-	}
-	return before
-}
+type memory = storetest.Memory
 
 type hashKeys string
 
