@@ -78,7 +78,7 @@ func ParseConfig(data []byte) (Config, error) {
 	r.Keys(root, "name", "listen", "announce", "api", "mdns", "anchor", "relay", "courier", "context", "users", "peers", "services", "retention", "limits", "logFormat",
 		"sensors", "monitors", "supervisor", "coordinator")
 	c := Config{
-		Name:      r.String(root.Get("name")),
+		Name:      r.Name(root.Get("name")),
 		API:       r.String(root.Get("api")),
 		LogFormat: r.String(root.Get("logFormat")),
 		Anchor:    r.Bool(root.Get("anchor")),
@@ -112,7 +112,7 @@ func ParseConfig(data []byte) (Config, error) {
 		_, err := checkContext(c.Context)
 		r.note(context, err)
 	}
-	for _, entry := range r.Map(root.Get("services")) {
+	for _, entry := range r.Named(root.Get("services")) {
 		if c.Services == nil {
 			c.Services = map[string]Service{}
 		}
@@ -220,7 +220,7 @@ func (r *configReader) conflicts(n *document.Node) *Conflicts {
 		r.Errorf(n.KeyPos, "conflicts is empty; write {} to have all calls conflict")
 	}
 	r.Keys(n, "key", "mode", "group")
-	k := &Conflicts{Key: r.String(n.Get("key")), Mode: r.String(n.Get("mode")), Group: r.String(n.Get("group"))}
+	k := &Conflicts{Key: r.String(n.Get("key")), Mode: r.String(n.Get("mode")), Group: r.Name(n.Get("group"))}
 	r.note(n.Get("key"), core.CheckConflicts(*k))
 	r.note(n.Get("mode"), checkMode(k.Mode))
 	return k

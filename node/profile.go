@@ -43,7 +43,7 @@ type profile struct {
 
 func newProfile(config Config) (*profile, error) {
 	p := &profile{
-		name: config.Name, anchor: config.Anchor, users: slices.Clone(config.Users), offers: map[string]*offer{},
+		name: value.Name(config.Name), anchor: config.Anchor, users: value.Names(config.Users), offers: map[string]*offer{},
 		courier: config.Courier, courierBytes: config.Limits.CourierBytes,
 	}
 	if config.Relay != nil {
@@ -65,7 +65,7 @@ func newProfile(config Config) (*profile, error) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(config.Services)) {
 		o, wrong := newOffer(name, config.Services[name], config)
-		p.offers[name], err = o, errors.Join(err, wrong)
+		p.offers[value.Name(name)], err = o, errors.Join(err, wrong)
 	}
 	return p, err
 }
@@ -110,6 +110,7 @@ func (p *profile) relays() bool {
 // Handle offers a service under a name, in place of any that has it. Processes
 // that wait for it go on at once. It lasts until the peer stops.
 func (n *Node) Handle(name string, service Service) error {
+	name = value.Name(name)
 	o, err := newOffer(name, service, n.config)
 	if err != nil {
 		return refusal{ErrInvalid, err}
@@ -123,6 +124,7 @@ func (n *Node) Handle(name string, service Service) error {
 // Withdraw stops offering a service. Open calls run to their end. The undo of
 // an earlier call waits until the service is offered again.
 func (n *Node) Withdraw(name string) error {
+	name = value.Name(name)
 	n.changing.Lock()
 	defer n.changing.Unlock()
 	if n.profile.Load().offers[name] == nil {

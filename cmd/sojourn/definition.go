@@ -26,16 +26,19 @@ func limitsOf(cmd *cobra.Command) process.Limits {
 // readInput reads a file, or standard input for "-". It stops one byte past
 // limit, which is enough for a parser to refuse it.
 func readInput(cmd *cobra.Command, path string, limit int) ([]byte, error) {
-	source := cmd.InOrStdin()
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		source = file
+	source, err := openInput(cmd, path)
+	if err != nil {
+		return nil, err
 	}
+	defer source.Close()
 	return io.ReadAll(io.LimitReader(source, int64(limit)+1))
+}
+
+func openInput(cmd *cobra.Command, path string) (io.ReadCloser, error) {
+	if path == "-" {
+		return io.NopCloser(cmd.InOrStdin()), nil
+	}
+	return os.Open(path)
 }
 
 // withProcess gives a command the flag that picks a process from a model.

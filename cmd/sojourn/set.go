@@ -56,7 +56,7 @@ func variablesOf(g *graph.Graph) variables {
 }
 
 func (v variables) declares(name string) error {
-	if _, declared := v[name]; declared {
+	if _, declared := v[value.Name(name)]; declared {
 		return nil
 	}
 	if near := typo.Nearest(name, slices.Collect(maps.Keys(v))); near != "" {
@@ -70,7 +70,7 @@ func (v variables) asDeclared(name, text string) (any, error) {
 	if err := v.declares(name); err != nil {
 		return nil, err
 	}
-	switch v[name].(type) {
+	switch v[value.Name(name)].(type) {
 	case nil:
 		return asJSONOrText(name, text)
 	case string:

@@ -86,11 +86,7 @@ func (o *submitOptions) read(cmd *cobra.Command, path string) (s localapi.Submis
 		return s, inFile(cmd, path, err)
 	}
 	printProblems(cmd, path, "warning: ", graph.Warnings)
-	if s.Key, s.Process = o.key, pickedProcess(cmd); utf8.Valid(text) {
-		s.Definition = string(text)
-	} else {
-		s.DefinitionBase64 = text
-	}
+	s.Key, s.Process, s.DefinitionBase64 = o.key, pickedProcess(cmd), text
 
 	declared, input := variablesOf(graph), map[string]any{}
 	if cmd.Flag("input").Changed {

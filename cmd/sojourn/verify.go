@@ -7,13 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn-engine/sojourn/internal/choreography"
+	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -37,6 +37,7 @@ type verifyResult struct {
 type verifyOptions struct {
 	at           string
 	window, skew timeoutFlag
+	maxInstances int
 }
 
 func verifyCommand() *cobra.Command {
@@ -50,6 +51,7 @@ func verifyCommand() *cobra.Command {
 	cmd.Flags().StringVar(&options.at, "at", "", "judge as of this RFC 3339 `TIME`, and not as of the latest record")
 	cmd.Flags().Var(&options.window, "window", "put records in time order that are up to this `DURATION` out of it")
 	cmd.Flags().Var(&options.skew, "skew", "allow the clocks of two sensors to differ by this `DURATION`")
+	cmd.Flags().IntVar(&options.maxInstances, "max-instances", 1_000_000, "refuse a log with more than `COUNT` instances, all of which are held in memory")
 	return cmd
 }
 
@@ -61,6 +63,9 @@ func verify(cmd *cobra.Command, modelPath, logPath string, options verifyOptions
 	if modelPath == "-" && logPath == "-" {
 		return usagef("only one of MODEL and LOG can be standard input")
 	}
+	if options.maxInstances < 1 {
+		return usagef("--max-instances must be at least 1")
+	}
 	limits := limitsOf(cmd)
 	model, err := loadChoreography(cmd, modelPath, limits)
 	if err != nil {
@@ -68,12 +73,15 @@ func verify(cmd *cobra.Command, modelPath, logPath string, options verifyOptions
 	}
 	result := verifyResult{Choreography: model.Name, Instances: map[string]choreography.State{}, Violations: []choreography.Violation{}}
 	verifier := choreography.NewVerifier(model, time.Duration(options.window), time.Duration(options.skew), result.note)
+	verifier.MaxInstances = options.maxInstances
 	err = readLog(cmd, logPath, limits, func(r choreography.Record) error {
 		if options.at != "" && r.Time.After(at) {
 			return nil
 		}
 		fresh, err := verifier.Add(r)
-		if fresh {
+		if errors.Is(err, choreography.ErrInstances) {
+			return fmt.Errorf("the log is over the limit --max-instances (%d)", options.maxInstances)
+		} else if fresh {
 			result.Messages++
 		} else {
 			result.Repeats++
@@ -110,23 +118,26 @@ func loadChoreography(cmd *cobra.Command, path string, limits process.Limits) (*
 // readLog streams the records of a file, or of standard input for "-". It stops
 // at the first bad line, since a verdict without that message could be wrong.
 func readLog(cmd *cobra.Command, path string, limits process.Limits, take func(choreography.Record) error) error {
-	source := cmd.InOrStdin()
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return err
-		}
-		defer file.Close()
-		source = file
+	file, err := openInput(cmd, path)
+	if err != nil {
+		return err
 	}
-	lines, number := bufio.NewScanner(source), 1
+	defer file.Close()
+	text, err := document.Stream(file)
+	if err != nil {
+		return err
+	}
+	lines, number := bufio.NewScanner(text), 1
 	lines.Buffer(make([]byte, recordOverhead), limits.ValueBytes+recordOverhead)
 	bad := func(err error) error {
-		return process.Problems{{Pos: process.Pos{Line: number, Col: 1}, Message: err.Error()}}
+		problem := document.ProblemsOf(err)[0]
+		problem.Line = number
+		return process.Problems{problem}
 	}
-	for ; lines.Scan(); number++ {
-		line := bytes.TrimSpace(bytes.TrimPrefix(lines.Bytes(), []byte("\uFEFF")))
-		if len(line) == 0 {
+	// After an error, what the scanner has left may be half a line.
+	for ; lines.Scan() && lines.Err() == nil; number++ {
+		line := bytes.TrimPrefix(lines.Bytes(), []byte("\uFEFF")) // where two logs were joined
+		if len(bytes.TrimSpace(line)) == 0 {
 			continue
 		}
 		r, err := choreography.ParseRecord(line, limits)

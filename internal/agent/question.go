@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
@@ -32,6 +33,7 @@ func (a *Agent) Question(n *graph.Node) (q Question, err error) {
 	if q.User, err = n.Form.User.Text(env); err != nil {
 		return q, err
 	}
+	q.User = value.Name(q.User)
 	if q.Title, err = n.Form.Title.Text(env); err != nil {
 		return q, err
 	}

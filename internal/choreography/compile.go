@@ -74,6 +74,7 @@ type compiler struct {
 	topics     map[topic]bool
 	nodes      int
 	shape      []string
+	hints      typo.Hinter
 	problems   process.Problems
 }
 
@@ -112,14 +113,8 @@ func (c *compiler) errorf(pos process.Pos, format string, args ...any) {
 	}
 }
 
-func (c *compiler) unknown(what string, name Text, known []string) {
-	hint := ""
-	if len(c.problems) < 100 { // a hint costs a pass over all names
-		if nearest := typo.Nearest(name.Text, known); nearest != "" {
-			hint = fmt.Sprintf("; did you mean %.60q?", nearest)
-		}
-	}
-	c.errorf(name.Pos, "unknown %s %.60q%s", what, name.Text, hint)
+func (c *compiler) unknown(what string, name Text, known func() []string) {
+	c.errorf(name.Pos, "unknown %s %.60q%s", what, name.Text, c.hints.Hint(name.Text, known))
 }
 
 func (c *compiler) declare(def *Definition) {
@@ -212,7 +207,7 @@ func (c *compiler) perform(name Text, depth int) *node {
 	body, known := c.parts[name.Text]
 	switch {
 	case !known:
-		c.unknown("choreography", name, slices.Sorted(maps.Keys(c.parts)))
+		c.unknown("choreography", name, func() []string { return slices.Collect(maps.Keys(c.parts)) })
 		return &node{}
 	case slices.Contains(c.performing, name.Text):
 		c.errorf(name.Pos, "%.60q performs itself; a workunit can repeat", name.Text)
@@ -233,7 +228,7 @@ func (c *compiler) interaction(n *node, a *Activity) {
 		if role.Text == "" {
 			c.errorf(a.Pos, "an interaction needs the roles that it goes from and to")
 		} else if !slices.Contains(c.Roles, role.Text) {
-			c.unknown("role", role, c.Roles)
+			c.unknown("role", role, func() []string { return c.Roles })
 		}
 	}
 	if a.Request != nil {
@@ -262,8 +257,11 @@ func (c *compiler) exchange(e Exchange) exchange {
 
 func (c *compiler) setters(bindings []Binding, visible func(string) bool) (set []setter) {
 	for _, b := range bindings {
+		if !c.affords(b.Name.Pos, len(b.Name.Text)) {
+			break
+		}
 		if !c.isVariable(b.Name.Text) {
-			c.unknown("variable", b.Name, slices.Sorted(maps.Keys(c.slots)))
+			c.unknown("variable", b.Name, c.variables(c.isVariable))
 		}
 		set = append(set, setter{c.slots[b.Name.Text], c.template(b, visible)})
 	}
@@ -273,6 +271,12 @@ func (c *compiler) setters(bindings []Binding, visible func(string) bool) (set [
 func (c *compiler) isVariable(name string) bool {
 	_, ok := c.slots[name]
 	return ok
+}
+
+func (c *compiler) variables(visible func(string) bool) func() []string {
+	return func() []string {
+		return slices.DeleteFunc(slices.Collect(maps.Keys(c.slots)), func(v string) bool { return !visible(v) })
+	}
 }
 
 func (c *compiler) isVariableOrData(name string) bool { return name == dataName || c.isVariable(name) }
@@ -312,7 +316,7 @@ func (c *compiler) checked(e *value.Expr, err error, pos process.Pos, visible fu
 	}
 	for _, name := range e.Reads() {
 		if !visible(name) {
-			c.unknown("variable", Text{name, pos}, slices.DeleteFunc(slices.Sorted(maps.Keys(c.slots)), func(v string) bool { return !visible(v) }))
+			c.unknown("variable", Text{name, pos}, c.variables(visible))
 		}
 	}
 	return e

@@ -1,12 +1,11 @@
 package choreography
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -42,36 +41,68 @@ type Record struct {
 	Line int `json:"-" cbor:"line,omitempty"` // in its log, for a violation to cite
 }
 
-// ParseRecord reads and validates a line of a log. It ignores unknown fields.
+// ParseRecord reads and validates a line of a log, in UTF-8. It ignores unknown fields.
 func ParseRecord(line []byte, limits process.Limits) (Record, error) {
-	var raw struct {
-		Record
-		Time string          `json:"time"`
-		Data json.RawMessage `json:"data"`
-	}
-	err := json.Unmarshal(line, &raw)
-	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		switch field := strings.TrimPrefix(wrong.Field, "Record."); field {
-		case "":
-			return Record{}, errors.New("a record is a JSON object")
-		case "unread":
-			return Record{}, fmt.Errorf("%q must be true or false", field)
-		default:
-			return Record{}, fmt.Errorf("%q must be text", field)
-		}
+	var r Record
+	var when string
+	err := value.DecodeFields(line, limits, func(key []byte, v any) error { return r.set(key, v, &when) })
+	if errors.Is(err, value.ErrNoObject) {
+		return Record{}, errors.New("a record is a JSON object")
 	} else if err != nil {
-		return Record{}, fmt.Errorf("invalid JSON: %w", err)
+		return Record{}, err
 	}
-	r := raw.Record
-	if r.Time, err = time.Parse(time.RFC3339Nano, raw.Time); err != nil {
-		return Record{}, fmt.Errorf(`"time" is %.60q, not a date and time such as 2026-12-20T10:00:00Z`, raw.Time)
+	if err := document.CheckJSON(string(line)); err != nil {
+		return Record{}, err
 	}
-	if r.Time = r.Time.UTC(); raw.Data != nil {
-		if r.Data, err = value.DecodeJSON(raw.Data, limits); err != nil {
-			return Record{}, fmt.Errorf(`"data": %w`, err)
-		}
+	if r.Time, err = time.Parse(time.RFC3339Nano, when); err != nil {
+		return Record{}, fmt.Errorf(`"time" is %.60q, not a date and time such as 2026-12-20T10:00:00Z`, when)
 	}
+	r.Time = r.Time.UTC()
+	r = r.Named()
 	return r, r.validate()
+}
+
+// set takes one field of a line. Null is as good as absent.
+func (r *Record) set(key []byte, v any, when *string) error {
+	text, fits := v.(string)
+	want := "text"
+	switch string(key) {
+	case "id":
+		r.ID = text
+	case "instance":
+		r.Instance = text
+	case "from":
+		r.From = text
+	case "to":
+		r.To = text
+	case "operation":
+		r.Operation = text
+	case "action":
+		r.Action = Action(text)
+	case "exchange":
+		r.Exchange = text
+	case "time":
+		*when = text
+	case "sensor":
+		r.Sensor = text
+	case "unread":
+		r.Unread, fits = v.(bool)
+		want = "true or false"
+	case "data":
+		r.Data, fits = v, true
+	default:
+		return nil
+	}
+	if !fits && v != nil {
+		return fmt.Errorf("%q must be %s", key, want)
+	}
+	return nil
+}
+
+// Named returns r with the names that a model has too in the form of [value.Name].
+func (r Record) Named() Record {
+	r.From, r.To, r.Operation, r.Exchange = value.Name(r.From), value.Name(r.To), value.Name(r.Operation), value.Name(r.Exchange)
+	return r
 }
 
 func (r *Record) validate() error {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
@@ -133,4 +134,4 @@ func (k *card) about() map[string]any {
 	return map[string]any{"id": k.ID, "name": k.Name, "context": k.Context.V}
 }
 
-func (k *card) is(name string) bool { return name == k.ID || name == k.Name }
+func (k *card) is(name string) bool { return name == k.ID || value.Name(name) == k.Name }

@@ -29,7 +29,7 @@ type Query struct {
 }
 
 func (q Query) matches(name string) bool {
-	return q.Name == "" || strings.Contains(strings.ToLower(name), strings.ToLower(q.Name))
+	return q.Name == "" || strings.Contains(strings.ToLower(name), strings.ToLower(value.Name(q.Name)))
 }
 
 // CheckID refuses an After that is not an id, as those of processes and transactions are.

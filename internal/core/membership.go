@@ -92,7 +92,7 @@ func (c *Core) Admit(id string) error {
 func (c *Core) Remove(name string) (string, error) {
 	var ids []string
 	for _, id := range c.Members() {
-		if k := c.cards[peerOf(id)]; id == name || k != nil && k.Name == name {
+		if k := c.cards[peerOf(id)]; id == name || k != nil && k.is(name) {
 			ids = append(ids, id)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
 func peerOf(id string) agent.Peer {
@@ -37,7 +38,7 @@ func (c *Core) find(name string) agent.Peer {
 	if byID := peerOf(name); c.cards[byID] != nil || c.links[byID] != nil {
 		return byID
 	}
-	named := c.names[name]
+	named := c.names[value.Name(name)]
 	if len(named) == 0 {
 		return 0
 	}

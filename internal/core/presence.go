@@ -28,6 +28,7 @@ func (c *Core) SetContext(changes map[string]any) error {
 // Login says that user is at this peer now. Their tasks come here from wherever
 // they logged in before.
 func (c *Core) Login(user string) error {
+	user = value.Name(user)
 	if user == "" || len(user) > 256 || strings.ContainsFunc(user, unicode.IsControl) {
 		return refuse(ErrInvalid, "%q cannot name a user", user)
 	}
@@ -44,6 +45,7 @@ func (c *Core) Login(user string) error {
 
 // Logout says that user has left this peer.
 func (c *Core) Logout(user string) error {
+	user = value.Name(user)
 	if _, here := c.cards[c.me].Users[user]; !here {
 		return refuse(ErrInvalid, "the user %q is not logged in here", user)
 	}

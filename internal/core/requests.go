@@ -100,6 +100,7 @@ func (c *Core) Signal(id, name string, data map[string]any) error {
 	if err != nil {
 		return err
 	}
+	name = value.Name(name)
 	checked, err := value.Normalize(data, c.config.Limits)
 	if err != nil {
 		return refuse(ErrInvalid, "the signal's data: %v", err)

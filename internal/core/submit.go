@@ -55,11 +55,12 @@ func (c *Core) Submit(g *graph.Graph, input map[string]any, key string, trace *T
 
 func (c *Core) checkInput(g *graph.Graph, input map[string]any) (map[string]any, error) {
 	checked, size := make(map[string]any, len(input)), 0
-	for _, name := range slices.Sorted(maps.Keys(input)) {
-		if !slices.ContainsFunc(g.Data, func(v *graph.Variable) bool { return v.Name == name }) {
+	for _, given := range slices.Sorted(maps.Keys(input)) {
+		name := value.Name(given)
+		if !g.Declares(name) {
 			return nil, refuse(ErrInvalid, "the process declares no variable %q%s", name, typo.Hint(name, slices.Sorted(maps.Keys(g.Definition.Data))))
 		}
-		v, err := value.Normalize(input[name], c.config.Limits)
+		v, err := value.Normalize(input[given], c.config.Limits)
 		if err != nil {
 			return nil, refuse(ErrInvalid, "input %q: %v", name, err)
 		}

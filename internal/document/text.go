@@ -24,6 +24,15 @@ func Text(data []byte, limits process.Limits) (string, error) {
 	return string(text), err
 }
 
+// File returns text that has been decoded, such as a string in a request, as a
+// file that [Text] will not decode again, whatever its XML declaration says.
+func File(text string) []byte {
+	if strings.HasPrefix(strings.TrimSpace(text), "<?xml") {
+		text = "\ufeff" + text
+	}
+	return []byte(text)
+}
+
 func decode(data []byte) ([]byte, error) {
 	decoder, err := decoderFor(data)
 	if err != nil {

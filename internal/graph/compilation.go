@@ -11,9 +11,6 @@ import (
 )
 
 const (
-	// maxSuggestions bounds the problems that get a "did you mean", each of
-	// which compares a word with every known one.
-	maxSuggestions = 100
 	// maxEffort bounds the checks that compare steps in pairs, in nodes looked
 	// at. It admits a choose whose 10,000 branches all write one variable.
 	maxEffort = 1 << 29
@@ -25,6 +22,7 @@ type compilation struct {
 	limits   process.Limits
 	problems process.Problems
 	exprs    *value.Compiler
+	hints    typo.Hinter
 
 	subprocesses map[string]*process.Definition
 	used         map[*process.Definition]bool
@@ -86,10 +84,10 @@ func (c *compiler) affords(effort int) bool {
 
 // suggest returns the tail of a message about an unknown word.
 func (c *compilation) suggest(word string, known func() []string) string {
-	if len(c.problems) < maxSuggestions && !c.overLimit {
-		return typo.Hint(word, known())
+	if c.overLimit {
+		return ""
 	}
-	return ""
+	return c.hints.Hint(word, known)
 }
 
 func namesOf[V any](m map[string]V) func() []string {

@@ -40,6 +40,12 @@ func (ns *namespace) visible() (names []string) {
 	return names
 }
 
+// Declares reports whether the process itself has a variable, which an input may then set.
+func (g *Graph) Declares(name string) bool {
+	_, found := slices.BinarySearchFunc(g.Data, name, func(v *Variable, name string) int { return strings.Compare(v.Name, name) })
+	return found
+}
+
 // inner returns a namespace in ns for the variables that steps declare.
 func (c *compiler) inner(ns *namespace, steps []process.Step) *namespace {
 	inner := &namespace{unit: ns.unit, outer: ns, variables: map[string]*Variable{}}

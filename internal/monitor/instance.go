@@ -119,7 +119,7 @@ func (r *Report) record() choreography.Record {
 	return choreography.Record{
 		ID: r.ID, Instance: r.Instance, From: r.From, To: r.To, Operation: r.Operation, Action: action, Exchange: r.Exchange,
 		Time: moment(r.Time), Sensor: r.Sensor, Unread: r.Unread,
-	}
+	}.Named()
 }
 
 func moment(at int64) time.Time { return time.Unix(0, at).UTC() }

@@ -1,6 +1,7 @@
 package typo
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -22,7 +23,7 @@ func Nearest(word string, known []string) string {
 		if gap := utf8.RuneCountInString(candidate) - len(typed); max(gap, -gap) > bound {
 			continue
 		}
-		d := editDistance(typed, []rune(strings.ToLower(candidate)))
+		d := editDistance(typed, []rune(strings.ToLower(candidate)), bound)
 		if d < bound || d == bound && (best == "" || candidate < best) {
 			best, bound = candidate, d
 		}
@@ -31,8 +32,8 @@ func Nearest(word string, known []string) string {
 }
 
 // editDistance counts the insertions, deletions, replacements and swaps of
-// neighbours that turn a into b.
-func editDistance(a, b []rune) int {
+// neighbours that turn a into b. It gives up once that must be more than bound.
+func editDistance(a, b []rune, bound int) int {
 	older, above, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
@@ -49,6 +50,9 @@ func editDistance(a, b []rune) int {
 			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
 				row[j+1] = min(row[j+1], older[j-1]+1)
 			}
+		}
+		if slices.Min(row) > bound {
+			return bound + 1
 		}
 	}
 	return row[len(b)]

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/dpdl"
 	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
@@ -93,13 +94,28 @@ func (s *Server) preview(w http.ResponseWriter, r *http.Request) (any, error) {
 	if err := s.decode(w, r, &body); err != nil {
 		return nil, err
 	}
-	graph, err := load.Process([]byte(body.Definition), body.Process, s.config.Limits)
+	graph, err := load.Process(document.File(body.Definition), body.Process, s.config.Limits)
 	if problems := process.Problems(nil); errors.As(err, &problems) {
 		return drawing{Errors: placed(problems)}, nil
 	} else if err != nil {
 		return nil, err
 	}
 	return draw(graph, r)
+}
+
+// textOfFile decodes a file for the editor, so that it is read as everywhere else.
+func (s *Server) textOfFile(w http.ResponseWriter, r *http.Request) (any, error) {
+	var body struct {
+		File []byte `json:"file"`
+	}
+	if err := s.decode(w, r, &body); err != nil {
+		return nil, err
+	}
+	text, err := document.Text(body.File, s.config.Limits)
+	if err != nil {
+		return nil, refuse(localapi.Invalid, "%v", err)
+	}
+	return map[string]string{"text": text}, nil
 }
 
 func placed(problems process.Problems) (list []localapi.Problem) {

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/node/internal/httpd"
@@ -132,21 +134,36 @@ func decodeUpTo(w http.ResponseWriter, r *http.Request, into any, most int64, wh
 	}
 	control := http.NewResponseController(w)
 	_ = control.SetReadDeadline(time.Now().Add(readWait))
-	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, most))
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(into)
-	if err == nil {
-		if _, err = decoder.Token(); err == nil {
-			err = errors.New("more follows it")
-		}
-	}
-	switch limit := (*http.MaxBytesError)(nil); {
-	case errors.Is(err, io.EOF):
-		return control.SetReadDeadline(time.Time{}) // or it would end a long wait
-	case errors.As(err, &limit):
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, most))
+	if errors.As(err, new(*http.MaxBytesError)) {
 		return tooLarge
 	}
-	return refuse(localapi.Invalid, "the body is not the JSON object that this route takes: %v", err)
+	if err == nil {
+		err = unmarshal(body, into)
+	}
+	if err != nil {
+		return refuse(localapi.Invalid, "the body is not the JSON object that this route takes: %v", err)
+	}
+	return control.SetReadDeadline(time.Time{}) // or it would end a long wait
+}
+
+// unmarshal reads a body as a file is read, since it often is one.
+func unmarshal(body []byte, into any) error {
+	text, err := document.JSON(body)
+	if err != nil {
+		return err
+	}
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	if err = decoder.Decode(into); err == nil {
+		if _, err = decoder.Token(); err == nil {
+			return errors.New("more follows it")
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
 }
 
 // values decodes users' data. The peer holds each entry to its limits.

@@ -359,6 +359,8 @@ paths:
     post: {operationId: consolePreview, summary: The graph or the mistakes of a definition, x-internal: true, responses: {"200": {$ref: "#/components/responses/Console"}, default: {$ref: "#/components/responses/Failure"}}}
   /v1/console/queues:
     get: {operationId: consoleQueues, summary: The first messages queued for each member, x-internal: true, responses: {"200": {$ref: "#/components/responses/Console"}, default: {$ref: "#/components/responses/Failure"}}}
+  /v1/console/text:
+    post: {operationId: consoleText, summary: The text of a file in any encoding, x-internal: true, responses: {"200": {$ref: "#/components/responses/Console"}, default: {$ref: "#/components/responses/Failure"}}}
   /v1/console/qr:
     post: {operationId: consoleQR, summary: An invitation as a QR code, x-internal: true, responses: {"200": {$ref: "#/components/responses/Console"}, default: {$ref: "#/components/responses/Failure"}}}
 

@@ -142,7 +142,7 @@ func TestEveryOperationAnswersAsDescribed(t *testing.T) {
 		"GET /v1/hello?nonce=1", "GET /v1/health", "GET /v1/metrics", "GET /v1/processes?order=newest&state=running,completed&name=p",
 		"GET " + asking + "/dpdl", "GET /v1/peers", "GET /v1/peers/other/diagnosis", "GET /v1/self", "GET /v1/self/diagnosis",
 		"POST /v1/self/drain?wait=0s", "DELETE /v1/self/drain", "POST " + asking + "/cancel", "POST /v1/self/suspend", "POST /v1/self/resume",
-		"POST /v1/self/network-changed", "DELETE /v1/peers/other", "POST /v1/self/reload",
+		"POST /v1/self/network-changed", "GET /v1/self/backup", "DELETE /v1/peers/other", "POST /v1/self/reload",
 	} {
 		do(route, "")
 	}
@@ -157,6 +157,7 @@ func TestEveryOperationAnswersAsDescribed(t *testing.T) {
 	do("GET /v1/console/queues", "")
 	do("POST /v1/console/preview", `{"definition": `+waits+`}`)
 	do("POST /v1/console/qr", code)
+	do("POST /v1/console/text", `{"file": "//5hAA=="}`)
 
 	callTransactionRoutes(t, s.contract)
 	callChoreographyRoutes(t, s.contract)

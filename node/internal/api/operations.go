@@ -44,7 +44,7 @@ func (s *Server) health(_ http.ResponseWriter, r *http.Request) (any, error) {
 
 func (s *Server) metrics(_ http.ResponseWriter, r *http.Request) (any, error) {
 	text, err := s.peer.Metrics(r.Context())
-	return document{"text/plain; version=0.0.4; charset=utf-8", text}, err
+	return encoded{"text/plain; version=0.0.4; charset=utf-8", text}, err
 }
 
 func (s *Server) diagnoseSelf(_ http.ResponseWriter, r *http.Request) (any, error) {

@@ -69,7 +69,7 @@ func (o *Outside) Close() { o.http.Close(0) }
 // Describing makes the route that serves an OpenAPI document.
 func Describing(description []byte) Methods {
 	return Methods{http.MethodGet: func(http.ResponseWriter, *http.Request) (any, error) {
-		return document{"application/yaml", description}, nil
+		return encoded{"application/yaml", description}, nil
 	}}
 }
 

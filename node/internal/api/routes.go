@@ -11,17 +11,18 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// A route returns the body of a 200 response: a document as it is, an empty
+// A route returns the body of a 200 response: an encoded one as it is, an empty
 // object for nil, nothing more for written{}, and otherwise JSON.
 type route func(w http.ResponseWriter, r *http.Request) (any, error)
 
-// A document is a body that is encoded already.
-type document struct {
+// An encoded body is sent as it is.
+type encoded struct {
 	contentType string
 	content     []byte
 }
@@ -44,7 +45,7 @@ func (m Methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	body, err := handle(w, r)
-	switch doc, isDocument := body.(document); {
+	switch doc, isDocument := body.(encoded); {
 	case err != nil:
 		fail(w, err)
 	case isDocument:
@@ -110,6 +111,7 @@ func (s *Server) table() map[string]Methods {
 		"/v1/console/processes/{id}/drawing": {get: s.drawProcess},
 		"/v1/console/preview":                {post: s.preview},
 		"/v1/console/queues":                 {get: s.queues},
+		"/v1/console/text":                   {post: s.textOfFile},
 		"/v1/console/qr":                     {post: s.drawQR},
 	}
 }
@@ -190,7 +192,7 @@ func (s *Server) start(w http.ResponseWriter, r *http.Request) (id string, warni
 	if err != nil {
 		return "", nil, err
 	}
-	return s.peer.SubmitTraced(r.Context(), append(definition, body.Definition...), body.Process, input, body.Key, traceOf(r.Header))
+	return s.peer.SubmitTraced(r.Context(), append(definition, document.File(body.Definition)...), body.Process, input, body.Key, traceOf(r.Header))
 }
 
 // traceOf ignores a malformed trace, as W3C Trace Context asks: a proxy may have added it.
@@ -235,7 +237,7 @@ func (s *Server) status(_ http.ResponseWriter, r *http.Request) (any, error) {
 
 func (s *Server) stateXML(_ http.ResponseWriter, r *http.Request) (any, error) {
 	xml, err := s.peer.StateXML(r.Context(), r.PathValue("id"))
-	return document{"application/xml", xml}, err
+	return encoded{"application/xml", xml}, err
 }
 
 func (s *Server) cancel(_ http.ResponseWriter, r *http.Request) (any, error) {

@@ -39,17 +39,17 @@ func pop[T any](list *[]T) (last T) {
 }
 
 func (r *reader) declare(kind, name string) {
-	if !slices.Contains(r.names[kind], name) {
-		r.names[kind] = append(r.names[kind], name)
+	if key := [2]string{kind, name}; !r.declared[key] {
+		r.names[kind], r.declared[key] = append(r.names[kind], name), true
 	}
 }
 
 func (r *reader) addPeer(n *document.Node, peer world.Peer) {
-	for _, service := range slices.Sorted(maps.Keys(peer.Services)) {
-		r.declare("service", service)
-		if conflicts := peer.Services[service].Conflicts; conflicts != nil {
+	for _, entry := range new(document.Reader).Named(n.Get("services")) { // its mistakes have been noted
+		r.declare("service", entry.Key)
+		if conflicts := peer.Services[entry.Key].Conflicts; conflicts != nil {
 			if err := core.CheckConflicts(*conflicts); err != nil {
-				r.Errorf(n.Get("services").Get(service).Get("conflicts").Get("key").Pos, "%v", err)
+				r.Errorf(entry.Get("conflicts").Get("key").Pos, "%v", err)
 			}
 		}
 	}
@@ -66,7 +66,7 @@ func (r *reader) addPeer(n *document.Node, peer world.Peer) {
 	case n.Get("copies") != nil:
 		r.Errorf(n.Get("copies").Pos, "copies: expected 1 or more")
 	}
-	taken := func(name string) bool { return r.copies[name] != nil || slices.Contains(r.names["peer"], name) }
+	taken := func(name string) bool { return r.copies[name] != nil || r.declared[[2]string{"peer", name}] }
 	if taken(peer.Name) || slices.ContainsFunc(names, taken) {
 		r.Errorf(n.Pos, "the name %.60q is taken by another peer", peer.Name)
 		return
@@ -75,7 +75,8 @@ func (r *reader) addPeer(n *document.Node, peer world.Peer) {
 		r.copies[peer.Name] = names
 	}
 	for _, peer.Name = range names {
-		r.Peers, r.names["peer"] = append(r.Peers, peer), append(r.names["peer"], peer.Name)
+		r.Peers = append(r.Peers, peer)
+		r.declare("peer", peer.Name)
 	}
 }
 
@@ -109,15 +110,11 @@ func (r *reader) completeSubmission(n *document.Node, s *world.Submission) {
 		r.partial = true
 		return
 	}
-	for _, name := range stepsOf(s.Graph) {
-		r.declare("step", name)
-	}
-	var variables []string
-	for _, v := range s.Graph.Data {
-		variables = append(variables, v.Name)
-	}
-	for _, entry := range r.Map(n.Get("input")) {
-		r.among(&document.Node{Kind: document.Scalar, Text: entry.Key, Pos: entry.KeyPos}, "variable", variables)
+	for _, entry := range r.Named(n.Get("input")) {
+		if !s.Graph.Declares(entry.Key) {
+			hint := r.hints.Hint(entry.Key, func() []string { return slices.Collect(maps.Keys(s.Graph.Definition.Data)) })
+			r.Errorf(entry.KeyPos, "unknown variable %.60q%s", entry.Key, hint)
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"encoding/json"
+	"fmt"
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/document"
@@ -15,15 +16,11 @@ func (r *reader) graph(n *document.Node) *graph.Graph {
 	file, inline := n.Get("file"), n.Get("definition")
 	switch {
 	case file.Is(document.Scalar) && inline == nil:
-		path, data, err := r.open(file.Text)
-		if err != nil {
-			r.Errorf(file.Pos, "%v", err)
-			return nil
+		key := [2]string{file.Text, r.String(n.Get("process"))}
+		if _, known := r.files[key]; !known {
+			r.files[key] = r.file(file, key[1])
 		}
-		g, err := load.Process(data, r.String(n.Get("process")), r.Setup.Limits)
-		r.elsewhere = append(r.elsewhere, inFile(path, err))
-		r.warn(path, g, func(at process.Pos) process.Pos { return at })
-		return g
+		return r.files[key]
 	case inline.Is(document.Map) && file == nil:
 		var text excerpt
 		text.add(inline)
@@ -31,17 +28,39 @@ func (r *reader) graph(n *document.Node) *graph.Graph {
 		for _, p := range problemsOf(err) {
 			r.Errorf(text.origin(p.Pos), "%s", p.Message)
 		}
-		r.warn(r.path, g, text.origin)
+		r.adopt(r.path, g, text.origin)
 		return g
 	}
 	r.Errorf(n.Pos, `a process needs either a "file" with a path, or a "definition" with a map`)
 	return nil
 }
 
-// warn keeps the warnings of a definition, once however often its file is named.
-func (r *reader) warn(path string, g *graph.Graph, place func(process.Pos) process.Pos) {
+// file compiles the process with an id in the file that n names, or returns nil.
+func (r *reader) file(n *document.Node, id string) *graph.Graph {
+	if r.fileBytes > MaxBytes {
+		return nil
+	}
+	path, data, err := r.open(n.Text)
+	if r.fileBytes += len(data); err == nil && r.fileBytes > MaxBytes {
+		err = fmt.Errorf("the files that a scenario names may have %d bytes together", MaxBytes)
+	}
+	if err != nil {
+		r.Errorf(n.Pos, "%v", err)
+		return nil
+	}
+	g, err := load.Process(data, id, r.Setup.Limits)
+	r.elsewhere = append(r.elsewhere, inFile(path, err))
+	r.adopt(path, g, func(at process.Pos) process.Pos { return at })
+	return g
+}
+
+// adopt declares the steps of a definition and keeps its warnings, each once.
+func (r *reader) adopt(path string, g *graph.Graph, place func(process.Pos) process.Pos) {
 	if g == nil {
 		return
+	}
+	for _, name := range stepsOf(g) {
+		r.declare("step", name)
 	}
 	for _, w := range g.Warnings {
 		w.Pos, w.Message = place(w.Pos), "warning: "+w.Message

@@ -23,7 +23,7 @@ type Expectation struct {
 	State   []core.State // any of these
 	Error   *Failure
 	Waiting string         // a part of the reason for which some branch waits at the end
-	Data    map[string]any // values that these variables end with
+	Data    map[string]any `sim:"variables"` // values that these variables end with
 	// The process ends no sooner than NotBefore after its submission, and no
 	// later than Within.
 	NotBefore, Within time.Duration

@@ -10,13 +10,14 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/typo"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 const (
-	// MaxBytes bounds a scenario file, and each file that it names.
+	// MaxBytes bounds a scenario file, and again all the files that it names together.
 	MaxBytes = 8 << 20
 	// maxDuration keeps sums of durations far from overflowing.
 	maxDuration = 10 * 365 * 24 * time.Hour
@@ -34,6 +35,10 @@ type reader struct {
 	// names holds the peers, services and steps so far. Fields are read in the
 	// order of their struct, which declares before it refers.
 	names     map[string][]string
+	declared  map[[2]string]bool         // the same, by kind and name
+	files     map[[2]string]*graph.Graph // by name and process
+	fileBytes int
+	hints     typo.Hinter
 	copies    map[string][]string // the peers that each name with copies stands for
 	linked    map[[2]string]bool
 	warnings  []string
@@ -55,6 +60,7 @@ func Read(path string, data []byte, open Opener) (_ *Scenario, warnings []string
 	r := &reader{
 		Scenario: new(defaults()), path: path, open: open,
 		names: map[string][]string{}, copies: map[string][]string{}, linked: map[[2]string]bool{}, warned: map[string]bool{},
+		declared: map[[2]string]bool{}, files: map[[2]string]*graph.Graph{},
 	}
 	// The definitions are compiled within the limits.
 	r.read(root.Get("limits"), reflect.ValueOf(&r.Setup.Limits).Elem(), nil)
@@ -117,7 +123,11 @@ func (r *reader) read(n *document.Node, v reflect.Value, tags tags) {
 		r.read(n, v.Elem(), tags)
 	case kind == reflect.Map:
 		v.Set(reflect.MakeMap(v.Type()))
-		for _, entry := range r.Map(n) {
+		entries := r.Named
+		if v.Type().Elem().Kind() == reflect.Interface && !tags.has("variables") {
+			entries = r.Map
+		}
+		for _, entry := range entries(n) {
 			value := reflect.New(v.Type().Elem()).Elem()
 			r.read(entry, value, tags)
 			v.SetMapIndex(reflect.ValueOf(entry.Key), value)
@@ -190,7 +200,7 @@ func (r *reader) count(n *document.Node, tags tags) int {
 }
 
 func (r *reader) word(n *document.Node, choices []string, tags tags) string {
-	text := r.String(n)
+	text := r.Name(n)
 	if choices != nil {
 		r.among(n, "word", choices)
 	}
@@ -205,13 +215,12 @@ func (r *reader) word(n *document.Node, choices []string, tags tags) string {
 // among checks that a scalar is one of the known names.
 func (r *reader) among(n *document.Node, kind string, known []string) {
 	const maxListed = 20
-	if !n.Is(document.Scalar) || slices.Contains(known, n.Text) {
+	name := value.Name(n.Text)
+	if !n.Is(document.Scalar) || r.declared[[2]string{kind, name}] || kind == "word" && slices.Contains(known, name) {
 		return
 	}
-	hint := ""
-	if nearest := typo.Nearest(n.Text, known); nearest != "" {
-		hint = fmt.Sprintf("; did you mean %q?", nearest)
-	} else if 0 < len(known) && len(known) <= maxListed {
+	hint := r.hints.Hint(name, func() []string { return known })
+	if hint == "" && 0 < len(known) && len(known) <= maxListed {
 		hint = "; expected one of " + strings.Join(known, ", ")
 	}
 	r.Errorf(n.Pos, "unknown %s %.60q%s", kind, n.Text, hint)

@@ -147,16 +147,17 @@ function origins(replace) {
   return [h("button", { click: () => browse().catch(complain) }, "Start from…"), h("button", { click: () => file.click() }, "Open a file…"), file];
 }
 
-/** Decodes a file as it says that it is encoded. From here on it is UTF-8, and says that. @param {File} file */
+/** Has the peer decode a file, which then reads as it does on the command line. @param {File} file */
 async function textOf(file) {
   if (file.size > mostFileBytes) throw new Error(`${file.name} is too large for a definition.`);
-  const bytes = new Uint8Array(await file.arrayBuffer()), declaration = /^(<\?xml[^>]*encoding\s*=\s*["'])([\w-]+)/;
-  const marked = { "255,254": "utf-16le", "254,255": "utf-16be", "239,187": "utf-8" }[bytes.subarray(0, 2).join()];
-  const declared = new TextDecoder().decode(bytes.subarray(0, 200)).match(declaration)?.[2].replace(/^utf-16.*/i, "utf-8");
+  const url = await new Promise((resolve, reject) => {
+    const reader = Object.assign(new FileReader(), { onload: () => resolve(reader.result), onerror: () => reject(reader.error) });
+    reader.readAsDataURL(file);
+  });
   try {
-    return new TextDecoder(marked ?? declared, { fatal: true }).decode(bytes).replace(declaration, "$1UTF-8");
-  } catch {
-    throw new Error(`${file.name} cannot be read as ${marked ?? declared ?? "UTF-8"} text.`);
+    return (await post("/console/text", { file: url.split(",")[1] ?? "" })).text;
+  } catch (error) {
+    throw new Error(`${file.name}: ${error.message}`);
   }
 }
 
