@@ -41,8 +41,11 @@ func processPath(id string) string { return "/processes/" + segment(id) }
 func arguments(cmd *cobra.Command, args []string) error {
 	names := strings.Fields(cmd.Use)[1:]
 	required := len(names) - strings.Count(cmd.Use, "[")
-	if len(args) < required || len(args) > len(names) {
-		return usagef("usage: %s", cmd.UseLine())
+	switch {
+	case len(args) < required:
+		return usagef("%s is missing; usage: %s", names[len(args)], cmd.UseLine())
+	case len(args) > len(names):
+		return usagef("%q is one argument too many; usage: %s", args[len(names)], cmd.UseLine())
 	}
 	for i, arg := range args {
 		if arg == "" {

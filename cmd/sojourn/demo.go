@@ -72,6 +72,7 @@ func runDemo(ctx context.Context, out io.Writer, script []demoAct) (err error) {
 		}
 	}
 	n.say("Every outcome matches what the services recorded.")
+	n.say("To run a process of your own on two devices, follow docs/getting-started.md.")
 	return nil
 }
 

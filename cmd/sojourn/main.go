@@ -4,6 +4,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"path/filepath"
@@ -28,42 +29,30 @@ func rootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.PersistentFlags().String("home", "", "the peer's folder (default $SOJOURN_HOME, else sojourn in your config folder)")
-	root.AddCommand(
-		demoCommand(),
-		idCommand(),
-		peerCommand(),
-		uiCommand(),
-		reloadCommand(),
-		peersCommand(),
-		inviteCommand(),
-		joinCommand(),
-		removeCommand(),
-		drainCommand(),
-		contextCommand(),
-		checkCommand(),
-		convertCommand(),
-		simCommand(),
-		verifyCommand(),
-		benchCommand(),
-		doctorCommand(),
-		submitCommand(),
-		statusCommand(),
-		cancelCommand(),
-		resolveCommand(),
-		undoCommand(),
-		signalCommand(),
-		instancesCommand(),
-		recordsCommand(),
-		tasksCommand(),
-		answerCommand(),
-		transactionsCommand(),
-		loginCommand(),
-		logoutCommand(),
-		versionCommand(),
-	)
+	home, _ := defaultHome() // a command that needs one says why there is none
+	root.PersistentFlags().String("home", "", "the `FOLDER` with the peer's peer.yaml, key and store (default $SOJOURN_HOME, else "+cmp.Or(home, "none")+")")
+	addGroup(root, "This device's peer", demoCommand(), peerCommand(), idCommand(), uiCommand(), reloadCommand(), contextCommand(), doctorCommand(), backupCommand(), benchCommand())
+	addGroup(root, "Other devices", inviteCommand(), joinCommand(), peersCommand(), removeCommand(), drainCommand())
+	addGroup(root, "Definitions, with no peer running", checkCommand(), convertCommand(), simCommand(), verifyCommand())
+	addGroup(root, "Processes", submitCommand(), statusCommand(), signalCommand(), cancelCommand(), undoCommand(), resolveCommand())
+	addGroup(root, "People", tasksCommand(), answerCommand(), loginCommand(), logoutCommand())
+	addGroup(root, "Outside services", transactionsCommand(), instancesCommand(), recordsCommand())
+	root.AddCommand(versionCommand())
 	addCompletion(root)
 	return root
+}
+
+// mistakenFor has the words that other tools use for a command.
+var mistakenFor = map[string][]string{
+	"peer": {"start", "serve", "init", "daemon"}, "submit": {"run", "start"}, "status": {"list", "ls", "ps"}, "invite": {"pair"}, "check": {"validate", "lint"},
+}
+
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+	for _, cmd := range commands {
+		cmd.GroupID, cmd.SuggestFor = title, mistakenFor[cmd.Name()]
+	}
+	root.AddCommand(commands...)
 }
 
 func homeOf(cmd *cobra.Command) (string, error) {
@@ -77,6 +66,10 @@ func homeOf(cmd *cobra.Command) (string, error) {
 	if home := os.Getenv("SOJOURN_HOME"); home != "" {
 		return home, nil
 	}
+	return defaultHome()
+}
+
+func defaultHome() (string, error) {
 	config, err := os.UserConfigDir()
 	if err != nil {
 		return "", usagef("give --home or set SOJOURN_HOME: %v", err)

@@ -33,9 +33,23 @@ func peersCommand() *cobra.Command {
 					rows = append(rows, []string{cmp.Or(p.Name, "-"), p.ID, linkOf(p, peers), rolesOf(p), strconv.Itoa(p.Queued), strings.Join(p.Services, ", ")})
 				}
 				printTable(w, "", rows)
+				for _, name := range sharedNames(append(peers, fetch[node.Peer](cmd, "/self"))) {
+					printLine(cmd.ErrOrStderr(), "warning: several peers are named %q, so statuses show their ids; set \"name\" in each one's peer.yaml", name)
+				}
 			})
 		},
 	})
+}
+
+// sharedNames is for devices that have one host name, as two new boards do.
+func sharedNames(peers []node.Peer) (shared []string) {
+	count := map[string]int{}
+	for _, p := range peers {
+		if count[p.Name]++; count[p.Name] == 2 && p.Name != "" {
+			shared = append(shared, p.Name)
+		}
+	}
+	return shared
 }
 
 func rolesOf(p node.Peer) string {
