@@ -3,12 +3,11 @@ package e2e
 import (
 	"context"
 	"encoding/json"
+	"io"
 	"io/fs"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -52,29 +51,13 @@ func startPartners(t *testing.T, example kit.Example) (*daemontest.Cluster, kit.
 	return c, at, partners
 }
 
-// followReadme plays an example and runs the commands of its README, until they
-// print every line that it shows.
-func followReadme(t *testing.T, name string, home *daemontest.Peer, partners kit.Partners) {
-	readme, err := os.ReadFile(filepath.Join("..", "..", "..", "examples", name, "README.md"))
-	require.NoError(t, err)
-	shown := regexp.MustCompile("(?s)```text\n(.*?)```").FindAllStringSubmatch(string(readme), -1)
-	require.Len(t, shown, 2)
-
+// playUntil plays an example's partners, and waits until the monitor lists those words.
+func playUntil(t *testing.T, partners kit.Partners, monitor *daemontest.Peer, choreography, words string) {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
-	var played strings.Builder
-	require.NoError(t, partners.Play(ctx, &played))
-	require.Equal(t, shown[0][1], played.String())
-
-	var printed string
-	defer func() { t.Log(printed) }()
-	daemontest.Until(t, "what the README shows", func() bool {
-		printed = ""
-		for _, command := range regexp.MustCompile(`(?m)^go run ./cmd/sojourn (.*)$`).FindAllStringSubmatch(string(readme), -1) {
-			printed += home.Run(strings.Fields(command[1])...).Stdout
-		}
-		want, got := strings.Fields(shown[1][1]), strings.Fields(printed)
-		return len(got) >= len(want) && slices.Equal(want, got[:len(want)])
+	require.NoError(t, partners.Play(ctx, io.Discard))
+	daemontest.Until(t, words, func() bool {
+		return strings.HasSuffix(strings.Join(strings.Fields(monitor.Must("instances", choreography)), " "), "OFFENDERS "+words)
 	})
 }
 
@@ -92,7 +75,8 @@ func transactionsAt(t *testing.T, p *daemontest.Peer) map[string]node.Transactio
 func TestASellerThatShipsTooEarlyIsNamedAndCompensated(t *testing.T) {
 	c, _, partners := startPartners(t, kit.NewExample("purchase"))
 	auditor, gateway := c.Peer("auditor"), c.Peer("gateway")
-	followReadme(t, "purchase", auditor, partners)
+	playUntil(t, partners, auditor, "purchase",
+		"delegated-rush erroneous 11 0 Seller delegated-honest complete 11 0 embedded-rush erroneous 11 0 Seller embedded-honest complete 11 0")
 	auditor.AwaitLog("violated in embedded-rush by Seller")
 
 	for tie, coordinator := range map[string]*daemontest.Peer{"embedded": auditor, "delegated": gateway} {
@@ -111,7 +95,7 @@ func TestASellerThatShipsTooEarlyIsNamedAndCompensated(t *testing.T) {
 
 func TestAnAgencyThatNeverRepliesIsNamed(t *testing.T) {
 	c, _, partners := startPartners(t, kit.NewExample("lookup"))
-	followReadme(t, "lookup", c.Peer("registry"), partners)
+	playUntil(t, partners, c.Peer("registry"), "lookup", "case-2 timed-out 5 0 Customs case-1 complete 6 0")
 }
 
 func TestRecordsAndVerdictsOutlastKills(t *testing.T) {

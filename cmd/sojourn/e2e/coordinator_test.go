@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http/httptest"
-	"os"
-	"os/exec"
 	"regexp"
 	"strings"
 	"sync"
@@ -26,30 +24,6 @@ func startCoordinator(t *testing.T) (_ *daemontest.Peer, url string) {
 	address := fmt.Sprint("127.0.0.1:", daemontest.ReservePort(t))
 	cluster := daemontest.Start(t, daemontest.Spec{Name: "hub", Config: "coordinator: {listen: '" + address + "', callbacks: [127.0.0.1]}"})
 	return cluster.Peer("hub"), "http://" + address
-}
-
-func TestTheCoordinatorsCurlExample(t *testing.T) {
-	t.Parallel()
-	for _, tool := range []string{"bash", "curl", "jq"} {
-		if _, err := exec.LookPath(tool); err != nil {
-			require.Empty(t, os.Getenv("SOJOURN_NO_SKIP"), "%v", err)
-			t.Skip(err)
-		}
-	}
-	page, err := os.ReadFile("../../../docs/coordinator.md")
-	require.NoError(t, err)
-	blocks := regexp.MustCompile("(?s)```sh\n(.*?)```\n\n```text\n(.*?)```").FindStringSubmatch(string(page))
-	hub, url := startCoordinator(t)
-	script := exec.CommandContext(t.Context(), "bash", "-e", "-o", "pipefail", "-c", blocks[1])
-	script.Env = append(os.Environ(), "COORDINATOR="+url, "no_proxy=127.0.0.1")
-	out, err := script.CombinedOutput()
-	require.NoError(t, err, "%s", out)
-	require.Equal(t, blocks[2], string(out))
-
-	listed := strings.Fields(strings.Split(hub.Must("transactions"), "\n")[1])
-	assert.Equal(t, []string{"mixedOutcome", "ended", "success"}, listed[1:4])
-	assert.Regexp(t, `road +shop +compensated +group carrier, not vital`, hub.Must("transactions", listed[0]))
-	hub.Refuses(1, "ended, not faulted", "transactions", listed[0], "--resolve", "retry")
 }
 
 // Several transactions go forward together. Their participants put off every

@@ -40,22 +40,35 @@ func Binary(t *testing.T) string {
 	return path
 }
 
-var build = sync.OnceValues(func() (string, error) {
+// ExamplesBinary is like [Binary], for the program that runs the examples.
+func ExamplesBinary(t *testing.T) string {
+	t.Helper()
+	path, err := buildExamples()
+	require.NoError(t, err)
+	return path
+}
+
+var (
+	build         = sync.OnceValues(func() (string, error) { return link("./cmd/sojourn") })
+	buildExamples = sync.OnceValues(func() (string, error) { return link("./examples") })
+)
+
+func link(program string) (string, error) {
 	root, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}").Output()
 	if err != nil {
 		return "", fmt.Errorf("find the module: %w", err)
 	}
-	path := filepath.Join(buildDir, "sojourn")
+	path := filepath.Join(buildDir, filepath.Base(program))
 	if runtime.GOOS == "windows" {
 		path += ".exe"
 	}
-	cmd := exec.Command("go", "build", "-ldflags=-s -w", "-buildvcs=false", "-o", path, "./cmd/sojourn")
+	cmd := exec.Command("go", "build", "-ldflags=-s -w", "-buildvcs=false", "-o", path, program)
 	cmd.Dir = strings.TrimSpace(string(root))
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("build the binary: %w\n%s", err, out)
 	}
 	return path, dependOnSources(cmd.Dir)
-})
+}
 
 // dependOnSources keeps go test from reusing a result after the binary's source
 // has changed. Its cache knows only the folders that the test process has read.
