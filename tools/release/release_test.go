@@ -55,7 +55,7 @@ func TestAReleaseIsStampedAndDependsOnItsCommitAlone(t *testing.T) {
 	dist := filepath.Join(dir, "dist")
 	assert.Equal(t, name+".tar.gz: OK", must(t, dist, "sha256sum", "--check", "SHA256SUMS"))
 	must(t, dist, "tar", "xf", name+".tar.gz")
-	assert.Equal(t, "LICENSE\nREADME.md\nsojourn\nsojourn.service", must(t, dist, "env", "LC_ALL=C", "ls", name))
+	assert.Equal(t, "LICENSE\nREADME.md\nTHIRD_PARTY_NOTICES\nsojourn\nsojourn.service", must(t, dist, "env", "LC_ALL=C", "ls", name))
 	assert.Equal(t, "v1.2.3", must(t, dist, filepath.Join(dist, name, "sojourn")))
 	unpacked, err := os.Stat(filepath.Join(dist, name, "LICENSE"))
 	require.NoError(t, err)
@@ -77,6 +77,20 @@ func TestAFailedReleaseHasNoChecksums(t *testing.T) {
 	assert.ErrorContains(t, release(dir, "dist", []string{"plan9"}), `no target "plan9"`)
 	assert.ErrorContains(t, release(dir, "dist", []string{"ios-arm64"}), "node/mobile")
 	assert.NoFileExists(t, filepath.Join(dir, "dist", "SHA256SUMS"))
+}
+
+func TestAModuleNeedsALicence(t *testing.T) {
+	root := t.TempDir()
+	require.NoError(t, os.CopyFS(root, fstest.MapFS{
+		"NOTICE": {Data: []byte("a notice")}, "license.go": {}, "unused/LICENSE": {}, "used/COPYING.txt": {Data: []byte("its terms")},
+	}))
+	_, err := termsOf("m@v1", root, nil)
+	assert.EqualError(t, err, "m@v1 has no licence file")
+
+	used := filepath.Join(root, "used")
+	text, err := termsOf("m@v1", root, []string{used, used})
+	require.NoError(t, err)
+	assert.Equal(t, "\n==== m@v1/NOTICE\n\na notice\n\n==== m@v1/used/COPYING.txt\n\nits terms\n", string(text))
 }
 
 func TestAZipHoldsItsFilesAtTheGivenTime(t *testing.T) {

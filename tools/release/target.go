@@ -53,6 +53,14 @@ func (t target) build(source, binary string) (name string, archive []byte, err e
 	if err != nil {
 		return "", nil, err
 	}
+	notices, err := t.notices(source)
+	if err != nil {
+		return "", nil, err
+	}
+	noticesPath := binary + "." + noticesFile
+	if err := os.WriteFile(noticesPath, notices, 0o644); err != nil {
+		return "", nil, err
+	}
 
 	program, extras, pack, suffix := "sojourn", []string{"LICENSE", "README.md"}, tarball, ".tar.gz"
 	switch t.os {
@@ -62,7 +70,7 @@ func (t target) build(source, binary string) (name string, archive []byte, err e
 		program, pack, suffix = "sojourn.exe", zipped, ".zip"
 	}
 	name = "sojourn-" + version + "-" + t.name
-	files := []file{{path.Join(name, program), binary, 0o755}}
+	files := []file{{path.Join(name, program), binary, 0o755}, {path.Join(name, noticesFile), noticesPath, 0o644}}
 	for _, extra := range extras {
 		files = append(files, file{path.Join(name, path.Base(extra)), filepath.Join(source, extra), 0o644})
 	}
