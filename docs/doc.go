@@ -1,2 +1,2 @@
-// Package docs holds the manual, and the tests that keep its examples and links true.
+// Package docs holds the manual, and tests that keep it true. Package internal/manual says how.
 package docs
