@@ -26,10 +26,10 @@ var (
 )
 
 // Each page is followed from its top, on devices that have nothing but the
-// binary, a copy of the examples, and a LAN of their own.
+// binary, a copy of the examples, a user without rights, and a LAN of their own.
 func TestThePagesRunAsWritten(t *testing.T) {
 	t.Parallel()
-	for _, tool := range []string{"bash", "curl", "jq", "hostname"} {
+	for _, tool := range []string{"bash", "curl", "jq"} {
 		if _, err := exec.LookPath(tool); err != nil {
 			require.Empty(t, os.Getenv("SOJOURN_NO_SKIP"), "%v", err)
 			t.Skip(err)

@@ -2,8 +2,10 @@ package daemontest
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,6 +14,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sys/unix"
 )
 
 // A Shell is a terminal at a site: one bash, which keeps its folder, variables
@@ -25,28 +28,44 @@ type Shell struct {
 	commands int
 }
 
-// Shell starts a shell in dir, with that host name and only that environment.
-// It is the first process of a namespace, so its jobs end with it, and it ends with the test.
+// nobody is the user of a shell, so that what is typed cannot change the machine.
+const nobody = 65534
+
+// Shell gives the site a host name, and starts a shell in dir, one of the test's
+// temporary folders, with only that environment. It is the first process of a
+// namespace, so its jobs end with it, and it ends with the test.
 func (s *Site) Shell(host, dir string, env ...string) *Shell {
 	s.t.Helper()
+	require.NoError(s.t, s.do(func() error {
+		if err := unix.Unshare(unix.CLONE_NEWUTS); err != nil {
+			return err
+		}
+		return unix.Sethostname([]byte(host))
+	}))
+	outputs := s.t.TempDir()
+	require.NoError(s.t, errors.Join(os.Chmod(buildDir, 0o755), handOver(dir), handOver(outputs)))
 	statuses, told, err := os.Pipe()
 	require.NoError(s.t, err)
 	defer told.Close()
 	bash := exec.Command("bash", "--norc", "-o", "pipefail")
 	bash.Dir, bash.Env, bash.Stdout = dir, env, told
-	bash.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWPID | syscall.CLONE_NEWUTS}
+	bash.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWPID, Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
 	typed, err := bash.StdinPipe()
 	require.NoError(s.t, err)
-	shell := &Shell{t: s.t, typed: typed, statuses: bufio.NewReader(statuses), pipe: statuses, outputs: s.t.TempDir()}
+	shell := &Shell{t: s.t, typed: typed, statuses: bufio.NewReader(statuses), pipe: statuses, outputs: outputs}
 	require.NoError(s.t, s.start(bash))
 	s.t.Cleanup(func() {
 		_ = bash.Process.Kill()
 		_ = bash.Wait() // which says that it was killed
 		_ = statuses.Close()
 	})
-	output, status := shell.Type("hostname " + host)
-	require.Zero(s.t, status, output())
 	return shell
+}
+
+func handOver(dir string) error {
+	return errors.Join(os.Chmod(filepath.Dir(dir), 0o755), filepath.WalkDir(dir, func(path string, _ fs.DirEntry, err error) error {
+		return errors.Join(err, os.Lchown(path, nobody, nobody))
+	}))
 }
 
 // Type runs a command, and returns its exit status. The function returns all
