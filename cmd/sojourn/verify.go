@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -13,17 +11,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn-engine/sojourn/internal/choreography"
-	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-const (
-	// Past so many violations, only the cause of each further instance is listed.
-	maxListedViolations = 10_000
-	// recordOverhead is the room in a line for all but its data.
-	recordOverhead = 64 << 10
-)
+// Past so many violations, only the cause of each further instance is listed.
+const maxListedViolations = 10_000
 
 type verifyResult struct {
 	Choreography string                        `json:"choreography"`
@@ -113,45 +106,6 @@ func loadChoreography(cmd *cobra.Command, path string, limits process.Limits) (*
 	}
 	printProblems(cmd, path, "warning: ", model.Warnings)
 	return model, nil
-}
-
-// readLog streams the records of a file, or of standard input for "-". It stops
-// at the first bad line, since a verdict without that message could be wrong.
-func readLog(cmd *cobra.Command, path string, limits process.Limits, take func(choreography.Record) error) error {
-	file, err := openInput(cmd, path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	text, err := document.Stream(file)
-	if err != nil {
-		return err
-	}
-	lines, number := bufio.NewScanner(text), 1
-	lines.Buffer(make([]byte, recordOverhead), limits.ValueBytes+recordOverhead)
-	bad := func(err error) error {
-		problem := document.ProblemsOf(err)[0]
-		problem.Line = number
-		return process.Problems{problem}
-	}
-	// After an error, what the scanner has left may be half a line.
-	for ; lines.Scan() && lines.Err() == nil; number++ {
-		line := bytes.TrimPrefix(lines.Bytes(), []byte("\uFEFF")) // where two logs were joined
-		if len(bytes.TrimSpace(line)) == 0 {
-			continue
-		}
-		r, err := choreography.ParseRecord(line, limits)
-		if r.Line = number; err == nil {
-			err = cmp.Or(cmd.Context().Err(), take(r))
-		}
-		if err != nil {
-			return bad(err)
-		}
-	}
-	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return bad(fmt.Errorf("the line is %w", &process.LimitError{Name: "valueBytes", Max: limits.ValueBytes}))
-	}
-	return lines.Err()
 }
 
 func (result *verifyResult) note(v choreography.Violation) {
