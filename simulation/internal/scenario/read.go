@@ -216,7 +216,7 @@ func (r *reader) word(n *document.Node, choices []string, tags tags) string {
 func (r *reader) among(n *document.Node, kind string, known []string) {
 	const maxListed = 20
 	name := value.Name(n.Text)
-	if !n.Is(document.Scalar) || r.declared[[2]string{kind, name}] || kind == "word" && slices.Contains(known, name) {
+	if !n.Is(document.Scalar) || r.declared[[2]string{kind, name}] || r.names[kind] == nil && slices.Contains(known, name) {
 		return
 	}
 	hint := r.hints.Hint(name, func() []string { return known })
