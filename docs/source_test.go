@@ -41,7 +41,7 @@ var (
 	arrow = regexp.MustCompile(`(?m)^ *(\w+) --> (.+)$`)
 )
 
-// compareWithImports wants a box for each public package, and an import for each arrow.
+// compareWithImports wants each public package in a box, and an import for each arrow.
 func compareWithImports(t *testing.T, block *manual.Block) {
 	imports, folders := map[string][]string{}, map[string]string{}
 	for _, found := range box.FindAllStringSubmatch(block.Text, -1) {
@@ -56,11 +56,12 @@ func compareWithImports(t *testing.T, block *manual.Block) {
 			assert.Contains(t, imports[folders[found[1]]], module+folders[to], found[0])
 		}
 	}
+	named := regexp.MustCompile(`"|<br>`).Split(block.Text, -1)
 	for _, top := range []string{"agent", "dpdl", "node", "process", "recovery", "simulation"} {
 		nested, _ := filepath.Glob(filepath.Join(checkout, top, "*", "doc.go")) // the pattern is sound
-		assert.Contains(t, imports, top)
+		assert.Contains(t, named, top)
 		for _, file := range nested {
-			assert.Contains(t, imports, path.Join(top, filepath.Base(filepath.Dir(file))))
+			assert.Contains(t, named, path.Join(top, filepath.Base(filepath.Dir(file))))
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package daemontest
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"io/fs"
@@ -67,7 +68,8 @@ func link(program string) (string, error) {
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("build the binary: %w\n%s", err, out)
 	}
-	return path, dependOnSources(cmd.Dir)
+	// Whatever the umask, since a [Shell] runs it as another user.
+	return path, errors.Join(os.Chmod(buildDir, 0o755), os.Chmod(path, 0o755), dependOnSources(cmd.Dir))
 }
 
 // dependOnSources keeps go test from reusing a result after the binary's source

@@ -43,7 +43,7 @@ func (s *Site) Shell(host, dir string, env ...string) *Shell {
 		return unix.Sethostname([]byte(host))
 	}))
 	outputs := s.t.TempDir()
-	require.NoError(s.t, errors.Join(os.Chmod(buildDir, 0o755), handOver(dir), handOver(outputs)))
+	require.NoError(s.t, errors.Join(handOver(dir), handOver(outputs)))
 	statuses, told, err := os.Pipe()
 	require.NoError(s.t, err)
 	defer told.Close()
