@@ -13,12 +13,12 @@ import (
 type served struct{ *Node }
 
 func (n served) SubmitTraced(ctx context.Context, definition []byte, pick string, input map[string]any, key string, trace *core.Trace) (string, process.Problems, error) {
-	graph, err := n.compile(definition, pick)
+	g, err := n.compile(definition, pick)
 	if err != nil {
 		return "", nil, err
 	}
-	id, err := n.submit(ctx, graph, input, key, trace)
-	return id, graph.Warnings, err
+	id, err := n.submit(ctx, g, input, key, trace)
+	return id, g.Warnings, err
 }
 
 func (n served) Follow(ctx context.Context) iter.Seq[localapi.Change] {

@@ -56,9 +56,9 @@ func validate(cmd *cobra.Command, path string) (name string, warnings process.Pr
 	if err != nil {
 		return "", nil, err
 	}
-	graph, err := load.Process(text, pickedProcess(cmd), limits)
+	g, err := load.Process(text, pickedProcess(cmd), limits)
 	if err == nil {
-		return graph.Definition.Name, graph.Warnings, nil
+		return g.Definition.Name, g.Warnings, nil
 	}
 	if !load.IsChoreography(text, limits) {
 		return "", nil, err

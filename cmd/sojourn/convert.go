@@ -19,12 +19,12 @@ func convertCommand() *cobra.Command {
 			if !slices.Contains([]dpdl.Format{dpdl.YAML, dpdl.XML, dpdl.Mermaid, dpdl.Dot}, format) {
 				return usagef("give --to yaml, xml, mermaid or dot")
 			}
-			_, graph, err := loadDefinition(cmd, args[0], limitsOf(cmd))
+			_, g, err := loadDefinition(cmd, args[0], limitsOf(cmd))
 			if err != nil {
 				return inFile(cmd, args[0], err)
 			}
-			printProblems(cmd, args[0], "warning: ", graph.Warnings)
-			text, err := dpdl.Write(graph.Definition, format)
+			printProblems(cmd, args[0], "warning: ", g.Warnings)
+			text, err := dpdl.Write(g.Definition, format)
 			if err != nil {
 				return inFile(cmd, args[0], err)
 			}

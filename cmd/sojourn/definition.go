@@ -58,8 +58,8 @@ func loadDefinition(cmd *cobra.Command, path string, limits process.Limits) ([]b
 	if err != nil {
 		return nil, nil, err
 	}
-	graph, err := load.Process(text, pickedProcess(cmd), limits)
-	return text, graph, err
+	g, err := load.Process(text, pickedProcess(cmd), limits)
+	return text, g, err
 }
 
 // inFile prints the problems that err lists as FILE:LINE:COL: message, and

@@ -81,14 +81,14 @@ func (o *submitOptions) read(cmd *cobra.Command, path string) (s localapi.Submis
 		return s, usagef("standard input can hold the definition or the input, not both")
 	}
 	limits := limitsOf(cmd)
-	text, graph, err := loadDefinition(cmd, path, limits)
+	text, g, err := loadDefinition(cmd, path, limits)
 	if err != nil {
 		return s, inFile(cmd, path, err)
 	}
-	printProblems(cmd, path, "warning: ", graph.Warnings)
+	printProblems(cmd, path, "warning: ", g.Warnings)
 	s.Key, s.Process, s.DefinitionBase64 = o.key, pickedProcess(cmd), text
 
-	declared, input := variablesOf(graph), map[string]any{}
+	declared, input := variablesOf(g), map[string]any{}
 	if cmd.Flag("input").Changed {
 		if input, err = readValues(cmd, o.input, declared, limits); err != nil {
 			return s, inFile(cmd, o.input, err)

@@ -89,16 +89,16 @@ func (a *Agent) Crosses(tail *graph.Scope) bool {
 	rounds := a.RoundsAt(tail.Body.Begin)
 	for _, e := range a.Journal.All() {
 		n := a.Graph.Nodes[e.Node]
-		if e.Fate != Undone && tail.Extent.Has(n) && e.InRound(rounds) && (e.Kind == Archive || e.Kind == Effect && e.Final(n)) {
+		if e.Fate != Undone && tail.Extent.Has(n) && e.InRound(rounds) && (e.Kind == Archive || e.Kind == Effect && e.final(n)) {
 			return true
 		}
 	}
 	t := a.Task
-	return t != nil && t.Verb.Begins() && !t.ReadOnly && !t.Queued && tail.Extent.Has(a.Graph.Nodes[t.Node]) && t.Final(a.Graph.Nodes[t.Node])
+	return t != nil && t.Verb.Begins() && !t.ReadOnly && !t.Queued && tail.Extent.Has(a.Graph.Nodes[t.Node]) && t.final(a.Graph.Nodes[t.Node])
 }
 
-// Final reports whether an effect of n is beyond a partial undo.
-func (t Traits) Final(n *graph.Node) bool {
+// final reports whether an effect of n is beyond a partial undo.
+func (t Traits) final(n *graph.Node) bool {
 	return !t.Silent && !t.Prepared && (!t.Undoable || n.Keep || n.Prepares)
 }
 

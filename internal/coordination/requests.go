@@ -263,7 +263,7 @@ func (t *Transaction) Resolve(how string) error {
 		return invalid("a resolution is retry, skip or abandon, not %.40q", how)
 	case how == "abandon" && (t.Outcome == "" || t.Ended()):
 		return untimely("only a transaction that is decided and has not ended can be abandoned")
-	case how != "abandon" && !t.Faulted():
+	case how != "abandon" && !t.faulted():
 		return untimely("the transaction is %s, not faulted", t.Stage())
 	}
 	for i, p := range t.Participants {

@@ -131,7 +131,7 @@ func (t *Transaction) Asking() bool { return t.asked > 0 && !t.Abandoned }
 // Stage returns preparing, finishing, aborting, faulted or ended.
 func (t *Transaction) Stage() string {
 	switch {
-	case t.Faulted():
+	case t.faulted():
 		return "faulted"
 	case t.Outcome == "":
 		return "preparing"
@@ -143,11 +143,11 @@ func (t *Transaction) Stage() string {
 	return "aborting"
 }
 
-// Faulted reports whether the transaction waits for [Transaction.Resolve].
-func (t *Transaction) Faulted() bool { return t.failed > 0 || t.Violation != "" }
+// faulted reports whether the transaction waits for [Transaction.Resolve].
+func (t *Transaction) faulted() bool { return t.failed > 0 || t.Violation != "" }
 
 // Ended reports whether nothing is left to do.
-func (t *Transaction) Ended() bool { return t.Outcome != "" && !t.Asking() && !t.Faulted() }
+func (t *Transaction) Ended() bool { return t.Outcome != "" && !t.Asking() && !t.faulted() }
 
 // Fault says why the transaction is faulted, or returns "".
 func (t *Transaction) Fault() string {

@@ -63,8 +63,8 @@ func (c *Core) Transactions(q Query) (list []coordinator.Transaction, next strin
 	return list, next
 }
 
-// TransactionsOf returns the ids of those that name an instance of a choreography.
-func (c *Core) TransactionsOf(choreography, instance string) (ids []string) {
+// transactionsOf returns the ids of those that name an instance of a choreography.
+func (c *Core) transactionsOf(choreography, instance string) (ids []string) {
 	prefix := instanceKey(choreography, instance)
 	for _, key := range c.store.keys(prefix, prefix, unlimited) {
 		ids = append(ids, key[len(prefix):])

@@ -57,7 +57,7 @@ func (c *Core) holdDecisions() {
 func (c *Core) blame(m *monitor.Monitor, instance string) error {
 	offences, err := m.Offences(instance)
 	for _, offence := range offences {
-		for _, id := range c.TransactionsOf(m.Name, instance) {
+		for _, id := range c.transactionsOf(m.Name, instance) {
 			if t := c.transaction(id); t == nil || t.Delegated || t.Outcome == coordinator.Failure {
 				continue
 			}

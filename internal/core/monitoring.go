@@ -37,10 +37,7 @@ func (c *Core) startMonitors() {
 	c.holdAllDecisions()
 }
 
-// Monitors returns this peer's monitors, for reading within the batch.
-func (c *Core) Monitors() []*monitor.Monitor { return c.monitors }
-
-// Monitor returns one of them.
+// Monitor returns this peer's monitor of a choreography, for reading within the batch.
 func (c *Core) Monitor(choreography string) (*monitor.Monitor, error) {
 	i := slices.IndexFunc(c.monitors, func(m *monitor.Monitor) bool { return m.Name == choreography })
 	if i < 0 {

@@ -49,7 +49,6 @@ type Letter struct {
 	// stalemate, unlock, pin, pinned or revoke.
 	Kind    string
 	Process string
-	Branch  uint64
 	Step    string // for an agent or a clone, the one that it travels for
 }
 

@@ -40,7 +40,7 @@ func (c *Core) describeQueued(to agent.Peer, l *letter) Queued {
 var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate", "permit", "probe", "redo", "push", "stalemate", "forsake"}
 
 func (c *Core) describeLetter(to agent.Peer, l *letter) Letter {
-	d := Letter{To: c.label(to), Process: l.Process, Branch: uint64(l.Branch)}
+	d := Letter{To: c.label(to), Process: l.Process}
 	switch {
 	case l.Handover != nil:
 		if d.Kind = "agent"; l.Branch != 0 {

@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
-
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/value"
@@ -61,7 +60,6 @@ type unit struct {
 	def    *process.Definition
 	caller *unit
 	repeat bool // another instance of def was built before it
-	body   *Body
 	names  *namespace
 	steps  map[string]*placed
 	order  []*placed

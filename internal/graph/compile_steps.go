@@ -39,7 +39,7 @@ func (c *compiler) unitBody(u *unit, body *Body, depth int) *Body {
 	if len(u.def.Steps) == 0 {
 		c.problem(u.def.Source.At("steps"), "the process has no steps")
 	}
-	u.body, _ = c.fill(body, u.names, u.def.Name, u.def.Steps, depth)
+	c.fill(body, u.names, u.def.Name, u.def.Steps, depth)
 	return body
 }
 

@@ -56,8 +56,8 @@ func (f *Formula) constantText() (string, bool) {
 	if f == nil {
 		return "", false
 	}
-	value, constant := f.expr.Constant()
-	text, isText := value.(string)
+	v, constant := f.expr.Constant()
+	text, isText := v.(string)
 	return text, constant && isText
 }
 

@@ -74,15 +74,15 @@ func draw(g *graph.Graph, r *http.Request) (any, error) {
 }
 
 func (s *Server) drawProcess(_ http.ResponseWriter, r *http.Request) (any, error) {
-	var graph *graph.Graph
+	var g *graph.Graph
 	err := s.peer.Inspect(r.Context(), func(c *core.Core) (err error) {
-		graph, _, err = c.Standings(r.PathValue("id"))
+		g, _, err = c.Standings(r.PathValue("id"))
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	return draw(graph, r)
+	return draw(g, r)
 }
 
 // preview answers 200 for a wrong definition too: while someone types, that is the usual kind.
@@ -94,13 +94,13 @@ func (s *Server) preview(w http.ResponseWriter, r *http.Request) (any, error) {
 	if err := s.decode(w, r, &body); err != nil {
 		return nil, err
 	}
-	graph, err := load.Process(document.File(body.Definition), body.Process, s.config.Limits)
+	g, err := load.Process(document.File(body.Definition), body.Process, s.config.Limits)
 	if problems := process.Problems(nil); errors.As(err, &problems) {
 		return drawing{Errors: placed(problems)}, nil
 	} else if err != nil {
 		return nil, err
 	}
-	return draw(graph, r)
+	return draw(g, r)
 }
 
 // textOfFile decodes a file for the editor, so that it is read as everywhere else.

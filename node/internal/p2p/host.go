@@ -138,7 +138,7 @@ func dialable(listening []ma.Multiaddr, listInterfaces func() ([]ma.Multiaddr, e
 
 // Send queues frame for peer and never blocks. The caller must not change frame
 // afterwards. It is dropped if the link is down, and it resets the link if more
-// than [Backlog] bytes are waiting already.
+// than maxBacklog bytes are waiting already.
 //
 // A frame over MaxFrame is the caller's bug. It is logged and dropped without a
 // reset, which would only have it sent again.

@@ -121,7 +121,7 @@ func TestABacklogResetsTheLink(t *testing.T) {
 		a, b := connect(t, listen, first, second)
 		b.hold.Lock()
 		frame := make([]byte, testFrameLimit)
-		for range 2 * Backlog / len(frame) {
+		for range 2 * maxBacklog / len(frame) {
 			a.Send(b.id(), frame)
 		}
 		b.hold.Unlock()

@@ -12,10 +12,10 @@ import (
 )
 
 const (
-	// Backlog is how many bytes may wait for one peer, in addition to one frame of
+	// maxBacklog is how many bytes may wait for one peer, in addition to one frame of
 	// any size. It holds a few of the largest agents. A caller that repeats more
 	// than this at once whenever a link comes up may reset it each time.
-	Backlog = 64 << 20
+	maxBacklog = 64 << 20
 
 	// frameOverhead is what a frame counts beyond its bytes, so that a flood of
 	// tiny ones is bounded too.
@@ -63,7 +63,7 @@ func newSession(ctx context.Context, stream network.Stream, t token) *session {
 func (s *session) enqueue(frame []byte) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.waiting > Backlog {
+	if s.waiting > maxBacklog {
 		s.end(errBacklog)
 	}
 	if s.ctx.Err() != nil { // no frame may follow one that was dropped

@@ -2,7 +2,6 @@ package generate
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -22,14 +21,6 @@ type writer struct {
 	serial int
 	top    *process.Definition
 }
-
-type dice struct{ *rand.Rand }
-
-func (d dice) odds(p float64) bool { return d.Float64() < p }
-
-func (d dice) between(low, high int) int { return low + d.IntN(high-low+1) }
-
-func pick[T any](d dice, from ...T) T { return from[d.IntN(len(from))] }
 
 // A place is what a step can see from where it is written.
 type place struct {

@@ -22,8 +22,8 @@ const (
 	maxEvents = 5_000_000
 )
 
-// ErrNoFailure occurs when the seed has no violation to keep.
-var ErrNoFailure = errors.New("the seed has no violation to shrink")
+// errNoFailure occurs when the seed has no violation to keep.
+var errNoFailure = errors.New("the seed has no violation to shrink")
 
 // A search holds the smallest scenario so far that fails.
 type search struct {
@@ -38,7 +38,7 @@ type search struct {
 func Shrink(ctx context.Context, s *scenario.Scenario, seed uint64) (*scenario.Scenario, error) {
 	record, verdict := s.Play(seed, false)
 	if len(verdict.Violations) == 0 {
-		return nil, ErrNoFailure
+		return nil, errNoFailure
 	}
 	x := &search{best: clone(s), violation: verdict.Violations[0], limit: 2*record.Events + 1000}
 	x.best.Seed, x.best.Description = seed, ""

@@ -1,10 +1,7 @@
 package world
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/binary"
-	"hash/fnv"
 	"slices"
 	"strconv"
 	"strings"
@@ -46,29 +43,6 @@ type peer struct {
 
 // An input is one event for a core. What it returns runs once that is durable.
 type input func(*core.Core) (acknowledge func())
-
-// keys stand in for signatures, which would take most of a run's time.
-type keys string
-
-func (k keys) Sign(data []byte) []byte {
-	h := fnv.New64a()
-	h.Write([]byte(k))
-	h.Write(data)
-	// As long as a real one, so that the bytes on the wire are true.
-	return slices.Repeat(binary.BigEndian.AppendUint64(nil, h.Sum64()), 8)
-}
-
-func (keys) Verify(peer string, data, signature []byte) bool {
-	return slices.Equal(keys(peer).Sign(data), signature)
-}
-
-func (k keys) SealKey() []byte { return k.Sign(nil)[:32] }
-
-func (keys) Seal(key, data []byte) []byte { return slices.Concat(key, key[:16], data) }
-
-func (k keys) Open(sealed []byte) ([]byte, bool) {
-	return bytes.CutPrefix(sealed, k.Seal(k.SealKey(), nil))
-}
 
 func (w *world) build() {
 	for _, s := range w.setup.Processes {
@@ -205,7 +179,7 @@ func (w *world) finish(p *peer, acknowledgements []func()) {
 			if to := w.named[l.To]; to != nil {
 				to.involved = true
 			}
-			w.note(Event{Peer: p.Name, Kind: "letter", To: l.To, Process: w.processIndex(l.Process), Branch: l.Branch, Step: l.Step, What: l.Kind})
+			w.note(Event{Peer: p.Name, Kind: "letter", To: l.To, Process: w.processIndex(l.Process), Step: l.Step, What: l.Kind})
 		}
 		if w.revoking {
 			for _, id := range out.Changed {

@@ -72,7 +72,6 @@ type Call struct {
 	Key      string
 	Peer     string
 	Input    map[string]any
-	Output   any // as the peer passed it to a follow-up
 	Trace    core.Trace
 	Sent     int
 	Answered int // the peer has heard Result
@@ -88,7 +87,6 @@ type Event struct {
 	Kind    string
 	To      string // a letter's receiver
 	Process int    // in Setup.Processes, or -1
-	Branch  uint64
 	Step    string
 	// What is a letter's kind, a call's verb, an answer's outcome, an action's
 	// kind or a settled state.

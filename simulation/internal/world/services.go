@@ -84,7 +84,7 @@ func (w *world) call(p *peer, call core.Call) {
 		e = &Effect{Name: call.Effect, Process: call.Process, Step: call.Step, Peer: p.Name, Service: service, Input: call.Input}
 		w.effects[call.Effect], w.record.Effects = e, append(w.record.Effects, e)
 	}
-	made := &Call{Verb: call.Verb, Key: call.Key, Peer: p.Name, Input: call.Input, Output: call.Output, Trace: call.Trace, Sent: w.tick(), At: w.now}
+	made := &Call{Verb: call.Verb, Key: call.Key, Peer: p.Name, Input: call.Input, Trace: call.Trace, Sent: w.tick(), At: w.now}
 	e.Calls = append(e.Calls, made)
 	w.digest.Write([]byte(call.Key))
 	w.note(Event{Peer: p.Name, Kind: "call", Process: w.processIndex(call.Process), Step: call.Step, What: string(call.Verb), Key: call.Key, Note: call.Service})
