@@ -3,6 +3,7 @@ package dialect
 import (
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -29,7 +30,8 @@ func TestConditionsBecomeCELThatHoldsOnItsDefaults(t *testing.T) {
 		`not n == 1`:                               `!(n == 1)`,
 		`len(items) > 0 and flag == True`:          `size(items) > 0 && flag == true`,
 		`name == "x" or not name`:                  `name == "x" || !(name != "")`,
-		`größe < 3 && error`:                       `gro_e < 3 && the_error`,
+		`größe < 3 && error`:                       `größe < 3 && the_error`,
+		"मूल्य > 数量 or package":                    "मूल्य > 数量 || the_package",
 	} {
 		vars := NewVariables()
 		got, ok := vars.Condition(text)
@@ -63,4 +65,30 @@ func TestTimes(t *testing.T) {
 	} {
 		assert.Equal(t, want, Time(text), text)
 	}
+}
+
+// What is translated at all is CEL that reads only the variables that it has declared.
+func FuzzTranslate(f *testing.F) {
+	for _, seed := range []string{
+		`#{not done and n gt 3}`, `= some r in risks satisfies r = "red"`, `$a div 2 >= 1.5 || !empty order.note`, `s.equals("A") && len(x) > -1`, "R6/P1D",
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if when := Time(text); when != "" {
+			require.Equal(t, when, Time(when))
+		}
+		vars := NewVariables()
+		for _, translate := range []func(string) (Expr, bool){vars.Condition, func(text string) (Expr, bool) { return vars.Value(text, nil) }} {
+			got, ok := translate(text)
+			if !ok || !utf8.ValidString(text) {
+				continue
+			}
+			expr, err := value.CompileExpr(got.CEL, process.Limits{})
+			require.NoError(t, err, got.CEL)
+			for _, name := range expr.Reads() {
+				require.Contains(t, vars.Defaults(), name, got.CEL)
+			}
+		}
+	})
 }

@@ -8,6 +8,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/sojourn-engine/sojourn/internal/celsyntax"
 )
 
 const maxSlugWords = 8
@@ -27,21 +29,15 @@ func Slug(title string) string {
 }
 
 var (
-	notInName = regexp.MustCompile(`\W+`)
-	reserved  = strings.Fields(`as break const continue else false for function if import in let loop namespace null package return
-		true var void while bool bytes double dyn int list map null_type string type uint optional optional_type lists math strings error steps`)
+	notInName = regexp.MustCompile(`[^\pL\pM\p{Nd}_]+`)
+	// reserved names would hide a type, a namespace of functions or a variable that is built in.
+	reserved = strings.Fields(`bool bytes double dyn int list map null_type string type uint optional optional_type lists math strings error steps`)
 )
 
 // Identifier returns a name that CEL takes for a variable: the same one, if it can.
 func Identifier(name string) string {
-	unaccented := strings.Map(func(r rune) rune {
-		if unicode.Is(unicode.Mark, r) {
-			return -1
-		}
-		return r
-	}, norm.NFD.String(name))
-	name = cmp.Or(strings.Trim(notInName.ReplaceAllString(unaccented, "_"), "_"), "value")
-	if slices.Contains(reserved, name) || unicode.IsDigit(rune(name[0])) {
+	name = cmp.Or(strings.Trim(notInName.ReplaceAllString(norm.NFC.String(name), "_"), "_"), "value")
+	if slices.Contains(reserved, name) || !celsyntax.IsName(name) {
 		return "the_" + name
 	}
 	return name

@@ -12,8 +12,8 @@ const maxBytes = 2000
 
 var (
 	wrapped = regexp.MustCompile(`(?s)^(?:[$#]\{(.*)\}|=(.*)|return (.*?);?|(.*);)$`)
-	token   = regexp.MustCompile(`(?s)"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\d+(?:\.\d+)?|(?:\w+:)?\$?[\pL_][\pL\d_]*|[=!]==?|[<>]=|<>|&&|\|\||\S`)
-	word    = regexp.MustCompile(`^\$?[\pL_][\pL\d_]*$`)
+	token   = regexp.MustCompile(`(?s)"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\d+(?:\.\d+)?|(?:\w+:)?\$?[\pL_][\pL\pM\d_]*|[=!]==?|[<>]=|<>|&&|\|\||\S`)
+	word    = regexp.MustCompile(`^\$?[\pL_][\pL\pM\d_]*$`)
 	escapes = strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\'`, `'`, `\n`, "\n", `\t`, "\t")
 )
 

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Variables gathers what declarations and expressions tell of the data. A type
@@ -27,6 +29,7 @@ func NewVariables() *Variables {
 
 // Name returns the identifier of a variable of the model.
 func (v *Variables) Name(written string) string {
+	written = norm.NFC.String(written)
 	if v.names[written] == "" {
 		v.names[written] = v.Fresh(written)
 	}

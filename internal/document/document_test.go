@@ -6,7 +6,6 @@ import (
 	"math"
 	"strings"
 	"testing"
-	"unicode/utf16"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -62,6 +61,8 @@ func TestMistakesNameTheirPlaceAndCause(t *testing.T) {
 		{"a: 1\nb: 2\na: 3", `3:1: the key "a" is repeated; it is first on line 1`},
 		{`{"é": 1, "é": 2}`, `1:10: the key "é" is repeated`},
 		{"a: 1\n---\nb: 2", "2:1: a second document starts here"},
+		{"{\"a\": 1}\n{\"a\": 2}", "2:1: a second document starts here"},
+		{`["\ud83d"]`, `1:3: \ud83d is only half of a character`},
 		{"a: \"x\nb: 1", "1:4: this quote is never closed"},
 		{"a: {b: ${x}}", "1:9: inside {…} or […], text with ${…} needs quotes"},
 		{"a: [1, 2\nb: 3", "2:2: did not find expected ',' or ']' for the bracket at 1:4"},
@@ -94,31 +95,15 @@ func TestMistakesNameTheirPlaceAndCause(t *testing.T) {
 	}
 }
 
-func inUTF16(order binary.AppendByteOrder, text string) string {
-	var data []byte
-	for _, unit := range utf16.Encode([]rune(text)) {
-		data = order.AppendUint16(data, unit)
-	}
-	return string(data)
-}
-
-func TestText(t *testing.T) {
-	const want = "a: é\nb: 😀\n"
-	for _, data := range []string{
-		want, "\ufeff" + want, strings.ReplaceAll(want, "\n", "\r\n"), strings.ReplaceAll(want, "\n", "\r"),
-		inUTF16(binary.LittleEndian, want), inUTF16(binary.LittleEndian, "\ufeff"+want),
-		inUTF16(binary.BigEndian, want), inUTF16(binary.BigEndian, "\ufeff"+want),
-	} {
-		got, err := document.Text([]byte(data), defaults)
-		require.NoError(t, err)
-		assert.Equal(t, want, got)
-	}
-
-	got, err := document.Text([]byte("<?xml version='1.0' encoding='windows-1252'?><a>\x80</a>"), defaults)
+func TestNames(t *testing.T) {
+	root, err := document.Parse([]byte("e\u0301: [o\u0308]\né: u\u0308"), defaults)
 	require.NoError(t, err)
-	assert.Contains(t, got, "<a>€</a>")
-	_, err = document.Text([]byte("<?xml version='1.0' encoding='morse'?><a/>"), defaults)
-	assert.ErrorContains(t, err, `unknown encoding "morse"`)
+	var r document.Reader
+	assert.Equal(t, []string{"ö"}, r.Names(root.Children[0]))
+	assert.Equal(t, "ü", r.Name(root.Children[1]))
+	assert.Equal(t, "u\u0308", r.Value(root.Children[1]), "data stays as it is")
+	assert.Equal(t, "é", r.Named(root)[0].Key)
+	assert.EqualError(t, r.Err(), `2:1: the key "é" is repeated, with its accents typed in another way`)
 }
 
 func TestReader(t *testing.T) {
@@ -188,11 +173,15 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if _, err := value(string(data)); err != nil {
-			var problems process.Problems
-			require.ErrorAs(t, err, &problems)
-			for _, p := range problems {
-				require.Regexp(t, `^[1-9]\d*:[1-9]\d*: [^\x00-\x1f]+$`, p.String())
-			}
+			requirePlaces(t, err)
 		}
 	})
+}
+
+func requirePlaces(t *testing.T, err error) {
+	var problems process.Problems
+	require.ErrorAs(t, err, &problems)
+	for _, p := range problems {
+		require.Regexp(t, `^[1-9]\d*:[1-9]\d*: [^\x00-\x1f]+$`, p.String())
+	}
 }

@@ -27,7 +27,7 @@ type front struct {
 	local site
 }
 
-func coordinate(t *testing.T, callbacks ...string) front {
+func coordinate(t testing.TB, callbacks ...string) front {
 	local := serveWith(t, node.Config{Listen: []string{}, Coordinator: &node.Coordinator{Listen: "127.0.0.1:0", Token: partnerToken, Callbacks: callbacks}})
 	contract, err := openapitest.Load(api.PartnersDescription)
 	require.NoError(t, err)
