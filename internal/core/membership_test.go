@@ -8,11 +8,6 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func (r *rig) try(peer string, request func(*Core) error) (err error) {
-	r.batch(peer, func(c *Core) { err = request(c) })
-	return err
-}
-
 func (r *rig) pair(inviter, guest string) {
 	secret := []byte(guest)
 	require.NoError(r.t, r.try(inviter, func(c *Core) error { return c.Invite(secret, time.Minute) }))

@@ -20,12 +20,6 @@ steps:
   - {id: stop, fail: no}
 `
 
-func linkedRig(t testing.TB) *rig {
-	r := newRig(t, "a", "b")
-	r.link("a", "b", true)
-	return r
-}
-
 func TestABadFrameIsNamedAndChangesNothing(t *testing.T) {
 	forged := linkedRig(t).cores["a"].cards[peerOf("a")].signed
 	forged.Body = bytes.Replace(forged.Body, []byte{2, byte(forged.Version)}, []byte{2, byte(forged.Version + 1)}, 1)

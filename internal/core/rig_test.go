@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/internal/storetest"
 	"github.com/sojourn-engine/sojourn/process"
@@ -20,12 +21,16 @@ import (
 type rig struct {
 	t      testing.TB
 	now    time.Duration
+	date   time.Time // it stands still
 	cores  map[string]*Core
 	stores map[string]memory
 	flying []flight
 	sent   []flight
 	calls  []Call
 	logs   []string
+	heard  []Status
+	// answer, if set, gives each call its result, or nil to leave it open.
+	answer func(Call) *Result
 }
 
 type flight struct {
@@ -74,10 +79,10 @@ func newRig(t testing.TB, names ...string) *rig {
 	return r
 }
 
-// batch gives a peer one batch. Its services succeed at once.
+// batch gives a peer one batch. Its services answer at once.
 func (r *rig) batch(name string, events func(*Core)) {
 	c := r.cores[name]
-	c.Begin(r.stores[name], Now{Elapsed: r.now})
+	c.Begin(r.stores[name], Now{Elapsed: r.now, Wall: r.date})
 	events(c)
 	out := c.Flush()
 	for _, f := range out.Frames {
@@ -86,9 +91,16 @@ func (r *rig) batch(name string, events func(*Core)) {
 	for _, log := range out.Logs {
 		r.logs = append(r.logs, log.Message)
 	}
+	r.heard = append(r.heard, out.Heard...)
 	for _, call := range out.Calls {
 		r.calls = append(r.calls, call)
-		r.batch(name, func(c *Core) { c.Result(call.ID, Result{Outcome: Done}) })
+		result := &Result{Outcome: Done}
+		if r.answer != nil {
+			result = r.answer(call)
+		}
+		if result != nil {
+			r.batch(name, func(c *Core) { c.Result(call.ID, *result) })
+		}
 	}
 }
 
@@ -118,15 +130,67 @@ func (r *rig) settle() {
 }
 
 func (r *rig) submit(home, definition string) (id string) {
+	r.must(home, func(c *Core) (err error) {
+		id, err = c.Submit(r.compile(definition), nil, "", nil)
+		return err
+	})
+	return id
+}
+
+func (r *rig) compile(definition string) *graph.Graph {
 	g, err := load.Definition([]byte("dpdl: 1\nname: test\n"+definition), process.Limits{})
 	require.NoError(r.t, err)
-	r.batch(home, func(c *Core) { id, err = c.Submit(g, nil, "", nil) })
-	require.NoError(r.t, err)
-	return id
+	return g
+}
+
+// run returns the status of a process, at its home a, once it can get no further.
+func (r *rig) run(definition string) Status {
+	id := r.submit("a", definition)
+	r.settle()
+	return r.status("a", id)
+}
+
+func (r *rig) must(peer string, request func(*Core) error) {
+	require.NoError(r.t, r.try(peer, request))
+}
+
+// offer changes a peer's profile, and lets the others hear of that.
+func (r *rig) offer(peer string, change func(*Profile)) {
+	profile := r.cores[peer].config.Profile
+	change(&profile)
+	r.batch(peer, func(c *Core) { c.SetProfile(profile) })
+	r.settle()
+}
+
+// restart gives a peer a new core on its store. Its links are down.
+func (r *rig) restart(peer string) {
+	config := r.cores[peer].config
+	config.Seed = r.cores[peer].random.Uint64()
+	r.cores[peer] = New(config, r.stores[peer], Now{Elapsed: r.now, Wall: r.date})
+	r.cores[peer].Flush()
+}
+
+// verbs returns the calls so far, as "verb step".
+func (r *rig) verbs() (list []string) {
+	for _, call := range r.calls {
+		list = append(list, string(call.Verb)+" "+call.Step)
+	}
+	return list
 }
 
 func (r *rig) status(peer, id string) Status {
 	status, err := r.cores[peer].Status(id)
 	require.NoError(r.t, err)
 	return status
+}
+
+func (r *rig) try(peer string, request func(*Core) error) (err error) {
+	r.batch(peer, func(c *Core) { err = request(c) })
+	return err
+}
+
+func linkedRig(t testing.TB) *rig {
+	r := newRig(t, "a", "b")
+	r.link("a", "b", true)
+	return r
 }
