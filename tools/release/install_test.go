@@ -32,22 +32,21 @@ func publish(t *testing.T) (repository string) {
 	return repository
 }
 
-// userOf returns the go command of someone who gets Sojourn from a repository.
-// They have a module cache of their own, so the made-up version stays out of the
-// real one, which serves them the dependencies. Nothing is asked of the network.
-// They build as a release does, so that what it has compiled serves them too.
-func userOf(repository, downloads, gopath string, like target) func(t *testing.T, dir string, args ...string) string {
-	env := append(like.env(),
-		"GOFLAGS=-trimpath -modcacherw", "GOPATH="+gopath, "GOMODCACHE="+filepath.Join(gopath, "mod"), "GOBIN="+filepath.Join(gopath, "bin"),
-		"GOPROXY=file://"+downloads, "GONOPROXY="+module, "GOSUMDB=off",
-		"GIT_ALLOW_PROTOCOL=file", "GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=url.file://"+repository+".insteadOf", "GIT_CONFIG_VALUE_0=https://"+module,
-	)
-	return func(t *testing.T, dir string, args ...string) string {
-		t.Helper()
-		out, err := run(dir, env, append([]string{"go"}, args...)...)
-		require.NoError(t, err)
-		return out
+// becomeUser has the go command get Sojourn from a repository, and ask nothing of
+// the network. Its module cache is a new one, filled from the real one, which so
+// never learns the made-up version: even stamping a binary would note it there.
+func becomeUser(t *testing.T, repository string) (gopath string) {
+	downloads := filepath.Join(must(t, ".", "go", "env", "GOMODCACHE"), "cache", "download")
+	gopath = t.TempDir()
+	t.Cleanup(func() { must(t, gopath, "chmod", "-R", "u+w", ".") })
+	for name, value := range map[string]string{
+		"GOMODCACHE": filepath.Join(gopath, "mod"), "GOBIN": filepath.Join(gopath, "bin"),
+		"GOPROXY": "file://" + downloads, "GONOPROXY": module, "GOSUMDB": "off", "GIT_ALLOW_PROTOCOL": "file",
+		"GIT_CONFIG_COUNT": "1", "GIT_CONFIG_KEY_0": "url.file://" + repository + ".insteadOf", "GIT_CONFIG_VALUE_0": "https://" + module,
+	} {
+		t.Setenv(name, value)
 	}
+	return gopath
 }
 
 // tryOut runs a binary in an empty folder, with nothing in its environment.
@@ -67,11 +66,23 @@ func TestSojournInstallsOutsideItsCheckout(t *testing.T) {
 	if err != nil || runtime.GOOS != "linux" {
 		t.Skip("it runs a Linux archive")
 	}
-	repository, checkout, gopath := publish(t), t.TempDir(), t.TempDir()
+	repository, checkout := publish(t), t.TempDir()
 	must(t, checkout, "git", "clone", repository, ".")
 	must(t, checkout, "go", "mod", "download")
-	downloads := filepath.Join(must(t, checkout, "go", "env", "GOMODCACHE"), "cache", "download")
-	user := userOf(repository, downloads, gopath, native[0])
+	must(t, checkout, "go", "mod", "graph") // fetches the go.mod of even those that are not built
+	gopath := becomeUser(t, repository)
+	// With the settings of a release, so that the dependencies are compiled once.
+	user := func(t *testing.T, dir string, args ...string) string {
+		t.Helper()
+		out, err := run(dir, append(native[0].env(), "GOFLAGS=-trimpath"), append([]string{"go"}, args...)...)
+		require.NoError(t, err)
+		return out
+	}
+
+	t.Run("by go install", func(t *testing.T) {
+		user(t, t.TempDir(), "install", module+"/cmd/sojourn@"+tag)
+		tryOut(t, filepath.Join(gopath, "bin", "sojourn"))
+	})
 
 	t.Run("from an archive", func(t *testing.T) {
 		dist, name := t.TempDir(), "sojourn-"+tag+"-"+host
@@ -88,11 +99,6 @@ func TestSojournInstallsOutsideItsCheckout(t *testing.T) {
 		for _, linked := range info.Deps {
 			assert.Contains(t, notices, linked.Path+"@"+linked.Version+"/")
 		}
-	})
-
-	t.Run("by go install", func(t *testing.T) {
-		user(t, t.TempDir(), "install", module+"/cmd/sojourn@"+tag)
-		tryOut(t, filepath.Join(gopath, "bin", "sojourn"))
 	})
 
 	t.Run("as a library", func(t *testing.T) {
