@@ -13,6 +13,7 @@ import (
 
 const (
 	linkProtocol protocol.ID = "/sojourn/1"
+	nextProtocol protocol.ID = "/sojourn/2" // known only so that it can be named
 
 	// handshakeTimeout allows a few round trips on a very slow link.
 	handshakeTimeout = 10 * time.Second

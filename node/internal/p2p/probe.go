@@ -10,6 +10,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/protocol"
 	"github.com/libp2p/go-libp2p/core/sec"
+	"github.com/libp2p/go-libp2p/p2p/protocol/circuitv2/proto"
 	ma "github.com/multiformats/go-multiaddr"
 	"github.com/multiformats/go-multistream"
 )
@@ -77,16 +78,19 @@ func (l *link) probe(ctx context.Context, addr ma.Multiaddr) (_ Verdict, detail 
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
 
 	// A peer judges its caller only now: it hangs up on a stranger, or while it has
-	// an invitation open lets one ask to join and nothing else.
+	// an invitation open lets one ask to join and nothing else. So one that takes
+	// any other protocol admits this peer.
 	var chosen protocol.ID
 	stream, err := conn.OpenStream(ctx)
 	if err == nil {
-		chosen, err = multistream.SelectOneOf([]protocol.ID{linkProtocol, joinProtocol}, stream)
+		chosen, err = multistream.SelectOneOf([]protocol.ID{linkProtocol, nextProtocol, proto.ProtoIDv2Stop, joinProtocol}, stream)
 	}
 	switch {
 	case chosen == linkProtocol:
 		return Answers, ""
-	case errors.Is(err, multistream.ErrNotSupported[protocol.ID]{}):
+	case chosen == nextProtocol:
+		return OtherProtocol, "it speaks " + string(nextProtocol) + ", and this release speaks " + string(linkProtocol)
+	case chosen == proto.ProtoIDv2Stop, errors.Is(err, multistream.ErrNotSupported[protocol.ID]{}):
 		return OtherProtocol, "it does not speak " + string(linkProtocol)
 	case ctx.Err() != nil:
 		return TimedOut, ""
