@@ -1,13 +1,11 @@
 package node_test
 
 import (
-	"compress/gzip"
 	"encoding/json"
 	"fmt"
 	"go/ast"
 	"go/parser"
 	"go/token"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
@@ -21,6 +19,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/formattest"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
@@ -59,24 +58,10 @@ var keptEnds = map[string]struct {
 	"posted":      {node.Completed, "do a", nil},
 }
 
-func keptFormats(t *testing.T) []string {
-	folders, err := filepath.Glob(filepath.Join(keptHomes, "*"))
-	require.NoError(t, err)
-	require.NotEmpty(t, folders)
-	return folders
-}
-
 // lay puts a kept store into a home folder.
 func (w *world) lay(folder, name string) {
 	w.furnish(name)
-	file, err := os.Open(filepath.Join(folder, name+".db.gz"))
-	require.NoError(w.t, err)
-	defer file.Close()
-	zip, err := gzip.NewReader(file)
-	require.NoError(w.t, err)
-	data, err := io.ReadAll(zip)
-	require.NoError(w.t, err)
-	require.NoError(w.t, os.WriteFile(w.path(name, "sojourn.db"), data, 0o600))
+	require.NoError(w.t, os.WriteFile(w.path(name, "sojourn.db"), formattest.Read(w.t, folder, name+".db.gz"), 0o600))
 }
 
 // setBack has a peer believe that it was switched off that long ago, whatever
@@ -109,12 +94,10 @@ func gist(t *testing.T, s node.Status) string {
 }
 
 func TestKeptHomesOpenAndTheirProcessesRunToTheirEnds(t *testing.T) {
-	for _, folder := range keptFormats(t) {
+	for _, folder := range formattest.Folders(t, manifestFile) {
 		t.Run(filepath.Base(folder), func(t *testing.T) {
 			var m manifest
-			text, err := os.ReadFile(filepath.Join(folder, "manifest.json"))
-			require.NoError(t, err)
-			require.NoError(t, json.Unmarshal(text, &m))
+			require.NoError(t, json.Unmarshal(formattest.Read(t, folder, manifestFile), &m))
 			w := newWorld(t, false)
 			for _, name := range keptPeers {
 				w.lay(folder, name)
@@ -265,7 +248,7 @@ var keyKinds = map[string]string{
 func TestTheKeptHomesHaveEveryKindOfKey(t *testing.T) {
 	var keys []string
 	w := &world{t: t, folder: t.TempDir()}
-	for _, folder := range keptFormats(t) {
+	for _, folder := range formattest.Folders(t, manifestFile) {
 		for _, name := range keptPeers {
 			w.lay(folder, name)
 			db, err := store.OpenReadOnly(w.path(name, "sojourn.db"))

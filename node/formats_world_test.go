@@ -25,9 +25,9 @@ import (
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 )
 
-// Each folder under keptHomes has what one version of the store format wrote:
-// the stores of three peers, and a manifest. formats_write_test.go adds a folder.
-const keptHomes = "testdata/formats"
+// Each folder under testdata/formats has what one format of the store looked like:
+// the stores of three peers, and a manifest. TestKeepHomes adds a folder.
+const manifestFile = "manifest.json"
 
 // The office submits every process, coordinates and monitors. The shop provides
 // the service "sell". The van is a courier.

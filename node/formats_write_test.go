@@ -1,13 +1,8 @@
 package node_test
 
 import (
-	"bytes"
-	"compress/gzip"
 	"encoding/json"
-	"flag"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -15,11 +10,10 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/formattest"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )
-
-var keepAs = flag.String("keep", "", "write the homes of today's format to this new folder under "+keptHomes)
 
 // A keptProcess is submitted at the office, and runs until it is stuck.
 type keptProcess struct {
@@ -71,14 +65,8 @@ guard: {after: 30d}`, "signal"},
 	carriedProcess = "posted"
 )
 
-// TestKeepHomes is no test: with -keep it writes the homes of a new format.
 func TestKeepHomes(t *testing.T) {
-	if *keepAs == "" {
-		t.Skip("it runs with -keep FOLDER")
-	}
-	target := filepath.Join(keptHomes, *keepAs)
-	require.NoDirExists(t, target, "what a release has written is never written again")
-
+	write := formattest.Keeper(t, manifestFile)
 	w, m := newWorld(t, true), manifest{Processes: map[string]node.Status{}}
 	for _, name := range keptPeers {
 		w.furnish(name)
@@ -104,7 +92,6 @@ func TestKeepHomes(t *testing.T) {
 	for _, k := range keptProcesses {
 		ids[k.name], err = office.Submit(node.WithTrace(ctx, keptTrace, ""), k.definition(), nil, "key of "+k.name)
 		require.NoError(t, err, k.name)
-		t.Log(k.name)
 		if state := node.State(k.until); slices.Contains([]node.State{node.Completed, node.Compensated, node.Faulted}, state) {
 			office.expect(ids[k.name], state)
 		} else {
@@ -135,10 +122,9 @@ func TestKeepHomes(t *testing.T) {
 
 	text, err := json.MarshalIndent(m, "", "\t")
 	require.NoError(t, err)
-	require.NoError(t, os.MkdirAll(target, 0o755))
-	require.NoError(t, os.WriteFile(filepath.Join(target, "manifest.json"), append(text, '\n'), 0o644))
+	write(manifestFile, append(text, '\n'))
 	for _, name := range keptPeers {
-		require.NoError(t, os.WriteFile(filepath.Join(target, name+".db.gz"), w.pack(name), 0o644))
+		write(name+".db.gz", w.pack(name))
 	}
 }
 
@@ -156,8 +142,9 @@ func (w *world) keepPartners(m *manifest) {
 	w.post(context+"/participants/stock", "stock", values{"message": "prepared"})
 }
 
-// pack returns a peer's store without its free pages, compressed.
+// pack returns a peer's store without its free pages.
 func (w *world) pack(name string) []byte {
+	w.setBack(name, 0) // which takes out the id of this machine's boot
 	db, err := store.OpenReadOnly(w.path(name, "sojourn.db"))
 	require.NoError(w.t, err)
 	defer db.Close()
@@ -166,12 +153,9 @@ func (w *world) pack(name string) []byte {
 	defer copied.Close()
 	file, err := copied.File()
 	require.NoError(w.t, err)
-	var packed bytes.Buffer
-	zip := gzip.NewWriter(&packed)
-	_, err = io.Copy(zip, file)
+	data, err := io.ReadAll(file)
 	require.NoError(w.t, err)
-	require.NoError(w.t, zip.Close())
-	return packed.Bytes()
+	return data
 }
 
 func (p *peer) taskOf(id string) node.Task {

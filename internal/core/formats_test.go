@@ -1,0 +1,121 @@
+package core
+
+import (
+	"crypto/sha256"
+	"maps"
+	"testing"
+
+	"github.com/fxamacker/cbor/v2"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/coordination"
+	"github.com/sojourn-engine/sojourn/internal/formattest"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+func TestTheEncodingsAreThoseKept(t *testing.T) {
+	formattest.Specimens(t, formattest.Records{
+		"frame":       formattest.Of[frame](),
+		"letter":      formattest.Of[letter](),
+		"card":        formattest.Of[card](),
+		"parcel":      formattest.Of[parcel](),
+		"carried":     formattest.Of[carried](),
+		"clock":       formattest.Of[clockAnchor](),
+		"self":        formattest.Of[self](),
+		"ledger":      formattest.Of[ledger](),
+		"header":      formattest.Of[header](),
+		"storedAgent": formattest.Of[storedAgent](),
+		"effect":      formattest.Of[effect](),
+		"claim":       formattest.Of[claim](),
+		"claimRef":    formattest.Of[claimRef](),
+		"note":        formattest.Of[note](),
+		"revocation":  formattest.Of[revocation](),
+		"watch":       formattest.Of[watch](),
+		"filing":      formattest.Of[filing](),
+		"participant": formattest.Of[coordination.Participant](),
+	})
+	formattest.Counts(t, orderRecall, orderCancel, orderRetry, orderSkip, orderAbandon, orderSignal, orderLocate, orderPermit, orderProbe,
+		orderRedo, orderPush, orderStalemate, orderForsake)
+	formattest.Counts(t, claimQueued, claimCalling, claimStanding, claimUndoing)
+	formattest.Counts(t, standing, undoing, undone, refusedUndo)
+	formattest.Counts(t, coordination.Open, coordination.Chosen, coordination.Unchosen)
+}
+
+// No kept home has these, and a later release must still find them.
+func TestTheKeysOfPassingRecordsStay(t *testing.T) {
+	assert.Equal(t, []string{"m", "k", "yu", "u"}, []string{partMail, partKept, keyUnaddressed, timerPin})
+}
+
+func TestANewerFrameIsNamedWhateverItsShape(t *testing.T) {
+	r := linkedRig(t)
+	before := maps.Clone(r.stores["b"])
+	r.batch("b", func(c *Core) { c.Receive("a", wire.Marshal(map[int]any{0: 2, 2: "no mark", 4: 7})) })
+	require.Len(t, r.logs, 1)
+	assert.Contains(t, r.logs[0], "protocol version 2")
+	assert.Equal(t, before, r.stores["b"])
+}
+
+// with returns an encoded structure with one field set.
+func with(t *testing.T, encoded []byte, key int, value any) []byte {
+	var fields map[int]cbor.RawMessage
+	require.NoError(t, wire.Unmarshal(encoded, &fields))
+	fields[key] = wire.Marshal(value)
+	return wire.Marshal(fields)
+}
+
+func TestWhatALaterReleaseAdds(t *testing.T) {
+	const unknown = 99
+	// handOver has b take an agent whose frame has been changed on its way.
+	handOver := func(change func(f *frame, l *letter)) (*rig, Status) {
+		r := linkedRig(t)
+		id := r.submit("a", "steps: [{id: one, call: b}]")
+		var f frame
+		var l letter
+		require.NoError(t, wire.Unmarshal(r.flying[0].Data, &f))
+		require.NoError(t, wire.Unmarshal(f.Letters[0].Letter, &l))
+		change(&f, &l)
+		f.Letters[0].Letter = with(t, wire.Marshal(l), unknown, 1)
+		r.flying[0].Data = with(t, wire.Marshal(f), unknown, 1)
+		r.deliver()
+		return r, r.status("a", id)
+	}
+	t.Run("a field of a frame, a letter or an agent is ignored", func(t *testing.T) {
+		r, status := handOver(func(_ *frame, l *letter) { l.Handover.Agent = with(t, l.Handover.Agent, unknown, 1) })
+		assert.Equal(t, Completed, status.State)
+		assert.Empty(t, r.logs)
+	})
+	t.Run("an agent of a newer format stays with its sender", func(t *testing.T) {
+		r, status := handOver(func(_ *frame, l *letter) { l.Handover.Agent = wire.Marshal(map[int]any{0: 2, 1: "no head"}) })
+		assert.Contains(t, status.Waiting[0].Reason, "the agent has format 2")
+		assert.Empty(t, r.calls)
+	})
+	t.Run("a definition with a new field is not run", func(t *testing.T) {
+		r := linkedRig(t)
+		g := r.cores["a"].instance(r.submit("a", "steps: [{id: one, call: b}]")).graph
+		g.Encoded = with(t, g.Encoded, unknown, 1)
+		g.Hash = sha256.Sum256(g.Encoded)
+		var id string
+		r.flying, r.cores["a"].graphs = nil, map[digest]*graph.Graph{}
+		r.link("a", "b", false)
+		r.batch("a", func(c *Core) { id, _ = c.Submit(g, nil, "", nil) })
+		r.link("a", "b", true)
+		assert.Contains(t, r.status("a", id).Waiting[0].Reason, "uses what this version does not have")
+	})
+	t.Run("a kind of letter or of order is dropped aloud", func(t *testing.T) {
+		r := linkedRig(t)
+		id := r.submit("a", "steps: [{id: one, call: b}, {id: go, await: go}]")
+		r.settle()
+		r.batch("a", func(c *Core) {
+			c.post(peerOf("b"), letter{Process: id})
+			c.post(peerOf("b"), letter{Process: id, Order: &order{Kind: unknown}})
+			require.NoError(t, c.Signal(id, "go", nil))
+		})
+		r.settle()
+		require.Len(t, r.logs, 2)
+		assert.Contains(t, r.logs[0], "a letter was dropped")
+		assert.Contains(t, r.logs[1], "an order was dropped")
+		assert.Equal(t, Completed, r.status("a", id).State)
+	})
+}
