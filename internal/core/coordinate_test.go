@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"maps"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -72,4 +73,28 @@ func TestADamagedTransactionIsNotTakenForAnAbortedOne(t *testing.T) {
 	_, err := loneCore(store).Standing(created.Context, "1", partnerKey)
 	require.ErrorContains(t, err, "damaged")
 	require.NotErrorIs(t, err, ErrUnknown)
+}
+
+func TestTransactionsArePagedInEitherOrder(t *testing.T) {
+	c := loneCore(memory{})
+	first, second := withPartners(t, c, 1).Transaction, withPartners(t, c, 1).Transaction
+	for newest, want := range map[bool][]string{false: {first, second}, true: {second, first}} {
+		one, next := c.Transactions(Query{Limit: 1, Newest: newest})
+		rest, end := c.Transactions(Query{Limit: 5, Newest: newest, After: next})
+		require.Len(t, rest, 1)
+		assert.Equal(t, want, []string{one[0].ID, rest[0].ID})
+		assert.Empty(t, end)
+	}
+}
+
+func TestAPartnerNeedsItsContextAndItsKey(t *testing.T) {
+	c := loneCore(memory{})
+	created := withPartners(t, c, 1)
+	described, err := c.Describe(created.Context)
+	require.NoError(t, err)
+	assert.Equal(t, created, described)
+	_, err = c.Describe(strings.Replace(created.Context, ".0.", ".1.", 1))
+	assert.ErrorIs(t, err, ErrUnknown, "one caller's proof does not serve for another")
+	_, err = c.Standing(created.Context, "0", "another key")
+	assert.ErrorIs(t, err, ErrKey)
 }

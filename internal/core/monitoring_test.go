@@ -314,7 +314,7 @@ func TestAnInstanceIsAskedAboutItsPastAndThenForgotten(t *testing.T) {
 
 	w.pass(time.Minute)
 	assert.Nil(t, w.monitor().History("r", time.Time{}))
-	assert.Len(t, w.peers["audit"].core.store.keys(keyMonitor, keyMonitor, unlimited), 2, "the head, and the car that is still rented")
+	assert.Len(t, w.peers["audit"].core.store.keys(keyMonitor, keyMonitor, unlimited), 3, "the head, the car that is still rented, and the bytes that its rule holds")
 	w.pass(time.Minute)
 	assert.Empty(t, w.flying, "an idle monitor sends nothing")
 }
@@ -409,4 +409,19 @@ func TestAnInstanceOfAnotherModelIsUnchecked(t *testing.T) {
 	assert.Equal(t, []any{"unchecked", 1, 1}, []any{h.State, h.Count, h.Lost})
 	_, err = w.monitor().Offences("r")
 	assert.ErrorContains(t, err, "another version")
+}
+
+func TestRecordsAreKeptUntilTheirMonitorsPeerIsKnown(t *testing.T) {
+	r := newRig(t, "a", "b")
+	report := monitor.Addressed{Peer: "b", Report: monitor.Report{Choreography: "rental", Stage: monitor.Delivered, Time: 1}}
+	r.batch("a", func(c *Core) { c.Sense([]monitor.Addressed{report}, 2) })
+	r.restart("a")
+	r.link("a", "b", true)
+	r.batch("a", func(c *Core) { c.Sense(nil, 3) })
+	r.settle()
+	assert.Equal(t, []string{
+		`the monitor's peer "b" is not known yet; its records are kept here`,
+		`records of the choreography "rental" are dropped: this peer has no such monitor`,
+	}, r.logs)
+	assert.Empty(t, r.cores["a"].store.keys(keyUnaddressed, "", 1))
 }
