@@ -105,10 +105,11 @@ func TestOverlappingTransactionsAreBounded(t *testing.T) {
 }
 
 func TestOnlyTheFirstMistakesGetASuggestion(t *testing.T) {
-	err := compile(process.Definition{Steps: calls(300, func(_ int, s *process.Step) { s.Into, s.If = s.ID, s.ID+"x" })}, process.Limits{})
+	err := compile(process.Definition{Steps: calls(1000, func(_ int, s *process.Step) { s.Into, s.If = s.ID, s.ID+"x" })}, process.Limits{})
 	require.Error(t, err)
-	assert.Equal(t, 300, strings.Count(err.Error(), "unknown variable"))
-	assert.Equal(t, 100, strings.Count(err.Error(), "did you mean"))
+	assert.Equal(t, 1000, strings.Count(err.Error(), "unknown variable"))
+	// Each takes a pass over about 5 KB of names, and a file gets 1 MiB of that.
+	assert.InDelta(t, 200, strings.Count(err.Error(), "did you mean"), 50)
 }
 
 // wordy returns 10,000 steps with three expressions each, no two alike.
