@@ -1,6 +1,8 @@
 package load
 
 import (
+	"strings"
+
 	"github.com/sojourn-engine/sojourn/internal/choreography"
 	"github.com/sojourn-engine/sojourn/internal/choreography/cdl"
 	"github.com/sojourn-engine/sojourn/internal/document"
@@ -42,6 +44,10 @@ func readChoreography(data []byte, limits process.Limits) (*choreography.Definit
 // IsChoreography reports whether a file means to be a choreography rather than a process.
 func IsChoreography(data []byte, limits process.Limits) bool {
 	limits = limits.OrDefaults()
+	// Each spelling has one of these words, so most files are spared being parsed again.
+	if text, _ := document.Text(data, limits); !strings.Contains(text, "choreography") && !strings.Contains(text, "package") {
+		return false
+	}
 	if xml, err := xmltree.ParseFile(data, limits); err != nil || xml != nil {
 		return err == nil && cdl.IsPackage(xml)
 	}

@@ -28,6 +28,10 @@ const (
 	guardOptional = "@optional" // the x of [?x] or {?k: x}
 )
 
+// CEL plans a.b.c as each of the variables a, a.b and a.b.c, which is quadratic.
+// Past so many fields, the variable is put in a call, whose result has no name.
+const maxFieldsOfName = 8
+
 var (
 	celTypeNames = strings.Fields("bool bytes double int list map null_type optional_type string type uint")
 	errStepsUse  = errors.New(`steps can only be read as steps.ID.peer or steps["ID"].peer`)
@@ -43,6 +47,7 @@ type rewriter struct {
 	bound    []string // comprehension variables in scope
 	names    []string
 	indexes  map[string]int // in names
+	fields   int            // selected in a row from the node in hand
 	cost     int
 	err      error // the first
 }
@@ -66,10 +71,18 @@ func (w *rewriter) fail(err error) {
 func (w *rewriter) rewrite(e ast.Expr) ast.Expr {
 	// A name is sought through each comprehension around it.
 	w.cost += 1 + len(w.bound)/16
+	fields := w.fields
+	defer func() { w.fields = fields }()
+	if w.fields++; e.Kind() != ast.SelectKind && e.AsCall().FunctionName() != operators.OptSelect {
+		w.fields = 0
+	}
 	switch e.Kind() {
 	case ast.LiteralKind:
 		w.cost += textCost(len(celText(e.AsLiteral())))
 	case ast.IdentKind:
+		if fields > maxFieldsOfName {
+			return w.NewCall(e.ID(), overloads.TypeConvertDyn, w.ident(e))
+		}
 		return w.ident(e)
 	case ast.SelectKind:
 		return w.selection(e)

@@ -49,6 +49,7 @@ var exprResults = map[string]any{
 
 	`steps.a.peer + steps["b-c"].peer`:      "northsouth",
 	`[has(order.id), has(order.x)]`:         []any{true, false},
+	`order.?a.b.c.d.e.f.g.h.i.orValue(qty)`: int64(4),
 	`order.?x.orValue(qty)`:                 int64(4),
 	`[order.?x, ?order.?x, ?stock[?'a']]`:   []any{nil, int64(1)},
 	`order.?tags.optMap(t, t + ['c'])`:      []any{"a", "b", "c"},
