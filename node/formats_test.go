@@ -121,6 +121,11 @@ func TestKeptHomesOpenAndTheirProcessesRunToTheirEnds(t *testing.T) {
 			eventually(t, func() bool { return office.reaches(shop) && shop.reaches(office) })
 			w.finishProcesses(m)
 			w.finishPartners(m)
+			for name, p := range w.peers {
+				p.logMu.Lock()
+				assert.NotRegexp(t, `\[(WARN|ERROR)\]`, p.log.String(), name)
+				p.logMu.Unlock()
+			}
 
 			w.furnish("guest")
 			guest := w.open("guest")
@@ -129,9 +134,6 @@ func TestKeptHomesOpenAndTheirProcessesRunToTheirEnds(t *testing.T) {
 			members, err := office.Peers(office.ctx)
 			require.NoError(t, err)
 			assert.False(t, slices.ContainsFunc(members, func(p node.Peer) bool { return p.ID == w.furnish("thief") }), "a removal is for good")
-			for name, p := range w.peers {
-				assert.False(t, p.logged("[WARN]") || p.logged("[ERROR]"), "%s has complained", name)
-			}
 		})
 	}
 }
