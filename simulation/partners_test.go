@@ -49,7 +49,7 @@ var coordinatorBugs = []plantedBug{
 	{
 		"commit with a vote missing", "agreement",
 		"internal/coordination/rules.go", "if t.asked > 0 {",
-		`if t.asked == 1 && t.Phase == Durable { return Success, "", nil }`,
+		`if t.asked == 1 && t.Phase == coordinator.Durable { return coordinator.Success, "", nil }`,
 	},
 	{
 		"expire after the decision", "agreement",
@@ -68,7 +68,7 @@ var coordinatorBugs = []plantedBug{
 	},
 	{
 		"presume that a commit has arrived", "ends agreement",
-		"internal/coordination/requests.go", "t.Abandoned = t.Abandoned || t.Type == Atomic",
+		"internal/coordination/requests.go", "t.Abandoned = t.Abandoned || t.Type == coordinator.Atomic",
 		`t.Abandoned = true`,
 	},
 }

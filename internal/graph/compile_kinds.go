@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -37,7 +38,7 @@ func (c *compiler) build(in list, p *placed) {
 	case process.Sleep:
 		n.Op, n.Argument = OpSleep, b.template("sleep", step.Target)
 		if text, ok := n.Argument.constantText(); ok {
-			if _, _, err := ParseMoment(text); err != nil {
+			if _, _, err := value.ParseMoment(text); err != nil {
 				c.problem(step.Source.At("sleep"), "%v", err)
 			}
 		}
@@ -163,8 +164,8 @@ func (b binder) run(step *process.Step, depth int) {
 	}
 	for _, v := range n.Exports {
 		assignment := Assignment{Variable: v}
-		if value, given := step.With[v.Name]; given {
-			assignment.Value = b.template("with."+v.Name, value)
+		if written, given := step.With[v.Name]; given {
+			assignment.Value = b.template("with."+v.Name, written)
 		}
 		n.Assign = append(n.Assign, assignment)
 		n.writes = append(n.writes, access{v, pos})
