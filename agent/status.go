@@ -64,7 +64,7 @@ type Event struct {
 	Step string `json:"step"`
 	Peer string `json:"peer"`
 	// Event is done, failed, skipped, undone, kept, prepared, committed,
-	// rolled back, confirmed, faulted or retried.
+	// rolled-back, confirmed, faulted or retried.
 	Event string    `json:"event"`
 	At    time.Time `json:"at"`
 	Note  string    `json:"note,omitempty"`

@@ -35,6 +35,7 @@ func TestTheCoordinatorAndTheSupervisorTakeTheSameAddresses(t *testing.T) {
 		"listen: 'localhost:1'":                         true,
 		"listen: '[::1]:1'":                             true,
 		"listen: ':1', url: 'https://hub.example/a/'":   true,
+		"listen: ':1', url: 'https://hub.example:/'":    false,
 		"listen: ':1'":                                  false,
 		"listen: '127.0.0.1:http'":                      false,
 		"listen: ':1', url: 'https://me@hub.example'":   false,

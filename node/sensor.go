@@ -79,6 +79,8 @@ func parseBase(key, address string) (*url.URL, error) {
 	u, err := url.Parse(address)
 	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.User != nil || strings.ContainsAny(address, "?#") {
 		return nil, errors.New(key + " must be an http or https URL with no user, query or fragment")
+	} else if strings.HasSuffix(u.Host, ":") {
+		return nil, errors.New(key + " has a colon and no port")
 	}
 	return u, nil
 }

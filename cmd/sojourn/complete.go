@@ -54,7 +54,7 @@ func addCompletion(root *cobra.Command) {
 					return from.complete(cmd, args, typed)
 				}
 			}
-			if name == "FILE" || name == "SCENARIO" {
+			if name == "FILE" || name == "MODEL" || name == "LOG" {
 				return nil, cobra.ShellCompDirectiveDefault
 			}
 			return nil, cobra.ShellCompDirectiveNoFileComp

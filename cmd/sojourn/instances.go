@@ -88,7 +88,7 @@ func showInstance(cmd *cobra.Command, name, id, at string) error {
 	return present(cmd, h, func(w io.Writer) {
 		printLine(w, "%s  %s", h.Instance, h.State)
 		if v := h.Violation; v != nil {
-			printLine(w, "  first violation, by %s: %s", cmp.Or(v.Role, "nobody"), v.Reason)
+			printLine(w, "  first violation, by %s: %s", cmp.Or(v.Role, "nobody"), v.Message)
 		}
 		if h.Lost > 0 {
 			printLine(w, "  %d messages may have passed without a record", h.Lost)

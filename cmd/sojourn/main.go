@@ -39,7 +39,18 @@ func rootCommand() *cobra.Command {
 	addGroup(root, "Outside services", transactionsCommand(), instancesCommand(), recordsCommand())
 	root.AddCommand(versionCommand())
 	addCompletion(root)
+	refuseUnknownTopics(root)
 	return root
+}
+
+// refuseUnknownTopics makes help for no command bad usage. Cobra would exit 0.
+func refuseUnknownTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"}) // it was just added
+	help.Args = func(_ *cobra.Command, args []string) error {
+		_, _, err := root.Find(args)
+		return err
+	}
 }
 
 // mistakenFor has the words that other tools use for a command.

@@ -25,7 +25,7 @@ const (
 )
 
 var eventNames = [...]string{
-	"done", "failed", "skipped", "undone", "kept", "prepared", "committed", "rolled back", "confirmed", "faulted", "retried",
+	"done", "failed", "skipped", "undone", "kept", "prepared", "committed", "rolled-back", "confirmed", "faulted", "retried",
 }
 
 // String returns the kind's name in a trail, or "" if it is not shown.

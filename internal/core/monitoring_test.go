@@ -282,7 +282,7 @@ func TestLiveVerdictsAreThoseOfTheVerifier(t *testing.T) {
 				require.Equal(t, string(want.State), got.State, "seed %d, %s", seed, id)
 				if states[got.State]++; len(want.Violations) > 0 {
 					first := want.Violations[0]
-					require.Equal(t, []any{first.Role, first.Message, first.Time}, []any{got.Violation.Role, got.Violation.Reason, got.Violation.Time}, "seed %d", seed)
+					require.Equal(t, []any{first.Role, first.Message, first.Time}, []any{got.Violation.Role, got.Violation.Message, got.Violation.Time}, "seed %d", seed)
 				}
 			}
 		}

@@ -184,5 +184,5 @@ func TestAPageOfRecordsIsBoundedInBytes(t *testing.T) {
 	}
 	h := m.History("a", time.Time{})
 	assert.Nil(t, h.Messages[4].Data, "a history has every message, but not all their data")
-	assert.Equal(t, 1, *h.Violation.Message)
+	assert.Equal(t, 1, *h.Violation.Index)
 }

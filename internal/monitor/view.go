@@ -50,9 +50,9 @@ type Summary struct {
 type Violation struct {
 	Kind    string    `json:"kind"`
 	Role    string    `json:"role,omitempty"` // who is to blame, if anyone
-	Reason  string    `json:"reason"`
+	Message string    `json:"message"`
 	Time    time.Time `json:"time"`
-	Message *int      `json:"message,omitempty"` // its index in a history, if it came
+	Index   *int      `json:"index,omitempty"` // among the messages of a history, if it came
 }
 
 // A History is an instance with its messages, in the order in which they were checked.
@@ -121,8 +121,8 @@ func (m *Monitor) summary(f *file, at int64) Summary {
 	}
 	if len(verdict.Violations) > 0 {
 		v := verdict.Violations[0]
-		if s.Violation = (&Violation{Kind: v.Kind, Role: v.Role, Reason: v.Message, Time: v.Time}); v.Number > 0 {
-			s.Violation.Message = new(v.Number - 1)
+		if s.Violation = (&Violation{Kind: v.Kind, Role: v.Role, Message: v.Message, Time: v.Time}); v.Number > 0 {
+			s.Violation.Index = new(v.Number - 1)
 		}
 	}
 	return s
@@ -188,14 +188,14 @@ func (m *Monitor) History(instance string, when time.Time) *History {
 		if bytes += len(l.Data); bytes > pageBytes {
 			l.Data = nil
 		}
-		if first != nil && first.Message != nil && int64(*first.Message) == number-1 {
+		if first != nil && first.Index != nil && int64(*first.Index) == number-1 {
 			index = new(len(h.Messages))
 		}
 		h.Messages = append(h.Messages, Message{l.asRecord(), k.Violation, l.Late})
 		return true
 	})
 	if first != nil {
-		first.Message = index
+		first.Index = index
 	}
 	if at != never {
 		h.Count = len(h.Messages)

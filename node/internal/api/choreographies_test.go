@@ -50,7 +50,7 @@ func callChoreographyRoutes(t *testing.T, contract *openapitest.Contract) {
 	first := pageOf[monitor.Summary](t, s, instances+"?limit=1")
 	assert.Equal(t, []string{"A"}, first.Items[0].Offenders)
 	assert.Equal(t, "good", pageOf[monitor.Summary](t, s, instances+"?after="+first.Next).Items[0].Instance)
-	assert.Contains(t, s.send(t, "GET "+instances+"/a%2Fb", "").body, `"message":1`)
+	assert.Contains(t, s.send(t, "GET "+instances+"/a%2Fb", "").body, `"index":1`)
 	assert.Equal(t, "complete", s.ok(t, "GET "+instances+"/a%2Fb?at="+first.Items[0].Started.Format(time.RFC3339Nano), "", "state"))
 	assert.Equal(t, 2, strings.Count(s.send(t, "GET /v1/choreographies/c/records?instance=a%2Fb", "").body, `{"n":1.0}`))
 	assert.Contains(t, s.send(t, "GET /v1/choreographies", "").body, `"lost":1`)

@@ -454,7 +454,7 @@ components:
       properties:
         step: {type: string}
         peer: {type: string}
-        event: {enum: [done, failed, skipped, undone, kept, prepared, committed, rolled back, confirmed, faulted, retried]}
+        event: {enum: [done, failed, skipped, undone, kept, prepared, committed, rolled-back, confirmed, faulted, retried]}
         at: {$ref: "#/components/schemas/Time"}
         note: {type: string}
     Task:
@@ -566,13 +566,13 @@ components:
         violation:
           description: The first
           type: object
-          required: [kind, reason, time]
+          required: [kind, message, time]
           properties:
             kind: {enum: [order, data, across, timeout, limit]}
             role: {type: string, description: "Who is to blame, if anyone"}
-            reason: {type: string}
+            message: {type: string}
             time: {$ref: "#/components/schemas/Time"}
-            message: {type: integer, description: "Its index among the messages, if it came"}
+            index: {type: integer, description: "Its index among the messages, if it came"}
         roles: {$ref: "#/components/schemas/Strings"}
         messages: {type: array, items: {$ref: "#/components/schemas/Record"}}
     Record:

@@ -12,6 +12,7 @@ import (
 	"net/http/httptrace"
 	"net/url"
 	"strconv"
+	"strings"
 	"sync/atomic"
 	"time"
 	"unicode"
@@ -51,6 +52,10 @@ func HTTP(address string, limits process.Limits) (Func, error) {
 	}
 	if (target.Scheme != "http" && target.Scheme != "https") || target.Hostname() == "" {
 		return nil, fmt.Errorf("the URL %q must begin with http:// or https:// and a host", target.Redacted())
+	}
+	// An unset variable in a template of peer.yaml must not quietly mean port 80.
+	if strings.HasSuffix(target.Host, ":") {
+		return nil, fmt.Errorf("the URL %q has a colon and no port", target.Redacted())
 	}
 	limits = limits.OrDefaults()
 	return func(ctx context.Context, call core.Call) core.Result {

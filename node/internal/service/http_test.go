@@ -131,7 +131,7 @@ func TestHTTPKeepsConnectionsForManyCalls(t *testing.T) {
 }
 
 func TestHTTPRefusesBadURLs(t *testing.T) {
-	for _, address := range []string{"", "127.0.0.1:9000/x", "ftp://a:secret@127.0.0.1/", "http:///x", "http://a:secret@127.0.0.1:port/"} {
+	for _, address := range []string{"", "127.0.0.1:9000/x", "ftp://a:secret@127.0.0.1/", "http:///x", "http://a:secret@127.0.0.1:/x", "http://a:secret@127.0.0.1:port/"} {
 		_, err := HTTP(address, small)
 		require.Error(t, err, address)
 		require.NotContains(t, err.Error(), "secret")

@@ -10,7 +10,7 @@ import { icon } from "./icons.js";
 const tones = {
   running: "busy", active: "busy", waiting: "busy", prepared: "busy",
   completed: "good", done: "good", committed: "good", confirmed: "good",
-  undoing: "undone", compensated: "undone", undone: "undone", "rolled back": "undone", retried: "undone",
+  undoing: "undone", compensated: "undone", undone: "undone", "rolled-back": "undone", retried: "undone",
   faulted: "bad", failed: "bad", kept: "bad",
 };
 

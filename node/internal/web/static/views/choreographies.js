@@ -60,7 +60,7 @@ export function choreographies({ query, signal }) {
 const row = (summary) => h("li", {}, h("a", { href: instanceAddress(summary.choreography, summary.instance) },
   h("span.what", {}, h("strong", {}, summary.instance), h("code.quiet", {}, summary.choreography)),
   stateBadge(summary.state),
-  h("span.news.quiet", {}, summary.violation && `${blame(summary.violation)}: ${summary.violation.reason}`),
+  h("span.news.quiet", {}, summary.violation && `${blame(summary.violation)}: ${summary.violation.message}`),
   h("span.when.quiet", {}, moment(summary.started), h("span", {}, count(summary.count, "message")))));
 
 /** @type {import("../main.js").View} */
@@ -80,7 +80,7 @@ export function instance({ query, signal }) {
     show(state, seen.state, stateBadge);
     show(facts, seen.count, () => [h("span", {}, name), h("span", {}, "began ", moment(seen.started)), h("span", {}, count(seen.count, "message"))]);
     show(notices, [violation, seen.lost], () => [
-      violation && notice("bad", blame(violation), h("p", {}, violation.reason)),
+      violation && notice("bad", blame(violation), h("p", {}, violation.message)),
       seen.lost > 0 && notice("undone", `${count(seen.lost, "record")} lost`),
     ]);
     put(cut, drawn.length < entries.length && `${count(entries.length - drawn.length, "message")} left out.`);
@@ -107,7 +107,7 @@ function entriesOf({ messages, started, violation }) {
   }));
   if (!violation) return entries;
   const mark = { marked: true, tone: "bad", note: `First violation. ${blame(violation)}.` };
-  if (entries[violation.message]) return entries.with(violation.message, { ...entries[violation.message], ...mark });
+  if (entries[violation.index]) return entries.with(violation.index, { ...entries[violation.index], ...mark });
   // No message came, so the mark stands where one was due.
   const due = messages.filter((m) => Date.parse(m.time) <= Date.parse(violation.time)).length;
   return entries.toSpliced(due, 0, { lane: violation.role || messages[0]?.from || "", time: since(violation.time), title: "timed out", detail: "", ...mark });
