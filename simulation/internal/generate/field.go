@@ -63,6 +63,9 @@ func loseHolder(d dice, s *world.Setup, guard *process.Guard) {
 		p := s.Peers[i]
 		return p.Courier || slices.ContainsFunc(s.Processes, func(sub world.Submission) bool { return sub.Peer == p.Name })
 	})
+	if len(candidates) == 0 {
+		return
+	}
 	lost := s.Peers[candidates[0]]
 	a := world.Action{
 		Kind: pick(d, world.Crash, world.Sleep, world.Partition), Peer: lost.Name, For: pick(d, 5*time.Second, time.Minute),
