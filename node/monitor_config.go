@@ -11,8 +11,8 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/document"
 )
 
-// checkWatching returns what is wrong with the sensors and the monitors.
-func (c Config) checkWatching() (all error) {
+// checkOutside returns what is wrong with the parts that deal with outside services.
+func (c Config) checkOutside() (all error) {
 	about := func(kind, name string) complaint {
 		return func(_ string, err error) {
 			if err != nil {
@@ -29,15 +29,18 @@ func (c Config) checkWatching() (all error) {
 	if c.Supervisor != nil {
 		c.checkSupervisor(about("supervisor on", c.Supervisor.Listen))
 	}
+	if c.Coordinator != nil {
+		c.Coordinator.check(about("coordinator on", c.Coordinator.Listen))
+	}
 	return all
 }
 
 // watching reads the sensors, the monitors and the supervisor.
 func (r *configReader) watching(root *document.Node, c *Config) {
-	for _, n := range r.Map(root.Get("monitors")) {
+	for _, n := range r.Named(root.Get("monitors")) {
 		sound := r.Keys(n, "model", "sensors", "window", "skew", "patience", "retention")
 		m := Monitor{
-			Model: r.String(n.Get("model")), Sensors: r.Strings(n.Get("sensors")), Skew: r.Duration(n.Get("skew")),
+			Model: r.String(n.Get("model")), Sensors: r.Names(n.Get("sensors")), Skew: r.Duration(n.Get("skew")),
 			Window: r.period(n.Get("window")), Patience: r.period(n.Get("patience")), Retention: r.period(n.Get("retention")),
 		}
 		if c.Monitors == nil {
@@ -46,7 +49,7 @@ func (r *configReader) watching(root *document.Node, c *Config) {
 		c.Monitors[n.Key] = m
 		m.check(n.Key, r.complainAt(n, sound))
 	}
-	for _, n := range r.Map(root.Get("sensors")) {
+	for _, n := range r.Named(root.Get("sensors")) {
 		if c.Sensors == nil {
 			c.Sensors = map[string]Sensor{}
 		}
@@ -65,13 +68,13 @@ func (r *configReader) sensor(n *document.Node) (_ Sensor, sound bool) {
 	sound = r.Keys(n, "listen", "service", "choreography", "monitor", "instance", "from", "to", "operation", "exchange", "id", "bodyBytes", "callback")
 	text := func(key string) string { return r.String(n.Get(key)) }
 	s := Sensor{
-		Listen: text("listen"), Service: text("service"), Choreography: text("choreography"), Monitor: text("monitor"),
+		Listen: text("listen"), Service: text("service"), Choreography: r.Name(n.Get("choreography")), Monitor: r.Name(n.Get("monitor")),
 		Instance: text("instance"), From: text("from"), To: text("to"), Operation: text("operation"), Exchange: text("exchange"), ID: text("id"),
 		BodyBytes: int(r.count(n.Get("bodyBytes"), 1, maxBodyBytes)),
 	}
 	if c := n.Get("callback"); c != nil {
 		sound = r.Keys(c, "header", "allow", "url") && sound
-		s.Callback = &Callback{Header: r.String(c.Get("header")), Allow: r.Strings(c.Get("allow")), URL: r.String(c.Get("url"))}
+		s.Callback = &SensorCallback{Header: r.String(c.Get("header")), Allow: r.Strings(c.Get("allow")), URL: r.String(c.Get("url"))}
 	}
 	return s, sound
 }

@@ -1,7 +1,6 @@
 package core
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -29,7 +28,7 @@ type Core struct {
 	links     map[agent.Peer]*link
 	linkOrder []*link
 
-	graphs    map[[32]byte]*graph.Graph
+	graphs    map[digest]*graph.Graph
 	enclosed  [][]byte // the definitions in the frame that is being read
 	processes map[string]*instance
 	verified  map[verified][]byte
@@ -70,7 +69,7 @@ func New(config Config, store Store, now Now) *Core {
 		me:        peerOf(config.ID),
 		random:    rand.New(rand.NewPCG(config.Seed, 0)),
 		links:     map[agent.Peer]*link{},
-		graphs:    map[[32]byte]*graph.Graph{},
+		graphs:    map[digest]*graph.Graph{},
 		processes: map[string]*instance{},
 		calls:     map[uint64]openCall{},
 		lanes:     map[string]int{},
@@ -165,11 +164,9 @@ func (c *Core) Flush() Output {
 	return out
 }
 
-// maxLogs bounds what a misbehaving member can make one batch say.
-const maxLogs = 16
-
-func (c *Core) logf(process string, peer agent.Peer, format string, args ...any) {
-	if len(c.out.Logs) < maxLogs {
-		c.out.Logs = append(c.out.Logs, Log{fmt.Sprintf(format, args...), process, c.label(peer)})
+func put[K comparable, V any](m *map[K]V, key K, value V) {
+	if *m == nil {
+		*m = map[K]V{}
 	}
+	(*m)[key] = value
 }

@@ -1,7 +1,6 @@
 package core
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
@@ -122,115 +121,7 @@ func (c *Core) end(p *instance, e end) {
 	c.expireAfterRetention(p)
 	c.out.Settled = append(c.out.Settled, p.id)
 	if e.Fenced {
-		c.fence(p, e)
+		c.fenceEnded(p, e)
 	}
 	c.retireClaims(p)
-}
-
-// fence stops what is left here of a process that has given up a branch. The
-// news follows every agent that ever left, on the same links, so it catches up
-// with the lost one.
-func (c *Core) fence(p *instance, e end) {
-	for _, peer := range p.SentTo {
-		c.post(peer, letter{Process: p.id, End: &e})
-	}
-	for _, r := range c.residents(p) {
-		c.remove(r)
-	}
-	c.retract(p, func(_ agent.ID, record *effect) bool { return record.Stage <= undoing && !record.Traits.Silent })
-}
-
-// retract has the chosen effects of this peer undone, as far as it can alone.
-func (c *Core) retract(p *instance, chosen func(agent.ID, *effect) bool) {
-	g := c.graphOf(p)
-	if g == nil {
-		return
-	}
-	type stray struct {
-		id agent.ID
-		at agent.Time
-	}
-	var strays []stray
-	scan(c, p.key(partEffect), func(key string, record *effect) {
-		if id := agent.ID(numberAt(key, len(key)-8)); chosen(id, record) && retractable(g, g.Nodes[record.Node], record.Traits) {
-			strays = append(strays, stray{id, record.At})
-		}
-	})
-	slices.SortFunc(strays, func(a, b stray) int { return cmp.Compare(a.at, b.at) })
-	var ids []agent.ID
-	for _, s := range strays {
-		if x := c.claimOf(p, s.id); x != nil && x.State == claimQueued {
-			c.unclaim(p, s.id) // it was never called
-			c.store.Delete(p.keyOf(partEffect, s.id))
-		} else {
-			ids = append(ids, s.id)
-		}
-	}
-	if len(ids) > 0 {
-		c.clearUp(p, ids)
-	}
-}
-
-// clearUp has effects of this peer undone, the last first, outside any journal.
-func (c *Core) clearUp(p *instance, ids []agent.ID) {
-	if c.graphOf(p) == nil {
-		return
-	}
-	entries := make([]agent.Entry, len(ids))
-	for i, id := range ids {
-		record := read[effect](c, p.keyOf(partEffect, id))
-		entries[i] = agent.Entry{Node: record.Node, Peer: c.me, Traits: record.Traits}
-		record.Stage = undoing
-		write(c, p.keyOf(partEffect, id), record)
-	}
-	c.schedule(c.lodge(p, agent.Janitor(p.graph, c.config.Limits, c.random.Uint64(), ids, entries)))
-}
-
-func (c *Core) expireAfterRetention(p *instance) { c.setExpiry(p, c.clock.now.Add(c.config.Retention)) }
-
-func (c *Core) setExpiry(p *instance, when agent.Time) {
-	c.setTimer(p.Expires, when, timerRetention, address{process: p.id})
-	p.Expires = when
-	c.change(p)
-}
-
-// forget drops every record of a process whose retention time is over.
-func (c *Core) forget(id string) {
-	p := c.instance(id)
-	if p == nil {
-		return
-	}
-	p.Expires = 0
-	if len(p.agents) > 0 || len(c.store.keys(p.key(partAgent), "", 1)) > 0 || c.hasOpenCall(id) {
-		c.setExpiry(p, c.clock.now.Add(max(c.config.Retention, slowRepeat)))
-		return
-	}
-	for _, x := range c.claimsOf(p) {
-		c.unlist(x)
-	}
-	for _, x := range c.pastClaimsOf(p) {
-		c.rouse(x.resource.topic())
-	}
-	for _, key := range c.store.keys(p.key(""), "", all) {
-		c.store.Delete(key)
-	}
-	c.setTimer(p.DoubtAt, 0, timerDoubt, address{process: id})
-	if p.Key != "" {
-		c.store.Delete(keySubmission + p.Key)
-	}
-	c.watches = slices.DeleteFunc(c.watches, func(other *instance) bool { return other == p })
-	if p.known() {
-		c.countUsers(p.Origin.Definition, -1)
-	}
-	p.dirty, p.watch = false, nil
-	delete(c.processes, id)
-}
-
-func (c *Core) hasOpenCall(id string) bool {
-	for _, call := range c.calls {
-		if call.at.process == id {
-			return true
-		}
-	}
-	return false
 }
