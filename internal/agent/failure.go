@@ -155,7 +155,20 @@ func (a *Agent) Interrupted(n *graph.Node) bool {
 
 // stops reports whether all the work in s is being given up.
 func (a *Agent) stops(s *graph.Scope) bool {
-	return a.Paused() && slices.ContainsFunc(a.Stopped(), func(i int) bool {
-		return i >= s.Index && a.Graph.Scope(i).Extent.Contains(s.Extent)
-	})
+	holds := func(i int) bool { return i >= s.Index && a.Graph.Scope(i).Extent.Contains(s.Extent) }
+	return a.Paused() && (slices.ContainsFunc(a.Stopped(), holds) || a.Covered(Failure{Origin: s.Index, Final: true}))
+}
+
+// Covered reports whether f happened in work that is being given up anyway.
+func (a *Agent) Covered(f Failure) bool {
+	g := a.Graph
+	within := func(scopes []int, by int) bool {
+		extent := g.Extent(scopes)
+		if f.Final {
+			return f.Origin <= by && extent.Contains(g.Scopes[f.Origin].Extent)
+		}
+		return extent.Has(g.Nodes[f.Node])
+	}
+	return slices.ContainsFunc(a.Halts, func(i int) bool { return within([]int{i}, i) }) ||
+		slices.ContainsFunc(a.Backouts, func(b Backout) bool { return within(b.Scopes, b.By) })
 }

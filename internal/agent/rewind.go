@@ -15,10 +15,7 @@ import (
 // If effects are left standing, the new ones follow them.
 func (a *Agent) Rewind(scopes []int, standing bool) {
 	g := a.Graph
-	var set graph.NodeSet
-	for _, i := range scopes {
-		set = set.Union(g.Scope(i).Extent)
-	}
+	set := g.Extent(scopes)
 	restored := a.restore(scopes)
 	a.Shadows.DeleteFunc(func(key int64, _ *Slot) bool { return set.Has(g.Nodes[key>>32]) })
 	a.Bound, a.Shunned = 0, nil

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
 func (a *Agent) sleep(n *graph.Node) error {
@@ -11,7 +12,7 @@ func (a *Agent) sleep(n *graph.Node) error {
 	if err != nil {
 		return err
 	}
-	d, date, err := graph.ParseMoment(text)
+	d, date, err := value.ParseMoment(text)
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
@@ -28,7 +27,7 @@ func Time(text string) string {
 	if d, err := value.ParseDuration(text); err == nil {
 		return value.FormatDuration(d)
 	}
-	if _, _, err := graph.ParseMoment(text); err != nil {
+	if _, _, err := value.ParseMoment(text); err != nil {
 		return ""
 	}
 	return text

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -37,7 +38,7 @@ func (c *compiler) build(in list, p *placed) {
 	case process.Sleep:
 		n.Op, n.Argument = OpSleep, b.template("sleep", step.Target)
 		if text, ok := n.Argument.constantText(); ok {
-			if _, _, err := ParseMoment(text); err != nil {
+			if _, _, err := value.ParseMoment(text); err != nil {
 				c.problem(step.Source.At("sleep"), "%v", err)
 			}
 		}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -191,17 +190,4 @@ data: {n: 1, site: north}`)
 	require.NoError(t, err)
 	assert.True(t, holds, "a step without if runs")
 	assert.Equal(t, map[string]any{"step": "", "kind": "", "message": ""}, g.Error.Default)
-}
-
-func TestParseMoment(t *testing.T) {
-	eight := time.Date(2027, 3, 1, 8, 0, 0, 0, time.UTC)
-	for _, text := range []string{"2027-03-01T08:00:00Z", "2027-03-01 08:00", "2027-03-01T10:00+02:00"} {
-		_, at, err := graph.ParseMoment(text)
-		require.NoError(t, err)
-		assert.True(t, at.Equal(eight), text)
-	}
-	d, at, err := graph.ParseMoment("PT90S")
-	require.NoError(t, err)
-	assert.Equal(t, 90*time.Second, d)
-	assert.Zero(t, at)
 }

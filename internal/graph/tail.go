@@ -42,3 +42,11 @@ func (g *Graph) Scope(i int) *Scope {
 	first.tail.Store(s)
 	return s
 }
+
+// Extent returns the nodes that lie in any of the scopes.
+func (g *Graph) Extent(scopes []int) (set NodeSet) {
+	for _, i := range scopes {
+		set = set.Union(g.Scope(i).Extent)
+	}
+	return set
+}

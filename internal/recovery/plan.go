@@ -23,7 +23,7 @@ func (r *Recovery) plan(halted bool) {
 			r.settleCascade(b)
 			r.hull = nil
 		}
-		p := planner{a: a, backout: b, halted: halted, concerned: r.extent(b.Scopes), whole: map[*graph.Scope]bool{}}
+		p := planner{a: a, backout: b, halted: halted, concerned: r.a.Graph.Extent(b.Scopes), whole: map[*graph.Scope]bool{}}
 		p.undone = p.concerned
 		if b.Sequel == agent.Abort && a.Graph.Definition.RollbackDeclared && !a.Abandoning && !a.Revoked {
 			p.undone = r.failedTransactions(b)

@@ -75,7 +75,7 @@ func (r *Recovery) concerns(c *agent.Clone) bool {
 		for _, b := range r.a.Backouts {
 			scopes = slices.Concat(scopes, b.Scopes, b.Reach)
 		}
-		hull := r.a.Graph.Hull(r.extent(scopes))
+		hull := r.a.Graph.Hull(r.a.Graph.Extent(scopes))
 		r.hull = &hull
 	}
 	return c.Role != agent.Scripted && r.hull.Touches(c.First, c.Last)
@@ -89,13 +89,6 @@ func (r *Recovery) halted() bool {
 		}
 	}
 	return true
-}
-
-func (r *Recovery) extent(scopes []int) (set graph.NodeSet) {
-	for _, i := range scopes {
-		set = set.Union(r.a.Graph.Scope(i).Extent)
-	}
-	return set
 }
 
 // Step takes the next decision that needs no other peer, and reports whether
@@ -146,7 +139,7 @@ func (r *Recovery) resume() {
 	for _, b := range backouts {
 		// Only the scopes inside the one that absorbed the failure start
 		// afresh. Its own count has risen, so retries always come to an end.
-		extent := r.extent(b.Scopes)
+		extent := a.Graph.Extent(b.Scopes)
 		tried := map[int]int{}
 		a.Scopes.DeleteFunc(func(i int, p *agent.Progress) bool {
 			s := a.Graph.Scope(i)

@@ -13,7 +13,7 @@ func (r *Recovery) decide() bool {
 	a := r.a
 	for i := range a.Failures {
 		f := &a.Failures[i]
-		if r.covered(*f) {
+		if a.Covered(*f) {
 			a.Failures = slices.Delete(a.Failures, i, i+1)
 			return true
 		}
@@ -25,20 +25,6 @@ func (r *Recovery) decide() bool {
 		r.told = r.told && !f.Final
 	}
 	return false
-}
-
-// covered reports whether f happened in work that is being given up anyway.
-func (r *Recovery) covered(f agent.Failure) bool {
-	g := r.a.Graph
-	within := func(scopes []int, by int) bool {
-		extent := r.extent(scopes)
-		if f.Final {
-			return f.Origin <= by && extent.Contains(g.Scopes[f.Origin].Extent)
-		}
-		return extent.Has(g.Nodes[f.Node])
-	}
-	return slices.ContainsFunc(r.a.Halts, func(i int) bool { return within([]int{i}, i) }) ||
-		slices.ContainsFunc(r.a.Backouts, func(b agent.Backout) bool { return within(b.Scopes, b.By) })
 }
 
 // climb takes f up through the scopes that the agent holds.
@@ -174,9 +160,9 @@ func (r *Recovery) begin(b agent.Backout) {
 			p.Refusers = append(p.Refusers, b.Failure.Refuser)
 		}
 	}
-	extent := r.extent(b.Scopes)
+	extent := a.Graph.Extent(b.Scopes)
 	a.Backouts = append(slices.DeleteFunc(a.Backouts, func(old agent.Backout) bool {
-		return b.Sequel == agent.Abort || old.By <= b.By && extent.Contains(r.extent(old.Scopes))
+		return b.Sequel == agent.Abort || old.By <= b.By && extent.Contains(a.Graph.Extent(old.Scopes))
 	}), b)
 }
 
