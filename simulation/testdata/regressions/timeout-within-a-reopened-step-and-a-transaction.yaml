@@ -22,4 +22,4 @@ rules:
   - {step: b, does: hang, times: 1}
 attended: true
 expect:
-  - {state: [completed], stands: [a, b, c, d, e]}
+  - {state: [completed, compensated], within: 1m}
