@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
@@ -20,12 +21,9 @@ func (c *Core) abandonProcess(p *instance, rows []row) error {
 	if p.Origin.Home != c.me {
 		return refuse(ErrState, "only its home peer, %s, can abandon a branch of process %s", c.label(p.Origin.Home), p.id)
 	}
-	// A clone that has not reported may be with any peer that is absent.
-	absent := len(c.reachable()) < len(c.cards)
-	if (p.Guard == 0 || c.inReach(p.Guard)) && !slices.ContainsFunc(rows, func(w row) bool {
-		return w.Needs != 0 || !c.inReach(cmp.Or(w.Toward, w.Peer)) || absent && len(w.Sent) > 0
-	}) {
-		return refuse(ErrState, "no branch of process %s is known to be out of reach; cancel stops one that is in reach", p.id)
+	if !c.mayBeLost(p, rows) {
+		return refuse(ErrState, "no branch of process %s is known to be out of reach; cancel it, and abandon it if that has not ended it in %s",
+			p.id, value.FormatDuration(lastResort))
 	}
 	if !p.Abandoned {
 		p.Abandoned, p.AbandonedAt = true, c.clock.now
@@ -55,8 +53,21 @@ func (c *Core) abandonProcess(p *instance, rows []row) error {
 	return nil
 }
 
-// lastResort is how long an abandon may try to undo a process in order. What is
-// lost can be the very link that would lead it to a branch.
+// mayBeLost reports whether home has cause to think that a branch is beyond a
+// cancel. Its rows can be out of date for good, so a cancel in vain is cause too.
+func (c *Core) mayBeLost(p *instance, rows []row) bool {
+	if p.Guard != 0 && !c.inReach(p.Guard) || p.CancelledAt != 0 && p.CancelledAt.Add(lastResort) <= c.clock.now {
+		return true
+	}
+	// A clone that has not reported may be with any peer that is absent.
+	absent := len(c.reachable()) < len(c.cards)
+	return slices.ContainsFunc(rows, func(w row) bool {
+		return w.Needs != 0 || !c.inReach(cmp.Or(w.Toward, w.Peer)) || absent && len(w.Sent) > 0
+	})
+}
+
+// lastResort is how long a cancel or an abandon may try to undo a process in
+// order. What is lost can be the very link that would lead it to a branch.
 const lastResort = 10 * time.Minute
 
 // disown ends a process at home, and leaves providers to undo what they can alone.

@@ -23,7 +23,7 @@ func (c *Core) newID() string {
 	binary.BigEndian.PutUint64(id[8:], c.random.Uint64()>>17)
 	binary.BigEndian.PutUint64(id[0:], uint64(max(0, c.clock.reading.Wall.UnixMilli()))<<16)
 	binary.BigEndian.PutUint32(id[6:], uint32(c.me>>32))
-	if [6]byte(id[:]) == [6]byte(c.lastID[:]) {
+	if [10]byte(id[:]) == [10]byte(c.lastID[:]) {
 		binary.BigEndian.PutUint64(id[8:], binary.BigEndian.Uint64(c.lastID[8:])+1)
 	}
 	c.lastID = id

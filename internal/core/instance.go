@@ -36,6 +36,7 @@ type header struct {
 	EndedAt   int64  `cbor:"13,keyasint,omitempty"`
 
 	AbandonedAt agent.Time `cbor:"20,keyasint,omitempty"`
+	CancelledAt agent.Time `cbor:"21,keyasint,omitempty"` // the first time that a person did so here
 }
 
 // An instance is a process that this peer has in memory.

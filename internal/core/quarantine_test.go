@@ -107,4 +107,16 @@ func TestAnAgentThatMakesNoSenseIsHeldAndThePeerGoesOn(t *testing.T) {
 	r.must("a", func(c *Core) error { return c.Resolve(id, Skip) })
 	r.settle()
 	assert.Zero(t, r.cores["b"].Agents())
+
+	// Home cannot know that no other copy goes on, until a cancel has been in vain.
+	abandon := func(c *Core) error { return c.Resolve(id, Abandon) }
+	r.must("a", func(c *Core) error { return c.Cancel(id) })
+	assert.ErrorIs(t, r.try("a", abandon), ErrState)
+	for range 2 {
+		r.now += lastResort
+		r.must("a", abandon)
+		r.settle()
+	}
+	assert.Equal(t, Compensated, r.status("a", id).State)
+	assert.Equal(t, []string{"undo one"}, r.verbs()[len(r.calls)-1:])
 }

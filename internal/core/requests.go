@@ -46,6 +46,10 @@ func (c *Core) cancel(id, dependsOn string) error {
 	// and do not pass through peers that may be off.
 	cancel(home, 0)
 	if p != nil {
+		if home == c.me && p.CancelledAt == 0 {
+			p.CancelledAt = c.clock.now
+			c.change(p)
+		}
 		for _, w := range c.rows(p) {
 			if w.Branch != 0 || w.Peer != home {
 				cancel(w.Peer, w.Branch)

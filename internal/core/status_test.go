@@ -65,7 +65,6 @@ func TestProcessesAreListedByStateAndInEitherOrder(t *testing.T) {
 
 func TestAnyMemberCanAskHomeForAStatus(t *testing.T) {
 	r := linkedRig(t)
-	r.date = dawn
 	id := r.run("data: {n: 7}\nsteps: [{id: one, call: a}]").ID
 	_, err := r.cores["b"].Status(id)
 	require.ErrorIs(t, err, ErrUnknown)

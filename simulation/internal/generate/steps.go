@@ -141,7 +141,11 @@ func (w *writer) step(at place) (step process.Step, vars []string) {
 	case process.Fail:
 		step = process.Step{ID: w.id("s"), Kind: kind, Target: "no", If: w.condition(at)}
 	case process.Sleep:
-		step = process.Step{ID: w.id("s"), Kind: kind, Target: pick(w.dice, "50ms", "3s", "10m")}
+		long := "10m"
+		if len(at.rounds) > 0 {
+			long = "20s" // or its rounds and their retries could outlast the run
+		}
+		step = process.Step{ID: w.id("s"), Kind: kind, Target: pick(w.dice, "50ms", "3s", long)}
 	case process.Ask:
 		question := &process.Question{User: user, Fields: []process.Field{{Name: "pick", Options: []any{int64(0), int64(1)}}}}
 		step = process.Step{ID: w.id("s"), Kind: kind, Question: question, Reopen: !at.undo && w.odds(0.4), Into: w.id("r")}

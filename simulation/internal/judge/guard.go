@@ -17,12 +17,24 @@ func (t *trial) checkIrreversible() {
 			slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool { return absorbs(s) && t.blast(s).Has(a.node) }) {
 			continue
 		}
-		for _, b := range t.attempts[:i] {
-			if b.node == a.node && b.Stands() && !b.Prepared && value.Compare(a.rounds, b.rounds) == 0 {
+		for j, b := range t.attempts[:i] {
+			if b.node == a.node && b.Stands() && !b.Prepared && value.Compare(a.rounds, b.rounds) == 0 && !undoneBySteps(b, t.attempts[j:i]) {
 				t.breach("guard", "%v cannot be undone, and was done again as %v", b, a)
 			}
 		}
 	}
+}
+
+// undoneBySteps reports whether undo steps that stand in for the undo of a are
+// among the later attempts.
+func undoneBySteps(a *attempt, later []*attempt) bool {
+	return slices.ContainsFunc(later, func(b *attempt) bool {
+		body := b.node.Body
+		for body.Holder != nil {
+			body = body.Holder.Body
+		}
+		return slices.ContainsFunc(a.node.Covers, func(s *graph.Scope) bool { return s.Script == body })
+	})
 }
 
 // sunk reports whether an effect lies on a peer that is gone for good, where
