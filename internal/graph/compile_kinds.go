@@ -164,8 +164,8 @@ func (b binder) run(step *process.Step, depth int) {
 	}
 	for _, v := range n.Exports {
 		assignment := Assignment{Variable: v}
-		if value, given := step.With[v.Name]; given {
-			assignment.Value = b.template("with."+v.Name, value)
+		if written, given := step.With[v.Name]; given {
+			assignment.Value = b.template("with."+v.Name, written)
 		}
 		n.Assign = append(n.Assign, assignment)
 		n.writes = append(n.writes, access{v, pos})

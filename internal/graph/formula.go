@@ -1,8 +1,6 @@
 package graph
 
-import (
-	"github.com/sojourn-engine/sojourn/internal/value"
-)
+import "github.com/sojourn-engine/sojourn/internal/value"
 
 // A Formula is an expression or a template whose names are bound to variables.
 // A nil Formula is null, empty and true.
