@@ -18,6 +18,9 @@ const (
 	version = "1"
 	// maxRepairs bounds the search for misspelt keys in a file that is full of them.
 	maxRepairs = 1000
+	// referencesPerStep, times the limit on steps, bounds how often transitions and
+	// transactions name a step. Two bytes of a file can, at a kilobyte of memory.
+	referencesPerStep = 25
 	// maxSourcePath bounds a Source's keys, each of which repeats its parent's.
 	// A longer path is reported at the part that contains it.
 	maxSourcePath = 200
@@ -34,10 +37,10 @@ const defaultGuard = 10 * time.Minute
 // A reader builds the model from a document, and reads on past mistakes.
 type reader struct {
 	document.Reader
-	stepCount int
-	depth     int // of the list of steps being read
-	repairs   int
-	overLimit bool
+	stepCount, transactionCount, references int
+	depth                                   int // of the list of steps being read
+	repairs                                 int
+	overLimit                               bool
 	// incomplete says that steps or variables were lost to a mistake, so that
 	// compiling would report sound references as unknown.
 	incomplete bool
@@ -148,6 +151,16 @@ func (r *reader) abandon(pos process.Pos, format string, args ...any) {
 func (r *reader) within(pos process.Pos, count, limit int, name string) bool {
 	if count > limit && !r.overLimit {
 		r.abandon(pos, "the definition is %v", &process.LimitError{Name: name, Max: limit})
+		r.overLimit = true
+	}
+	return !r.overLimit
+}
+
+// refers counts the steps that a list names, and reports whether reading may go on.
+func (r *reader) refers(n *document.Node) bool {
+	r.references += len(r.List(n))
+	if (r.references-1)/referencesPerStep >= r.Limits.Steps && !r.overLimit {
+		r.abandon(n.Pos, "transitions and transactions name steps more than %d times the limit steps (%d)", referencesPerStep, r.Limits.Steps)
 		r.overLimit = true
 	}
 	return !r.overLimit

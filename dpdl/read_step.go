@@ -52,6 +52,9 @@ func (r *reader) steps(n *document.Node) []process.Step {
 		if !r.within(item.Pos, r.stepCount, r.Limits.Steps, "steps") || !r.within(item.Pos, r.depth, r.Limits.Nesting, "nesting") {
 			break
 		}
+		if !r.refers(item.Get("after")) {
+			break
+		}
 		if item.Is(document.Map) {
 			steps = append(steps, r.step(item))
 		} else {
@@ -105,7 +108,14 @@ func (r *reader) step(n *document.Node) process.Step {
 		s.Steps = r.steps(body)
 	case process.Parallel, process.Choose, process.Alternatives:
 		for _, item := range r.List(body) {
-			s.Branches = append(s.Branches, r.branch(item, s.Kind))
+			branch := r.branch(item, s.Kind)
+			if len(branch.Steps) == 0 {
+				r.stepCount++ // it takes as much room
+			}
+			if !r.within(item.Pos, r.stepCount, r.Limits.Steps, "steps") {
+				break
+			}
+			s.Branches = append(s.Branches, branch)
 		}
 	case process.Loop:
 		body = r.object(body, "while", "until", "steps")

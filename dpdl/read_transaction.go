@@ -16,7 +16,8 @@ func (r *reader) transactions(n *document.Node) []process.Transaction {
 	defer func() { r.depth-- }()
 	var transactions []process.Transaction
 	for _, item := range r.List(n) {
-		if !r.within(item.Pos, r.depth, r.Limits.Nesting, "nesting") {
+		r.transactionCount++
+		if !r.within(item.Pos, r.transactionCount, r.Limits.Steps, "steps") || !r.within(item.Pos, r.depth, r.Limits.Nesting, "nesting") || !r.refers(item.Get("steps")) {
 			break
 		}
 		if item.Is(document.Map) {

@@ -19,6 +19,8 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
+const maxConfigBytes = 4 << 20
+
 // LoadConfig reads peer.yaml in a home folder, and returns the defaults if there
 // is none. Its error lists every mistake as FILE:LINE:COL: message, and is then
 // a [process.Problems] by [errors.As].
@@ -38,7 +40,7 @@ func readConfigFile(home string) (Config, error) {
 	}
 	defer file.Close()
 	// One byte more, so that the parser refuses a longer file.
-	data, err := io.ReadAll(io.LimitReader(file, int64(process.Limits{}.OrDefaults().DefinitionBytes)+1))
+	data, err := io.ReadAll(io.LimitReader(file, maxConfigBytes+1))
 	if err != nil {
 		return Config{}, err
 	}
@@ -70,7 +72,7 @@ type configReader struct{ document.Reader }
 // ParseConfig reads the text of a peer.yaml, and leaves Home to the caller. Its
 // error is a [process.Problems].
 func ParseConfig(data []byte) (Config, error) {
-	root, err := document.Parse(data, process.Limits{})
+	root, err := document.ParseWithin(data, process.LimitError{Name: "on the bytes of " + configFile, Max: maxConfigBytes}, process.Limits{})
 	if err != nil {
 		return Config{}, err
 	}

@@ -235,6 +235,9 @@ func (c *compiler) interaction(n *node, a *Activity) {
 		n.request, c.topics[topic{n.operation, Request}] = new(c.exchange(*a.Request)), true
 	}
 	for _, response := range a.Responses {
+		if !c.affords(a.Pos, len(response.Name)+len(": true, ")) {
+			break
+		}
 		n.responses, c.topics[topic{n.operation, Respond}] = append(n.responses, c.exchange(response)), true
 	}
 	if a.Within > 0 && (n.request == nil || n.responses == nil) {
@@ -336,7 +339,7 @@ func (c *compiler) rulesOf(def *Definition) {
 			if !c.topics[about] {
 				c.errorf(on.Operation.Pos, "no interaction has the message %.60q with the action %.60q", about.operation, about.action)
 			}
-			if slices.ContainsFunc(c.rules[about], func(t trigger) bool { return t.rule == r.Name.Text }) {
+			if before := c.rules[about]; len(before) > 0 && before[len(before)-1].rule == r.Name.Text {
 				c.errorf(on.Operation.Pos, "the rule already acts on this message")
 			}
 			t := trigger{ledger: newLedger(r.Name.Text, cmp.Or(r.StateBytes, defaultStateBytes)), key: key, initial: r.Initial, check: c.expr(on.Check, visible)}

@@ -15,7 +15,12 @@ import (
 // The file is bounded by limits.DefinitionBytes, and so is what its aliases
 // stand for. Its depth is bounded in proportion to limits.Nesting.
 func Parse(data []byte, limits process.Limits) (*Node, error) {
-	text, err := Text(data, limits)
+	return ParseWithin(data, definitionBytes(limits), limits)
+}
+
+// ParseWithin is [Parse] for a file that is no definition, and has a limit of its own on its size.
+func ParseWithin(data []byte, size process.LimitError, limits process.Limits) (*Node, error) {
+	text, err := textWithin(data, size)
 	if err != nil {
 		return nil, err
 	}
@@ -27,7 +32,7 @@ func Parse(data []byte, limits process.Limits) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := builder{limits: limits.OrDefaults(), anchors: map[*yaml.Node]anchored{}, bareTags: bareTags(text)}
+	b := builder{limits: limits.OrDefaults(), bound: size, anchors: map[*yaml.Node]anchored{}, bareTags: bareTags(text)}
 	root := b.node(syntax, 0)
 	if err := b.Err(); err != nil {
 		return nil, err
@@ -47,6 +52,7 @@ const (
 type builder struct {
 	Reader
 	limits   process.Limits
+	bound    process.LimitError // on what aliases stand for
 	anchors  map[*yaml.Node]anchored
 	bareTags map[process.Pos]bool
 	size     int  // about the bytes that the nodes so far would take without aliases
@@ -121,8 +127,8 @@ func (b *builder) fits(pos process.Pos, depth int) bool {
 	case b.stopped:
 	case depth > levelsPerNesting*b.limits.Nesting+levelsOfSlack:
 		b.Errorf(pos, "the document is %v", &process.LimitError{Name: "nesting", Max: b.limits.Nesting})
-	case b.aliased > b.limits.DefinitionBytes:
-		b.Errorf(pos, "what the aliases stand for is %v", &process.LimitError{Name: "definitionBytes", Max: b.limits.DefinitionBytes})
+	case b.aliased > b.bound.Max:
+		b.Errorf(pos, "what the aliases stand for is %v", &b.bound)
 	default:
 		return true
 	}

@@ -17,8 +17,16 @@ import (
 // UTF-8, UTF-16 and any encoding that an XML declaration names, and guesses no
 // other. The error is a [process.Problems].
 func Text(data []byte, limits process.Limits) (string, error) {
-	if limit := limits.OrDefaults().DefinitionBytes; len(data) > limit {
-		return "", refuse(start, "the file is %v", &process.LimitError{Name: "definitionBytes", Max: limit})
+	return textWithin(data, definitionBytes(limits))
+}
+
+func definitionBytes(limits process.Limits) process.LimitError {
+	return process.LimitError{Name: "definitionBytes", Max: limits.OrDefaults().DefinitionBytes}
+}
+
+func textWithin(data []byte, size process.LimitError) (string, error) {
+	if len(data) > size.Max {
+		return "", refuse(start, "the file is %v", &size)
 	}
 	text, err := decode(data)
 	return string(text), err

@@ -10,12 +10,7 @@ import (
 // [process.Problems].
 func Values(data []byte, limits process.Limits) (map[string]any, error) {
 	limits = limits.OrDefaults()
-	if len(data) > limits.ValueBytes {
-		message := "the file is " + (&process.LimitError{Name: "valueBytes", Max: limits.ValueBytes}).Error()
-		return nil, process.Problems{{Pos: process.Pos{Line: 1, Col: 1}, Message: message}}
-	}
-	limits.DefinitionBytes = limits.ValueBytes
-	root, err := document.Parse(data, limits)
+	root, err := document.ParseWithin(data, process.LimitError{Name: "valueBytes", Max: limits.ValueBytes}, limits)
 	if err != nil {
 		return nil, err
 	}

@@ -19,3 +19,11 @@ func TestNearest(t *testing.T) {
 		assert.Equal(t, want, Nearest(word, known))
 	}
 }
+
+func TestAHinterStopsOnceItHasCostTooMuch(t *testing.T) {
+	var h Hinter
+	many := append(slices.Repeat([]string{strings.Repeat("x", 1000)}, 600), "steps")
+	for _, want := range []string{`; did you mean "steps"?`, `; did you mean "steps"?`, ""} {
+		assert.Equal(t, want, h.Hint("stpes", func() []string { return many }))
+	}
+}

@@ -19,6 +19,8 @@ import (
 const (
 	// MaxBytes bounds a scenario file, and again all the files that it names together.
 	MaxBytes = 8 << 20
+	// maxObjects bounds its peers, services, links, processes, rules and actions together.
+	maxObjects = 100_000
 	// maxDuration keeps sums of durations far from overflowing.
 	maxDuration = 10 * 365 * 24 * time.Hour
 )
@@ -38,6 +40,7 @@ type reader struct {
 	declared  map[[2]string]bool         // the same, by kind and name
 	files     map[[2]string]*graph.Graph // by name and process
 	fileBytes int
+	objects   int
 	hints     typo.Hinter
 	copies    map[string][]string // the peers that each name with copies stands for
 	linked    map[[2]string]bool
@@ -50,7 +53,7 @@ type reader struct {
 // Read parses the scenario file at path. The error has a line for each mistake,
 // which starts with FILE:LINE:COL, as does each of its definitions' warnings.
 func Read(path string, data []byte, open Opener) (_ *Scenario, warnings []string, _ error) {
-	root, err := document.Parse(data, process.Limits{DefinitionBytes: MaxBytes})
+	root, err := document.ParseWithin(data, process.LimitError{Name: "on the bytes of a scenario", Max: MaxBytes}, process.Limits{})
 	if err != nil {
 		return nil, nil, inFile(path, err)
 	}
@@ -150,11 +153,20 @@ func (r *reader) list(n *document.Node, v reflect.Value, tags tags) {
 		}
 		v.Set(reflect.Append(v, reflect.Zero(v.Type().Elem())))
 		r.read(item, v.Index(v.Len()-1), tags)
+		if r.objects > maxObjects {
+			return
+		}
 		r.complete(item, v.Addr().Interface())
 	}
 }
 
 func (r *reader) object(n *document.Node, v reflect.Value) {
+	if r.objects++; r.objects > maxObjects {
+		if r.objects == maxObjects+1 {
+			r.Errorf(n.Pos, "a scenario may have %d entries", maxObjects)
+		}
+		return
+	}
 	fields, keys := fieldsOf(v.Type()), slices.Clone(extraKeys[v.Type()])
 	for _, f := range fields {
 		keys = append(keys, f.key)

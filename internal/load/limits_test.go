@@ -1,0 +1,52 @@
+package load_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/load"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+func TestAChoreographyIsBoundedLikeADefinition(t *testing.T) {
+	const head, send = "choreography: c\nroles: [A, B]\nvariables: {x: 0}\n", "interaction: o, from: A, to: B"
+	performed := "}}\ndo: [" + strings.Repeat("{perform: p}, ", 20) + "{" + send + "}]"
+	for text, want := range map[string]string{
+		"do: {" + send + ", request: {check: x > 1 && x < 100}, respond: {check: x > 2 && x < 100}}":         "over the limit expressionBytes (20)",
+		"choreographies: {p: {assign: {x: " + strings.Repeat("a", 100) + "}" + performed:                     "over the limit definitionBytes (1000)",
+		"choreographies: {p: {" + send + ", responses: {" + strings.Repeat("a", 100) + ": true}" + performed: "over the limit definitionBytes (1000)",
+	} {
+		_, err := load.Choreography([]byte(head+text), process.Limits{})
+		require.NoError(t, err)
+		_, err = load.Choreography([]byte(head+text), process.Limits{DefinitionBytes: 1000, ExpressionBytes: 20})
+		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestACostlyConstantStillDecides(t *testing.T) {
+	const text = "{choreography: c, roles: [Buyer, Seller], do: {workunit: {interaction: pay, from: Buyer, to: Seller}, guard: 'lists.range(5000).size() > 0'}}"
+	model, err := load.Choreography([]byte(text), process.Limits{})
+	require.NoError(t, err)
+	other, err := load.Choreography([]byte(strings.Replace(text, "> 0", "< 0", 1)), process.Limits{})
+	require.NoError(t, err)
+	assert.NotEqual(t, converse(t, other, "pay"), converse(t, model, "pay"))
+}
+
+func TestInputIsHeldToValueBytes(t *testing.T) {
+	limits := process.Limits{ValueBytes: 60, Nesting: 2}
+	for text, want := range map[string]string{
+		"a: " + strings.Repeat("x", 60):                      "1:1: the file is over the limit valueBytes (60)",
+		"a: &a " + strings.Repeat("x", 30) + "\nb: [*a, *a]": "2:9: what the aliases stand for is over the limit valueBytes (60)",
+		"a: [[[1]]]": "over the limit nesting (2)",
+		"[1]":        "expected a map",
+	} {
+		_, err := load.Values([]byte(text), limits)
+		assert.ErrorContains(t, err, want)
+	}
+	values, err := load.Values([]byte("e\u0301: {e\u0301: 1}"), limits)
+	require.NoError(t, err)
+	assert.Equal(t, map[string]any{"é": map[string]any{"e\u0301": int64(1)}}, values, "a variable is a name, and a key inside it is data")
+}
