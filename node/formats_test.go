@@ -220,7 +220,7 @@ func (w *world) finishPartners(m manifest) {
 	reaches := func(state string) (found node.Transaction) {
 		eventually(w.t, func() bool {
 			found, _ = office.Transaction(office.ctx, m.Transaction)
-			return string(found.State) == state
+			return found.State == state
 		})
 		return found
 	}

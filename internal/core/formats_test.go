@@ -57,16 +57,18 @@ func TestANewerFrameIsNamedWhateverItsShape(t *testing.T) {
 	assert.Equal(t, before, r.stores["b"])
 }
 
-// with returns an encoded structure with one field set.
-func with(t *testing.T, encoded []byte, key int, value any) []byte {
+// unknown is the number of no field, and of no kind of order.
+const unknown = 99
+
+// widen returns an encoded structure with one more field.
+func widen(t *testing.T, encoded []byte) []byte {
 	var fields map[int]cbor.RawMessage
 	require.NoError(t, wire.Unmarshal(encoded, &fields))
-	fields[key] = wire.Marshal(value)
+	fields[unknown] = wire.Marshal(1)
 	return wire.Marshal(fields)
 }
 
 func TestWhatALaterReleaseAdds(t *testing.T) {
-	const unknown = 99
 	// handOver has b take an agent whose frame has been changed on its way.
 	handOver := func(change func(f *frame, l *letter)) (*rig, Status) {
 		r := linkedRig(t)
@@ -76,13 +78,13 @@ func TestWhatALaterReleaseAdds(t *testing.T) {
 		require.NoError(t, wire.Unmarshal(r.flying[0].Data, &f))
 		require.NoError(t, wire.Unmarshal(f.Letters[0].Letter, &l))
 		change(&f, &l)
-		f.Letters[0].Letter = with(t, wire.Marshal(l), unknown, 1)
-		r.flying[0].Data = with(t, wire.Marshal(f), unknown, 1)
+		f.Letters[0].Letter = widen(t, wire.Marshal(l))
+		r.flying[0].Data = widen(t, wire.Marshal(f))
 		r.deliver()
 		return r, r.status("a", id)
 	}
 	t.Run("a field of a frame, a letter or an agent is ignored", func(t *testing.T) {
-		r, status := handOver(func(_ *frame, l *letter) { l.Handover.Agent = with(t, l.Handover.Agent, unknown, 1) })
+		r, status := handOver(func(_ *frame, l *letter) { l.Handover.Agent = widen(t, l.Handover.Agent) })
 		assert.Equal(t, Completed, status.State)
 		assert.Empty(t, r.logs)
 	})
@@ -94,7 +96,7 @@ func TestWhatALaterReleaseAdds(t *testing.T) {
 	t.Run("a definition with a new field is not run", func(t *testing.T) {
 		r := linkedRig(t)
 		g := r.cores["a"].instance(r.submit("a", "steps: [{id: one, call: b}]")).graph
-		g.Encoded = with(t, g.Encoded, unknown, 1)
+		g.Encoded = widen(t, g.Encoded)
 		g.Hash = sha256.Sum256(g.Encoded)
 		var id string
 		r.flying, r.cores["a"].graphs = nil, map[digest]*graph.Graph{}
