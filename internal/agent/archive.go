@@ -47,20 +47,38 @@ func (a *Agent) Fold() (ID, []byte) {
 		}
 	}
 	a.Journal.DeleteFunc(past)
-	v := a.Visits.Edit(loop.Index)
-	before := []ID{v.After}
-	for _, e := range segment.Journal.All() {
-		before = append(before, e.After...)
-	}
-	for _, id := range before {
-		if id != 0 && segment.Journal.Get(id) == nil && !slices.Contains(archive.After, id) {
-			archive.After = append(archive.After, id)
+	// Undone rounds still order the entries around them, and may never be unfolded.
+	inSegment := func(id ID) bool { return segment.Journal.Get(id) != nil }
+	for id, e := range a.Journal.All() {
+		if slices.ContainsFunc(e.After, inSegment) {
+			a.Journal.Edit(id).After = slices.Concat(e.After, segment.leadingTo(slices.DeleteFunc(slices.Clone(e.After), func(p ID) bool { return !inSegment(p) })))
 		}
 	}
+	v := a.Visits.Edit(loop.Index)
+	all := following(v.After)
+	for id := range segment.Journal.All() {
+		all = append(all, id)
+	}
+	archive.After = segment.leadingTo(all)
 	v.After = a.Append(archive)
 	a.Visits.Edit(loop.Bodies[0].Begin.Index).After = v.After
 	a.Touch(a.Here.Peer)
 	return v.After, segment.Encode()
+}
+
+// leadingTo follows ids back through a segment, and returns where they leave it.
+func (a *Agent) leadingTo(ids []ID) (outside []ID) {
+	for seen := map[ID]bool{}; len(ids) > 0; ids = ids[1:] {
+		switch id, e := ids[0], a.Journal.Get(ids[0]); {
+		case seen[id]:
+		case e == nil:
+			outside = append(outside, id)
+		default:
+			ids = append(ids, e.After...)
+		}
+		seen[ids[0]] = true
+	}
+	return outside
 }
 
 // followedFromOutside reports whether any other entry refers to one of those

@@ -36,6 +36,9 @@ func (c *Core) takeOver(p *instance, cut []member) {
 		w.Fence.Keeps = append(w.Fence.Keeps, a.TakeOver(p.Epoch, c.random.Uint64(), m.Holder)...)
 		if lost[m.Holder] {
 			c.listLost(a, m.checkpoint)
+		} else if w.Abandoned && m.Holder != c.me {
+			// It may be lost as well, and nothing will wait to see that it obeys the fence.
+			listHolder(a, m.checkpoint, forsaken)
 		}
 		for _, peer := range w.Peers {
 			a.Touch(peer)
@@ -60,16 +63,22 @@ func (c *Core) takeOver(p *instance, cut []member) {
 	}
 }
 
-// listLost has the outcome name the step from which a lost holder may have gone on.
 func (c *Core) listLost(a *agent.Agent, k *checkpoint) {
+	if listHolder(a, k, "its holder was lost, and may have gone on from this step; what it did is undone if it returns") {
+		a.Tell(agent.Event{Node: k.Node, Kind: agent.WasRetried, Note: fmt.Sprintf("by its guard, since %s fell silent", c.label(k.Holder))})
+	}
+}
+
+// listHolder has the outcome name the step from which a holder may have gone on.
+// It reports whether there is such a step.
+func listHolder(a *agent.Agent, k *checkpoint, reason string) bool {
 	if !a.Graph.HasNode(k.Node) || k.Node > a.Last && a.Role != agent.Sweeper {
-		return
+		return false
 	}
-	a.Tell(agent.Event{Node: k.Node, Kind: agent.WasRetried, Note: fmt.Sprintf("by its guard, since %s fell silent", c.label(k.Holder))})
-	kept := agent.Kept{Node: k.Node, Peer: k.Holder, Reason: "its holder was lost, and may have gone on from this step; what it did is undone if it returns"}
 	if !a.Ending {
-		a.Kept.Put(agent.ID(k.Holder)+agent.ID(k.Node), kept)
+		a.Kept.Put(agent.ID(k.Holder)+agent.ID(k.Node), agent.Kept{Node: k.Node, Peer: k.Holder, Reason: reason})
 	}
+	return true
 }
 
 // afar returns the absent peers to which a courier may take r. One that its
