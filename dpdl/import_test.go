@@ -109,6 +109,9 @@ func FuzzImport(f *testing.F) {
 			f.Add(model)
 		}
 	}
+	for _, c := range details {
+		f.Add(c.model)
+	}
 	f.Fuzz(func(t *testing.T, model []byte) { _ = importsSoundly(t, model) })
 }
 

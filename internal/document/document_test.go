@@ -82,7 +82,8 @@ func TestMistakesNameTheirPlaceAndCause(t *testing.T) {
 		{"a: .nan", "is not a finite number"},
 		{deep(65, "a"), "over the limit nesting (64)"},
 		{deep(1000, "1"), "over the limit nesting (64)"},
-		{deep(1_000_000, ""), "over the limit nesting"},
+		{deep(100_000, ""), "over the limit nesting"},
+		{"- [" + strings.Repeat("[],", 200_000), "1:524291: the file is over the limit on brackets and commas in YAML (524288)"},
 		{"- &a " + deep(200, "") + "\n- " + deep(200, "*a"), "2:203: the document is over the limit nesting (64)"},
 		{laughs(), "what the aliases stand for is over the limit definitionBytes"},
 		{strings.Repeat(" ", 4<<20+1), "1:1: the file is over the limit definitionBytes"},
@@ -148,9 +149,9 @@ func BenchmarkLargest(b *testing.B) {
 	for _, c := range [][2]string{
 		{"wide map", repeat("k%d: 1\n", size)},
 		{"blank values", repeat("k%d:\n", size)},
-		{"one line", "[" + repeat("%d, ", size) + "]"},
+		{"one line", "[" + repeat("%7d, ", size) + "]"},
 		{"one line of JSON", "[" + repeat("%d,", size) + "0]"},
-		{"deep and wide", strings.Repeat("[", 300) + repeat("%d, ", size) + strings.Repeat("]", 300)},
+		{"deep and wide", strings.Repeat("[", 300) + repeat("%7d, ", size) + strings.Repeat("]", 300)},
 		{"anchors", repeat("- &a%d x\n- *a%[1]d\n", size)},
 		{"comments", repeat("- a # %d\n#\n", size)},
 	} {

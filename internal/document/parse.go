@@ -24,11 +24,12 @@ func ParseWithin(data []byte, size process.LimitError, limits process.Limits) (*
 	if err != nil {
 		return nil, err
 	}
-	parse := parseYAML
+	var syntax *yaml.Node
 	if json.Valid([]byte(text)) {
-		parse = parseJSON
+		syntax, err = parseJSON(text)
+	} else {
+		syntax, err = parseYAML(text, max(minPunctuation, size.Max/8))
 	}
-	syntax, err := parse(text)
 	if err != nil {
 		return nil, err
 	}

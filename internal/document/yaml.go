@@ -33,8 +33,18 @@ func bareTags(text string) map[process.Pos]bool {
 	return places
 }
 
-func parseYAML(text string) (*yaml.Node, error) {
+// minPunctuation is the least bound on a file's brackets and commas. The parser
+// may hold them all at once, at up to a kilobyte each, to see if they end in a colon.
+const minPunctuation = 1 << 19
+
+func parseYAML(text string, maxPunctuation int) (*yaml.Node, error) {
+	punctuation := 0
 	for i, r := range text {
+		if r == ',' || r == '[' || r == ']' || r == '{' || r == '}' {
+			if punctuation++; punctuation > maxPunctuation {
+				return nil, refuse(posAt(text, i), "the file is over the limit on brackets and commas in YAML (%d); valid JSON has no such limit", maxPunctuation)
+			}
+		}
 		if !printable(r) {
 			return nil, refuse(posAt(text, i), `the control character %U must be written "\u%04X", in double quotes`, r, r)
 		}

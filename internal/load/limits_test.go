@@ -50,3 +50,12 @@ func TestInputIsHeldToValueBytes(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, map[string]any{"é": map[string]any{"e\u0301": int64(1)}}, values, "a variable is a name, and a key inside it is data")
 }
+
+func TestAChoreographyIsToldFromAProcess(t *testing.T) {
+	for text, want := range map[string]bool{
+		"choreography: c": true, string(purchaseInCDL(t)): true,
+		"dpdl: 1": false, "description: a choreography": false, "<Package Id='choreography'/>": false, "<package": false,
+	} {
+		assert.Equal(t, want, load.IsChoreography([]byte(text), process.Limits{}), text)
+	}
+}
