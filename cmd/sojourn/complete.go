@@ -21,6 +21,7 @@ const (
 	completionWait = 2 * time.Second
 	// maxOffers is a few screens.
 	maxOffers = 100
+	idLength  = 26
 )
 
 // A source offers words, each with what it stands for. It sees the earlier
@@ -132,7 +133,9 @@ func words(list string) source {
 // start just above what has been typed.
 func processes(states string) source {
 	return func(cmd *cobra.Command, _ []string, typed string) (offers []offer) {
-		for after := typed + "~"; after != "" && len(offers) < maxOffers && strings.HasPrefix(after, typed); {
+		// The list begins just past the ids with this beginning: none ends in z.
+		stem := typed[:min(len(typed), idLength-1)]
+		for after := stem + strings.Repeat("z", idLength-len(stem)); after != "" && len(offers) < maxOffers && strings.HasPrefix(after, stem); {
 			page := fetch[localapi.Page[node.Status]](cmd, "/processes?order=newest&state="+states+"&after="+segment(after))
 			for _, s := range page.Items {
 				offers = append(offers, offer{s.ID, s.Name + ", " + string(s.State)})
