@@ -67,6 +67,9 @@ func Random() *Scenario { return &Scenario{made: generate.Setup} }
 // its conditions turn. There are no faults. The error is a [process.Problems].
 func ForDefinition(def *process.Definition, limits process.Limits) (*Scenario, error) {
 	g, err := graph.Compile(def, limits)
+	if err == nil {
+		g, err = generate.Anywhere(g, limits)
+	}
 	if err != nil {
 		return nil, err
 	}

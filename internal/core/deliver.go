@@ -45,7 +45,7 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 		c.answerPin(from, p, l)
 	case p == nil:
 	case l.Doubt:
-		c.dispel(from, p)
+		c.dispel(from, p, l.Epoch)
 	case l.Pinned != nil:
 		c.notePinned(from, p, l.Pinned)
 	case l.Revoke != "":
@@ -62,6 +62,9 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 		c.takeBack(from, p, l)
 	case l.Progress != nil:
 		c.noteProgress(p, l.Progress)
+		if p.Fence != nil && l.Epoch < p.Epoch && !c.inReach(p.Guard) {
+			c.dispel(from, p, l.Epoch)
+		}
 	case l.Outcome != nil:
 		c.conclude(p, l.Outcome)
 	case l.End != nil:

@@ -30,9 +30,12 @@ func (c *Core) doubt(p *instance) {
 	}
 }
 
-// dispel answers a doubt. While an undo of p is being prepared it has no expiry,
-// and does not count as ended.
-func (c *Core) dispel(from agent.Peer, p *instance) {
+// dispel tells a peer that is in an epoch what it has missed. While an undo of p
+// is being prepared it has no expiry, and does not count as ended.
+func (c *Core) dispel(from agent.Peer, p *instance, epoch uint64) {
+	if p.Fence != nil && epoch < p.Epoch && epoch/reopening == p.Epoch/reopening {
+		c.post(from, letter{Process: p.id, Fence: p.Fence})
+	}
 	if p.Origin.Home == c.me && p.Ended != "" && p.Expires != 0 {
 		c.post(from, letter{Process: p.id, End: &end{p.Ended, p.Fenced}})
 	}

@@ -37,6 +37,8 @@ type header struct {
 
 	AbandonedAt agent.Time `cbor:"20,keyasint,omitempty"`
 	CancelledAt agent.Time `cbor:"21,keyasint,omitempty"` // the first time that a person did so here
+	// Fence began this epoch. Home passes it on, should the guard be lost first.
+	Fence *fence `cbor:"22,keyasint,omitempty"`
 }
 
 // An instance is a process that this peer has in memory.

@@ -95,7 +95,7 @@ func (c *Core) afar(r *resident) []*card {
 
 // enterEpoch stops the agents of all earlier epochs, and forgets their ways.
 func (c *Core) enterEpoch(p *instance, epoch uint64) {
-	p.Epoch = epoch
+	p.Epoch, p.Fence = epoch, nil
 	c.change(p)
 	for _, r := range c.residents(p) {
 		if !r.IsJanitor() {
@@ -126,8 +126,13 @@ func (c *Core) obeyFence(p *instance, f *fence, epoch uint64) {
 		_, kept := slices.BinarySearch(f.Keeps, id)
 		return record.Epoch < epoch && record.Stage == standing && !kept && !record.Traits.Silent
 	})
-	if epoch == p.Epoch {
-		c.fenceClaims(p, f)
+	if epoch != p.Epoch {
+		return
+	}
+	c.fenceClaims(p, f)
+	if p.Origin.Home == c.me && p.Guard != c.me {
+		p.Fence = f
+		c.change(p)
 	}
 }
 

@@ -77,6 +77,7 @@ func (c *Core) checkpointWaiting(r *resident) {
 		b.BeatAt = 0
 		return
 	}
+	c.doubtLater(r.instance) // its fence may be lost with its guard
 	due := b.BeatAt <= now
 	if !due && r.Clones.Len() > manyClones {
 		b.BeatAt = min(b.BeatAt, now.Add(reportDelay))

@@ -27,7 +27,7 @@ const (
 
 var (
 	constant  = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|'[^']*'|\b\d+\b`)
-	fieldPath = regexp.MustCompile(`\b(\w+)\.\??(\w+)(?:\.orValue\((\w+)\))?`)
+	fieldPath = regexp.MustCompile(`\b(\w+)((?:\.\??\w+)+)(\((\w*))?`) // a variable, fields, a call, its argument
 	plainUser = regexp.MustCompile(`^\$\{(\w+)\}$`)
 )
 
@@ -38,6 +38,29 @@ type stage struct {
 	conditions []string
 	text       strings.Builder // every expression
 	defaults   map[string]any
+}
+
+// Anywhere returns g without what it says of where things happen, since made-up
+// peers have neither the names nor the context that it counts on.
+func Anywhere(g *graph.Graph, limits process.Limits) (*graph.Graph, error) {
+	copied, err := graph.Decode(g.Encoded, limits)
+	if err != nil {
+		return nil, err
+	}
+	for _, n := range copied.Nodes {
+		if step := n.Step; step != nil {
+			step.At, step.Peer, step.Where, step.Prefer = "", "", "", ""
+		}
+	}
+	for _, s := range copied.Scopes {
+		if t := s.Transaction; t != nil {
+			t.At, t.Where, t.Prefer = "", "", ""
+		}
+	}
+	if guard := copied.Definition.Guard; guard != nil {
+		guard.At = ""
+	}
+	return graph.Compile(copied.Definition, limits)
 }
 
 // Around makes up peers, services, people and signals for a definition. Inputs,
@@ -126,14 +149,44 @@ func (s *stage) value(name string, like any) any {
 
 // result returns an object with the fields that are read of a variable, or nil.
 func (s *stage) result(variable string) (object map[string]any) {
-	for _, m := range fieldPath.FindAllStringSubmatch(s.text.String()+strings.Join(s.conditions, "\n"), -1) {
-		if m[1] == variable {
-			if object == nil {
-				object = map[string]any{}
-			}
-			name := cmp.Or(m[3], m[2]) // of the variable that the field goes to
-			object[m[2]] = s.value(name, s.defaults[name])
+	text := s.text.String() + strings.Join(s.conditions, "\n")
+	for _, m := range fieldPath.FindAllStringSubmatch(text, -1) {
+		fields := strings.Split(strings.ReplaceAll(m[2], "?", ""), ".")[1:]
+		method := ""
+		if m[3] != "" {
+			fields, method = fields[:len(fields)-1], fields[len(fields)-1]
 		}
+		if m[1] != variable || len(fields) == 0 {
+			continue
+		}
+		name := fields[len(fields)-1]
+		if method == "orValue" {
+			name = cmp.Or(m[4], name) // of the variable that the field goes to
+		}
+		like := s.defaults[name]
+		if like == nil && method == "" && inArithmetic(text, m[0]) {
+			like = int64(0)
+		}
+		object = withField(object, fields, s.value(name, like))
+	}
+	return object
+}
+
+func inArithmetic(text, path string) bool {
+	return slices.ContainsFunc([]string{"+", "-", "*", "/"}, func(operator string) bool {
+		return strings.Contains(text, path+" "+operator) || strings.Contains(text, operator+" "+path)
+	})
+}
+
+// withField sets a nested field, unless that has fields of its own.
+func withField(object map[string]any, path []string, v any) map[string]any {
+	if object = maps.Clone(object); object == nil {
+		object = map[string]any{}
+	}
+	if inner, nested := object[path[0]].(map[string]any); len(path) > 1 {
+		object[path[0]] = withField(inner, path[1:], v)
+	} else if !nested {
+		object[path[0]] = v
 	}
 	return object
 }
