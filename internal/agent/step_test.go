@@ -145,9 +145,10 @@ func TestALongLoopCarriesAJournalOfBoundedSize(t *testing.T) {
 		require.NoError(t, a.Unfold(last, segments[last]))
 		effects, last = 0, 0
 		for id, e := range a.Journal.All() {
-			if e.Kind == Archive {
+			switch e.Kind {
+			case Archive:
 				last = id
-			} else if e.Kind == Effect {
+			case Effect:
 				effects++
 			}
 		}

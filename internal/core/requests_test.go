@@ -39,7 +39,7 @@ func TestARefusedRequestSaysWhyAndWritesNothing(t *testing.T) {
 		"with another definition or input":   {"a", ErrInvalid, submit("key", map[string]any{"x": true})},
 		"knows no process":                   {"a", ErrUnknown, func(c *Core) error { return c.Cancel("nonsense") }},
 		"has ended: it is completed":         {"a", ErrState, func(c *Core) error { return c.Cancel(completed) }},
-		`did you mean "proceed"`:             {"a", ErrInvalid, func(c *Core) error { return c.Signal(running, "procede", nil) }},
+		`did you mean "proceed"`:             {"a", ErrInvalid, func(c *Core) error { return c.Signal(running, "proceeds", nil) }},
 		"the signal's data":                  {"a", ErrInvalid, func(c *Core) error { return c.Signal(running, "proceed", tooLong) }},
 		"retry, skip or abandon":             {"a", ErrInvalid, func(c *Core) error { return c.Resolve(running, "ignore") }},
 		"is not faulted":                     {"a", ErrState, func(c *Core) error { return c.Resolve(running, Retry) }},
