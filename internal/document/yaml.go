@@ -14,6 +14,9 @@ import (
 // The parser reads YAML 1.2 but refuses a directive that says so.
 var versionDirective = regexp.MustCompile(`\A((?:[ \t]*(?:#.*)?\n)*%YAML[ \t]+1\.)2`)
 
+// Text that is copied from a page may have these where YAML has its indents and gaps.
+var noBreakSpace = regexp.MustCompile(`(?m)^[ -]*(?:[\pL\d_-]+:)?\x{A0}`)
+
 const (
 	tagMessage     = "YAML reads this as a tag; put text that starts with ! in quotes"
 	secondDocument = "a second document starts here; a file holds only one"
@@ -72,9 +75,10 @@ func isBlank(y *yaml.Node) bool {
 	return y.Kind == yaml.ScalarNode && y.Value == "" && y.Style == 0
 }
 
-// printable reports whether YAML allows r outside an escape.
+// printable reports whether r may stand outside an escape. The parser takes U+0085,
+// U+2028 and U+2029 for line ends, which would change text and miscount lines.
 func printable(r rune) bool {
-	return r == '\t' || r == '\n' || r == 0x85 || (r >= ' ' && r < 0x7F) || (r >= 0xA0 && r != 0xFFFE && r != 0xFFFF)
+	return r == '\t' || r == '\n' || (r >= ' ' && r < 0x7F) || (r >= 0xA0 && r != 0x2028 && r != 0x2029 && r != 0xFFFE && r != 0xFFFF)
 }
 
 // explain restates a syntax error, and names the usual cause where the parser
@@ -87,9 +91,14 @@ func explain(err error, text string) error {
 	pos := process.Pos{Line: max(failure.Mark.Line, 1), Col: max(failure.Mark.Column, 1)}
 	opened := process.Pos{Line: max(failure.ContextMark.Line, 1), Col: max(failure.ContextMark.Column, 1)}
 	before, after := splitLine(text, pos)
+	pasted := noBreakSpace.FindStringIndex(text)
 	switch message := failure.Message; {
 	case strings.Contains(message, "max depth"):
 		return refuse(pos, "the document is far over the limit nesting")
+	case strings.HasPrefix(after, "```"):
+		return refuse(pos, "this line is a Markdown fence; leave it out")
+	case pasted != nil && posAt(text, pasted[1]).Line <= pos.Line:
+		return refuse(posAt(text, pasted[1]-len("\u00a0")), "this is a no-break space (U+00A0); YAML needs a plain one")
 	case strings.Contains(message, "tab character"), strings.HasPrefix(after, "\t") && strings.Trim(before, " -") == "":
 		return refuse(pos, "this line is indented with a tab; YAML needs spaces")
 	case strings.Contains(message, "expected <document start>"):

@@ -53,7 +53,7 @@ func TestInputIsHeldToValueBytes(t *testing.T) {
 
 func TestAChoreographyIsToldFromAProcess(t *testing.T) {
 	for text, want := range map[string]bool{
-		"choreography: c": true, string(purchaseInCDL(t)): true,
+		"choreography: c": true, purchaseInCDL(t): true,
 		"dpdl: 1": false, "description: a choreography": false, "<Package Id='choreography'/>": false, "<package": false,
 	} {
 		assert.Equal(t, want, load.IsChoreography([]byte(text), process.Limits{}), text)
