@@ -11,7 +11,7 @@ import (
 // An effect that no journal answers for any more is undone by its provider alone,
 // with an agent made for that: a janitor.
 
-// fence stops what is left here of a process that has given up a branch. The
+// fenceEnded stops what is left here of a process that has given up a branch. The
 // news follows every agent that ever left, on the same links, so it catches up
 // with the lost one.
 func (c *Core) fenceEnded(p *instance, e end) {
@@ -36,7 +36,8 @@ func (c *Core) retract(p *instance, chosen func(agent.ID, *effect) bool) {
 	}
 	var strays []stray
 	scan(c, p.key(partEffect), func(key string, record *effect) {
-		if id := idAtEnd(key); chosen(id, record) && retractable(g, g.Nodes[record.Node], record.Traits) {
+		// An undo that has begun is finished, whatever its step says.
+		if id := idAtEnd(key); chosen(id, record) && (record.Stage == undoing || retractable(g, g.Nodes[record.Node], record.Traits)) {
 			strays = append(strays, stray{id, record.At})
 		}
 	})
