@@ -139,8 +139,7 @@ func TestABackupThatCannotBeWholeFails(t *testing.T) {
 	var backup bytes.Buffer
 	require.NoError(t, os.Remove(filepath.Join(p.config.Home, "identity.key")))
 	require.ErrorContains(t, p.Backup(p.ctx, &backup), "identity.key is missing")
-	_, err := node.LoadID(p.config.Home)
-	require.NoError(t, err)
+	giveForeignKey(t, p.config.Home)
 	require.ErrorContains(t, p.Backup(p.ctx, &backup), "is not the key of the peer "+p.ID())
 	require.Zero(t, backup.Len())
 

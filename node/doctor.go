@@ -66,8 +66,8 @@ func Diagnose(ctx context.Context, home, peer string) ([]Finding, error) {
 
 func checkIdentity(home string) (id string, _ Finding) {
 	path := filepath.Join(home, identityFile)
-	if !exists(path) && exists(filepath.Join(home, storeFile)) {
-		return "", problem("identity", "restore it from a backup, or move "+storeFile+" away to become a new peer", "%s is missing, and the store opens only with it", path)
+	if hasLostKey(home) {
+		return "", problem("identity", keyIsLostAdvice, "%s %s", path, keyIsLost)
 	} else if !exists(path) {
 		return "", sound("identity", "there is no identity yet; the first start makes one")
 	}

@@ -69,8 +69,7 @@ func TestTheDoctorExaminesAHome(t *testing.T) {
 	finds(t, home, "", "problem identity", "empty")
 	require.NoError(t, os.Remove(file("identity.key")))
 	finds(t, home, "", "problem identity", "missing")
-	_, err := node.LoadID(home)
-	require.NoError(t, err)
+	giveForeignKey(t, home)
 	finds(t, home, "", "problem store-owner", p.ID())
 }
 

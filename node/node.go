@@ -124,7 +124,8 @@ func (n *Node) claimStore() error {
 }
 
 // LoadID returns the id of the peer whose home is the given folder. It creates
-// the folder and the identity if they are missing. The peer need not be running.
+// the folder and the identity if they are missing, unless a store is there that
+// needs its own. The peer need not be running.
 func LoadID(home string) (string, error) {
 	identity, err := loadIdentity(home)
 	if err != nil {
@@ -137,7 +138,21 @@ func loadIdentity(home string) (*p2p.Identity, error) {
 	if err := os.MkdirAll(home, 0o700); err != nil {
 		return nil, err
 	}
+	if hasLostKey(home) {
+		// A new key would not open the store, and would stand where the old one belongs.
+		return nil, fmt.Errorf("%s %s: %s", filepath.Join(home, identityFile), keyIsLost, keyIsLostAdvice)
+	}
 	return p2p.LoadIdentity(filepath.Join(home, identityFile))
+}
+
+const (
+	keyIsLost       = "is missing, and the store opens only with it"
+	keyIsLostAdvice = "restore it from a backup, or move " + storeFile + " away to become a new peer"
+)
+
+// hasLostKey looks for the store first, since a first start makes that last.
+func hasLostKey(home string) bool {
+	return exists(filepath.Join(home, storeFile)) && !exists(filepath.Join(home, identityFile))
 }
 
 // Close stops the peer. Open calls get two seconds to finish; the others are

@@ -183,9 +183,20 @@ func TestAStoreBelongsToItsIdentity(t *testing.T) {
 	require.ErrorContains(t, refusal(t, p.config), "the identity file is empty")
 
 	require.NoError(t, os.Remove(key))
+	require.ErrorContains(t, refusal(t, p.config), "identity.key is missing")
 	_, err := node.LoadID(p.config.Home)
-	require.NoError(t, err)
+	require.ErrorContains(t, err, "identity.key is missing")
+	require.NoFileExists(t, key)
+
+	giveForeignKey(t, p.config.Home)
 	require.ErrorContains(t, refusal(t, p.config), "belongs to the peer "+p.ID())
+}
+
+func giveForeignKey(t *testing.T, home string) {
+	other := t.TempDir()
+	_, err := node.LoadID(other)
+	require.NoError(t, err)
+	require.NoError(t, os.Rename(filepath.Join(other, "identity.key"), filepath.Join(home, "identity.key")))
 }
 
 func TestOpenRefusesABadConfig(t *testing.T) {
