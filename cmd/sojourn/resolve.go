@@ -30,8 +30,8 @@ func resolveCommand() *cobra.Command {
 			return acknowledge(cmd, map[string]any{"id": id, "how": how}, "the %s is on its way; follow it with: sojourn status %s --wait", how, id)
 		},
 	})
-	cmd.Flags().Bool("retry", false, "try the undo again")
-	cmd.Flags().Bool("skip", false, "accept it as not undone")
+	cmd.Flags().Bool("retry", false, "try the undo or the call again, or run a branch that is held")
+	cmd.Flags().Bool("skip", false, "go on without the undo, or as the status says; a branch that is held is dropped")
 	cmd.Flags().Bool("abandon", false, "stop waiting for a branch that is out of reach, and undo the rest")
 	return cmd
 }

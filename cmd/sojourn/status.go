@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -160,10 +161,13 @@ func printSection(w io.Writer, title string, rows [][]string) {
 
 // printAdvice says what to type for a process that needs a person.
 func printAdvice(w io.Writer, s node.Status) {
-	if s.State == node.Faulted || slices.ContainsFunc(s.Waiting, isFaulted) {
-		printSection(w, "It waits for your decision", [][]string{
-			{"sojourn resolve " + s.ID + " --retry", "# try again, once the cause is mended"},
-			{"sojourn resolve " + s.ID + " --skip", "# go on, and leave it as it is"},
-		})
+	if s.State != node.Faulted && !slices.ContainsFunc(s.Waiting, isFaulted) {
+		return
 	}
+	retry, skip := []string{"sojourn resolve " + s.ID + " --retry"}, []string{"sojourn resolve " + s.ID + " --skip"}
+	// Where a skip does anything else, such as to drop the branch, the reason says so.
+	if !slices.ContainsFunc(s.Waiting, func(w node.Waiting) bool { return strings.Contains(w.Reason, "--skip") }) {
+		retry, skip = append(retry, "# try again, once the cause is mended"), append(skip, "# go on, and leave it as it is")
+	}
+	printSection(w, "It waits for your decision", [][]string{retry, skip})
 }

@@ -59,6 +59,7 @@ steps:
 	c.Peer("airline").Start()
 	home.AwaitLinks(c.Peer("airline"))
 	assert.Equal(t, "completed", c.Peer("airline").Status(stale).State, "a member tells what became of it")
+	assert.Contains(t, home.Must("status", stale), "sojourn resolve "+stale+" --skip\n", "which drops it, and must not be said to go on")
 	home.Must("resolve", stale, "--skip")
 	home.Must("resolve", good, "--retry")
 	home.Must("signal", good, "go")

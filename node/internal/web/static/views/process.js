@@ -147,8 +147,8 @@ function undo(status, order) {
 /** @type {Action} */
 function resolve(status, order, atHome) {
   const ways = [
-    ["retry", "Retry", "Try the refused or stuck undo again."],
-    ["skip", "Skip", "Accept it as not undone, and go on."],
+    ["retry", "Retry", "Try the undo or the call again, or run a branch that is held."],
+    ["skip", "Skip", "Go on without the undo, or as the page says. A branch that is held, as after a restore, is dropped."],
     atHome && ["abandon", "Abandon", "Stop waiting for a branch that is out of reach, and undo the rest."],
   ].filter(Boolean);
   const options = h("div.options", { role: "radiogroup", "aria-label": "How" }, ways.map(([value, label, meaning]) =>
