@@ -48,10 +48,10 @@ func (a *Agent) Fold() (ID, []byte) {
 	}
 	a.Journal.DeleteFunc(past)
 	// Undone rounds still order the entries around them, and may never be unfolded.
-	inSegment := func(id ID) bool { return segment.Journal.Get(id) != nil }
 	for id, e := range a.Journal.All() {
-		if slices.ContainsFunc(e.After, inSegment) {
-			a.Journal.Edit(id).After = slices.Concat(e.After, segment.leadingTo(slices.DeleteFunc(slices.Clone(e.After), func(p ID) bool { return !inSegment(p) })))
+		folded := slices.DeleteFunc(slices.Clone(e.After), func(before ID) bool { return segment.Journal.Get(before) == nil })
+		if len(folded) > 0 {
+			a.Journal.Edit(id).After = slices.Concat(e.After, segment.leadingTo(folded))
 		}
 	}
 	v := a.Visits.Edit(loop.Index)

@@ -178,7 +178,7 @@ func (c *Core) decideRevocation(p *instance, r *revocation) {
 	}
 	c.appendTrail(p, result.Events)
 	write(c, p.key(partOutcome), &outcome{Data: result.Data})
-	p.outcome, p.EndedAt, p.Left = nil, 0, true
+	p.outcome, p.EndedAt, p.CancelledAt, p.Left = nil, 0, 0, true
 	c.change(p)
 	data, _ := result.Data.V.(map[string]any)
 	root.Here = c.here()

@@ -118,3 +118,13 @@ func TestAPersonMayHurryOrSkipAnUndoThatIsBeingRepeated(t *testing.T) {
 	assert.Equal(t, []string{"do one", "undo one", "undo one"}, r.verbs())
 	assert.Equal(t, []Kept{{Step: "one", Peer: "b", Reason: "a person skipped its undo", Effect: r.calls[0].Effect}}, r.status("a", id).Kept)
 }
+
+func TestAnInputNamesEachVariableOnce(t *testing.T) {
+	r := linkedRig(t)
+	g := r.compile("data: {\u00e9: 0}\nsteps: [{id: one, call: a}]")
+	err := r.try("a", func(c *Core) error {
+		_, err := c.checkInput(g, map[string]any{"\u00e9": 1, "e\u0301": 2})
+		return err
+	})
+	assert.ErrorContains(t, err, "twice")
+}

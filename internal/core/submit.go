@@ -60,6 +60,9 @@ func (c *Core) checkInput(g *graph.Graph, input map[string]any) (map[string]any,
 		if !g.Declares(name) {
 			return nil, refuse(ErrInvalid, "the process declares no variable %q%s", name, typo.Hint(name, slices.Sorted(maps.Keys(g.Definition.Data))))
 		}
+		if _, twice := checked[name]; twice {
+			return nil, refuse(ErrInvalid, "the input names %q twice, with its accents written in two ways", name)
+		}
 		v, err := value.Normalize(input[given], c.config.Limits)
 		if err != nil {
 			return nil, refuse(ErrInvalid, "input %q: %v", name, err)
