@@ -105,7 +105,8 @@ func (t Traits) final(n *graph.Node) bool {
 // Reversible reports whether the agent could take back an effect and run on.
 func (a *Agent) Reversible(id ID) bool {
 	e := a.Journal.Get(id)
-	if e == nil || e.Fate != Standing || a.Ending || !a.Graph.Process().Extent.Has(a.Graph.Nodes[e.Node]) {
+	// A sweeper has markers in place of the effects that it was not lent.
+	if e == nil || e.Kind != Effect || e.Fate != Standing || a.Ending || !a.Graph.Process().Extent.Has(a.Graph.Nodes[e.Node]) {
 		return false
 	}
 	// Where undo steps stand in for an undo, the provider never hears of it.

@@ -34,6 +34,11 @@ func (a *Agent) TakeOver(epoch, salt uint64, holder Peer) (effects []ID) {
 		// A follow-up is simply repeated. Any other call is fenced.
 		a.Task = nil
 	}
+	return a.Effects()
+}
+
+// Effects returns the ids of the effects in the journal, in order.
+func (a *Agent) Effects() (effects []ID) {
 	for id, e := range a.Journal.All() {
 		if e.Kind == Effect {
 			effects = append(effects, id)

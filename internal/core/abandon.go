@@ -1,6 +1,7 @@
 package core
 
 import (
+	"maps"
 	"cmp"
 	"fmt"
 	"slices"
@@ -77,6 +78,22 @@ func (c *Core) disown(p *instance) {
 		State: Compensated, Data: wire.Value{V: c.summary(p, true).Data}, Abandoned: true, Kept: []kept{{Kept: agent.Kept{Reason: why}}},
 		Cause: &agent.Failure{Kind: agent.CancelledFailure, Message: "the process was abandoned"},
 	})
+}
+
+// fenceRivals follows a completion that no guard has admitted. The lost guard may
+// have begun other epochs, on any peer, so home begins one beyond them all.
+func (c *Core) fenceRivals(p *instance, result *outcome) {
+	root, err := agent.Exhume(c.graphOf(p), c.config.Limits, result.Remains)
+	if err != nil {
+		return
+	}
+	c.enterEpoch(p, p.Epoch|reopening/2)
+	for _, peer := range slices.Sorted(maps.Keys(c.cards)) {
+		c.post(peer, letter{Process: p.id, Fence: &fence{root.Effects()}})
+		if peer != c.me {
+			c.post(peer, letter{Process: p.id, End: &end{State: Completed}})
+		}
+	}
 }
 
 const forsaken = "its branch was abandoned; what that did is undone as each provider hears of it"

@@ -177,6 +177,13 @@ func (c *Core) retireClaims(p *instance) {
 	}
 }
 
+// reviveClaims puts the retired claims of a process back in their lists.
+func (c *Core) reviveClaims(p *instance) {
+	for _, x := range c.pastClaimsOf(p) {
+		c.place(p, x)
+	}
+}
+
 // pastClaimsOf takes the retired claims of a process out of the store.
 func (c *Core) pastClaimsOf(p *instance) (list []*claim) {
 	scan(c, p.key(partClaim), func(_ string, ref *claimRef) {

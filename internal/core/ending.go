@@ -84,6 +84,9 @@ func (c *Core) conclude(p *instance, result *outcome) {
 	}
 	if p.Abandoned && p.Guard != 0 && !c.inReach(p.Guard) {
 		result.Kept = append(result.Kept, kept{Kept: agent.Kept{Peer: p.Guard, Reason: "its guard was abandoned; if that had taken over, what it did is undone if it returns"}})
+		if result.State == Completed {
+			c.fenceRivals(p, result)
+		}
 	}
 	// The end of the trail stays in the outcome, which saves a record.
 	result.Events = slices.DeleteFunc(result.Events, func(e agent.Event) bool { return e.Kind == agent.Returned })

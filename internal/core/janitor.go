@@ -21,6 +21,7 @@ func (c *Core) fenceEnded(p *instance, e end) {
 	for _, r := range c.residents(p) {
 		c.remove(r)
 	}
+	c.reviveClaims(p) // its last holder may have called it completed
 	c.retract(p, func(_ agent.ID, record *effect) bool { return record.Stage <= undoing && !record.Traits.Silent })
 }
 

@@ -105,9 +105,7 @@ func (c *Core) pin(p *instance, epoch uint64) {
 	}
 	c.enterEpoch(p, epoch)
 	c.setExpiry(p, 0)
-	for _, x := range c.pastClaimsOf(p) {
-		c.place(p, x)
-	}
+	c.reviveClaims(p)
 	for _, x := range c.claimsOf(p) {
 		c.amend(p, x.Effect, func(x *claim) { x.Locks, x.Reopened = x.Mode != modeRead, true })
 	}
