@@ -5,10 +5,13 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"net/url"
+	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/core"
@@ -161,9 +164,31 @@ func unmarshal(body []byte, into any) error {
 		}
 	}
 	if errors.Is(err, io.EOF) {
-		return nil
+		return checkCase(text, reflect.TypeOf(into).Elem())
 	}
 	return err
+}
+
+type skipped struct{}
+
+func (*skipped) UnmarshalJSON([]byte) error { return nil }
+
+// checkCase refuses "Key" for "key", which package json would take, and of the two keep one.
+func checkCase(text []byte, body reflect.Type) error {
+	if body.Kind() != reflect.Struct {
+		return nil
+	}
+	var keys map[string]skipped
+	_ = json.Unmarshal(text, &keys) // it is an object, or has no keys
+	for _, field := range reflect.VisibleFields(body) {
+		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		for key := range keys {
+			if key != name && strings.EqualFold(key, name) {
+				return fmt.Errorf("unknown field %q; did you mean %q?", key, name)
+			}
+		}
+	}
+	return nil
 }
 
 // values decodes users' data. The peer holds each entry to its limits.

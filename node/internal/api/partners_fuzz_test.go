@@ -19,6 +19,7 @@ func FuzzPartners(f *testing.F) {
 		"3" + registration("b", `"protocol": "coordinatorCompletion", "group": "g"`),
 		`1{"message": "choose", "group": "g", "chosen": ["b"]}`, `1{"message": "completed"}`, `2{"message": "fail"}`,
 	}, "\n"))
+	f.Add(`{"tyPe": "atomic"}`, "")
 	// No other host may be called back.
 	partner := httptest.NewServer(http.NotFoundHandler())
 	f.Cleanup(partner.Close)

@@ -93,7 +93,8 @@ func ParseCode(code string) (Invitation, error) {
 	}
 	var packed packedInvitation
 	err = wire.Unmarshal(data[:end], &packed)
-	id, wrongID := peer.IDFromBytes(packed.ID)
+	// By way of its text, since not all that passes as the bytes of an id can be read back from that.
+	id, wrongID := peer.Decode(peer.ID(packed.ID).String())
 	var addrs []ma.Multiaddr
 	for _, raw := range packed.Addrs {
 		if addr, err := ma.NewMultiaddrBytes(raw); err == nil {
