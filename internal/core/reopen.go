@@ -16,7 +16,7 @@ import (
 const (
 	// reopening is what that adds to the epoch, beyond any number of takeovers.
 	reopening = 1 << 32
-	// pinWait is how long a person's request waits for the providers.
+	// pinWait is how long a request waits for the providers.
 	pinWait = 10 * time.Second
 	// maxDependants bounds those that one provider names.
 	maxDependants = 100
@@ -80,7 +80,7 @@ func (c *Core) revoke(p *instance, r *revocation) error {
 	}
 	root.Touch(c.me)
 	for _, peer := range root.Touched {
-		if r.Deadline != 0 && !c.inReach(peer) {
+		if r.By == "" && !c.inReach(peer) {
 			return refuse(ErrState, "process %s cannot be undone while %s, which has some of its records, is out of reach", p.id, c.label(peer))
 		}
 	}
@@ -148,11 +148,17 @@ func (c *Core) notePinned(from agent.Peer, p *instance, answer *pinned) {
 	c.decideRevocation(p, r)
 }
 
+// giveUpPins refuses a person's request. A cascade cannot be refused, so it goes
+// on, and then waits for the silent provider where a person can see that.
 func (c *Core) giveUpPins(p *instance) {
-	if r := read[revocation](c, p.key(partRevocation)); r != nil && !r.Decided && r.Deadline != 0 && len(r.Awaited) > 0 {
-		r.Refusal = c.label(r.Awaited[0]) + ", which has some of its records, does not answer"
-		c.decideRevocation(p, r)
+	r := read[revocation](c, p.key(partRevocation))
+	if r == nil || r.Decided || len(r.Awaited) == 0 {
+		return
 	}
+	if r.By == "" {
+		r.Refusal = c.label(r.Awaited[0]) + ", which has some of its records, does not answer"
+	}
+	c.decideRevocation(p, r)
 }
 
 func (c *Core) decideRevocation(p *instance, r *revocation) {
@@ -205,11 +211,10 @@ func (c *Core) obeyRevoke(p *instance, by string) {
 		_ = c.cancel(p.id, by)
 	case p.Ended != Completed:
 	case r != nil && !r.Decided:
-		c.setTimer(r.Deadline, 0, timerPin, address{process: p.id})
-		r.Cascade, r.By, r.Deadline = true, by, 0
+		r.Cascade, r.By = true, by
 		write(c, p.key(partRevocation), r)
 	default:
-		if err := c.revoke(p, &revocation{Cascade: true, By: by}); err != nil {
+		if err := c.revoke(p, &revocation{Cascade: true, By: by, Deadline: c.clock.now.Add(pinWait)}); err != nil {
 			c.logf(p.id, 0, "%v", err)
 		}
 	}
