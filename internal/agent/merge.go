@@ -1,6 +1,9 @@
 package agent
 
-import "github.com/sojourn-engine/sojourn/internal/graph"
+import (
+	"slices"
+	"github.com/sojourn-engine/sojourn/internal/graph"
+)
 
 // Merge takes in a clone's report or, if it has returned, the clone itself.
 // Anything from a clone that is no longer out is ignored.
@@ -105,7 +108,7 @@ func (a *Agent) mergeScopes(c *Agent, record *Clone, returned bool) {
 		s := a.Graph.Scopes[i]
 		if first, last := s.Extent.Bounds(); record.First <= first && last <= record.Last {
 			if returned {
-				a.Scopes.Put(i, *theirs)
+				a.takeScope(i, *theirs)
 			}
 			continue
 		}
@@ -128,6 +131,15 @@ func (a *Agent) mergeScopes(c *Agent, record *Clone, returned bool) {
 			put(&ours.Inputs, n, input)
 		}
 	}
+}
+
+// takeScope takes back the record of a scope that a clone held. A cascade may
+// have brought its failure up to be decided here, and that try must stay counted.
+func (a *Agent) takeScope(i int, p Progress) {
+	if ours := a.Scopes.Get(i); ours != nil && ours.Tries > p.Tries && slices.ContainsFunc(a.Backouts, func(b Backout) bool { return b.By == i }) {
+		p.Tries, p.Failure = ours.Tries, ours.Failure
+	}
+	a.Scopes.Put(i, p)
 }
 
 func (a *Agent) mergeVisits(c *Agent, record *Clone, returned bool) {
