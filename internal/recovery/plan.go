@@ -100,8 +100,10 @@ func (p *planner) run() {
 	}
 	if len(p.ordered) > 0 {
 		g := newRegrouper(a)
-		for _, group := range p.ordered {
-			p.gather(g, group)
+		for i, group := range p.ordered {
+			if !p.interlocks(group, p.ordered[:i]) {
+				p.gather(g, group)
+			}
 		}
 	}
 }
@@ -274,6 +276,30 @@ func (p *planner) join(s *graph.Scope, script bool, id agent.ID) {
 		p.groups[key], p.ordered = g, append(p.ordered, g)
 	}
 	g.members = append(g.members, id)
+}
+
+// interlocks reports whether g is to be undone all at once, as is an earlier group
+// whose sphere it is entangled with. Doing both would let the first group's effects
+// overtake those that followed them, so g keeps its order.
+func (p *planner) interlocks(g *group, earlier []*group) bool {
+	if g.script {
+		return false
+	}
+	within := func(inner, outer *graph.Scope) bool {
+		hull := p.a.Graph.Hull(outer.Members)
+		for n := range p.a.Graph.Each(inner.Members) {
+			if hull.Has(n) {
+				return true
+			}
+		}
+		return false
+	}
+	seen := map[*graph.Scope]bool{g.scope: true}
+	return slices.ContainsFunc(earlier, func(other *group) bool {
+		fresh := !other.script && !seen[other.scope]
+		seen[other.scope] = seen[other.scope] || fresh
+		return fresh && (within(g.scope, other.scope) || within(other.scope, g.scope))
+	})
 }
 
 // gather makes a group one step of the sweep.

@@ -18,11 +18,18 @@ func (t *trial) checkIrreversible() {
 			continue
 		}
 		for j, b := range t.attempts[:i] {
-			if b.node == a.node && b.Stands() && !b.Prepared && value.Compare(a.rounds, b.rounds) == 0 && !undoneBySteps(b, t.attempts[j:i]) {
+			if b.node == a.node && b.Stands() && !b.Prepared && value.Compare(a.rounds, b.rounds) == 0 && !undoneBySteps(b, t.attempts[j:i]) && !t.letStand(b) {
 				t.breach("guard", "%v cannot be undone, and was done again as %v", b, a)
 			}
 		}
 	}
+}
+
+// letStand reports whether a person was told that a cannot be undone, and went on.
+func (t *trial) letStand(a *attempt) bool {
+	return t.Skipped && slices.ContainsFunc(t.Status.Kept, func(k core.Kept) bool {
+		return k.Effect == a.Name && strings.HasPrefix(k.Reason, "a person skipped")
+	})
 }
 
 // undoneBySteps reports whether undo steps that stand in for the undo of a are
