@@ -1,8 +1,8 @@
 package agent
 
 import (
-	"slices"
 	"github.com/sojourn-engine/sojourn/internal/graph"
+	"slices"
 )
 
 // Merge takes in a clone's report or, if it has returned, the clone itself.

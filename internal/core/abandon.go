@@ -1,9 +1,9 @@
 package core
 
 import (
-	"maps"
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
