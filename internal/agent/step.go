@@ -96,6 +96,13 @@ func (a *Agent) pass(n *graph.Node, v *Visit) {
 	if v.Stood < Done {
 		a.move(n, v.Stood).Stood = Waiting
 		a.index()
+		// What comes after it also follows the steps that have run again before it.
+		for _, body := range n.Bodies {
+			if end := body.End; a.Owns(end) && !a.lent(end.Index, end.Index) && a.State(body.Begin) != Waiting {
+				last := a.Visits.Edit(end.Index)
+				last.After = a.join(n, []ID{last.After, v.After})
+			}
+		}
 		// A step inside it may have been reopened meanwhile.
 		for _, held := range a.Graph.Nodes[n.Index+1 : n.Span()+1] {
 			if a.Owns(held) && !a.lent(held.Index, held.Index) && !a.suspended(held) && a.consider(held) == Dead {

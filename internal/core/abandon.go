@@ -34,12 +34,11 @@ func (c *Core) abandonProcess(p *instance, rows []row) error {
 		return nil
 	}
 	start := c.me
-	if p.Guard != 0 {
-		// A guard has a copy of every branch. It may be what is lost, though.
+	// A guard has a copy of every branch. One that is lost is not asked, or it
+	// would begin to undo on its return, when the process may have completed.
+	if p.Guard != 0 && c.inReach(p.Guard) {
 		c.post(p.Guard, letter{Process: p.id, Plea: &order{Kind: orderAbandon}})
-		if c.inReach(p.Guard) {
-			return nil
-		}
+		return nil
 	}
 	for _, w := range rows {
 		if w.Branch == 0 && c.inReach(w.Peer) {

@@ -27,7 +27,7 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 		if l.Pin || l.Handover != nil || l.Merge != nil {
 			c.pin(p, l.Epoch)
 		}
-	case l.Epoch > p.Epoch && p.Ended == "":
+	case l.Epoch > p.Epoch && (p.Ended == "" || p.Ended == Completed && l.Fence != nil):
 		c.enterEpoch(p, l.Epoch)
 	}
 	switch {

@@ -57,7 +57,9 @@ func (c *Core) queue(r *resident, task *agent.Task, service Service, input map[s
 func (c *Core) letThrough(r *resident) *wait {
 	p, task := r.instance, r.Task
 	if x := c.claimOf(p, task.Effect); x != nil {
-		if y := c.obstacle(x); y != nil {
+		// The other may wait for a branch that was given up, which is undone only once this process has ended.
+		waived := x.Repairs && r.Abandoning && r.berth.SearchPause == lastSearch
+		if y := c.obstacle(x); y != nil && !waived {
 			return c.waitFor(r, x, y)
 		}
 		x.Place, x.State = c.tick(x.resource), claimCalling

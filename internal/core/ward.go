@@ -131,6 +131,9 @@ func (c *Core) awaitDecision(r *resident) *wait {
 	n := r.Graph.Nodes[t.Node]
 	if r.Interrupted(n) {
 		r.Drop(false)
+		if len(n.Covers) > 0 {
+			r.Kept.Put(t.Effect, agent.Kept{Node: t.Node, Peer: t.Lost, Reason: "its holder was lost, and may make the call after its undo steps", Effect: true})
+		}
 		return nil
 	}
 	w := waitAt(n, "", "%s was lost while it had permission for this call, which cannot be undone; "+

@@ -257,6 +257,9 @@ func (c *Core) drop(r *resident, acted bool) {
 	case task.Claimed && (!task.Undoable || len(r.Graph.Nodes[task.Node].Covers) > 0 || r.Graph.Nodes[task.Node].NoUndo):
 		// No undo will come to settle the doubt.
 		c.amend(r.instance, task.Effect, func(x *claim) { x.State = claimStanding })
+	case task.Claimed && !acted:
+		// Whoever waits for the call now waits for its undo, which may wait in turn.
+		c.amend(r.instance, task.Effect, func(x *claim) { x.State = claimUndoing })
 	}
 	r.Drop(acted)
 }

@@ -88,6 +88,9 @@ func (p *planner) run() {
 		}
 		// A rerun leaves standing what is known to have happened.
 		if p.backout.Sequel == agent.Rerun && !e.Doubtful && !e.Prepared {
+			if p.halted && e.Fate == agent.Held {
+				a.Mark(id, agent.Standing, "") // by a back-out whose place this one has taken
+			}
 			continue
 		}
 		if entries = append(entries, id); e.Kind == agent.Closing {

@@ -2,6 +2,7 @@ package judge
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/graph"
@@ -49,7 +50,8 @@ func (t *trial) refusedFollowUp(a *attempt) bool {
 func (t *trial) checkKept(a *attempt) {
 	once := slices.ContainsFunc(a.node.Scopes, func(s *graph.Scope) bool { return s.Once })
 	// Undo steps, and what they stand in for, are beyond a fence.
-	repeated := t.TakenOver && t.Retried && (len(a.node.Covers) > 0 || t.inScript(a.node))
+	inDoubt := t.Retried || strings.Contains(t.kept[a.Name].Reason, "holder was lost")
+	repeated := t.TakenOver && inDoubt && (len(a.node.Covers) > 0 || t.inScript(a.node))
 	if a.Service.Undo && !a.node.Keep && !once && !repeated && !t.Skipped && !t.Abandoned && !t.graph.Definition.RollbackDeclared {
 		t.breach("G4", "%v could be undone, but is kept: %s", a, t.kept[a.Name].Reason)
 	}

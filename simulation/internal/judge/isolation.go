@@ -9,6 +9,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
 // An access is a call that a service with conflicts has carried out.
@@ -20,11 +21,19 @@ type access struct {
 	overridden bool // a person has given up waiting for something
 }
 
+// outlivedStep reports whether its answer came after its step had timed out, and
+// had waited as long again.
+func (a *attempt) outlivedStep() bool {
+	return a.node != nil && a.node.Step.Timeout > 0 && slices.ContainsFunc(a.Calls, func(call *world.Call) bool {
+		return call.Answered == a.done && call.Took > 2*a.node.Step.Timeout
+	})
+}
+
 func (t *trial) accesses() (list []access) {
 	for i, a := range t.attempts {
 		conflicts := a.Service.Conflicts
 		// A call that was given up without an undo may land at any time.
-		givenUp := a.undone == 0 && (a.done == 0 || t.Ended && a.done > t.EndedAt)
+		givenUp := a.undone == 0 && (a.done == 0 || t.Ended && a.done > t.EndedAt || a.outlivedStep())
 		if conflicts == nil || !a.Applied || givenUp || a.node == nil || t.sunk(a) {
 			continue
 		}

@@ -65,13 +65,13 @@ func (w *world) submit(i int) {
 		}
 		w.record.Processes[i].ID = id
 		w.note(Event{Peer: p.Name, Kind: "submit", Process: i, Note: id})
-		w.settled(p, id)
+		w.settled(p, id, false)
 		w.attend(patience)
 	})
 }
 
 // settled looks at a process that a peer says has ended or faulted.
-func (w *world) settled(p *peer, id string) {
+func (w *world) settled(p *peer, id string, anyCompleted bool) {
 	i := w.processIndex(id)
 	if i < 0 || w.setup.Processes[i].Peer != p.Name {
 		return
@@ -90,6 +90,8 @@ func (w *world) settled(p *peer, id string) {
 		w.planUndos(i)
 	} else if state == core.Faulted {
 		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
+	} else if state == core.Undoing && anyCompleted && w.revoking {
+		process.Reopened = true // by a cascade, in the batch in which it completed
 	}
 }
 

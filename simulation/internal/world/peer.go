@@ -187,7 +187,7 @@ func (w *world) finish(p *peer, acknowledgements []func()) {
 			}
 		}
 		for _, id := range out.Settled {
-			w.settled(p, id)
+			w.settled(p, id, out.Tally.Completed > 0)
 		}
 		if w.atWrite(p, true); p.life != life {
 			return

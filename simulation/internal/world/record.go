@@ -77,6 +77,7 @@ type Call struct {
 	Answered int // the peer has heard Result
 	Result   core.Result
 	At       time.Duration
+	Took     time.Duration // until it was answered
 }
 
 // An Event is one line of a trace.

@@ -97,6 +97,7 @@ func (w *world) call(p *peer, call core.Call) {
 		replied = true
 		w.give(p, func(c *core.Core) func() {
 			made.Answered, made.Result = w.tick(), result
+			made.Took = w.now - made.At
 			w.note(Event{Peer: p.Name, Kind: "answer", Process: w.processIndex(call.Process), Step: call.Step, What: outcomes[result.Outcome], Key: call.Key, Note: result.Reason})
 			c.Result(call.ID, result)
 			return func() { w.atCall(p, call, true) }
