@@ -30,6 +30,10 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 		}
 	}
 	for n := range g.Each(set) {
+		// It may be what carries a rerun's order after the effects that were left standing.
+		if v := a.Visits.Get(n.Index); v != nil && a.beginsRerun(n, set) {
+			past = append(past, v.After)
+		}
 		// A step that is reopened may lie in a body that had ended.
 		if holder := n.Body.Holder; n.Op == graph.OpEnd && holder != nil && !set.Has(holder) && a.State(holder) > Inside {
 			a.Visits.Edit(holder.Index).State = Inside
@@ -70,6 +74,15 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 			a.announce(n)
 		}
 	}
+}
+
+// beginsRerun reports whether n is a first node of set, in a sphere that has been tried before.
+func (a *Agent) beginsRerun(n *graph.Node, set graph.NodeSet) bool {
+	return !slices.ContainsFunc(n.In, func(e *graph.Edge) bool { return set.Has(e.From) }) &&
+		slices.ContainsFunc(n.Scopes, func(s *graph.Scope) bool {
+			p := a.Scopes.Get(s.Index)
+			return s.Backout != nil && p != nil && p.Tries > 0 && !set.Contains(s.Extent)
+		})
 }
 
 // stand makes n wait for its inputs again. If it has run, it will not again.

@@ -122,7 +122,8 @@ func (p *planner) place(id agent.ID, superseded bool) {
 		return
 	}
 	by := a.Graph.Scope(p.backout.By)
-	if !p.halted && (len(n.Covers) > 0 || together != nil || once != nil || !p.undone.Has(n)) {
+	scripted := len(n.Covers) > 0 || e.Kind == agent.Opening || e.Kind == agent.Closing
+	if !p.halted && (scripted || together != nil || once != nil || !p.undone.Has(n)) {
 		a.Mark(id, agent.Held, agent.Undo)
 		return
 	}

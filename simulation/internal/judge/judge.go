@@ -160,7 +160,7 @@ func newAttempt(e *world.Effect, n *graph.Node) *attempt {
 		}
 	}
 	first := func(moment *int, now int) {
-		if *moment == 0 {
+		if *moment == 0 || now != 0 && now < *moment {
 			*moment = now
 		}
 	}
