@@ -133,6 +133,10 @@ func (c *Core) obeyFence(p *instance, f *fence, epoch uint64) {
 	if p.Origin.Home == c.me && p.Guard != c.me {
 		p.Fence = f
 		c.change(p)
+		// The guard lives after all, and its new epoch has not heard of the abandon.
+		if p.Abandoned && p.Ended == "" {
+			c.post(p.Guard, letter{Process: p.id, Plea: &order{Kind: orderAbandon}})
+		}
 	}
 }
 

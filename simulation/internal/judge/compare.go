@@ -152,8 +152,10 @@ func (i *interpreter) absorb(f frame, steps []process.Step, failed *failure, sin
 		if err != nil || !again && l.OnFailure != "continue" {
 			continue
 		}
-		if s := i.scope(l); !s.Members.Contains(i.activities(s.Extent)) {
-			return errUndetermined // it reaches into a loop
+		for _, undone := range i.around(f, failed.in) {
+			if s := i.scope(undone); slices.Contains(failed.passed, undone.ID) && !s.Members.Contains(i.activities(s.Extent)) {
+				return errUndetermined // it reaches into a loop
+			}
 		}
 		if err := i.backOut(f, failed, failed.broken, since); err != nil {
 			return err
