@@ -64,19 +64,22 @@ func (c *Core) fillLanes() (woken bool) {
 			}
 			return len(next) < room
 		})
-		before := len(c.runnable)
+		offered := false
 		for _, at := range next[:max(0, min(len(next), room))] {
-			c.wake(at)
+			offered = c.wake(at) || offered
 		}
-		woken = woken || len(c.runnable) > before
-		// One that is woken may not take its turn, so the lane is looked at again.
-		return len(c.runnable) == before
+		woken = woken || offered
+		// One that is woken, or was awake, may not take its turn, so the lane is looked at again.
+		return !offered
 	})
 	return woken
 }
 
-func (c *Core) wake(at address) {
-	if r := c.resident(c.instance(at.process), at.branch); r != nil {
+// wake reports whether the agent is here, and so about to run.
+func (c *Core) wake(at address) bool {
+	r := c.resident(c.instance(at.process), at.branch)
+	if r != nil {
 		c.schedule(r)
 	}
+	return r != nil
 }
