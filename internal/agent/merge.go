@@ -43,6 +43,8 @@ func (a *Agent) Merge(c *Agent, returned bool) {
 		}
 	case c.Role == Scripted && returned:
 		script := a.Mark(record.Entries[0], Undone, "")
+		// Its members keep their own order. Entries that were still with a clone could close a cycle through it.
+		script.After = nil
 		a.Tell(Event{Node: script.Node, Kind: WasUndone, Note: "by the undo steps of " + a.Graph.Scopes[script.Scope].Name})
 	}
 }
