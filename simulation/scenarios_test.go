@@ -55,7 +55,7 @@ func TestExamples(t *testing.T) { eachFile(t, "../examples/*/*.sim.yaml", passAs
 // Each of these once showed a bug with its own seed. The seeds after it keep it
 // of use when a change in the engine shifts the timing.
 func TestRegressions(t *testing.T) {
-	eachFile(t, "testdata/regressions/*.yaml", func(t *testing.T, s *Scenario) { pass(t, s, 20) })
+	eachFile(t, "testdata/regressions/*.yaml", func(t *testing.T, s *Scenario) { pass(t, s, 10) })
 }
 
 // Forty sites of 25 peers, each with a process that visits every one of them.

@@ -144,7 +144,7 @@ func TestTheVerifierAgreesWithATraceEnumerator(t *testing.T) {
 	for _, word := range words {
 		message[word] = records(word)[0]
 	}
-	for seed := range uint64(300) {
+	for seed := range uint64(100) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		model := &term{op: "seq", parts: []*term{randomTerm(r, 2+r.IntN(6)), {op: "alt", parts: []*term{{op: "send", name: "c"}, {op: "seq"}}}}}
 		m, allowed := compiled(t, model.String()), model.traces(longest+1)

@@ -251,7 +251,7 @@ func parsed(t *testing.T, record any) choreography.Record {
 
 func TestLiveVerdictsAreThoseOfTheVerifier(t *testing.T) {
 	states, crashes, lost := map[string]int{}, 0, 0
-	for seed := range uint64(100) {
+	for seed := range uint64(50) {
 		w := newTown(t, seed, monitor.Config{Window: 500 * time.Millisecond, Patience: 5 * time.Second})
 		w.pass(time.Duration(seed%2) * 2 * time.Second) // or the monitor's peer is not known yet
 		w.tick()

@@ -1,6 +1,7 @@
 package structure
 
 import (
+	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -27,6 +28,9 @@ func methodSeekers(t *testing.T, program string) (found []string) {
 // One such function, as in text/template, makes the linker keep every exported
 // method of every type in use, which costs megabytes on disk and in memory.
 func TestTheLinkerMayDropDeadMethods(t *testing.T) {
+	if os.Getenv("SOJOURN_NO_SKIP") == "" {
+		t.Skip("it links two programs, which is slow; .ci/run runs it")
+	}
 	sources(t) // so that a cached result does not outlive them
 	assert.Empty(t, methodSeekers(t, module+"cmd/sojourn"))
 	assert.NotEmpty(t, methodSeekers(t, "./testdata/templated"))
