@@ -1,8 +1,9 @@
 package agent
 
 import (
-	"github.com/sojourn-engine/sojourn/internal/graph"
 	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/graph"
 )
 
 // Merge takes in a clone's report or, if it has returned, the clone itself.

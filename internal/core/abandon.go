@@ -86,9 +86,11 @@ func (c *Core) fenceRivals(p *instance, result *outcome) {
 	if err != nil {
 		return
 	}
-	c.enterEpoch(p, p.Epoch|reopening/2)
+	const beyondTakeovers = reopening / 2
+	c.enterEpoch(p, p.Epoch|beyondTakeovers)
+	inherited := &fence{root.Effects()}
 	for _, peer := range slices.Sorted(maps.Keys(c.cards)) {
-		c.post(peer, letter{Process: p.id, Fence: &fence{root.Effects()}})
+		c.post(peer, letter{Process: p.id, Fence: inherited})
 		if peer != c.me {
 			c.post(peer, letter{Process: p.id, End: &end{State: Completed}})
 		}
