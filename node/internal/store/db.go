@@ -60,7 +60,7 @@ func (db *DB) Close() (err error) {
 			// A fault may have struck while bbolt held the locks that its Close needs.
 			err = abandon(db.file)
 		} else {
-			err = db.bolt.Close()
+			err = closeBolt(db.bolt, db.file)
 		}
 	})
 	return err

@@ -10,9 +10,6 @@ import (
 
 var noRoom = []error{unix.ENOSPC, unix.EDQUOT, unix.EFBIG}
 
-// abandon releases a file that bbolt can no longer be trusted to close. Its
-// mapping stays behind, and would keep the lock if that were not dropped here.
-func abandon(file *os.File) error {
-	_ = unix.Flock(int(file.Fd()), unix.LOCK_UN)
-	return file.Close()
-}
+// unlock drops the lock on a file. Closing is not enough: the lock lasts as long
+// as any mapping of the file, or any child of this program that has yet to exec.
+func unlock(file *os.File) { _ = unix.Flock(int(file.Fd()), unix.LOCK_UN) }

@@ -123,7 +123,7 @@ func inspect(path string) error {
 	if err != nil {
 		return err
 	}
-	defer b.Close()
+	defer func() { _ = closeBolt(b, file) }()
 	// Only under the lock is the size sure to stay as it is.
 	if info, err = file.Stat(); err != nil {
 		return err
@@ -233,4 +233,19 @@ func openBolt(path string, readOnly bool) (b *bolt.DB, file *os.File, err error)
 		err = damaged("its header is missing or corrupt (%v)", err)
 	}
 	return nil, nil, err
+}
+
+// closeBolt releases what openBolt returned. bbolt unlocks only what it may write.
+func closeBolt(b *bolt.DB, file *os.File) error {
+	if b.IsReadOnly() {
+		unlock(file)
+	}
+	return b.Close()
+}
+
+// abandon releases a file that bbolt can no longer be trusted to close. Its
+// mapping stays behind.
+func abandon(file *os.File) error {
+	unlock(file)
+	return file.Close()
 }
