@@ -1,6 +1,7 @@
 package dpdl
 
 import (
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/process"
@@ -16,7 +17,7 @@ func Load(data []byte, options Options) (def *process.Definition, warnings proce
 	}
 	g, err := graph.Compile(read.def, options.Limits)
 	if err == nil && len(problems) == 0 {
-		return read.def, append(g.Warnings, read.warnings...).Sorted(), nil
+		return read.def, canonical.Problems(append(g.Warnings, read.warnings...)), nil
 	}
 	misread := map[process.Pos]bool{}
 	for _, problem := range problems {
@@ -30,7 +31,7 @@ func Load(data []byte, options Options) (def *process.Definition, warnings proce
 			problems = append(problems, problem)
 		}
 	}
-	return nil, nil, problems.Sorted()
+	return nil, nil, canonical.Problems(problems)
 }
 
 // spread marks the maps, such as a loop's, that hold a value which could not be

@@ -3,6 +3,7 @@ package dpdl
 import (
 	"errors"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/internal/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
@@ -30,7 +31,7 @@ func Parse(data []byte, options Options) (def *process.Definition, warnings proc
 
 // parse reads any format. An id picks one of the processes in a model.
 func parse(data []byte, id string, limits process.Limits) reading {
-	r := &reader{Reader: document.Reader{Limits: limits.OrDefaults()}}
+	r := &reader{Reader: document.Reader{Limits: canonical.Limits(limits)}}
 	xml, err := xmltree.ParseFile(data, r.Limits)
 	var root *document.Node
 	switch {

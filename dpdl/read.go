@@ -8,14 +8,13 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/spell"
 	"github.com/sojourn-engine/sojourn/internal/typo"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 const (
-	// version is the only value of "dpdl" so far.
-	version = "1"
 	// maxRepairs bounds the search for misspelt keys in a file that is full of them.
 	maxRepairs = 1000
 	// referencesPerStep, times the limit on steps, bounds how often transitions and
@@ -52,13 +51,13 @@ func (r *reader) definition(n *document.Node) *process.Definition {
 	case !n.Is(document.Map):
 		r.abandon(n.Pos, `not a definition: expected a map with "dpdl: 1", "name" and "steps"`)
 		return nil
-	case v.Is(document.Scalar) && v.Text != version:
-		r.abandon(v.Pos, "dpdl: version %.20q is not supported; this program reads version %s", v.Text, version)
+	case v.Is(document.Scalar) && v.Text != spell.Version:
+		r.abandon(v.Pos, "dpdl: version %.20q is not supported; this program reads version %s", v.Text, spell.Version)
 		return nil
 	}
 	n = r.object(n, definitionKeys...)
 	if v = n.Get("dpdl"); v.Is(document.Null) {
-		r.Errorf(n.Pos, `the definition must state its version: add "dpdl: %s"`, version)
+		r.Errorf(n.Pos, `the definition must state its version: add "dpdl: %s"`, spell.Version)
 	}
 	r.String(v)
 

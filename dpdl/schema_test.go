@@ -14,6 +14,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/dpdl"
 	"github.com/sojourn-engine/sojourn/internal/load"
+	"github.com/sojourn-engine/sojourn/internal/spell"
 )
 
 func xmllint(t *testing.T, documents ...string) (string, error) {
@@ -27,7 +28,7 @@ func xmllint(t *testing.T, documents ...string) (string, error) {
 }
 
 func TestXMLSchemaAccepts(t *testing.T) {
-	state, err := dpdl.WriteState(parse(t, sample(t, "everything.yaml")), runState)
+	state, err := spell.XML(parse(t, sample(t, "everything.yaml")), runState)
 	require.NoError(t, err)
 	documents := []string{string(state), sample(t, "theatre.xml"), sample(t, "older.xml"), sample(t, "xpdl.xml")}
 	for seed := range seeds {

@@ -2,12 +2,14 @@ package dpdl
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/spell"
 	x "github.com/sojourn-engine/sojourn/internal/xmltree"
 )
 
@@ -85,7 +87,7 @@ func (t *translator) list(owner *x.Element, activities []*x.Element, aliases map
 		delete(outputs, a.Get("Id"))
 		steps.Children = append(steps.Children, step)
 	}
-	for _, from := range sortedKeys(outputs) { // those that come from another list
+	for _, from := range slices.Sorted(maps.Keys(outputs)) { // those that come from another list
 		for _, tr := range outputs[from] {
 			if tr.otherwise {
 				t.Errorf(tr.Pos, "an OTHERWISE transition must start at an activity of this %s", owner.Name)
@@ -97,7 +99,7 @@ func (t *translator) list(owner *x.Element, activities []*x.Element, aliases map
 		implied := len(in) == 0 && i == 0 ||
 			len(in) == 1 && i > 0 && in[0].from == activities[i-1].Get("Id") && in[0].when == nil && in[0].rank == 0
 		if explicit := t.Bool(boolNode(a.Attr("ExplicitAfter"))); explicit || !implied {
-			put(steps.Children[i], "after", newList(a.Pos, convert(in, (*transition).link)...))
+			put(steps.Children[i], "after", newList(a.Pos, spell.Convert(in, (*transition).link)...))
 		}
 	}
 	return steps
@@ -216,7 +218,7 @@ func noneOf(outputs []*transition, otherwise *transition) *document.Node {
 	for _, tr := range outputs {
 		if tr.when != nil {
 			// A line break ends a comment that would swallow the bracket.
-			negated = append(negated, "!("+tr.when.Text+textIf(strings.Contains(tr.when.Text, "//"), "\n")+")")
+			negated = append(negated, "!("+tr.when.Text+spell.TextIf(strings.Contains(tr.when.Text, "//"), "\n")+")")
 		}
 	}
 	if len(negated) == 0 {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/spell"
 	x "github.com/sojourn-engine/sojourn/internal/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -152,7 +153,7 @@ func (t *translator) literal(basicType, text string, pos process.Pos) *document.
 		}
 	case "FLOAT":
 		if xmlFloat.MatchString(trimmed) {
-			return word(trimmed+textIf(xmlInteger.MatchString(trimmed), ".0"), pos)
+			return word(trimmed+spell.TextIf(xmlInteger.MatchString(trimmed), ".0"), pos)
 		}
 	case "BOOLEAN":
 		if b, err := strconv.ParseBool(trimmed); err == nil {

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/choreography"
 	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/load"
@@ -97,7 +98,7 @@ func (c Config) loadModel(path string) (*choreography.Model, error) {
 		return nil, err
 	}
 	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(file, int64(c.Limits.OrDefaults().DefinitionBytes)+1))
+	text, err := io.ReadAll(io.LimitReader(file, int64(canonical.Limits(c.Limits.Limits).DefinitionBytes)+1))
 	if err != nil {
 		return nil, err
 	}

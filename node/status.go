@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
 	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/spell"
 	"github.com/sojourn-engine/sojourn/node/internal/clock"
 )
 
@@ -178,7 +178,7 @@ func (n *Node) StateXML(ctx context.Context, id string) ([]byte, error) {
 	}
 	write, err := query(ctx, n, func(c *core.Core) (func() ([]byte, error), error) {
 		definition, state, err := c.Activities(id)
-		return func() ([]byte, error) { return dpdl.WriteState(definition, state) }, err
+		return func() ([]byte, error) { return spell.XML(definition, state) }, err
 	})
 	if err != nil {
 		return nil, err

@@ -1,9 +1,6 @@
 package process
 
-import (
-	"cmp"
-	"fmt"
-)
+import "fmt"
 
 // Limits bound what one process may ask of a peer. A zero field takes its
 // default. No limit ever blocks a cancel or an undo.
@@ -19,20 +16,6 @@ type Limits struct {
 	// to compile. Repeats and plain paths such as a.b.c are free. Default 1 MiB,
 	// which is 100 bytes for each of 10,000 steps.
 	ExpressionBytes int
-}
-
-// OrDefaults returns l with every zero field at its default.
-func (l Limits) OrDefaults() Limits {
-	return Limits{
-		DefinitionBytes: cmp.Or(l.DefinitionBytes, 4<<20),
-		Steps:           cmp.Or(l.Steps, 10_000),
-		Nesting:         cmp.Or(l.Nesting, 64),
-		ValueBytes:      cmp.Or(l.ValueBytes, 4<<20),
-		AgentBytes:      cmp.Or(l.AgentBytes, 16<<20),
-		Branches:        cmp.Or(l.Branches, 10_000),
-		ExpressionCost:  cmp.Or(l.ExpressionCost, 1_000_000),
-		ExpressionBytes: cmp.Or(l.ExpressionBytes, 1<<20),
-	}
 }
 
 // A LimitError occurs when something is larger than its limit allows.

@@ -1,9 +1,7 @@
 package process
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 )
 
@@ -50,13 +48,4 @@ func (ps Problems) Error() string {
 		lines[i] = p.String()
 	}
 	return strings.Join(lines, "\n")
-}
-
-// Sorted returns the problems in file order, without repeats.
-func (ps Problems) Sorted() Problems {
-	sorted := slices.Clone(ps)
-	slices.SortFunc(sorted, func(a, b Problem) int {
-		return cmp.Or(cmp.Compare(a.Line, b.Line), cmp.Compare(a.Col, b.Col), cmp.Compare(a.Message, b.Message))
-	})
-	return slices.Compact(sorted)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/node"
@@ -20,7 +21,7 @@ func limitsOf(cmd *cobra.Command) process.Limits {
 	if home, err := homeOf(cmd); err == nil {
 		config, _ = node.LoadConfig(home)
 	}
-	return config.Limits.OrDefaults()
+	return canonical.Limits(config.Limits.Limits)
 }
 
 // readInput reads a file, or standard input for "-". It stops one byte past

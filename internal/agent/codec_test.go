@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/internal/wire"
@@ -33,7 +34,7 @@ steps:
 func walk(t testing.TB, visit func(*Agent)) *graph.Graph {
 	g, err := load.Definition([]byte(counting), process.Limits{})
 	require.NoError(t, err)
-	a := New(g, process.Limits{}.OrDefaults(), nil)
+	a := New(g, canonical.Limits(process.Limits{}), nil)
 	a.Here = Place{Peer: 1, Now: 1}
 	for visit(a); a.State(g.Main.End) != Done; visit(a) {
 		if !a.Step() {

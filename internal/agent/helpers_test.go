@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
@@ -18,7 +19,7 @@ var noon = time.Date(2030, 1, 1, 12, 0, 0, 0, time.UTC)
 func start(t testing.TB, definition string) *Agent {
 	g, err := load.Definition([]byte("dpdl: 1\nname: test\n"+definition), process.Limits{})
 	require.NoError(t, err)
-	a := New(g, process.Limits{}.OrDefaults(), nil)
+	a := New(g, canonical.Limits(process.Limits{}), nil)
 	a.Here = Place{Peer: 1, Label: "here", Now: 1, Wall: noon}
 	a.Post = a.Here.Peer
 	return stepped(a)

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/celsyntax"
 	"github.com/sojourn-engine/sojourn/internal/typo"
 	"github.com/sojourn-engine/sojourn/internal/value"
@@ -83,7 +84,7 @@ func Compile(def *Definition, limits process.Limits) (*Model, error) {
 	def.composeNames()
 	c := &compiler{
 		Model:  &Model{Name: def.Name.Text, slots: map[string]int{}, rules: map[topic][]trigger{}},
-		limits: limits.OrDefaults(), parts: map[string]*Activity{}, performed: map[string]bool{}, topics: map[topic]bool{},
+		limits: canonical.Limits(limits), parts: map[string]*Activity{}, performed: map[string]bool{}, topics: map[topic]bool{},
 	}
 	c.exprs = value.NewCompiler(limits)
 	c.declare(def)
@@ -94,7 +95,7 @@ func Compile(def *Definition, limits process.Limits) (*Model, error) {
 		c.errorf(def.Name.Pos, "the choreography has no interaction")
 	}
 	if len(c.problems) > 0 {
-		return nil, c.problems.Sorted()
+		return nil, canonical.Problems(c.problems)
 	}
 	for _, part := range def.Parts {
 		if !c.performed[part.Name.Text] {

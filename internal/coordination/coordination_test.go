@@ -65,7 +65,7 @@ func (t *Transaction) play(events string) error {
 func (t *Transaction) asks() string {
 	names := map[string]string{}
 	for _, p := range t.Participants {
-		names[p.State.Asks()] += " " + p.Name
+		names[Asks(p.State)] += " " + p.Name
 	}
 	var parts []string
 	for message, list := range names {
@@ -282,7 +282,7 @@ func TestTheRulesAgreeWithANaiveTwin(t *testing.T) {
 			case n.word == "completed":
 				message = "compensate"
 			}
-			require.Equal(t, message, tx.Participants[i].State.Asks(), "seed %d, %s", seed, n.name)
+			require.Equal(t, message, Asks(tx.Participants[i].State), "seed %d, %s", seed, n.name)
 			seen[string(want)+" "+message]++
 		}
 	}

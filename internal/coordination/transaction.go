@@ -106,7 +106,7 @@ func (t *Transaction) isInitiator(caller int, r coordinator.Registration) bool {
 func (t *Transaction) count(s coordinator.State, by int) {
 	if s == coordinator.Failed {
 		t.failed += by
-	} else if s.Asks() != "" {
+	} else if Asks(s) != "" {
 		t.asked += by
 	}
 }
@@ -168,7 +168,7 @@ func (p *Participant) says(what string) string {
 // Standing returns what participant i is to know, less the ids that its driver gives.
 func (t *Transaction) Standing(i int) coordinator.Standing {
 	p := t.Participants[i]
-	s := coordinator.Standing{Name: p.Name, State: p.State, Message: p.State.Asks(), Outcome: t.Outcome}
+	s := coordinator.Standing{Name: p.Name, State: p.State, Message: Asks(p.State), Outcome: t.Outcome}
 	if p.Supervisor {
 		for j, place := range t.Places() {
 			if role := t.Participants[j].Role; place.Vital && role != "" {

@@ -3,9 +3,9 @@ package core
 import (
 	"time"
 
-	"github.com/sojourn-engine/sojourn/dpdl"
 	"github.com/sojourn-engine/sojourn/internal/agent"
 	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/spell"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -17,14 +17,14 @@ var activityStates = map[agent.EventKind]string{
 
 // Activities returns the definition of a process and the state of each of its
 // activities and transactions, as far as the trail has told this peer.
-func (c *Core) Activities(id string) (*process.Definition, dpdl.State, error) {
+func (c *Core) Activities(id string) (*process.Definition, spell.State, error) {
 	p, err := c.lookUp(id)
 	if err != nil {
-		return nil, dpdl.State{}, err
+		return nil, spell.State{}, err
 	}
 	g := p.graph
-	state := dpdl.State{Activities: map[string]dpdl.ActivityState{}, Transactions: map[string]dpdl.TransactionState{}}
-	of := make([]dpdl.ActivityState, len(g.Nodes))
+	state := spell.State{Activities: map[string]spell.ActivityState{}, Transactions: map[string]spell.TransactionState{}}
+	of := make([]spell.ActivityState, len(g.Nodes))
 	for _, e := range c.trail(p) {
 		if !g.HasNode(e.Node) {
 			continue
@@ -65,7 +65,7 @@ func (c *Core) Activities(id string) (*process.Definition, dpdl.State, error) {
 
 // impliedState returns the state of a node that the trail does not name, from
 // those of the nodes before it.
-func impliedState(n *graph.Node, of []dpdl.ActivityState, ended State) string {
+func impliedState(n *graph.Node, of []spell.ActivityState, ended State) string {
 	reached, locked := n.Body.Holder == nil && len(n.In) == 0, false
 	if len(n.In) > 0 {
 		reached = true
@@ -87,11 +87,11 @@ func impliedState(n *graph.Node, of []dpdl.ActivityState, ended State) string {
 	return "inactive"
 }
 
-func noteStart(g *graph.Graph, transactions map[string]dpdl.TransactionState, e agent.Event) {
+func noteStart(g *graph.Graph, transactions map[string]spell.TransactionState, e agent.Event) {
 	name, entry := g.Scopes[e.Scope].Name, g.Nodes[e.Node].Name
 	t, seen := transactions[name]
 	if !seen {
-		t = dpdl.TransactionState{Began: time.UnixMicro(e.At).UTC(), StartSet: map[string]map[string]any{}}
+		t = spell.TransactionState{Began: time.UnixMicro(e.At).UTC(), StartSet: map[string]map[string]any{}}
 		transactions[name] = t
 	}
 	if t.StartSet[entry] == nil {

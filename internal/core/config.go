@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/monitor"
 	"github.com/sojourn-engine/sojourn/process"
@@ -33,7 +34,7 @@ type Config struct {
 }
 
 func (c Config) orDefaults() Config {
-	c.Limits = c.Limits.OrDefaults()
+	c.Limits = canonical.Limits(c.Limits)
 	c.Retention = cmp.Or(c.Retention, 7*24*time.Hour)
 	c.MaxAgents = cmp.Or(c.MaxAgents, 1_000_000)
 	c.Cache = cmp.Or(c.Cache, 1024)
@@ -47,7 +48,7 @@ func (c Config) orDefaults() Config {
 // may have to take. An agent that is being undone is never held to its limit,
 // so there is room to spare.
 func MaxFrame(limits process.Limits) int {
-	limits = limits.OrDefaults()
+	limits = canonical.Limits(limits)
 	return 3*limits.AgentBytes + limits.DefinitionBytes + 2*window + parcelBytes
 }
 

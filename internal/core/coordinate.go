@@ -199,7 +199,7 @@ func (c *Core) saveTransaction(t *transaction) {
 }
 
 func awaitsCallback(p *coordination.Participant) bool {
-	return p.Callback != "" && p.State.Asks() != ""
+	return p.Callback != "" && coordination.Asks(p.State) != ""
 }
 
 // callBack puts a participant's question, and reports whether there was one to put.

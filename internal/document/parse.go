@@ -6,6 +6,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -33,7 +34,7 @@ func ParseWithin(data []byte, size process.LimitError, limits process.Limits) (*
 	if err != nil {
 		return nil, err
 	}
-	b := builder{limits: limits.OrDefaults(), bound: size, anchors: map[*yaml.Node]anchored{}, bareTags: bareTags(text)}
+	b := builder{limits: canonical.Limits(limits), bound: size, anchors: map[*yaml.Node]anchored{}, bareTags: bareTags(text)}
 	root := b.node(syntax, 0)
 	if err := b.Err(); err != nil {
 		return nil, err

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/typo"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
@@ -47,7 +48,7 @@ func (r *Reader) Err() error {
 	if len(r.problems) == 0 {
 		return nil
 	}
-	return r.problems.Sorted()
+	return canonical.Problems(r.problems)
 }
 
 // Keys checks that n is a map with only known keys, and reports whether it is.

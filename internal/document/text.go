@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/transform"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -21,7 +22,7 @@ func Text(data []byte, limits process.Limits) (string, error) {
 }
 
 func definitionBytes(limits process.Limits) process.LimitError {
-	return process.LimitError{Name: "definitionBytes", Max: limits.OrDefaults().DefinitionBytes}
+	return process.LimitError{Name: "definitionBytes", Max: canonical.Limits(limits).DefinitionBytes}
 }
 
 func textWithin(data []byte, size process.LimitError) (string, error) {

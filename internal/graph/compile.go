@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
@@ -14,7 +15,7 @@ import (
 // Compile validates def and flattens it. The error is [Problems], with
 // everything that is wrong. The graph keeps def, which must not change again.
 func Compile(def *process.Definition, limits process.Limits) (*Graph, error) {
-	c := &compiler{compilation: newCompilation(def, limits.OrDefaults()), graph: &Graph{}}
+	c := &compiler{compilation: newCompilation(def, canonical.Limits(limits)), graph: &Graph{}}
 	c.compile(def)
 	for i := range def.Processes {
 		sub := &def.Processes[i]
@@ -28,10 +29,10 @@ func Compile(def *process.Definition, limits process.Limits) (*Graph, error) {
 		}
 	}
 	if len(c.problems) > 0 {
-		return nil, c.problems.Sorted()
+		return nil, canonical.Problems(c.problems)
 	}
 	g := c.graph
-	g.Warnings = g.Warnings.Sorted()
+	g.Warnings = canonical.Problems(g.Warnings)
 	g.Encoded = wire.Marshal(def)
 	if len(g.Encoded) > c.limits.DefinitionBytes {
 		c.exceed(def.Source.At(""), "definitionBytes", c.limits.DefinitionBytes)

@@ -4,13 +4,14 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 // Decode compiles a definition from the form in [Graph.Encoded].
 func Decode(encoded []byte, limits process.Limits) (*Graph, error) {
-	if limit := limits.OrDefaults().DefinitionBytes; len(encoded) > limit {
+	if limit := canonical.Limits(limits).DefinitionBytes; len(encoded) > limit {
 		return nil, &process.LimitError{Name: "definitionBytes", Max: limit}
 	}
 	var def process.Definition

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
@@ -93,7 +94,7 @@ func TestExpressionBytesLimit(t *testing.T) {
 	for _, step := range wordy() {
 		bytes += len(step.If) + len(step.Where) + len(step.With["n"].(string))
 	}
-	assert.Less(t, bytes, process.Limits{}.OrDefaults().ExpressionBytes, "three expressions on each of 10,000 steps fit")
+	assert.Less(t, bytes, canonical.Limits(process.Limits{}).ExpressionBytes, "three expressions on each of 10,000 steps fit")
 }
 
 func TestOverlappingTransactionsAreBounded(t *testing.T) {

@@ -3,6 +3,7 @@ package load
 import (
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/choreography"
 	"github.com/sojourn-engine/sojourn/internal/choreography/cdl"
 	"github.com/sojourn-engine/sojourn/internal/document"
@@ -13,7 +14,7 @@ import (
 // Choreography reads a choreography in YAML, JSON or WS-CDL 1.0, and compiles
 // it. The error is a [process.Problems].
 func Choreography(data []byte, limits process.Limits) (*choreography.Model, error) {
-	def, warnings, err := readChoreography(data, limits.OrDefaults())
+	def, warnings, err := readChoreography(data, canonical.Limits(limits))
 	if err != nil {
 		return nil, document.ProblemsOf(err)
 	}
@@ -21,7 +22,7 @@ func Choreography(data []byte, limits process.Limits) (*choreography.Model, erro
 	if err != nil {
 		return nil, err
 	}
-	model.Warnings = append(model.Warnings, warnings...).Sorted()
+	model.Warnings = canonical.Problems(append(model.Warnings, warnings...))
 	return model, nil
 }
 
@@ -43,7 +44,7 @@ func readChoreography(data []byte, limits process.Limits) (*choreography.Definit
 
 // IsChoreography reports whether a file means to be a choreography rather than a process.
 func IsChoreography(data []byte, limits process.Limits) bool {
-	limits = limits.OrDefaults()
+	limits = canonical.Limits(limits)
 	// Each spelling has one of these words, so most files are spared being parsed again.
 	if text, _ := document.Text(data, limits); !strings.Contains(text, "choreography") && !strings.Contains(text, "package") {
 		return false

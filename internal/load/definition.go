@@ -2,6 +2,7 @@ package load
 
 import (
 	"github.com/sojourn-engine/sojourn/dpdl"
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -23,6 +24,6 @@ func Process(data []byte, id string, limits process.Limits) (*graph.Graph, error
 	if err != nil {
 		return nil, err
 	}
-	g.Warnings = append(g.Warnings, warnings...).Sorted()
+	g.Warnings = canonical.Problems(append(g.Warnings, warnings...))
 	return g, nil
 }

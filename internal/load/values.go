@@ -1,6 +1,7 @@
 package load
 
 import (
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -9,7 +10,7 @@ import (
 // the input of a process. An empty file is an empty object. The error is a
 // [process.Problems].
 func Values(data []byte, limits process.Limits) (map[string]any, error) {
-	limits = limits.OrDefaults()
+	limits = canonical.Limits(limits)
 	root, err := document.ParseWithin(data, process.LimitError{Name: "valueBytes", Max: limits.ValueBytes}, limits)
 	if err != nil {
 		return nil, err

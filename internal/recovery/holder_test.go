@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/load"
 	"github.com/sojourn-engine/sojourn/process"
@@ -38,7 +39,7 @@ type holder struct {
 func hold(t *testing.T, definition string) *holder {
 	g, err := load.Definition([]byte("dpdl: 1\nname: test\n"+definition), process.Limits{})
 	require.NoError(t, err)
-	root := agent.New(g, process.Limits{}.OrDefaults(), nil)
+	root := agent.New(g, canonical.Limits(process.Limits{}), nil)
 	root.Here = agent.Place{Peer: 1, Now: 1}
 	return &holder{T: t, agents: []*Recovery{Of(root)}, segments: map[agent.ID][]byte{}, made: map[string]int{}}
 }

@@ -31,7 +31,7 @@ var pure = []string{
 	"agent", "recovery", "process", "dpdl",
 	"internal/core", "internal/monitor", "internal/coordination", "internal/recovery", "internal/agent",
 	"internal/load", "internal/choreography", "internal/graph", "internal/value", "internal/document",
-	"internal/xmltree", "internal/dialect", "internal/typo", "internal/celsyntax", "internal/wire",
+	"internal/xmltree", "internal/dialect", "internal/typo", "internal/celsyntax", "internal/wire", "internal/spell", "internal/canonical",
 	"simulation/internal/world", "simulation/internal/generate", "simulation/internal/judge", "simulation/internal/partners",
 }
 

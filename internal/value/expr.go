@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -35,7 +36,7 @@ type Compiler struct {
 }
 
 func NewCompiler(limits process.Limits) *Compiler {
-	return &Compiler{limits: limits.OrDefaults(), seen: map[string]func() (*formula, error){}}
+	return &Compiler{limits: canonical.Limits(limits), seen: map[string]func() (*formula, error){}}
 }
 
 func (c *Compiler) Overspent() bool { return c.bytes > c.limits.ExpressionBytes }

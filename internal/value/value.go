@@ -14,6 +14,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -89,7 +90,7 @@ type room struct {
 }
 
 func newRoom(limits process.Limits) room {
-	limits = limits.OrDefaults()
+	limits = canonical.Limits(limits)
 	return room{nesting: limits.Nesting, bytes: limits.ValueBytes}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -38,7 +39,7 @@ func Start(home, config string, services *Services, listener Listener) (*Peer, e
 	if listener != nil {
 		go narrate(n, listener)
 	}
-	return &Peer{n, c.Limits.OrDefaults()}, nil
+	return &Peer{n, canonical.Limits(c.Limits.Limits)}, nil
 }
 
 // do stands before every request, since the bindings let an app construct a

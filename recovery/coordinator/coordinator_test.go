@@ -8,18 +8,6 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestOnlyAStateThatWaitsForAnAnswerAsks(t *testing.T) {
-	for state, message := range map[State]string{
-		Preparing: "prepare", Committing: "commit", Aborting: "rollback",
-		Completing: "complete", Closing: "close", Compensating: "compensate", Canceling: "cancel",
-	} {
-		assert.Equal(t, message, state.Asks())
-	}
-	for _, state := range []State{Active, Failed, Skipped, Prepared, ReadOnly, Committed, Aborted, Completed, Closed, Compensated, Canceled, Exited, NotCompleted} {
-		assert.Empty(t, state.Asks(), state)
-	}
-}
-
 func TestAMessageHoldsOnlyWhatIsSet(t *testing.T) {
 	for text, message := range map[string]any{
 		`{"type": "atomicOutcome"}`:                            Activation{Type: AtomicOutcome},

@@ -28,24 +28,3 @@ const (
 	Exited       State = "exited"
 	NotCompleted State = "notCompleted"
 )
-
-// Asks returns the message that is repeated to a participant in this state, or "".
-func (s State) Asks() string {
-	switch s {
-	case Preparing:
-		return "prepare"
-	case Committing:
-		return "commit"
-	case Aborting:
-		return "rollback"
-	case Completing:
-		return "complete"
-	case Closing:
-		return "close"
-	case Compensating:
-		return "compensate"
-	case Canceling:
-		return "cancel"
-	}
-	return ""
-}

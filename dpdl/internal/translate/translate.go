@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/dialect"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -51,7 +52,7 @@ func Translate(all []*flow.Process, id string, limits process.Limits) (def *proc
 	if err != nil {
 		return nil, nil, err
 	}
-	f := &file{processes: map[string]*flow.Process{}, units: map[*flow.Process]*unit{}, names: names{}, nesting: limits.OrDefaults().Nesting}
+	f := &file{processes: map[string]*flow.Process{}, units: map[*flow.Process]*unit{}, names: names{}, nesting: canonical.Limits(limits).Nesting}
 	for _, p := range slices.Backward(all) {
 		f.processes[p.ID] = p
 	}
@@ -63,7 +64,7 @@ func Translate(all []*flow.Process, id string, limits process.Limits) (def *proc
 		}
 	}
 	if len(problems) > 0 {
-		return nil, nil, problems.Sorted()
+		return nil, nil, canonical.Problems(problems)
 	}
 	slices.SortFunc(def.Processes, func(a, b process.Definition) int { return cmp.Compare(a.Name, b.Name) })
 	for _, p := range all {
@@ -71,7 +72,7 @@ func Translate(all []*flow.Process, id string, limits process.Limits) (def *proc
 			warnings = append(warnings, p.Problem("it is left out, and %.80q is read; another can be picked by its id", main.ID))
 		}
 	}
-	return def, warnings.Sorted(), nil
+	return def, canonical.Problems(warnings), nil
 }
 
 // pick prefers a process that no other calls, then an executable one, then the largest.

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	c "github.com/sojourn-engine/sojourn/internal/choreography"
 	"github.com/sojourn-engine/sojourn/internal/dialect"
 	"github.com/sojourn-engine/sojourn/internal/value"
@@ -47,7 +48,7 @@ func ReadXML(root *x.Element) (_ *c.Definition, warnings process.Problems, _ err
 		}
 	}
 	if len(r.errors) > 0 {
-		return nil, nil, r.errors.Sorted()
+		return nil, nil, canonical.Problems(r.errors)
 	}
 	return &r.def, r.warnings, nil
 }

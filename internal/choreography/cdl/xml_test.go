@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	c "github.com/sojourn-engine/sojourn/internal/choreography"
 	"github.com/sojourn-engine/sojourn/internal/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
@@ -14,7 +15,7 @@ import (
 // Whole models, and the verdicts that they give, are tested in package load.
 
 func read(t *testing.T, content string) (*c.Definition, process.Problems, error) {
-	root, err := xmltree.ParseFile([]byte(`<package xmlns="http://www.w3.org/2005/10/cdl">`+content+`</package>`), process.Limits{}.OrDefaults())
+	root, err := xmltree.ParseFile([]byte(`<package xmlns="http://www.w3.org/2005/10/cdl">`+content+`</package>`), canonical.Limits(process.Limits{}))
 	require.NoError(t, err)
 	return ReadXML(root)
 }

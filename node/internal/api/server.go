@@ -21,6 +21,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/node/internal/httpd"
@@ -139,7 +140,7 @@ func Serve(peer Peer, config Config) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("start the API: %w", err)
 	}
-	config.Limits = config.Limits.OrDefaults()
+	config.Limits = canonical.Limits(config.Limits)
 	s := &Server{peer: peer, config: config, address: listener.Address(), token: token, http: listener}
 	s.routes = newMux(s.table())
 	if err := replaceFile(s.addressFile(), s.address); err != nil {

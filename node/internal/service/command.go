@@ -13,6 +13,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -40,7 +41,7 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 			return nil, fmt.Errorf("the argument %q contains a NUL character", arg)
 		}
 	}
-	argv, limits = slices.Clone(argv), limits.OrDefaults()
+	argv, limits = slices.Clone(argv), canonical.Limits(limits)
 	return func(ctx context.Context, call core.Call) core.Result {
 		body, err := requestBody(call)
 		if err != nil {

@@ -17,6 +17,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -57,7 +58,7 @@ func HTTP(address string, limits process.Limits) (Func, error) {
 	if strings.HasSuffix(target.Host, ":") {
 		return nil, fmt.Errorf("the URL %q has a colon and no port", target.Redacted())
 	}
-	limits = limits.OrDefaults()
+	limits = canonical.Limits(limits)
 	return func(ctx context.Context, call core.Call) core.Result {
 		var connected atomic.Bool
 		ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{

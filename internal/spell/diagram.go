@@ -1,4 +1,4 @@
-package dpdl
+package spell
 
 import (
 	"cmp"
@@ -135,8 +135,8 @@ func (k *sketch) list(g *group, steps []process.Step, in edge, exit int) {
 
 func (k *sketch) step(g *group, s process.Step) span {
 	lines := []string{
-		summary(s), labelled("if", s.If), textIf(s.JoinAll, "join all"), textIf(s.SplitOne, "split one"),
-		labelled("timeout", shortDuration(s.Timeout)), textIf(s.NonVital, "not vital"), textIf(s.NoUndo, "no undo"),
+		summary(s), labelled("if", s.If), TextIf(s.JoinAll, "join all"), TextIf(s.SplitOne, "split one"),
+		labelled("timeout", shortDuration(s.Timeout)), TextIf(s.NonVital, "not vital"), TextIf(s.NoUndo, "no undo"),
 	}
 	var whole span
 	switch s.Kind {
@@ -167,7 +167,7 @@ func (k *sketch) inside(g *group, s process.Step, whole span) {
 		case process.Choose:
 			label, hasDefault = cmp.Or(b.When, "otherwise"), hasDefault || b.When == ""
 		case process.Alternatives:
-			label = fmt.Sprint("try ", i+1, textIf(b.When != "", " when "+b.When))
+			label = fmt.Sprint("try ", i+1, TextIf(b.When != "", " when "+b.When))
 		}
 		k.list(g, b.Steps, edge{from: whole.first, label: label}, whole.last)
 	}
@@ -205,7 +205,7 @@ func summary(s process.Step) string {
 	detail := s.Target
 	switch {
 	case s.Kind == process.Block, s.Kind == process.Route:
-		return textIf(s.Kind == process.Block, s.ID)
+		return TextIf(s.Kind == process.Block, s.ID)
 	case s.Kind == process.Set:
 		detail = strings.Join(sortedKeys(s.Set), ", ")
 	case s.Kind == process.Loop:
@@ -213,13 +213,13 @@ func summary(s process.Step) string {
 	case s.Kind == process.Each:
 		detail = s.As + " in " + s.In
 	case s.Question != nil:
-		detail = s.Question.User + textIf(s.Question.Title != "", ": "+s.Question.Title)
+		detail = s.Question.User + TextIf(s.Question.Title != "", ": "+s.Question.Title)
 	}
 	return strings.TrimSpace(string(s.Kind) + " " + detail)
 }
 
 func labelled(label, value string) string {
-	return textIf(value != "", label+" "+value)
+	return TextIf(value != "", label+" "+value)
 }
 
 // inputs returns the transitions into steps[i], written or implied.

@@ -1,4 +1,4 @@
-package dpdl
+package spell
 
 import (
 	"bytes"
@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 	"unicode"
+
+	"github.com/sojourn-engine/sojourn/process"
 )
 
 // maxLabel characters fit a figure; a longer line is cut short.
@@ -18,7 +20,9 @@ var (
 	dotEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;")
 )
 
-func (d *diagram) mermaid() []byte {
+// Mermaid draws a definition as a Mermaid flowchart.
+func Mermaid(def *process.Definition) []byte {
+	d := draw(def)
 	var out bytes.Buffer
 	label := func(lines ...string) string { return joinLabel(lines, escapeMermaid, "<br/>") }
 	var write func(g *group, indent string)
@@ -35,8 +39,8 @@ func (d *diagram) mermaid() []byte {
 	out.WriteString("flowchart TD\n")
 	write(&d.root, "  ")
 	for _, e := range d.edges {
-		arrow := cmp.Or(textIf(e.dashed, "-.->"), "-->")
-		fmt.Fprintf(&out, "  n%d %s%s n%d\n", e.from, arrow, textIf(e.label != "", `|"`+label(e.label)+`"|`), e.to)
+		arrow := cmp.Or(TextIf(e.dashed, "-.->"), "-->")
+		fmt.Fprintf(&out, "  n%d %s%s n%d\n", e.from, arrow, TextIf(e.label != "", `|"`+label(e.label)+`"|`), e.to)
 	}
 	return out.Bytes()
 }
@@ -55,7 +59,9 @@ func escapeMermaid(line string) string {
 	return out.String()
 }
 
-func (d *diagram) dot() []byte {
+// Dot draws a definition for Graphviz.
+func Dot(def *process.Definition) []byte {
+	d := draw(def)
 	var out bytes.Buffer
 	label := func(lines ...string) string { return `"` + joinLabel(lines, dotEscapes.Replace, `\n`) + `"` }
 	var write func(g *group, indent string)
@@ -79,7 +85,7 @@ func (d *diagram) dot() []byte {
 		if e.dashed {
 			attributes = append(attributes, "style=dashed")
 		}
-		fmt.Fprintf(&out, "  n%d -> n%d%s;\n", e.from, e.to, textIf(len(attributes) > 0, " ["+strings.Join(attributes, ", ")+"]"))
+		fmt.Fprintf(&out, "  n%d -> n%d%s;\n", e.from, e.to, TextIf(len(attributes) > 0, " ["+strings.Join(attributes, ", ")+"]"))
 	}
 	out.WriteString("}\n")
 	return out.Bytes()

@@ -1,4 +1,4 @@
-package dpdl
+package spell
 
 import (
 	"cmp"
@@ -21,9 +21,10 @@ type yamlWriter struct {
 	err error
 }
 
-func writeYAML(def *process.Definition) ([]byte, error) {
+// YAML spells a definition in YAML.
+func YAML(def *process.Definition) ([]byte, error) {
 	var w yamlWriter
-	root := mapping(entry{"dpdl", plain(version)}, entry{"name", text(def.Name)})
+	root := mapping(entry{"dpdl", plain(Version)}, entry{"name", text(def.Name)})
 	root.Content = append(root.Content, w.body(def).Content...)
 	subprocesses := mapping()
 	for _, sub := range def.Processes {
@@ -45,7 +46,7 @@ func (w *yamlWriter) body(def *process.Definition) *yaml.Node {
 	return mapping(
 		entry{"description", text(def.Description)},
 		entry{"timeout", plain(shortDuration(def.Timeout))},
-		entry{"rollback", plain(textIf(def.RollbackDeclared, "declared"))},
+		entry{"rollback", plain(TextIf(def.RollbackDeclared, "declared"))},
 		entry{"guard", guard},
 		entry{"data", unlessEmpty(w.value(def.Data))},
 		entry{"steps", w.steps(def.Steps)},
@@ -62,7 +63,7 @@ func (w *yamlWriter) step(s process.Step) *yaml.Node {
 		entry{"id", text(s.ID)},
 		entry{"description", text(s.Description)},
 		entry{"after", after(s)},
-		entry{"join", plain(textIf(s.JoinAll, "all"))},
+		entry{"join", plain(TextIf(s.JoinAll, "all"))},
 		entry{"if", text(s.If)},
 		entry{string(s.Kind), w.kind(s)},
 		entry{"with", unlessEmpty(w.value(s.With))},
@@ -77,12 +78,12 @@ func (w *yamlWriter) step(s process.Step) *yaml.Node {
 	}
 	return add(n,
 		entry{"at", text(s.At)},
-		entry{"split", plain(textIf(s.SplitOne, "one"))},
+		entry{"split", plain(TextIf(s.SplitOne, "one"))},
 		entry{"timeout", plain(shortDuration(s.Timeout))},
-		entry{"reopen", plain(textIf(s.Reopen, "true"))},
-		entry{"vital", plain(textIf(s.NonVital, "false"))},
+		entry{"reopen", plain(TextIf(s.Reopen, "true"))},
+		entry{"vital", plain(TextIf(s.NonVital, "false"))},
 		entry{"proliferation", text(s.Proliferation)},
-		entry{"undo", cmp.Or(unlessEmpty(w.steps(s.Undo)), plain(textIf(s.NoUndo, "false")))},
+		entry{"undo", cmp.Or(unlessEmpty(w.steps(s.Undo)), plain(TextIf(s.NoUndo, "false")))},
 	)
 }
 
@@ -150,7 +151,7 @@ func (w *yamlWriter) transaction(t process.Transaction) *yaml.Node {
 		entry{"retries", plain(optionalText(t.Retries))},
 		entry{"compensation", text(t.Compensation)},
 		entry{"maxDuration", plain(shortDuration(t.MaxDuration))},
-		entry{"backoutProtected", plain(textIf(t.BackoutProtected, "true"))},
+		entry{"backoutProtected", plain(TextIf(t.BackoutProtected, "true"))},
 		entry{"at", text(t.At)},
 		entry{"where", text(t.Where)},
 		entry{"prefer", text(t.Prefer)},

@@ -1,4 +1,4 @@
-package dpdl
+package spell
 
 import (
 	"cmp"
@@ -13,12 +13,12 @@ import (
 
 const xmlNamespace = "urn:sojourn:dpdl:1"
 
-// blockTypes are the values of a BlockActivity's Type.
-var blockTypes = map[process.Kind]string{process.Parallel: "PARALLEL", process.Choose: "CHOICE", process.Alternatives: "ALTERNATIVES"}
+// BlockTypes are the values of a BlockActivity's Type.
+var BlockTypes = map[process.Kind]string{process.Parallel: "PARALLEL", process.Choose: "CHOICE", process.Alternatives: "ALTERNATIVES"}
 
-// WriteState spells a definition in XML together with the state of one run.
-// [Parse] reads the result as the definition alone.
-func WriteState(def *process.Definition, state State) ([]byte, error) {
+// XML spells a definition in XML together with the state of one run.
+// The result reads back as the definition alone.
+func XML(def *process.Definition, state State) ([]byte, error) {
 	processes := x.New("WorkflowProcesses")
 	for _, p := range slices.Concat([]process.Definition{*def}, def.Processes) {
 		w := xmlWriter{state: state}
@@ -40,7 +40,7 @@ type xmlWriter struct {
 
 func (w *xmlWriter) process(def *process.Definition) *x.Element {
 	activities, transitions := w.list(def.Steps)
-	transactions := x.List("Transactions", convert(def.Transactions, w.transaction)...)
+	transactions := x.List("Transactions", Convert(def.Transactions, w.transaction)...)
 	var guard *x.Element
 	if def.Guard != nil {
 		guard = x.New("Guard").Set("After", isoDuration(def.Guard.After)).Set("URI", def.Guard.At)
@@ -52,7 +52,7 @@ func (w *xmlWriter) process(def *process.Definition) *x.Element {
 		x.List("Strategies", w.strategies...),
 		x.List("ActivitySets", w.sets...),
 		activities, transitions, transactions, guard,
-	).Require("Id", def.Name).Set("Rollback", textIf(def.RollbackDeclared, "declared"))
+	).Require("Id", def.Name).Set("Rollback", TextIf(def.RollbackDeclared, "declared"))
 }
 
 // list returns the Activities and Transitions of a list of steps.
@@ -82,14 +82,14 @@ func (w *xmlWriter) list(steps []process.Step) (activities, transitions *x.Eleme
 
 		restriction := x.New("TransitionRestriction")
 		if s.JoinAll || len(s.After) > 1 {
-			restriction.Add(x.New("Join").Set("Type", cmp.Or(textIf(s.JoinAll, "AND"), "XOR")))
+			restriction.Add(x.New("Join").Set("Type", cmp.Or(TextIf(s.JoinAll, "AND"), "XOR")))
 		}
 		if out := outputs[s.ID]; s.SplitOne || len(out) > 1 {
 			slices.SortStableFunc(out, func(a, b output) int { return cmp.Compare(a.rank, b.rank) })
-			refs := convert(out, func(o output) *x.Element { return x.New("TransitionRef").Set("Id", o.id) })
-			restriction.Add(x.New("Split", x.List("TransitionRefs", refs...)).Set("Type", cmp.Or(textIf(s.SplitOne, "XOR"), "AND")))
+			refs := Convert(out, func(o output) *x.Element { return x.New("TransitionRef").Set("Id", o.id) })
+			restriction.Add(x.New("Split", x.List("TransitionRefs", refs...)).Set("Type", cmp.Or(TextIf(s.SplitOne, "XOR"), "AND")))
 		}
-		activity := w.activity(s).Set("ExplicitAfter", textIf(restatesOrder(steps, i), "true"))
+		activity := w.activity(s).Set("ExplicitAfter", TextIf(restatesOrder(steps, i), "true"))
 		if len(restriction.Children) > 0 {
 			activity.Add(x.New("TransitionRestrictions", restriction))
 		}
@@ -150,9 +150,9 @@ func (w *xmlWriter) activity(s process.Step) *x.Element {
 		Set("Into", s.Into).
 		Set("StrategyId", w.strategy(s.Where, s.Prefer)).
 		Set("At", s.At).
-		Set("Reopen", textIf(s.Reopen, "true")).
-		Set("Vital", textIf(s.NonVital, "false")).
-		Set("Undo", textIf(s.NoUndo, "false")).
+		Set("Reopen", TextIf(s.Reopen, "true")).
+		Set("Vital", TextIf(s.NonVital, "false")).
+		Set("Undo", TextIf(s.NoUndo, "false")).
 		Set("Proliferation", s.Proliferation)
 	return w.withState(e, s.ID)
 }
@@ -169,9 +169,9 @@ func (w *xmlWriter) kind(s process.Step) *x.Element {
 	case process.Block:
 		return w.block("BlockActivity", s.Steps)
 	case process.Parallel, process.Choose, process.Alternatives:
-		return x.New("BlockActivity", convert(s.Branches, func(b process.Branch) *x.Element {
+		return x.New("BlockActivity", Convert(s.Branches, func(b process.Branch) *x.Element {
 			return w.block("Branch", b.Steps).Add(x.Leaf("Condition", b.When))
-		})...).Set("Type", blockTypes[s.Kind])
+		})...).Set("Type", BlockTypes[s.Kind])
 	case process.Loop:
 		return w.block("LoopActivity", s.Steps).Add(x.Leaf("While", s.While), x.Leaf("Until", s.Until))
 	case process.Each:
@@ -198,7 +198,7 @@ func (w *xmlWriter) implementation(s process.Step) *x.Element {
 		return x.New("Fail").SetText(s.Target)
 	case process.Ask:
 		q := cmp.Or(s.Question, &process.Question{})
-		return x.New("Ask", x.Leaf("Title", q.Title), w.optional("Show", q.Show)).Add(convert(q.Fields, func(f process.Field) *x.Element {
+		return x.New("Ask", x.Leaf("Title", q.Title), w.optional("Show", q.Show)).Add(Convert(q.Fields, func(f process.Field) *x.Element {
 			return x.New("Field", w.optional("Options", f.Options)).Require("Name", f.Name).Set("Type", f.Type)
 		})...)
 	default:
@@ -213,12 +213,12 @@ func deadline(d time.Duration) *x.Element {
 
 func (w *xmlWriter) transaction(t process.Transaction) *x.Element {
 	state := w.state.Transactions[t.ID]
-	refs := convert(t.Steps, func(id string) *x.Element { return w.withState(x.New("ActivityRef").Require("Id", id), id) })
-	startSet := convert(sortedKeys(state.StartSet), func(step string) *x.Element {
+	refs := Convert(t.Steps, func(id string) *x.Element { return w.withState(x.New("ActivityRef").Require("Id", id), id) })
+	startSet := Convert(sortedKeys(state.StartSet), func(step string) *x.Element {
 		return x.New("ActivityDataSet", w.dataFields(state.StartSet[step])...).Require("ActivityRefId", step)
 	})
 	return x.New("Transaction", x.List("ActivityRefs", refs...), w.compensation(t.Undo)).
-		Add(convert(t.Transactions, w.transaction)...).
+		Add(Convert(t.Transactions, w.transaction)...).
 		Add(x.List("TransactionStartSet", startSet...)).
 		Require("Id", t.ID).
 		Set("Type", t.Type).
@@ -228,9 +228,9 @@ func (w *xmlWriter) transaction(t process.Transaction) *x.Element {
 		Set("ForwardRetries", countText(t.ForwardRetries)).
 		Set("Retries", optionalText(t.Retries)).
 		Set("CompensationType", t.Compensation).
-		Set("initTime", textIf(!state.Began.IsZero(), state.Began.UTC().Format(time.RFC3339Nano))).
+		Set("initTime", TextIf(!state.Began.IsZero(), state.Began.UTC().Format(time.RFC3339Nano))).
 		Set("maxDuration", isoDuration(t.MaxDuration)).
-		Set("BackoutProtected", textIf(t.BackoutProtected, "true")).
+		Set("BackoutProtected", TextIf(t.BackoutProtected, "true")).
 		Set("OnFailure", t.OnFailure).
 		Set("Backout", t.Backout).
 		Set("Nesting", t.Nesting).
@@ -241,7 +241,7 @@ func (w *xmlWriter) transaction(t process.Transaction) *x.Element {
 }
 
 func (w *xmlWriter) dataFields(values map[string]any) []*x.Element {
-	return convert(sortedKeys(values), func(name string) *x.Element {
+	return Convert(sortedKeys(values), func(name string) *x.Element {
 		field := x.New("DataField").Require("Id", name)
 		if value := values[name]; value != nil {
 			basicType, text := w.literal(value)
@@ -252,7 +252,7 @@ func (w *xmlWriter) dataFields(values map[string]any) []*x.Element {
 }
 
 func (w *xmlWriter) named(element string, templates map[string]any) []*x.Element {
-	return convert(sortedKeys(templates), func(name string) *x.Element {
+	return Convert(sortedKeys(templates), func(name string) *x.Element {
 		return w.template(x.New(element).Require("Name", name), templates[name])
 	})
 }
@@ -292,12 +292,4 @@ func (w *xmlWriter) literal(value any) (basicType, text string) {
 	encoded, err := appendJSON(nil, value)
 	w.err = cmp.Or(w.err, err)
 	return basicType, string(encoded)
-}
-
-func convert[From, To any](items []From, f func(From) To) []To {
-	converted := make([]To, len(items))
-	for i, item := range items {
-		converted[i] = f(item)
-	}
-	return converted
 }
