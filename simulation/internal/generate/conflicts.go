@@ -59,7 +59,7 @@ func addContention(d dice, s *world.Setup) {
 		}
 	}
 	first := s.Processes[0]
-	s.Processes, s.MaxEvents = s.Processes[:1], max(s.MaxEvents, 200_000)
+	s.Processes, s.MaxEvents = s.Processes[:1], 4*s.MaxEvents // each rollback may sleep again
 	for range d.between(1, 2) {
 		next := first
 		next.Peer, next.At = pick(d, first.Peer, pick(d, s.Peers...).Name), first.At+time.Duration(d.IntN(40))*time.Millisecond

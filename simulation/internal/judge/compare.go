@@ -29,7 +29,7 @@ func (t *trial) compare(input map[string]any) {
 	}
 	i := &interpreter{trial: t, uses: map[string]int{}, last: map[string]any{"step": "", "kind": "", "message": ""}}
 	top := newFrame(t.graph.Definition, input)
-	err, want := i.lists(top, top.def.Steps), core.Completed
+	err, want := i.body(top, top.def.Steps), core.Completed
 	if errors.Is(err, errUndetermined) || i.ambiguous || err != nil && i.reopenable {
 		return
 	}

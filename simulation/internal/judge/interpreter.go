@@ -117,8 +117,11 @@ func shares(a, b []string) bool {
 	return slices.ContainsFunc(a, func(id string) bool { return slices.Contains(b, id) })
 }
 
-// lists runs lists of steps, and the transactions that lie just in them.
-func (i *interpreter) lists(f frame, lists ...[]process.Step) error {
+// body runs a list of steps, and the transactions that lie just in it.
+func (i *interpreter) body(f frame, steps []process.Step) error { return i.lists(f, steps, steps) }
+
+// lists runs lists, which are parts of all, and the transactions that lie just in all.
+func (i *interpreter) lists(f frame, all []process.Step, lists ...[]process.Step) error {
 	for since := len(i.log); ; {
 		var err error
 		for _, steps := range lists {
@@ -130,7 +133,7 @@ func (i *interpreter) lists(f frame, lists ...[]process.Step) error {
 		if !errors.As(err, &failed) {
 			return err
 		}
-		if err = i.absorb(f, slices.Concat(lists...), failed, since); err != nil {
+		if err = i.absorb(f, all, failed, since); err != nil {
 			return err
 		}
 	}

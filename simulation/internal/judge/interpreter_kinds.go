@@ -15,6 +15,7 @@ import (
 
 func (i *interpreter) perform(f frame, step *process.Step) (err error) {
 	var lists [][]process.Step
+	var all []process.Step
 	switch step.Kind {
 	case process.Call:
 		return i.call(f, step)
@@ -33,14 +34,14 @@ func (i *interpreter) perform(f frame, step *process.Step) (err error) {
 	case process.Ask:
 		return i.ask(f, step)
 	case process.Block:
-		lists = append(lists, step.Steps)
+		return i.body(f, step.Steps)
 	case process.Parallel, process.Choose:
 		for _, branch := range step.Branches {
 			holds, err := i.holds(f, branch.When)
 			if err != nil {
 				return err
 			}
-			if holds && (step.Kind == process.Parallel || len(lists) == 0) {
+			if all = append(all, branch.Steps...); holds && (step.Kind == process.Parallel || len(lists) == 0) {
 				lists = append(lists, branch.Steps)
 			}
 		}
@@ -55,7 +56,7 @@ func (i *interpreter) perform(f frame, step *process.Step) (err error) {
 	default:
 		return errUndetermined
 	}
-	return i.lists(f, lists...)
+	return i.lists(f, all, lists...)
 }
 
 func (i *interpreter) call(f frame, step *process.Step) error {
@@ -126,7 +127,7 @@ func (i *interpreter) alternatives(f frame, step *process.Step) error {
 		}
 		since := len(i.log)
 		var failed *failure
-		if last = i.lists(f.fresh(), branch.Steps); !errors.As(last, &failed) {
+		if last = i.body(f.fresh(), branch.Steps); !errors.As(last, &failed) {
 			if last == nil && step.Reopen && at < len(step.Branches)-1 {
 				i.reopenable = true
 			}
@@ -151,7 +152,7 @@ func (i *interpreter) loop(f frame, step *process.Step) error {
 		if err != nil || again == (step.Until != "") {
 			return err
 		}
-		if err := i.lists(f.fresh(), step.Steps); err != nil {
+		if err := i.body(f.fresh(), step.Steps); err != nil {
 			return err
 		}
 	}
@@ -169,7 +170,7 @@ func (i *interpreter) each(f frame, step *process.Step) error {
 		inner := f.fresh()
 		inner.board = maps.Clone(f.board)
 		inner.board[cmp.Or(step.As, "item")] = item
-		if err := i.lists(inner, step.Steps); err != nil {
+		if err := i.body(inner, step.Steps); err != nil {
 			return err
 		}
 		result, err := i.eval(inner, "${"+cmp.Or(step.Collect, "null")+"}")
@@ -193,7 +194,7 @@ func (i *interpreter) run(f frame, step *process.Step) error {
 	inner := newFrame(def, input)
 	inner.outer = slices.Concat(f.outer, f.in)
 	i.forward = append(i.forward, i.forwardRetries(f))
-	err = i.lists(inner, def.Steps)
+	err = i.body(inner, def.Steps)
 	i.forward = i.forward[:len(i.forward)-1]
 	var failed *failure
 	if errors.As(err, &failed) {

@@ -139,13 +139,16 @@ func (t *trial) partsWays(a, b *graph.Node) bool {
 		if !absorbs(s) || !t.blast(s).Has(a) || s.Extent.Has(b) {
 			return false
 		}
-		// It cannot fail once all of it lies behind b, unless by the clock.
+		// It cannot fail once all of it lies behind b, unless by the clock:
+		// its own, or that of a transaction which shares a step with it and goes further.
 		for n := range t.graph.Each(s.Extent) {
 			if !n.Structural() && !t.precedes(n, b, nil, nil) {
 				return true
 			}
 		}
-		return s.Transaction != nil && s.Limit > 0
+		return s.Transaction != nil && slices.ContainsFunc(t.graph.Scopes[:s.Index+1], func(timed *graph.Scope) bool {
+			return timed.Transaction != nil && timed.Limit > 0 && (timed == s || overlap(t.graph, timed, s) && !s.Extent.Contains(timed.Extent))
+		})
 	})
 }
 

@@ -110,9 +110,9 @@ func (t *trial) triedAgain(a *attempt, members []*attempt, before int) bool {
 // checkLocks demands that nothing that follows a member began while the
 // transaction could still fail.
 func (t *trial) checkLocks(s *graph.Scope, members []*attempt) {
-	// Something around it may run all of it again, followers and all.
+	// Something around it may run all of it again, followers and all, or choose it only then.
 	if slices.ContainsFunc(t.graph.Scopes, func(other *graph.Scope) bool {
-		return other != s && absorbs(other) && !s.Extent.Contains(other.Extent) && t.blast(other).Touches(s.Extent.Bounds())
+		return other != s && absorbs(other) && !s.Extent.Contains(other.Extent) && t.graph.Hull(t.blast(other)).Touches(s.Extent.Bounds())
 	}) {
 		return
 	}
