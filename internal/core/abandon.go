@@ -40,6 +40,8 @@ func (c *Core) abandonProcess(p *instance, rows []row) error {
 		c.post(p.Guard, letter{Process: p.id, Plea: &order{Kind: orderAbandon}})
 		return nil
 	}
+	p.Bypassed = p.Guard != 0
+	c.change(p)
 	for _, w := range rows {
 		if w.Branch == 0 && c.inReach(w.Peer) {
 			start = w.Peer

@@ -26,7 +26,7 @@ func (c *Core) setDoubt(p *instance, when agent.Time) {
 // doubt asks home whether p has ended. The question may be lost.
 func (c *Core) doubt(p *instance) {
 	if c.inDoubt(p) {
-		c.postcard(p.Origin.Home, letter{Process: p.id, Doubt: true})
+		c.whisper(p.Origin.Home, letter{Process: p.id, Doubt: true})
 	}
 }
 

@@ -82,7 +82,7 @@ func (c *Core) conclude(p *instance, result *outcome) {
 		result.State, result.Cause = Compensated, &agent.Failure{Kind: agent.CancelledFailure, Message: why}
 		result.Kept = append(result.Kept, kept{Kept: agent.Kept{Reason: why}})
 	}
-	if p.Abandoned && p.Guard != 0 && !c.inReach(p.Guard) {
+	if p.Bypassed || p.Abandoned && p.Guard != 0 && !c.inReach(p.Guard) {
 		result.Kept = append(result.Kept, kept{Kept: agent.Kept{Peer: p.Guard, Reason: "its guard was abandoned; if that had taken over, what it did is undone if it returns"}})
 		if result.State == Completed {
 			c.fenceRivals(p, result)

@@ -39,6 +39,8 @@ type header struct {
 	CancelledAt agent.Time `cbor:"21,keyasint,omitempty"` // the first time that a person did so here
 	// Fence began this epoch. Home passes it on, should the guard be lost first.
 	Fence *fence `cbor:"22,keyasint,omitempty"`
+	// Bypassed says that an abandon has gone ahead without the guard.
+	Bypassed bool `cbor:"23,keyasint,omitempty"`
 }
 
 // An instance is a process that this peer has in memory.

@@ -134,11 +134,6 @@ func (c *Core) clearAbove(r *resident, id agent.ID) *wait {
 		x.State = claimUndoing
 		write(c, x.key(), x)
 	}
-	// No way leads from the branch that made a claim to its janitor, so probes go straight there.
-	if r.IsJanitor() && (x.Branch != r.Branch || x.Epoch != p.Epoch) {
-		x.Branch, x.Epoch = r.Branch, p.Epoch
-		write(c, x.key(), x)
-	}
 	later := c.after(x, p.reopened(), maxDoomed)
 	for _, y := range later {
 		if q := c.instance(y.Process); q != nil && (y.Doomed == "" || p.reopened() && y.Doomed != p.id) {
@@ -153,6 +148,9 @@ func (c *Core) clearAbove(r *resident, id agent.ID) *wait {
 	}
 	if len(later) == 0 {
 		return nil
+	}
+	if r.IsJanitor() {
+		c.redirectClaims(r)
 	}
 	y := later[len(later)-1]
 	w := waitAt(r.Graph.Nodes[x.Node], x.resource.topic(), "its undo waits for process %s to undo a later call on the key %q", y.Process, y.Key)

@@ -72,6 +72,19 @@ func (c *Core) clearUp(p *instance, ids []agent.ID) {
 	c.schedule(c.lodge(p, agent.Janitor(p.graph, c.config.Limits, c.random.Uint64(), ids, entries)))
 }
 
+// redirectClaims has probes go straight to a janitor that waits, since no way leads
+// there from the branches that made its claims.
+func (c *Core) redirectClaims(r *resident) {
+	p := r.instance
+	for _, id := range r.Effects() {
+		if x := c.claimOf(p, id); x != nil && (x.Branch != r.Branch || x.Epoch != p.Epoch) {
+			x.Branch, x.Epoch = r.Branch, p.Epoch
+			write(c, x.key(), x)
+			c.nudge(x)
+		}
+	}
+}
+
 // retractable reports whether a provider can take back an effect of n without
 // the journal of its process.
 func retractable(g *graph.Graph, n *graph.Node, traits agent.Traits) bool {

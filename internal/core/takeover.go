@@ -124,6 +124,8 @@ type fence struct {
 func (c *Core) obeyFence(p *instance, f *fence, epoch uint64) {
 	c.retract(p, func(id agent.ID, record *effect) bool {
 		_, kept := slices.BinarySearch(f.Keeps, id)
+		// The guard has permitted its commit. No journal lists it if it is an undo step's.
+		kept = kept || record.Committing
 		return record.Epoch < epoch && record.Stage == standing && !kept && !record.Traits.Silent
 	})
 	if epoch != p.Epoch {

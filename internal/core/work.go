@@ -35,6 +35,8 @@ type effect struct {
 	Stage  effectStage  `cbor:"5,keyasint,omitempty"`
 	Traits agent.Traits `cbor:"6,keyasint"`
 	Epoch  uint64       `cbor:"7,keyasint,omitempty"`
+	// Committing says that its commit has been asked for, whatever came of that.
+	Committing bool `cbor:"8,keyasint,omitempty"`
 }
 
 type effectStage uint8
@@ -225,6 +227,9 @@ func (c *Core) invoke(r *resident, lane string) bool {
 	}
 	if (task.Verb == Undo || task.Verb == Rollback) && record.Stage != undoing {
 		record.Stage = undoing
+		write(c, key, record)
+	} else if task.Verb == Commit && !record.Committing {
+		record.Committing = true
 		write(c, key, record)
 	}
 	c.lastCall++
