@@ -48,8 +48,9 @@ type Agent struct {
 	quick      []*graph.Node // ready, and need no clone
 	busy       []*graph.Node // ready or running, and take time
 	committing []*graph.Node
-	due        map[ID]Verb // entries that are due or lent, other than for undo
-	undos      int         // entries that are held, due or lent for undo
+	behind     []*graph.Node // waiting for nodes that run again
+	due        map[ID]Verb   // entries that are due or lent, other than for undo
+	undos      int           // entries that are held, due or lent for undo
 	boardBytes int
 	roundEnded *graph.Node // a loop whose journal may be worth folding
 }
@@ -187,7 +188,7 @@ func (a *Agent) Touch(peer Peer) {
 
 // index rebuilds all that is derived from the tables.
 func (a *Agent) index() {
-	a.quick, a.busy, a.committing, a.due, a.undos, a.boardBytes = nil, nil, nil, nil, 0, 0
+	a.quick, a.busy, a.committing, a.behind, a.due, a.undos, a.boardBytes = nil, nil, nil, nil, nil, 0, 0
 	for i, v := range a.Visits.All() {
 		if n := a.Graph.Nodes[i]; !a.suspended(n) {
 			a.activate(n, v)

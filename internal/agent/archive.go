@@ -103,7 +103,13 @@ func (a *Agent) Unfold(id ID, encoded []byte) error {
 	}
 	archive := a.Mark(id, Standing, "")
 	archive.Kind, archive.Confirms = Marker, false
+	led := archive.After // what led to the segment may have been regrouped meanwhile
 	for inner, e := range segment.Journal.All() {
+		for i, before := range e.After {
+			if slices.Contains(led, standIn(before)) {
+				e.After[i] = standIn(before)
+			}
+		}
 		a.putEntry(inner, *e)
 		archive.After = append(archive.After, inner)
 	}

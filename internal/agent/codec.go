@@ -131,6 +131,7 @@ func (a *Agent) fits() bool {
 	for i, v := range a.Visits.All() {
 		node(i)
 		values(v.Wrote)
+		node(v.Behind...)
 	}
 	for i, p := range a.Scopes.All() {
 		scope(i)
@@ -141,7 +142,7 @@ func (a *Agent) fits() bool {
 	}
 	for _, e := range a.Journal.All() {
 		node(e.Node)
-		scope(e.Scope)
+		scope(e.Scope, max(e.Outlived-1, 0))
 		values(e.Values)
 	}
 	for _, k := range a.Kept.All() {

@@ -64,6 +64,9 @@ type Entry struct {
 	User   string             `cbor:"12,keyasint,omitempty"` // who answered an ask
 	Why    string             `cbor:"13,keyasint,omitempty"` // what to tell them
 	Signal *Signal            `cbor:"14,keyasint,omitempty"` // that an await has taken
+	// Outlived is one more than the outermost scope whose rerun has left it
+	// standing. It then belongs to no try of the scopes inside that.
+	Outlived int `cbor:"15,keyasint,omitempty"`
 }
 
 // Kept is something that the process leaves behind although it wanted it gone.
@@ -95,6 +98,15 @@ func (a *Agent) Append(e Entry) ID {
 	a.putEntry(id, e)
 	return id
 }
+
+// StandIn adds a marker that is to take the place of id in the order.
+func (a *Agent) StandIn(id ID, marker Entry) ID {
+	a.putEntry(standIn(id), marker)
+	return standIn(id)
+}
+
+// standIn is derived, so that entries which are away in a segment can find it.
+func standIn(id ID) ID { return scatter(uint64(id), 2) }
 
 func (a *Agent) putEntry(id ID, e Entry) {
 	if old := a.Journal.Get(id); old != nil {

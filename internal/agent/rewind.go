@@ -61,6 +61,7 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 		}
 	}
 	cleared = append(cleared, a.unsettleFollowers(cleared, hull)...)
+	a.holdFollowers(cleared, hull)
 
 	a.index()
 	after := a.join(cleared[0], past)
@@ -94,7 +95,7 @@ func (a *Agent) stand(n *graph.Node) {
 	switch v = a.Visits.Edit(n.Index); {
 	case v.State == Skipped, v.State == Done && !n.Structural(), v.State == Inside, v.State == Leaving:
 		v.Stood = v.State
-	case v.Stood == Waiting:
+	case v.Stood == Waiting && len(v.Behind) == 0:
 		a.Visits.Delete(n.Index)
 	}
 	v.State, v.Cut, v.Heard = Waiting, nil, 0
@@ -133,6 +134,51 @@ func (a *Agent) unsettleFollowers(cleared []*graph.Node, hull graph.NodeSet) (wa
 	}
 	slices.Reverse(waiting)
 	return waiting
+}
+
+// holdFollowers lets nothing begin after a step that has gone on from cleared,
+// until that has run again. A join must not take the old run for the new.
+func (a *Agent) holdFollowers(cleared []*graph.Node, hull graph.NodeSet) {
+	begun := func(n *graph.Node) bool { return a.State(n) > Ready || a.lent(n.Index, n.Index) }
+	for _, exit := range cleared {
+		var seen graph.NodeSet
+		for queue := []*graph.Node{exit}; len(queue) > 0; queue = queue[1:] {
+			for _, e := range queue[0].Out {
+				switch n := e.To; {
+				case hull.Has(n), seen.Has(n), !a.Owns(n):
+				case begun(n):
+					queue = append(queue, n)
+				case queue[0] != exit:
+					a.stand(n)
+					if v := a.Visits.Edit(n.Index); !slices.Contains(v.Behind, exit.Index) {
+						v.Behind = append(v.Behind, exit.Index)
+					}
+				default:
+					continue
+				}
+				seen.Add(e.To)
+			}
+		}
+	}
+}
+
+// catchUp lets n go on if all that it is behind has settled, and reports whether so.
+func (a *Agent) catchUp(n *graph.Node) bool {
+	v := a.Visits.Get(n.Index)
+	after := []ID{v.After}
+	for _, i := range v.Behind {
+		if !a.settled(a.Graph.Nodes[i]) {
+			return false
+		}
+		after = append(after, a.Visits.Get(i).After)
+	}
+	v = a.Visits.Edit(n.Index)
+	v.After, v.Behind = a.join(n, after), nil
+	a.behind = slices.DeleteFunc(a.behind, func(other *graph.Node) bool { return other == n })
+	if a.consider(n) == Dead {
+		a.announce(n)
+	}
+	return true
 }
 
 // restore puts back the variables that the members of scopes have overwritten,

@@ -18,6 +18,9 @@ func (a *Agent) Step() bool {
 	if a.Paused() {
 		return false
 	}
+	if slices.ContainsFunc(a.behind, a.catchUp) {
+		return true
+	}
 	for _, n := range a.quick {
 		switch {
 		case a.awaitsClones(n), a.awaitsDebts(n):

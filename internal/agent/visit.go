@@ -46,6 +46,9 @@ type Visit struct {
 	// are. Stood is what it had come to, and Wrote what it will write again.
 	Stood State              `cbor:"8,keyasint,omitempty"`
 	Wrote map[int]wire.Value `cbor:"9,keyasint,omitempty"`
+	// Behind lists nodes that run again, and that it follows by way of steps
+	// which do not. It waits for them as for its inputs.
+	Behind []int `cbor:"11,keyasint,omitempty"`
 }
 
 // State returns the state of n.
@@ -83,6 +86,8 @@ func (a *Agent) activate(n *graph.Node, v *Visit) {
 
 func (a *Agent) listFor(n *graph.Node, v *Visit) *[]*graph.Node {
 	switch {
+	case v.State == Waiting && len(v.Behind) > 0:
+		return &a.behind
 	case v.State == Committing:
 		return &a.committing
 	case v.State == Leaving, v.State == Ready && (!n.Works || v.Stood != Waiting || n.Op == graph.OpClose):
@@ -126,7 +131,7 @@ func (a *Agent) consider(n *graph.Node) State {
 	if v := a.Visits.Get(n.Index); v != nil {
 		old = *v
 	}
-	if old.State != Waiting || len(n.In) == 0 {
+	if old.State != Waiting || len(n.In) == 0 || len(old.Behind) > 0 {
 		return Waiting
 	}
 	heard := max(0, old.Heard)

@@ -83,13 +83,13 @@ func (p *planner) run() {
 	var entries []agent.ID
 	p.closed, p.groups = map[instance]bool{}, map[instance]*group{}
 	for id, e := range a.Journal.All() {
-		if e.Kind == agent.Marker || e.Fate > agent.Held || !p.concerned.Has(a.Graph.Nodes[e.Node]) || !e.InRound(p.rounds) {
+		if e.Kind == agent.Marker || e.Fate > agent.Held || !p.concerned.Has(a.Graph.Nodes[e.Node]) || !e.InRound(p.rounds) || p.spares(e) {
 			continue
 		}
 		// A rerun leaves standing what is known to have happened.
 		if p.backout.Sequel == agent.Rerun && !e.Doubtful && !e.Prepared {
-			if p.halted && e.Fate == agent.Held {
-				a.Mark(id, agent.Standing, "") // by a back-out whose place this one has taken
+			if p.halted {
+				p.leave(id)
 			}
 			continue
 		}
@@ -109,6 +109,27 @@ func (p *planner) run() {
 			}
 		}
 	}
+}
+
+// leave keeps an entry standing through a rerun. It may have been held by a
+// back-out whose place this one has taken.
+func (p *planner) leave(id agent.ID) {
+	e := p.a.Mark(id, agent.Standing, "")
+	own := p.backout.Scopes[:len(p.backout.Scopes)-p.backout.Cascaded]
+	if s := p.a.Graph.Scope(slices.Max(own)); s.Extent.Has(p.a.Graph.Nodes[e.Node]) {
+		e.Outlived = max(e.Outlived, s.Index+1)
+	}
+}
+
+// spares reports whether e is of an earlier try of something that is not backed
+// out as a whole.
+func (p *planner) spares(e *agent.Entry) bool {
+	g := p.a.Graph
+	if e.Outlived == 0 || e.Fate == agent.Held {
+		return false
+	}
+	rerun := g.Scopes[e.Outlived-1]
+	return slices.Max(p.backout.Scopes) < rerun.Index || !p.concerned.Contains(rerun.Extent)
 }
 
 func (p *planner) place(id agent.ID, superseded bool) {

@@ -54,6 +54,14 @@ func (r *Recovery) hasSpread(tail *graph.Scope) bool {
 func (r *Recovery) beginRedo(tail *graph.Scope, redo agent.Redo) {
 	a := r.a
 	a.Isolation.GiveWay(redo)
+	// To take back an effect of an earlier try is to take back all the tries.
+	if a.Journal.Get(redo.Effect).Outlived > 0 {
+		for id, e := range a.Journal.All() {
+			if e.Outlived > 0 && tail.Extent.Has(a.Graph.Nodes[e.Node]) {
+				a.Journal.Edit(id).Outlived = 0
+			}
+		}
+	}
 	if !slices.ContainsFunc(a.Backouts, func(b agent.Backout) bool { return b.By == tail.Index }) {
 		why := agent.Failure{Node: tail.Node.Index, Message: agent.Clip(redo.Why)}
 		a.Backouts = append(a.Backouts, agent.Backout{ID: a.NewID(), Failure: why, By: tail.Index, Sequel: agent.Retry, Scopes: []int{tail.Index}})

@@ -39,8 +39,8 @@ func (r *regrouper) regroup(members []agent.ID, base agent.Entry, sideBySide boo
 	for _, id := range members {
 		inGroup[id] = true
 	}
-	marker := func(after []agent.ID) agent.ID {
-		return r.add(agent.Entry{Kind: agent.Marker, Node: base.Node, Rounds: base.Rounds, After: after})
+	marker := func(after []agent.ID) agent.Entry {
+		return agent.Entry{Kind: agent.Marker, Node: base.Node, Rounds: base.Rounds, After: after}
 	}
 	base.After = r.predecessors(members, inGroup)
 	first := r.add(base)
@@ -50,9 +50,11 @@ func (r *regrouper) regroup(members []agent.ID, base agent.Entry, sideBySide boo
 		}
 		return
 	}
-	all := marker(members)
+	all := r.add(marker(members))
 	for _, id := range members {
-		standIn := marker(append(slices.Clip(a.Journal.Get(id).After), all))
+		place := append(slices.Clip(a.Journal.Get(id).After), all)
+		standIn := a.StandIn(id, marker(place))
+		r.index(standIn, place)
 		for _, follower := range r.followers[id] {
 			after := slices.Clone(a.Journal.Get(follower).After)
 			if at := slices.Index(after, id); at >= 0 && follower != all {
