@@ -43,13 +43,13 @@ func arguments(cmd *cobra.Command, args []string) error {
 	required := len(names) - strings.Count(cmd.Use, "[")
 	switch {
 	case len(args) < required:
-		return usagef("%s is missing; usage: %s", names[len(args)], cmd.UseLine())
-	case len(args) > len(names):
+		return usagef("%s is missing; usage: %s", argumentAt(cmd, len(args)), cmd.UseLine())
+	case len(args) > len(names) && !strings.HasSuffix(cmd.Use, "..."):
 		return usagef("%q is one argument too many; usage: %s", args[len(names)], cmd.UseLine())
 	}
 	for i, arg := range args {
 		if arg == "" {
-			return usagef("%s is empty", strings.Trim(names[i], "[]"))
+			return usagef("%s is empty", argumentAt(cmd, i))
 		}
 	}
 	return nil

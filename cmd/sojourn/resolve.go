@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"net/http"
 
 	"github.com/spf13/cobra"
@@ -10,8 +11,8 @@ import (
 
 func resolveCommand() *cobra.Command {
 	cmd := withJSON(&cobra.Command{
-		Use:   "resolve ID",
-		Short: "Resume a process that is faulted or stuck",
+		Use:   "resolve ID...",
+		Short: "Resume processes that are faulted or stuck",
 		Args:  arguments,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var chosen []string
@@ -23,15 +24,29 @@ func resolveCommand() *cobra.Command {
 			if len(chosen) != 1 {
 				return usagef("give exactly one of --retry, --skip and --abandon")
 			}
-			id, how := args[0], chosen[0]
-			if err := callPeer(cmd, http.MethodPost, processPath(id)+"/resolve", localapi.Resolution{How: how}, nil); err != nil {
-				return err
+			if len(args) > 1 && wantsJSON(cmd) {
+				return usagef("--json takes one ID")
 			}
-			return acknowledge(cmd, map[string]any{"id": id, "how": how}, "the %s is on its way; follow it with: sojourn status %s --wait", how, id)
+			return resolveEach(cmd, args, chosen[0])
 		},
 	})
 	cmd.Flags().Bool("retry", false, "try the undo or the call again, or run a branch that is held")
 	cmd.Flags().Bool("skip", false, "go on without the undo, or as the status says; a branch that is held is dropped")
 	cmd.Flags().Bool("abandon", false, "stop waiting for a branch that is out of reach, and undo the rest")
 	return cmd
+}
+
+// resolveEach goes on past a process that is refused, and reports them all at the end.
+func resolveEach(cmd *cobra.Command, ids []string, how string) error {
+	var failures []error
+	for _, id := range ids {
+		err := callPeer(cmd, http.MethodPost, processPath(id)+"/resolve", localapi.Resolution{How: how}, nil)
+		if err == nil {
+			err = acknowledge(cmd, map[string]any{"id": id, "how": how}, "the %s is on its way; follow it with: sojourn status %s --wait", how, id)
+		}
+		if failures = append(failures, err); err != nil && !errors.As(err, new(*localapi.Error)) {
+			break
+		}
+	}
+	return errors.Join(failures...)
 }

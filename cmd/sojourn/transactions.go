@@ -40,7 +40,7 @@ func transactionsCommand() *cobra.Command {
 			return present(cmd, t, func(w io.Writer) { printTransaction(w, t) })
 		},
 	})
-	cmd.Flags().StringVar(&how, "resolve", "", "retry or skip the participants that have failed, or abandon all that have not answered")
+	cmd.Flags().StringVar(&how, "resolve", "", "retry or skip the participants that have failed, or abandon all that have not answered; after a restore, also success or failure")
 	return cmd
 }
 

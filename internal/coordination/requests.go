@@ -73,6 +73,8 @@ func (t *Transaction) checkRoom(caller int, r coordinator.Registration) error {
 	switch {
 	case t.Outcome != "":
 		return untimely("the transaction is decided: %s", t.Outcome)
+	case t.Held:
+		return errHeld
 	case t.Phase == coordinator.Durable:
 		return untimely("the durable participants are preparing")
 	case len(t.Participants) >= MaxParticipants:
@@ -139,6 +141,8 @@ func (t *Transaction) complete(p *Participant, r coordinator.Report) error {
 		t.Phase = cmp.Or(t.Phase, coordinator.Volatile)
 		t.advance(false)
 	case r.Message == "commit", r.Message == "rollback" && t.Outcome == coordinator.Failure:
+	case r.Message == "rollback" && t.Held:
+		return errHeld
 	case r.Message == "rollback" && t.Phase == "":
 		t.decide(coordinator.Failure, (&Participant{Registration: p.Registration, Reason: clip(r.Reason)}).says("has asked for a rollback"), nil)
 	case r.Message == "rollback":
@@ -241,9 +245,9 @@ func (t *Transaction) Checked() error {
 	return nil
 }
 
-// Expire fails a transaction that is undecided.
+// Expire fails a transaction that is undecided, and not held.
 func (t *Transaction) Expire() {
-	if t.Outcome == "" {
+	if t.Outcome == "" && !t.Held {
 		t.decide(coordinator.Failure, "it has expired", nil)
 	}
 }
@@ -256,11 +260,15 @@ func (t *Transaction) Presume() {
 
 // Resolve ends a fault. With retry the failed participants are where they were.
 // With skip they are gone. Abandon is skip that also stops waiting for any
-// answer, and needs no fault but a decision.
+// answer, and needs no fault but a decision. A hold is ended by retry or an outcome.
 func (t *Transaction) Resolve(how string) error {
 	switch {
-	case how != "retry" && how != "skip" && how != "abandon":
-		return invalid("a resolution is retry, skip or abandon, not %.40q", how)
+	case !slices.Contains([]string{"retry", "skip", "abandon", "success", "failure"}, how):
+		return invalid("a resolution is retry, skip or abandon, or after a restore success or failure, not %.40q", how)
+	case t.Held:
+		return t.release(how)
+	case how == "success" || how == "failure":
+		return untimely("only a transaction that is held after a restore can be given its outcome")
 	case how == "abandon" && (t.Outcome == "" || t.Ended()):
 		return untimely("only a transaction that is decided and has not ended can be abandoned")
 	case how != "abandon" && !t.faulted():

@@ -4,7 +4,7 @@ import "github.com/sojourn-engine/sojourn/recovery/coordinator"
 
 // advance does what has become due before the decision. A fault holds it up.
 func (t *Transaction) advance(checked bool) {
-	if t.Checking = false; t.Outcome != "" || t.failed > 0 {
+	if t.Checking = false; t.Outcome != "" || t.failed > 0 || t.Held {
 		return
 	}
 	weigh := t.weighTree

@@ -35,6 +35,7 @@ type Head struct {
 	Reason    string               `cbor:"9,keyasint,omitempty"`  // of a failure
 	Violation string               `cbor:"10,keyasint,omitempty"` // found after the decision, and unresolved
 	Abandoned bool                 `cbor:"11,keyasint,omitempty"` // no answer is awaited any more
+	Held      bool                 `cbor:"12,keyasint,omitempty"` // see [Transaction.Hold]
 }
 
 // A Participant is a registration and what has become of it.
@@ -126,7 +127,7 @@ func (t *Transaction) Find(name string) (i int, found bool) {
 }
 
 // Asking reports whether any participant is being asked for something.
-func (t *Transaction) Asking() bool { return t.asked > 0 && !t.Abandoned }
+func (t *Transaction) Asking() bool { return t.asked > 0 && !t.Abandoned && !t.Held }
 
 // Stage returns preparing, finishing, aborting, faulted or ended.
 func (t *Transaction) Stage() string {
@@ -144,13 +145,16 @@ func (t *Transaction) Stage() string {
 }
 
 // faulted reports whether the transaction waits for [Transaction.Resolve].
-func (t *Transaction) faulted() bool { return t.failed > 0 || t.Violation != "" }
+func (t *Transaction) faulted() bool { return t.failed > 0 || t.Violation != "" || t.Held }
 
 // Ended reports whether nothing is left to do.
 func (t *Transaction) Ended() bool { return t.Outcome != "" && !t.Asking() && !t.faulted() }
 
 // Fault says why the transaction is faulted, or returns "".
 func (t *Transaction) Fault() string {
+	if t.Held {
+		return heldFault
+	}
 	if t.failed > 0 {
 		p := t.Participants[slices.IndexFunc(t.Participants, func(p *Participant) bool { return p.State == coordinator.Failed })]
 		return p.says("has failed")
@@ -169,6 +173,9 @@ func (p *Participant) says(what string) string {
 func (t *Transaction) Standing(i int) coordinator.Standing {
 	p := t.Participants[i]
 	s := coordinator.Standing{Name: p.Name, State: p.State, Message: Asks(p.State), Outcome: t.Outcome}
+	if t.Held {
+		s.Message = ""
+	}
 	if p.Supervisor {
 		for j, place := range t.Places() {
 			if role := t.Participants[j].Role; place.Vital && role != "" {

@@ -61,6 +61,7 @@ type docket struct {
 	Pause      time.Duration `cbor:"24,keyasint,omitempty"`
 	SavedStage string        `cbor:"25,keyasint,omitempty"`
 	SavedFault string        `cbor:"26,keyasint,omitempty"`
+	Run        uint32        `cbor:"27,keyasint,omitempty"` // that which began it, or in which a person ended its hold
 }
 
 // A filing is the stored head. A list reads nothing else.
@@ -123,6 +124,21 @@ func (c *Core) countOpen(by int) (open int) {
 		write(c, keyOpen, open+by)
 	}
 	return open
+}
+
+// holdOlderTransactions holds those that were undecided at the start, and still are.
+func (c *Core) holdOlderTransactions() {
+	var older []string
+	scan(c, keyTransaction, func(key string, f *filing) {
+		if f.Outcome == "" {
+			older = append(older, key[len(keyTransaction):])
+		}
+	})
+	for _, id := range older {
+		if t := c.transaction(id); t != nil && t.Run != c.run && t.Hold() {
+			c.stirTransaction(t)
+		}
+	}
 }
 
 // wakeTransaction is called by its timer.
@@ -205,7 +221,7 @@ func awaitsCallback(p *coordination.Participant) bool {
 // callBack puts a participant's question, and reports whether there was one to put.
 func (c *Core) callBack(t *transaction, i int) bool {
 	p := t.Participants[i]
-	if !awaitsCallback(p) || t.Abandoned {
+	if !awaitsCallback(p) || !t.Asking() {
 		return false
 	}
 	c.out.Callbacks = append(c.out.Callbacks, Callback{p.Callback, p.Key, t.standing(i)})
@@ -219,6 +235,8 @@ func (c *Core) setTransactionTimer(t *transaction, before filing, news bool) {
 		t.Deadline = now.Add(presumeAfter)
 	}
 	switch {
+	case t.Held:
+		wake = 0
 	case t.Ended() && before.ended() && wake != 0:
 	case t.Ended():
 		wake, t.Deadline = now.Add(c.config.Retention), 0

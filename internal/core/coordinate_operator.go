@@ -14,7 +14,7 @@ import (
 func (f filing) summary(id string) coordinator.Transaction {
 	return coordinator.Transaction{
 		ID: id, Type: f.Type, State: f.SavedStage, Outcome: f.Outcome, Reason: f.Reason, Fault: f.SavedFault,
-		Choreography: f.Choreography, Instance: f.Instance, Checking: f.Checking, Created: time.UnixMilli(f.Created).UTC(),
+		Choreography: f.Choreography, Instance: f.Instance, Checking: f.Checking, Held: f.Held, Created: time.UnixMilli(f.Created).UTC(),
 	}
 }
 
@@ -92,5 +92,14 @@ func (c *Core) Checked(id string) error {
 
 // ResolveTransaction is [coordination.Transaction.Resolve].
 func (c *Core) ResolveTransaction(id string, how Resolution) error {
-	return c.orderTransaction(id, func(t *coordination.Transaction) error { return t.Resolve(string(how)) })
+	t := c.transaction(id)
+	if t == nil {
+		return noTransaction(id)
+	}
+	held := t.Held
+	err := c.ruled(t, t.Resolve(string(how)))
+	if held && err == nil {
+		t.Run, t.repeat = c.run, true
+	}
+	return err
 }

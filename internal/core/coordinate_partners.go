@@ -49,13 +49,17 @@ func (c *Core) openContext(context string) (_ *transaction, caller int, _ error)
 	digits, _, _ := strings.Cut(rest, ".")
 	place, _ := strconv.Atoi(digits)
 	caller = place + coordination.Creator
-	if t := c.transaction(id); t != nil && caller < len(t.Participants) && hmac.Equal([]byte(context), []byte(t.context(caller))) {
-		return t, caller, nil
-	} else if t == nil && validID(id) && c.store.Get(headKey(id)) != nil {
-		// Whoever heard "unknown" would presume an abort.
+	// Whoever hears "unknown" presumes an abort, so what is only lost is not called that.
+	switch t := c.transaction(id); {
+	case t == nil && validID(id) && c.store.Get(headKey(id)) != nil:
 		return nil, 0, errors.New("the record of this transaction is damaged")
+	case t == nil || !hmac.Equal([]byte(context), []byte(t.context(caller))):
+		return nil, 0, refuse(ErrUnknown, "this coordinator knows no such context")
+	case caller >= len(t.Participants):
+		return nil, 0, refuse(ErrState, "the coordinator was restored from a backup that is older than this context")
+	default:
+		return t, caller, nil
 	}
-	return nil, 0, refuse(ErrUnknown, "this coordinator knows no such context")
 }
 
 func (c *Core) participant(context, name, key string) (*transaction, int, error) {
@@ -99,7 +103,7 @@ func (c *Core) Activate(a coordinator.Activation, secret []byte) (none coordinat
 	}
 	c.countOpen(+1)
 	t := c.cache(&transaction{Transaction: rules, id: c.newID(), docket: docket{
-		Secret: secret, Created: c.clock.reading.Wall.UnixMilli(), Deadline: c.clock.now.Add(expiry),
+		Secret: secret, Run: c.run, Created: c.clock.reading.Wall.UnixMilli(), Deadline: c.clock.now.Add(expiry),
 	}})
 	if a.Choreography != "" {
 		c.store.Put(instanceKey(a.Choreography, a.Instance)+t.id, []byte{})

@@ -65,6 +65,8 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 		if p.Fence != nil && l.Epoch < p.Epoch && !c.inReach(p.Guard) {
 			c.dispel(from, p, l.Epoch)
 		}
+	case p.Restored && (l.Outcome != nil || l.End != nil):
+		c.catchUp(from, p, l)
 	case l.Outcome != nil:
 		c.conclude(p, l.Outcome)
 	case l.End != nil:

@@ -36,7 +36,7 @@ func (c *Core) dispel(from agent.Peer, p *instance, epoch uint64) {
 	if p.Fence != nil && epoch < p.Epoch && epoch/reopening == p.Epoch/reopening {
 		c.post(from, letter{Process: p.id, Fence: p.Fence})
 	}
-	if p.Origin.Home == c.me && p.Ended != "" && p.Expires != 0 {
+	if (p.Origin.Home == c.me || p.Origin.Home == from) && p.Ended != "" && p.Expires != 0 {
 		c.post(from, letter{Process: p.id, End: &end{p.Ended, p.Fenced}})
 	}
 }

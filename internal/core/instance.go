@@ -23,6 +23,8 @@ type header struct {
 	Expires agent.Time   `cbor:"9,keyasint,omitempty"`
 	DoubtAt agent.Time   `cbor:"18,keyasint,omitempty"`
 	Trace   *Trace       `cbor:"19,keyasint,omitempty"`
+	// Restored says that it had not ended in a backup from which this peer was restored.
+	Restored bool `cbor:"23,keyasint,omitempty"`
 
 	Guard agent.Peer `cbor:"14,keyasint,omitempty"`
 	Epoch uint64     `cbor:"15,keyasint,omitempty"` // the latest that it has heard of

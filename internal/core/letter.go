@@ -20,7 +20,7 @@ type letter struct {
 	Notice   *notice   `cbor:"10,keyasint,omitempty"`
 	Inquiry  bool      `cbor:"11,keyasint,omitempty"` // asks home for the status
 	Status   *Status   `cbor:"12,keyasint,omitempty"`
-	Doubt    bool      `cbor:"24,keyasint,omitempty"` // asks home whether it has ended
+	Doubt    bool      `cbor:"24,keyasint,omitempty"` // asks whether it has ended
 
 	Checkpoint *checkpoint `cbor:"13,keyasint,omitempty"`
 	Plea       *order      `cbor:"14,keyasint,omitempty"` // for the guard
@@ -120,6 +120,8 @@ type outcome struct {
 	Remains wire.Raw       `cbor:"7,keyasint,omitempty"` // of a completed process
 	// Abandoned says that this lineage knew that a branch was given up.
 	Abandoned bool `cbor:"6,keyasint,omitempty"`
+	// Hearsay says that a restored home has made it up from a member's end.
+	Hearsay bool `cbor:"8,keyasint,omitempty"`
 }
 
 type kept struct {

@@ -41,6 +41,7 @@ type link struct {
 	up, heard bool
 	ignored   string // why its last frame was
 	agreed    bool   // both directories were the same when last compared
+	polled    bool   // it has been asked what has ended since the backup
 	dirty     bool   // the ledger must be written
 	answer    bool   // a frame is owed, even an empty one
 	next      frame  // what is gathering for it

@@ -39,6 +39,7 @@ type row struct {
 	Unbound bool       `cbor:"13,keyasint,omitempty"` // its step has found no provider yet
 	Until   int64      `cbor:"15,keyasint,omitempty"` // when its sleep ends, in Unix milliseconds
 	Janitor bool       `cbor:"14,keyasint,omitempty"` // it may outlive its process
+	Dropped bool       `cbor:"19,keyasint,omitempty"` // it was held, and a person has dropped it
 
 	// Other is a process that it waits for, on Key.
 	Other string `cbor:"17,keyasint,omitempty"`
@@ -135,7 +136,9 @@ func (c *Core) noteProgress(p *instance, news *progress) {
 	for _, k := range news.Kept {
 		write(c, p.keyOf(partKept, k.ID), k)
 	}
-	if w := news.Row; w != nil {
+	if w := news.Row; w != nil && w.Dropped {
+		c.noteDropped(p, *w)
+	} else if w != nil {
 		key := p.keyOf(partRow, w.Branch)
 		if old := read[row](c, key); old == nil || old.Version < w.Version && !old.Gone {
 			write(c, key, w)

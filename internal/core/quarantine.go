@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"runtime"
+	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
 	"github.com/sojourn-engine/sojourn/internal/wire"
@@ -48,8 +49,11 @@ func (c *Core) quarantine(l *link, f *frame) {
 }
 
 // HoldOlder holds for a person the agents of every process that was here at the
-// start. A driver that knows its store to be a backup calls it in the first batch.
+// start, and the undecided transactions, and asks which processes have ended. A
+// driver that knows its store to be a backup calls it in the first batch.
 func (c *Core) HoldOlder() {
+	c.holdOlderTransactions()
+	members := c.unpolled()
 	for _, id := range c.processIDs("", unlimited) {
 		if p := c.instance(id); p != nil && p.Run != c.run {
 			if p.Guard == c.me {
@@ -59,6 +63,8 @@ func (c *Core) HoldOlder() {
 				r.berth.Held = heldRestored
 				c.schedule(r)
 			}
+			c.poll(p, members)
+			c.dropStale(p)
 		}
 	}
 }
@@ -105,7 +111,35 @@ func (c *Core) release(r *resident, drop bool) {
 			State: Compensated, Data: wire.Value{V: r.Data(r.Graph.Data)}, Kept: []kept{{Kept: lost}}, Events: r.Untold,
 			Cause: &agent.Failure{Kind: agent.CancelledFailure, Message: lost.Reason},
 		})
-	} else if len(c.residents(p)) == 0 && p.Origin.Home != c.me {
+		return
+	}
+	if !r.IsJanitor() {
+		// It waits for another copy, which may be anywhere or nowhere: Needs lets home abandon it.
+		w := c.rowOf(r, row{Node: hold(r).row.Node, Reason: droppedReason, Dropped: true, Needs: c.me})
+		c.post(p.Origin.Home, letter{Process: p.id, Progress: &progress{Row: &w}})
+	}
+	if len(c.residents(p)) == 0 && p.Origin.Home != c.me {
 		c.expireAfterRetention(p)
 	}
+}
+
+const droppedReason = "a held copy was dropped here; unless the branch has gone on elsewhere, resolve --abandon undoes the rest"
+
+// noteDropped shows at home that a branch was dropped where it was last heard of.
+// The row keeps its version, which an old copy does not know, so that any news of
+// another copy replaces it.
+func (c *Core) noteDropped(p *instance, dropped row) {
+	for _, w := range c.rows(p) {
+		if w.Branch == dropped.Branch && cmp.Or(w.Toward, w.Peer) == dropped.Peer {
+			dropped.Version, dropped.Data = w.Version, w.Data
+			write(c, p.keyOf(partRow, w.Branch), dropped)
+			c.touch(p)
+		}
+	}
+}
+
+// rootless reports whether home knows of no root that could obey an abandon, nor
+// of a guard that has a copy.
+func (c *Core) rootless(p *instance, rows []row) bool {
+	return p.Origin.Home == c.me && p.Guard == 0 && slices.ContainsFunc(rows, func(w row) bool { return w.Branch == 0 && w.Dropped })
 }

@@ -21,7 +21,7 @@ func (r *rig) restore(peer string, backup memory) {
 
 func TestAnAgentInARestoredOutboxIsHeldUntilAPersonDropsIt(t *testing.T) {
 	r := linkedRig(t)
-	id := r.submit("a", callB)
+	id := r.submit("a", awaiting)
 	backup := maps.Clone(r.stores["a"])
 	r.settle()
 	r.restore("a", backup)
@@ -108,15 +108,7 @@ func TestAnAgentThatMakesNoSenseIsHeldAndThePeerGoesOn(t *testing.T) {
 	r.settle()
 	assert.Zero(t, r.cores["b"].Agents())
 
-	// Home cannot know that no other copy goes on, until a cancel has been in vain.
-	abandon := func(c *Core) error { return c.Resolve(id, Abandon) }
-	r.must("a", func(c *Core) error { return c.Cancel(id) })
-	assert.ErrorIs(t, r.try("a", abandon), ErrState)
-	for range 2 {
-		r.now += lastResort
-		r.must("a", abandon)
-		r.settle()
-	}
+	r.tell("a", resolve(id, Abandon))
 	assert.Equal(t, Compensated, r.status("a", id).State)
 	assert.Equal(t, []string{"undo one"}, r.verbs()[len(r.calls)-1:])
 }

@@ -74,6 +74,9 @@ func (c *Core) Revocation(id string) Revocation {
 }
 
 func (c *Core) revoke(p *instance, r *revocation) error {
+	if c.outcomeOf(p).Hearsay {
+		return refuse(ErrState, "the journal of process %s was lost when this peer was restored", p.id)
+	}
 	root, err := agent.Exhume(p.graph, c.config.Limits, c.outcomeOf(p).Remains)
 	if err != nil {
 		return refuse(ErrState, "the journal of process %s cannot be read: %v", p.id, err)

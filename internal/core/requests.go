@@ -72,6 +72,10 @@ func (c *Core) Resolve(id string, how Resolution) error {
 	switch {
 	case p.Ended != "" && (len(rows) == 0 || how == Abandon):
 		return p.errEnded()
+	case how == Abandon && c.rootless(p, rows):
+		p.Abandoned = true
+		c.disown(p)
+		return nil
 	case how == Abandon:
 		return c.abandonProcess(p, rows)
 	}

@@ -13,6 +13,7 @@ type Transaction struct {
 	Choreography string        `json:"choreography,omitempty"`
 	Instance     string        `json:"instance,omitempty"`
 	Checking     bool          `json:"checking,omitempty"` // its success waits for the monitor
+	Held         bool          `json:"held,omitempty"`     // it is faulted by a restore, and may have been decided since the backup
 	Created      time.Time     `json:"created"`
 	Participants []Participant `json:"participants,omitempty"` // callers before their callees
 }

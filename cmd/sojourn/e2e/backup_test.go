@@ -14,7 +14,7 @@ import (
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
 )
 
-// Home is backed up with two calls open. One process goes on to its end, and
+// Home is backed up with three calls open. One process goes on to its end, and
 // then the device is lost. Its successor starts while it is alone.
 func TestABackupOfARunningPeerIsRestored(t *testing.T) {
 	if _, err := exec.LookPath("tar"); err != nil && os.Getenv("SOJOURN_NO_SKIP") == "" {
@@ -28,9 +28,10 @@ steps:
 `
 	c, home := start(t, offers("home", "pay"), offers("airline", "fly"))
 	pay := c.Hold("do pay")
-	stale, good := home.Submit(definition), home.Submit(definition)
+	stale, good, other := home.Submit(definition), home.Submit(definition), home.Submit(definition)
 	pay.Await(stale)
 	pay.Await(good)
+	pay.Await(other)
 
 	file := filepath.Join(t.TempDir(), "home.tar")
 	printed := home.Must("backup", file, "--json")
@@ -58,14 +59,16 @@ steps:
 	}
 	c.Peer("airline").Start()
 	home.AwaitLinks(c.Peer("airline"))
-	assert.Equal(t, "completed", c.Peer("airline").Status(stale).State, "a member tells what became of it")
-	assert.Contains(t, home.Must("status", stale), "sojourn resolve "+stale+" --skip\n", "which drops it, and must not be said to go on")
-	home.Must("resolve", stale, "--skip")
-	home.Must("resolve", good, "--retry")
-	home.Must("signal", good, "go")
-	home.Settles(good, "completed")
-	assert.Len(t, c.Calls(good, "do pay"), 2)
-	for _, id := range []string{stale, good} {
+	home.AwaitStatus(stale, "a member to tell its end", func(s daemontest.Status) bool { return s.State == "completed" })
+	assert.Contains(t, home.Must("status", good), "sojourn resolve "+good+" --skip\n", "which drops it, and must not be said to go on")
+	home.Refuses(daemontest.ExitBadInput, "one ID", "resolve", good, other, "--retry", "--json")
+	home.Refuses(daemontest.ExitForbidden, stale+" has ended", "resolve", good, stale, other, "--retry")
+	for _, id := range []string{good, other} {
+		home.Must("signal", id, "go")
+		home.Settles(id, "completed")
+		assert.Len(t, c.Calls(id, "do pay"), 2)
+	}
+	for _, id := range []string{stale, good, other} {
 		assert.Equal(t, []string{"do pay@home", "do flight@airline"}, c.Story(id))
 	}
 }

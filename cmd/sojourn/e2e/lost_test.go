@@ -49,7 +49,7 @@ steps:
   - {id: flight, call: fly}
 `
 	c, home := start(t, offers("home"), offers("airline", "fly"))
-	stale, good := home.Submit(definition), home.Submit(definition)
+	stale, good, dropped := home.Submit(definition), home.Submit(definition), home.Submit(definition)
 	home.Stop()
 	backup := filepath.Join(t.TempDir(), "backup")
 	require.NoError(t, os.CopyFS(backup, os.DirFS(home.Home)))
@@ -66,14 +66,15 @@ steps:
 		require.NoError(t, os.WriteFile(filepath.Join(home.Home, file.Name()), data, 0o600))
 	}
 	home.Start()
-	for _, id := range []string{stale, good} {
+	for _, id := range []string{good, dropped} {
 		s := home.Settles(id, "faulted")
 		require.Len(t, s.Waiting, 1)
 		assert.Contains(t, s.Waiting[0].Reason, "restored")
 	}
 
-	home.Must("resolve", stale, "--skip")
-	assert.NotEmpty(t, home.Settles(stale, "compensated").Kept)
+	home.AwaitStatus(stale, "a member to tell its end", func(s daemontest.Status) bool { return s.State == "completed" })
+	home.Must("resolve", dropped, "--skip")
+	assert.NotEmpty(t, home.Settles(dropped, "compensated").Kept)
 	home.Must("resolve", good, "--retry")
 	home.Must("signal", good, "go")
 	home.Settles(good, "completed")

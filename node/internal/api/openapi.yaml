@@ -229,7 +229,8 @@ paths:
     post:
       operationId: resolveTransaction
       summary: Decide on a transaction that is faulted, or abandon one that lacks answers
-      requestBody: {required: true, content: {application/json: {schema: {type: object, required: [how], properties: {how: {enum: [retry, skip, abandon]}}}}}}
+      description: One that is held takes retry, success or failure. No other takes the last two.
+      requestBody: {required: true, content: {application/json: {schema: {type: object, required: [how], properties: {how: {enum: [retry, skip, abandon, success, failure]}}}}}}
       responses: {"200": {$ref: "#/components/responses/Done"}, default: {$ref: "#/components/responses/Failure"}}
   /v1/peers:
     get:
@@ -519,6 +520,7 @@ components:
         choreography: {type: string}
         instance: {type: string}
         checking: {type: boolean, description: Its success waits for the monitor}
+        held: {type: boolean, description: "It is faulted by a restore, and may have been decided since the backup"}
         created: {$ref: "#/components/schemas/Time"}
         participants: {type: array, description: Callers before their callees, items: {$ref: "#/components/schemas/Participant"}}
     Participant:

@@ -14,6 +14,11 @@ const resolutions = {
   skip: { label: "Skip", question: "Go on without them?", effect: "What the failed participants did stays as it is, and the others are seen to." },
   abandon: { label: "Abandon", question: "Stop waiting?", effect: "Participants that have not answered will not be told the outcome." },
 };
+const releases = {
+  retry: { label: "Go on", question: "Has no participant heard an outcome?", effect: "The transaction goes on from the backup, and may end either way." },
+  success: { label: "It succeeded", question: "Has a participant heard of a success?", effect: "All that count are told to keep their work." },
+  failure: { label: "It failed", question: "Has no participant heard of a success?", effect: "All are told to undo their work." },
+};
 
 /** Makes "read only" of "readOnly". @param {string} name */
 const words = (name) => name.replace(/[A-Z]/g, (capital) => " " + capital.toLowerCase());
@@ -58,7 +63,7 @@ export function transaction({ id, signal }) {
     show(state, [t.state, t.outcome, t.checking], () => stateBadge(t));
     show(facts, t.id, () => [h("code", {}, t.id), h("span", {}, "begun ", moment(t.created)),
       t.instance && h("span", {}, "follows ", h("a", { href: instanceAddress(t.choreography, t.instance) }, `${t.choreography}: ${t.instance}`))]);
-    show(actions, t.state, () => t.state === "faulted" && Object.keys(resolutions).map((how) => resolveButton(id, how)));
+    show(actions, [t.state, t.held], () => t.state === "faulted" && Object.entries(t.held ? releases : resolutions).map((way) => resolveButton(id, ...way)));
     show(notices, [t.state, t.fault, t.reason], () => [
       t.fault && notice("bad", t.state === "faulted" ? "Needs your decision" : "It was faulted", h("p", {}, t.fault)),
       t.reason && notice("undone", "Why it did not succeed", h("p", {}, t.reason)),
@@ -78,8 +83,7 @@ export function transaction({ id, signal }) {
   ];
 }
 
-function resolveButton(id, how) {
-  const { label, question, effect } = resolutions[how];
+function resolveButton(id, how, { label, question, effect }) {
   const act = () => post(`/transactions/${id}/resolve`, { how }).then(() => toast("The transaction goes on."));
   return h(how === "retry" ? "button.primary" : "button", { click: () => dialog(question, h("p", {}, effect), { label, danger: how !== "retry", act }) }, label);
 }
