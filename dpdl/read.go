@@ -235,7 +235,7 @@ func sourceOf(n *document.Node, nested ...string) process.Source {
 			name := child.Key
 			if n.Is(document.List) {
 				name = strconv.Itoa(i)
-			} else if path == "data." || path == "set." {
+			} else if path == "data." || path == "set." || path == "ask.fields." {
 				name = value.Name(name)
 			}
 			if name != "" && len(path)+len(name) <= maxSourcePath {

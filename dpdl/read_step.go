@@ -253,7 +253,7 @@ var fieldTypes = map[string]string{"boolean": "bool", "yes/no": "bool", "yesno":
 func (r *reader) question(n *document.Node) *process.Question {
 	n = r.object(n, "user", "title", "show", "fields")
 	q := &process.Question{User: r.String(n.Get("user")), Title: r.String(n.Get("title")), Show: r.Value(n.Get("show"))}
-	for _, entry := range r.Map(n.Get("fields")) {
+	for _, entry := range r.Named(n.Get("fields")) {
 		field := process.Field{Name: entry.Key, Type: entry.Text}
 		if !entry.Is(document.Scalar) {
 			entry = r.object(entry, "type", "options")

@@ -39,7 +39,8 @@ func CallOf(ctx context.Context) Call {
 
 // Func returns a handler for Do or Prepare that calls f. The step's input
 // becomes In, and Out its output, as with encoding/json. A map[string]any
-// holds its whole numbers as int64.
+// holds its whole numbers as int64. An output that is no such data, or has text
+// that is not UTF-8, fails the step, which is then undone.
 //
 // An error refuses the call, and promises that it had no effect. The outcome is
 // unknown instead if the error wraps [ErrRepeat] or a context's error, if ctx
@@ -112,10 +113,13 @@ func goHandler(f func(context.Context, core.Call) (any, error)) Handler {
 // takes values to be immutable, and a program's own maps are not.
 func toValue(data any, limits process.Limits) (any, error) {
 	v, err := value.Normalize(data, limits)
-	if limit := (*process.LimitError)(nil); err == nil || errors.As(err, &limit) {
+	if limit := (*process.LimitError)(nil); err == nil || errors.As(err, &limit) || errors.Is(err, value.ErrBadText) {
 		return copyValue(v), err
 	}
 	text, err := json.Marshal(data) // it holds a struct
+	if err == nil && bytes.Contains(text, []byte(`\ufffd`)) {
+		err = value.CheckTexts(data)
+	}
 	if err != nil {
 		return nil, err
 	}

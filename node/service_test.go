@@ -43,12 +43,14 @@ func TestWhatAGoServiceSaysOfItsOutcome(t *testing.T) {
 		first func(context.Context) (any, error)
 		want  []string
 	}{
-		"a plain error": {func(context.Context) (any, error) { return nil, errors.New("sold out") }, refused},
-		"ErrRepeat":     {func(context.Context) (any, error) { return nil, fmt.Errorf("%w: no reply", node.ErrRepeat) }, unknown},
-		"a panic":       {func(context.Context) (any, error) { panic("bug") }, unknown},
-		"a Goexit":      {func(context.Context) (any, error) { runtime.Goexit(); return nil, nil }, unknown},
-		"its deadline":  {func(context.Context) (any, error) { return nil, context.DeadlineExceeded }, unknown},
-		"a bad output":  {func(context.Context) (any, error) { return math.NaN(), nil }, acted},
+		"a plain error":         {func(context.Context) (any, error) { return nil, errors.New("sold out") }, refused},
+		"ErrRepeat":             {func(context.Context) (any, error) { return nil, fmt.Errorf("%w: no reply", node.ErrRepeat) }, unknown},
+		"a panic":               {func(context.Context) (any, error) { panic("bug") }, unknown},
+		"a Goexit":              {func(context.Context) (any, error) { runtime.Goexit(); return nil, nil }, unknown},
+		"its deadline":          {func(context.Context) (any, error) { return nil, context.DeadlineExceeded }, unknown},
+		"a bad output":          {func(context.Context) (any, error) { return math.NaN(), nil }, acted},
+		"bad UTF-8":             {func(context.Context) (any, error) { return values{"a": "caf\xe9"}, nil }, acted},
+		"bad UTF-8 in a struct": {func(context.Context) (any, error) { return struct{ A string }{"caf\xe9"}, nil }, acted},
 		"the timeout": {func(ctx context.Context) (any, error) {
 			<-ctx.Done()
 			return nil, errors.New("interrupted")
@@ -79,6 +81,22 @@ func TestWhatAGoServiceSaysOfItsOutcome(t *testing.T) {
 				require.Equal(t, c.want[i] == "do a", call.Key == calls[0].Key)
 			}
 		})
+	}
+}
+
+func TestAFieldOfAQuestionIsOneNameHoweverItIsTyped(t *testing.T) {
+	t.Parallel()
+	const decomposed, composed = "ne\u0301", "n\u00e9"
+	p := open(t, node.Config{Users: []string{"dana"}})
+	for _, c := range [][2]string{{decomposed, composed}, {composed, decomposed}, {decomposed, decomposed}} {
+		written, answered := c[0], c[1]
+		id := p.submit(`{id: a, ask: {user: dana, fields: {`+written+`: number}}, into: x}`, `{id: b, set: {x: "${x.`+written+` + 1}"}}`)
+		p.waitsFor(id, "dana")
+		task := p.taskOf(id)
+		require.Equal(t, composed, task.Fields[0].Name)
+		require.ErrorContains(t, p.Answer(p.ctx, task.ID, values{decomposed: 1, composed: 2}), "answered twice")
+		require.NoError(t, p.Answer(p.ctx, task.ID, values{answered: 1}))
+		require.Equal(t, int64(2), p.expect(id, node.Completed).Data["x"])
 	}
 }
 

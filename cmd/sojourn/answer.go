@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"os"
 	"slices"
@@ -65,7 +66,7 @@ func promptFor(cmd *cobra.Command, id string, values map[string]any) error {
 
 // promptFields asks for each field that values lacks, until the reply fits.
 func promptFields(in io.Reader, out io.Writer, fields []node.Field, values map[string]any) error {
-	lines := bufio.NewScanner(in)
+	lines, given := bufio.NewScanner(in), value.Names(slices.Collect(maps.Keys(values)))
 	for _, field := range fields {
 		if field.Options != nil { // their numbers are still JSON's
 			options, err := value.Normalize(field.Options, process.Limits{})
@@ -74,7 +75,7 @@ func promptFields(in io.Reader, out io.Writer, fields []node.Field, values map[s
 			}
 			field.Options = options.([]any)
 		}
-		for values[field.Name] == nil {
+		for values[field.Name] == nil && !slices.Contains(given, field.Name) {
 			fmt.Fprint(out, printable.Line(fmt.Sprintf("%s (%s): ", field.Name, expectation(field))))
 			if !lines.Scan() {
 				fmt.Fprintln(out)

@@ -19,14 +19,20 @@ func checkAnswers(fields []Field, values map[string]any, limits process.Limits) 
 	for _, f := range fields {
 		names = append(names, f.Name)
 	}
-	for _, name := range slices.Sorted(maps.Keys(values)) {
+	byName := map[string]any{}
+	for _, typed := range slices.Sorted(maps.Keys(values)) {
+		name := value.Name(typed)
 		if !slices.Contains(names, name) {
 			return nil, refuse(ErrInvalid, "the task has no field %q%s", name, typo.Hint(name, names))
 		}
+		if _, repeated := byName[name]; repeated {
+			return nil, refuse(ErrInvalid, "the field %q is answered twice, with its accents typed in two ways", name)
+		}
+		byName[name] = values[typed]
 	}
 	answers := map[string]any{}
 	for _, f := range fields {
-		given, answered := values[f.Name]
+		given, answered := byName[f.Name]
 		if !answered {
 			return nil, refuse(ErrInvalid, "the field %q needs an answer", f.Name)
 		}

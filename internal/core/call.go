@@ -52,7 +52,7 @@ type Result struct {
 	Output     any           // a value as package value defines them
 	Reason     string        // why it is not Done
 	RetryAfter time.Duration // the least the service wants to wait for a repeat
-	// Unusable marks a Done whose output broke a limit, as Reason says. The
+	// Unusable marks a Done whose output broke a limit or is no value, as Reason says. The
 	// step fails and its effect is undone.
 	Unusable bool
 }

@@ -4,10 +4,9 @@ import (
 	"cmp"
 	"encoding/json"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode/utf16"
-	"unicode/utf8"
+
+	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
 // JSON returns a document in any encoding that [Text] reads as UTF-8, for a caller
@@ -72,30 +71,15 @@ func checkKeys(text string, keys []jsonKey) error {
 
 // endOfString returns the index of the quote that closes the one at open, or len(text).
 func endOfString(text string, open int) (int, error) {
-	for i := open + 1; i < len(text); i++ {
-		switch text[i] {
-		case '"':
-			return i, nil
-		case '\\':
-			if r := escapedUnit(text[i:]); !utf16.IsSurrogate(r) {
-				i++
-			} else if utf16.DecodeRune(r, escapedUnit(text[i+escapeLen:])) != utf8.RuneError {
-				i += 2*escapeLen - 1
-			} else {
-				return 0, refuse(posAt(text, i), "%s is only half of a character", text[i:i+escapeLen])
-			}
+	end := open + 1
+	for ; end < len(text) && text[end] != '"'; end++ {
+		if text[end] == '\\' {
+			end++
 		}
 	}
-	return len(text), nil
-}
-
-const escapeLen = len(`\uD83D`)
-
-// escapedUnit returns the code of the \u escape that text starts with, or 0.
-func escapedUnit(text string) rune {
-	if len(text) < escapeLen || text[:2] != `\u` {
-		return 0
+	end = min(end, len(text))
+	if escape, at := value.HalfCharacter(text[open:end]); escape != "" {
+		return 0, refuse(posAt(text, open+at), "%s is only half of a character", escape)
 	}
-	unit, _ := strconv.ParseUint(text[2:escapeLen], 16, 16) // a bad escape is syntax
-	return rune(unit)
+	return end, nil
 }

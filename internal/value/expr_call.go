@@ -128,6 +128,8 @@ func (run *evaluation) override(function string, args []ref.Val) ref.Val {
 			return types.NewErr("a key or an index cannot be of type %s", celTypeName(args[0]))
 		}
 		return args[0]
+	case guardField:
+		return withField(args[0], args[1])
 	case guardOptional:
 		if _, ok := args[0].(*types.Optional); !ok {
 			return types.NewErr("an item marked with ? must be optional, not %s", celTypeName(args[0]))
@@ -161,6 +163,23 @@ func (run *evaluation) override(function string, args []ref.Val) ref.Val {
 		return timeCall(function, args)
 	}
 	return nil
+}
+
+// withField lets a field find the key that is its [Name], where v lacks it as
+// it was typed. So a file with decomposed accents reads its own data, whose keys
+// are as written, and also its answers, whose keys are names.
+func withField(v, field ref.Val) ref.Val {
+	switch v := v.(type) {
+	case *types.Optional:
+		if v.HasValue() {
+			return types.OptionalOf(withField(v.GetValue(), field))
+		}
+	case traits.Mapper:
+		if item, found := v.Find(types.String(Name(celText(field)))); found && v.Contains(field) != types.True {
+			return types.NewRefValMap(types.DefaultTypeAdapter, map[ref.Val]ref.Val{field: item})
+		}
+	}
+	return v
 }
 
 // inOrder returns what a comprehension visits: a list, or a map's sorted keys.

@@ -28,6 +28,9 @@ const (
 	guardOptional = "@optional" // the x of [?x] or {?k: x}
 )
 
+// guardField stands around the x of x.f where f is not in the form of [Name].
+const guardField = "@field"
+
 // CEL plans a.b.c as each of the variables a, a.b and a.b.c, which is quadratic.
 // Past so many fields, the variable is put in a call, whose result has no name.
 const maxFieldsOfName = 8
@@ -132,12 +135,20 @@ func (w *rewriter) selection(e ast.Expr) ast.Expr {
 	if id, ok := w.stepID(operand); ok && s.FieldName() == "peer" {
 		operand = w.variable(operand, "steps."+id)
 	} else {
-		operand = w.rewrite(operand)
+		operand = w.holder(operand, s.FieldName())
 	}
 	if s.IsTestOnly() {
 		return w.NewPresenceTest(e.ID(), operand, s.FieldName())
 	}
 	return w.NewSelect(e.ID(), operand, s.FieldName())
+}
+
+// holder rewrites the operand from which a field is selected.
+func (w *rewriter) holder(e ast.Expr, field string) ast.Expr {
+	if field == Name(field) {
+		return w.rewrite(e)
+	}
+	return w.NewCall(e.ID(), guardField, w.rewrite(e), w.NewLiteral(e.ID(), types.String(field)))
 }
 
 // stepID recognises steps.ID and steps["ID"].
@@ -173,6 +184,8 @@ func (w *rewriter) call(e ast.Expr) ast.Expr {
 	for i, arg := range args {
 		if i == 1 && (name == operators.Index || name == operators.OptIndex) {
 			args[i] = w.guard(guardKey, arg)
+		} else if i == 0 && name == operators.OptSelect {
+			args[i] = w.holder(arg, celText(args[1].AsLiteral()))
 		} else {
 			args[i] = w.rewrite(arg)
 		}

@@ -87,6 +87,22 @@ func TestExprResults(t *testing.T) {
 	}
 }
 
+func TestAFieldIsFoundAsTypedOrElseAsAName(t *testing.T) {
+	const typed, name = "e\u0301", "\u00e9"
+	variables := map[string]any{
+		"answer": map[string]any{name: map[string]any{name: int64(1)}},
+		"both":   map[string]any{typed: int64(2), name: int64(3)},
+	}
+	for src, want := range map[string]any{
+		"answer.F.F": int64(1), "answer.?F.F.orValue(0)": int64(1), "answer.F.?F.orValue(0)": int64(1), "has(answer.F)": true,
+		"both.F": int64(2), "both.F + both." + name: int64(5), "has({}.F)": false, "both.?x.F.orValue(0)": int64(0), "'F' in answer": false,
+	} {
+		got, err := evalExpr(t, strings.ReplaceAll(src, "F", typed), process.Limits{}, func(name string) any { return variables[name] })
+		require.NoError(t, err, src)
+		require.Equal(t, want, got, src)
+	}
+}
+
 func TestExprEvalErrors(t *testing.T) {
 	for src, cause := range map[string]string{
 		`order.missing`:                         "no such key: missing",

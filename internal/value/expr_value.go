@@ -69,7 +69,7 @@ func (r *room) exportMap(v traits.Mapper, depth int) (any, error) {
 		m[celText(key)] = nil
 	}
 	for _, key := range slices.Sorted(maps.Keys(m)) {
-		err := r.key(key)
+		_, err := r.text(key)
 		if err == nil {
 			m[key], err = r.export(v.Get(types.String(key)), depth+1)
 		}

@@ -11,7 +11,6 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/sojourn-engine/sojourn/internal/canonical"
@@ -21,9 +20,9 @@ import (
 // Normalize turns JSON-like Go data into a value, within the limits Nesting
 // and ValueBytes. What is a value already is returned without a copy.
 //
-// The result survives CBOR and JSON: NaN and the infinities are refused, bad
-// UTF-8 is replaced in text and refused in a key, and a nil slice or map is an
-// empty one. As in encoding/json, bytes become base64 and a type that marshals
+// The result survives CBOR and JSON: NaN, the infinities and bad UTF-8 are
+// refused, and a nil slice or map is an empty one.
+// As in encoding/json, bytes become base64 and a type that marshals
 // to text, such as time.Time, becomes that text.
 func Normalize(v any, limits process.Limits) (any, error) {
 	r := newRoom(limits)
@@ -188,7 +187,7 @@ func (r *room) convert(v any, depth int) (any, error) {
 	case kind == reflect.Bool:
 		return r.scalar(rv.Bool())
 	case kind == reflect.String:
-		return r.scalar(strings.ToValidUTF8(rv.String(), "\uFFFD"))
+		return r.text(rv.String())
 	case rv.CanInt():
 		return r.scalar(rv.Int())
 	case rv.CanUint():
@@ -214,6 +213,13 @@ func (r *room) scalar(v any) (any, error) {
 		return nil, err
 	}
 	return v, nil
+}
+
+func (r *room) text(s string) (any, error) {
+	if err := CheckText(s); err != nil {
+		return nil, err
+	}
+	return r.scalar(s)
 }
 
 func wholeNumber(n uint64) any {
@@ -280,7 +286,7 @@ func (r *room) convertMap(rv reflect.Value, depth int) (any, error) {
 		m[key.String()] = item.Interface()
 	}
 	for _, key := range slices.Sorted(maps.Keys(m)) {
-		err := r.key(key)
+		_, err := r.text(key)
 		if err == nil {
 			m[key], err = r.convert(m[key], depth+1)
 		}
@@ -289,14 +295,6 @@ func (r *room) convertMap(rv reflect.Value, depth int) (any, error) {
 		}
 	}
 	return m, nil
-}
-
-// key refuses bad UTF-8, since replacing it could make two keys one.
-func (r *room) key(key string) error {
-	if !utf8.ValidString(key) {
-		return fmt.Errorf("the key %s is not valid UTF-8", quoteShort(key))
-	}
-	return r.take(textSize(key))
 }
 
 // quoteShort quotes users' text for a one-line message.

@@ -4,13 +4,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 // DecodeJSON reads one JSON document as a value. Whole numbers stay exact to
-// 64 bits. Of a repeated key, the last counts.
+// 64 bits. Of a repeated key, the last counts. Text that is not Unicode is [ErrBadText].
 func DecodeJSON(data []byte, limits process.Limits) (any, error) {
 	r := newRoom(limits)
 	return r.decode(data, 0)
@@ -136,7 +137,7 @@ func (j *jsonReader) object(r *room, depth int) (any, error) {
 	m := map[string]any{}
 	err := j.fields(func(text []byte) (err error) {
 		key := string(text)
-		if err = r.key(key); err == nil {
+		if err = r.take(textSize(key)); err == nil {
 			m[key], err = j.value(r, depth)
 		}
 		return err
@@ -162,7 +163,9 @@ func (j *jsonReader) items(closing byte, read func() error) error {
 func (j *jsonReader) fields(read func(key []byte) error) error {
 	return j.items('}', func() error {
 		key, err := j.text()
-		if err != nil || !j.skip(':') {
+		if err != nil {
+			return err
+		} else if !j.skip(':') {
 			return errSyntax
 		}
 		return read(key)
@@ -193,6 +196,14 @@ func (j *jsonReader) text() ([]byte, error) {
 	var text string
 	if json.Unmarshal(j.data[from-1:end+1], &text) != nil {
 		return nil, errSyntax
+	}
+	if strings.ContainsRune(text, utf8.RuneError) { // perhaps for what package json could not read
+		written := string(j.data[from:end])
+		if escape, at := HalfCharacter(written); escape != "" {
+			return nil, fmt.Errorf("%w: %s after byte %d is only half of a character", ErrBadText, escape, from+at)
+		} else if err := CheckText(written); err != nil {
+			return nil, err
+		}
 	}
 	j.at = end + 1
 	return []byte(text), nil

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -32,9 +33,10 @@ func FuzzDecodeAgreesWithPackageJSON(f *testing.F) {
 			return
 		}
 		if err != nil {
-			require.Regexp(t, "fits 64 bits|over the limit nesting", err.Error())
+			require.Regexp(t, "fits 64 bits|over the limit nesting|not valid UTF-8", err.Error())
 			return
 		}
+		require.True(t, utf8.Valid(data))
 		var want any
 		decoder := json.NewDecoder(bytes.NewReader(data))
 		decoder.UseNumber()
@@ -60,4 +62,24 @@ func TestAMistakeInJSONIsPlaced(t *testing.T) {
 		_, err := value.DecodeJSON([]byte(text), process.Limits{})
 		assert.ErrorContains(t, err, want, text)
 	}
+}
+
+func TestBadTextIsFoundWherePackageJSONWouldReplaceIt(t *testing.T) {
+	type inner struct{ Shown string }
+	type outer struct {
+		*inner
+		Next    *outer
+		Items   []any
+		Skipped string `json:"-"`
+		hidden  string
+	}
+	const bad = "\xff"
+	for _, data := range []outer{
+		{inner: &inner{bad}}, {Next: &outer{Items: []any{bad}}}, {Items: []any{map[string]int{bad: 1}}}, {Items: []any{map[int]*inner{1: {bad}}}},
+	} {
+		assert.ErrorIs(t, value.CheckTexts(data), value.ErrBadText, "%+v", data)
+	}
+	sound := &outer{Skipped: bad, hidden: bad, Items: []any{nil, "\ufffd", []byte(bad), json.RawMessage(`"\ufffd"`)}}
+	sound.Next = sound
+	assert.NoError(t, value.CheckTexts(sound))
 }

@@ -58,7 +58,7 @@ func TestNormalizeConverts(t *testing.T) {
 		{2.0, 2.0},
 		{json.Number("18446744073709551615"), uint64(math.MaxUint64)},
 		{json.RawMessage(`{"a":1}`), map[string]any{"a": int64(1)}},
-		{label("a\xffb"), "a\uFFFDb"},
+		{label("a\uFFFDb"), "a\uFFFDb"},
 		{[]byte("hi"), "aGk="},
 		{time.Date(2030, 1, 2, 3, 4, 5, 0, time.UTC), "2030-01-02T03:04:05Z"},
 		{&seven, int64(7)},
@@ -81,6 +81,7 @@ func TestNormalizeRefuses(t *testing.T) {
 		"NaN is not a finite":  map[string]any{"a": math.NaN(), "b": math.Inf(1), "c": struct{}{}},
 		"+Inf is not a finite": float32(math.Inf(1)),
 		"must be text":         map[any]any{1: 1, nil: 2},
+		"byte 2 of":            []string{"a\xffb"},
 		"not valid UTF-8":      map[string]any{"\xff": nil},
 		"func() is not":        func() {},
 		"*interface {} is not": loop,
@@ -165,7 +166,7 @@ func FuzzDecodeJSON(f *testing.F) {
 		v, err := DecodeJSON(data, limits)
 		if err != nil {
 			var limit *process.LimitError
-			if !errors.As(err, &limit) && !strings.Contains(err.Error(), "fits 64 bits") {
+			if !errors.As(err, &limit) && !errors.Is(err, ErrBadText) && !strings.Contains(err.Error(), "fits 64 bits") {
 				require.False(t, json.Valid(data), err)
 			}
 			return

@@ -77,7 +77,7 @@ func decodeOutput(data []byte, limits process.Limits) (any, error) {
 	}
 	output, err := value.DecodeJSON(data, limits)
 	var limit *process.LimitError
-	if err == nil || errors.As(err, &limit) {
+	if err == nil || errors.As(err, &limit) || errors.Is(err, value.ErrBadText) && json.Valid(data) {
 		return output, err
 	}
 	text := strings.TrimSuffix(strings.TrimSuffix(string(data), "\n"), "\r")

@@ -32,7 +32,9 @@ func TestOutputs(t *testing.T) {
 		`{"n":9007199254740993}`: map[string]any{"n": int64(9007199254740993)},
 		"007\n":                  "007",
 		" two\nlines\r\n":        " two\nlines",
-		"{broken\xff":            "{broken\ufffd",
+		"{broken\ufffd":          "{broken\ufffd",
+		`"\ufffd\\ud83d"`:        "\ufffd\\ud83d",
+		`"\ud83d" is no JSON`:    `"\ud83d" is no JSON`,
 
 		`"` + strings.Repeat(`\u00fc`, 90) + `"`: strings.Repeat("ü", 90),
 	} {
@@ -40,6 +42,18 @@ func TestOutputs(t *testing.T) {
 	}
 	require.Equal(t, tooLarge, done([]byte(strings.Repeat("x", 201)), small))
 	require.Equal(t, core.Result{Outcome: core.Done, Unusable: true, Reason: "the output is over the limit nesting (3)"}, done([]byte("[[[[]]]]"), small))
+}
+
+func TestAnOutputIsNeverAltered(t *testing.T) {
+	for data, why := range map[string]string{
+		"caf\xe9\n":                 `byte 4 of "caf\xe9" is 0xE9`,
+		"{\"a\": [\"\ufffd\xff\"]}": `byte 4 of "�\xff" is 0xFF`,
+		"{\"\xff\": 1}":             `byte 1 of "\xff" is 0xFF`,
+		`["\ud83d\ude00\ud83d"]`:    `\ud83d after byte 14 is only half of a character`,
+	} {
+		want := core.Result{Outcome: core.Done, Unusable: true, Reason: "the output is not valid UTF-8: " + why}
+		require.Equal(t, want, done([]byte(data), small), "%q", data)
+	}
 }
 
 func TestRetryAfter(t *testing.T) {
