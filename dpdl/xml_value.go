@@ -164,7 +164,7 @@ func (t *translator) literal(basicType, text string, pos process.Pos) *document.
 			return t.jsonValue(text, pos)
 		}
 	default:
-		t.Errorf(pos, "unknown type %.60q; the types are STRING, INTEGER, FLOAT, BOOLEAN, DATETIME and JSON", basicType)
+		t.Errorf(pos, "unknown type %.60q; the types are STRING, INTEGER, FLOAT, BOOLEAN, DATETIME, PERFORMER, REFERENCE and JSON", basicType)
 		return &document.Node{Pos: pos}
 	}
 	t.Errorf(pos, "%.60q is not of type %s", trimmed, basicType)

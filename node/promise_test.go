@@ -1,41 +1,50 @@
 package node_test
 
 import (
+	"bytes"
 	"fmt"
-	"os"
-	"path/filepath"
-	"regexp"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/prometheus/common/expfmt"
+	"github.com/prometheus/common/model"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/internal/promise"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
-// quotedWords returns the texts that match a pattern in the source of packages.
-func quotedWords(t *testing.T, pattern string, dirs ...string) (words []string) {
-	quoted := regexp.MustCompile(`"(` + pattern + `)"`)
-	for _, dir := range dirs {
-		files, err := os.ReadDir(dir)
-		require.NoError(t, err)
-		for _, file := range files {
-			if name := file.Name(); strings.HasSuffix(name, ".go") && !strings.HasSuffix(name, "_test.go") {
-				source, err := os.ReadFile(filepath.Join(dir, name))
-				require.NoError(t, err)
-				for _, match := range quoted.FindAllSubmatch(source, -1) {
-					words = append(words, string(match[1]))
-				}
-			}
+// Some metrics show only where there is a member, a call, a monitor or a sensor.
+func TestMetricPromises(t *testing.T) {
+	t.Parallel()
+	w := &world{t: t, folder: t.TempDir()}
+	w.furnish("office")
+	p := open(t, node.Config{
+		Home: w.path("office", ""), Peers: []string{w.furnish("shop")}, Services: new(diary).service(),
+		Monitors: map[string]node.Monitor{"purchase": {Model: "purchase.yaml"}}, Sensors: map[string]node.Sensor{"seller": w.newSensor()},
+	})
+	p.expect(p.submit(`{id: a, call: work}`), node.Completed)
+	client, err := localapi.NewClient(p.config.Home)
+	require.NoError(t, err)
+	defer client.Close()
+	var text bytes.Buffer
+	require.NoError(t, client.Do(p.ctx, http.MethodGet, "/metrics", nil, &text))
+	parser := expfmt.NewTextParser(model.LegacyValidation)
+	families, err := parser.TextToMetricFamilies(&text)
+	require.NoError(t, err)
+
+	var lines []string
+	for _, name := range promise.Quoted(t, `sojourn_\w+`, ".") {
+		require.NotNil(t, families[name], "the peer of this test must show %s", name)
+		lines = append(lines, name, name+": "+strings.ToLower(families[name].GetType().String()))
+		for _, label := range families[name].GetMetric()[0].GetLabel() {
+			lines = append(lines, name+": label "+label.GetName())
 		}
 	}
-	return slices.Compact(slices.Sorted(slices.Values(words)))
-}
-
-func TestMetricPromises(t *testing.T) {
-	promise.Check(t, "metrics.txt", quotedWords(t, `sojourn_\w+`, "."))
+	promise.Check(t, "metrics.txt", lines)
 }
 
 // anyName stands for a key that the user chooses, and is no key of the parser's.
@@ -68,5 +77,5 @@ func keysBelow(candidates []string, path ...string) (keys []string) {
 
 func TestConfigPromises(t *testing.T) {
 	// The verbs of a service are named with the journal.
-	promise.Check(t, "config.txt", keysBelow(quotedWords(t, `[a-z][\w-]*`, ".", "../internal/agent")))
+	promise.Check(t, "config.txt", keysBelow(promise.Quoted(t, `[a-z][\w-]*`, ".", "../internal/agent")))
 }

@@ -1,15 +1,22 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"io"
+	"os"
 	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/internal/promise"
+	"github.com/sojourn-engine/sojourn/node"
 )
 
 func describeCommand(cmd *cobra.Command) []string {
@@ -61,5 +68,23 @@ func TestCommandPromises(t *testing.T) {
 	root.InitDefaultHelpFlag()
 	root.InitDefaultVersionFlag()
 	root.InitDefaultCompletionCmd()
-	promise.Check(t, "cli.txt", describeCommand(root))
+	promise.Check(t, "cli.txt", append(describeCommand(root), describeStatuses(t, root)...))
+}
+
+// describeStatuses returns the exit statuses that are the same for every command.
+func describeStatuses(t *testing.T, root *cobra.Command) (lines []string) {
+	causes := map[string]error{
+		"success": nil, "bad usage": usagef(""), "any other error": errors.New(""),
+		"a timeout": context.DeadlineExceeded, "no peer": localapi.ErrNoPeer, "a member out of reach": node.ErrUnreachable,
+	}
+	protocol, err := os.ReadFile("../../internal/localapi/protocol.go")
+	require.NoError(t, err)
+	for _, code := range regexp.MustCompile(`Code = "(.+)"`).FindAllSubmatch(protocol, -1) {
+		causes["the refusal "+string(code[1])] = &localapi.Error{Code: localapi.Code(code[1])}
+	}
+	root.SetErr(io.Discard)
+	for cause, err := range causes {
+		lines = append(lines, fmt.Sprintf("sojourn: exits with %d for %s", report(root, err), cause))
+	}
+	return lines
 }

@@ -15,8 +15,9 @@ func versionCommand() *cobra.Command {
 		Args:  arguments,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			platform := runtime.GOOS + "/" + runtime.GOARCH
-			about := map[string]string{"version": release(), "go": runtime.Version(), "platform": platform}
-			return present(cmd, about, func(w io.Writer) { printLine(w, "sojourn %s (%s, %s)", release(), runtime.Version(), platform) })
+			return present(cmd, map[string]string{"version": release(), "go": runtime.Version(), "platform": platform}, func(w io.Writer) {
+				printLine(w, "sojourn %s (%s, %s)", release(), runtime.Version(), platform)
+			})
 		},
 	})
 }

@@ -13,7 +13,7 @@ import (
 
 var recording = flag.Bool("record", false, "add new promises to the files in docs/promises")
 
-const recordCommand = "go test ./internal/promise ./node ./cmd/sojourn -run Promise -record"
+const recordCommand = "go test ./internal/promise ./dpdl ./simulation/internal/scenario ./node ./cmd/sojourn -run Promise -record"
 
 // Check fails the test unless the lines that hold now are those in the named
 // file of docs/promises. With the flag -record it first adds those that are new.

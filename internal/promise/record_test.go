@@ -1,19 +1,28 @@
 package promise
 
 import (
+	"fmt"
 	"go/build"
 	"go/importer"
 	"go/token"
+	"go/types"
 	"io"
 	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/choreography"
+	"github.com/sojourn-engine/sojourn/internal/load"
+	"github.com/sojourn-engine/sojourn/process"
 )
 
 const module = "github.com/sojourn-engine/sojourn"
@@ -38,18 +47,52 @@ func importable(t *testing.T) (paths []string) {
 	return paths
 }
 
-func TestGoPromises(t *testing.T) {
-	paths := importable(t)
+// compiled returns an importer of the packages with the given paths. It reads their
+// folders too, for the same reason.
+func compiled(t *testing.T, paths []string) types.Importer {
 	var stderr strings.Builder
-	list := exec.CommandContext(t.Context(), "go", append([]string{"list", "-export", "-f", "{{.Export}}"}, paths...)...)
+	list := exec.CommandContext(t.Context(), "go", append([]string{"list", "-export", "-f", "{{.ImportPath}} {{.Export}}"}, paths...)...)
 	list.Stderr = &stderr
-	exports, err := list.Output()
+	listed, err := list.Output()
 	require.NoError(t, err, stderr.String())
+	exports := map[string]string{}
+	for line := range strings.Lines(string(listed)) {
+		path, export, _ := strings.Cut(strings.TrimSpace(line), " ")
+		exports[path] = export
+		if dir, own := strings.CutPrefix(path, module); own {
+			_, err := os.ReadDir(filepath.Join(root(t), dir))
+			require.NoError(t, err)
+		}
+	}
+	return importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
+}
 
+// One test has both, since finding the compiled packages takes most of the time.
+func TestGoAndResultPromises(t *testing.T) {
+	command, err := build.ImportDir(filepath.Join(root(t), "cmd", "sojourn"), 0)
+	require.NoError(t, err)
+	paths := importable(t)
+	packages := compiled(t, slices.Concat(paths, command.Imports))
+	t.Run("go", func(t *testing.T) { checkGo(t, paths, packages) })
+	t.Run("results", func(t *testing.T) { checkResults(t, command, packages) })
+}
+
+func checkResults(t *testing.T, command *build.Package, packages types.Importer) {
+	lines := program{
+		Root: "rootCommand", Printers: []string{"present", "acknowledge"}, Statuses: []string{"exitFailed", "exitNoAnswer"},
+	}.describe(t, command, packages)
+	flags, err := os.ReadFile(filepath.Join(root(t), "docs", "promises", "cli.txt"))
+	require.NoError(t, err)
+	for _, has := range regexp.MustCompile(`(?m)^sojourn (\S+ --json):`).FindAllStringSubmatch(string(flags), -1) {
+		assert.True(t, slices.ContainsFunc(lines, func(line string) bool { return strings.HasPrefix(line, has[1]) }), "%s goes through no printer", has[1])
+	}
+	Check(t, "results.txt", lines)
+}
+
+func checkGo(t *testing.T, paths []string, packages types.Importer) {
 	var all []string
-	for i, export := range strings.Split(strings.TrimSpace(string(exports)), "\n") {
-		open := func(string) (io.ReadCloser, error) { return os.Open(export) }
-		pkg, err := importer.ForCompiler(token.NewFileSet(), "gc", open).Import(paths[i])
+	for _, path := range paths {
+		pkg, err := packages.Import(path)
 		require.NoError(t, err)
 		lines, leaks := describeGo(module, pkg)
 		assert.Empty(t, leaks, "a public name leads to a type that users cannot name")
@@ -70,4 +113,42 @@ func TestHTTPPromises(t *testing.T) {
 		all = append(all, lines...)
 	}
 	Check(t, "http.txt", all)
+}
+
+func TestChoreographyPromises(t *testing.T) {
+	language := Language{
+		Candidates: Quoted(t, `\w+`, "../choreography", "../choreography/cdl"),
+		Read: func(data []byte) error {
+			_, err := load.Choreography(data, process.Limits{})
+			return err
+		},
+	}
+	const model, message = "{choreography: c, roles: [A, B], %s}", "{interaction: i, from: A, to: B"
+	var all []string
+	for place, text := range map[string]string{
+		"model":       "HERE",
+		"interaction": "do: " + message + ", HERE}",
+		"exchange":    "do: " + message + ", request: {HERE}}",
+		"rule":        "do: " + message + "}, across: {r: {key: '1', HERE}}",
+		"trigger":     "do: " + message + "}, across: {r: {key: '1', on: {operation: i, HERE}}}",
+	} {
+		all = append(all, language.Keys(t, place, fmt.Sprintf(model, text))...)
+	}
+	// An activity is named by its first key.
+	for _, kind := range language.Candidates {
+		activity := fmt.Sprintf(model, fmt.Sprintf("do: {%q: x, HERE}", kind))
+		if err := language.Read([]byte(activity)); err != nil && strings.Contains(err.Error(), `unknown key "HERE"`) && kind != "interaction" {
+			all = append(all, language.Keys(t, kind, activity)...)
+		}
+	}
+	// A record may have any field, so a known one is one that makes a difference.
+	const record = `{"instance": "1", "from": "A", "to": "B", "operation": "i", "action": "request", "time": "2026-12-20T10:00:00Z"`
+	plain, err := choreography.ParseRecord([]byte(record+"}"), process.Limits{})
+	require.NoError(t, err)
+	for _, key := range language.Candidates {
+		if got, _ := choreography.ParseRecord(fmt.Appendf(nil, "%s, %q: []}", record, key), process.Limits{}); !reflect.DeepEqual(got, plain) {
+			all = append(all, "record: "+key)
+		}
+	}
+	Check(t, "choreography.txt", all)
 }
