@@ -175,3 +175,15 @@ func TestADroppedCloneNeedsNoCancelBeforeItIsAbandoned(t *testing.T) {
 	assert.Equal(t, Compensated, r.status("a", id).State)
 	assert.Subset(t, r.verbs(), []string{"undo one", "undo two"})
 }
+
+func TestAHeldBranchThatIsCancelledAndThenRetriedOnlyUndoes(t *testing.T) {
+	r := linkedRig(t)
+	id := r.run(endsAtB).ID
+	r.unpack("b", maps.Clone(r.stores["b"]))
+	r.link("a", "b", true)
+	r.tell("a", proceed(id))
+	r.tell("a", func(c *Core) error { return c.Cancel(id) })
+	r.tell("a", resolve(id, Retry))
+	assert.Equal(t, Compensated, r.status("a", id).State)
+	assert.Equal(t, []string{"do one", "undo one"}, r.verbs())
+}
