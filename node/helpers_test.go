@@ -37,7 +37,7 @@ func open(t *testing.T, config node.Config) *peer {
 	if config.Listen == nil {
 		config.Listen = []string{"/ip4/127.0.0.1/tcp/0"}
 	}
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	ctx, cancel := context.WithTimeout(t.Context(), 3*patience) // for all that the test does
 	p := &peer{t: t, ctx: ctx, config: config}
 	config.Log = hclog.New(&hclog.LoggerOptions{Output: &p.log, Mutex: &p.logMu})
 	var err error
@@ -53,11 +53,13 @@ func (p *peer) restart() *peer {
 	return open(p.t, p.config)
 }
 
-func (p *peer) logged(text string) bool {
+func (p *peer) logText() string {
 	p.logMu.Lock()
 	defer p.logMu.Unlock()
-	return strings.Contains(p.log.String(), text)
+	return p.log.String()
 }
+
+func (p *peer) logged(text string) bool { return strings.Contains(p.logText(), text) }
 
 // reaches reports whether p has a link to other, and the card with its present address.
 func (p *peer) reaches(other *peer) bool {

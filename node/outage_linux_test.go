@@ -16,7 +16,10 @@ import (
 func TestWorkResumesWhenAFullDiskHasRoom(t *testing.T) {
 	var d, large diary
 	p := open(t, node.Config{Services: d.service()})
+	filled, markFilled := context.WithCancel(t.Context())
+	defer markFilled()
 	require.NoError(t, p.Handle("fetch", node.Service{Do: node.Func(func(ctx context.Context, _ values) ([]byte, error) {
+		<-filled.Done()
 		large.note(ctx, "do")
 		return make([]byte, 1<<20), nil
 	})}))
@@ -30,6 +33,7 @@ func TestWorkResumesWhenAFullDiskHasRoom(t *testing.T) {
 	// Its result cannot be stored, so commits keep failing.
 	stuck := p.submit(`{id: a, sleep: 200ms}`, `{id: b, call: fetch, into: x}`)
 	accepted, refusal := p.fill()
+	markFilled()
 	require.ErrorContains(t, refusal, "the store is full")
 	eventually(t, func() bool { return p.logged("cannot be written") })
 	for range 20 {

@@ -3,11 +3,11 @@ package node_test
 import (
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -26,22 +26,19 @@ func TestTrafficOutrunsASmallStoreAndEveryRecordArrives(t *testing.T) {
 	defer service.Close()
 	home := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(home, "m.yaml"), []byte("{choreography: c, roles: [A, B], do: [{interaction: tell, from: A, to: B, respond: false}]}"), 0o600))
-	probe, err := net.Listen("tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	require.NoError(t, probe.Close())
-	peer, err := node.Open(node.Config{
+	p := open(t, node.Config{
 		Home: home, Listen: []string{}, Limits: node.Limits{StoreBytes: 2 << 20},
 		Monitors: map[string]node.Monitor{"c": {Model: "m.yaml", Window: 200 * time.Millisecond, Patience: 50 * time.Millisecond, Retention: 50 * time.Millisecond}},
 		Sensors: map[string]node.Sensor{"b": {
-			Listen: probe.Addr().String(), Service: service.URL, Choreography: "c", Instance: "${path[0]}", From: "A", To: "B", Operation: "tell",
+			Listen: "127.0.0.1:0", Service: service.URL, Choreography: "c", Instance: "${path[0]}", From: "A", To: "B", Operation: "tell",
 		}},
 	})
-	require.NoError(t, err)
-	defer func() { require.NoError(t, peer.Close()) }()
+	defer func() { require.NoError(t, p.Close()) }()
+	sensor := regexp.MustCompile(`the sensor is listening.* address=(\S+)`).FindStringSubmatch(p.logText())[1]
 
 	body := `{"text": "` + strings.Repeat("x", 40<<10) + `"}`
 	for i := range 75 { // half as much again as the store holds
-		response, err := http.Post(fmt.Sprint("http://", probe.Addr(), "/", i), "", strings.NewReader(body))
+		response, err := http.Post(fmt.Sprint("http://", sensor, "/", i), "", strings.NewReader(body))
 		require.NoError(t, err)
 		require.NoError(t, response.Body.Close())
 		require.Equal(t, http.StatusAccepted, response.StatusCode)

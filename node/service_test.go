@@ -59,8 +59,12 @@ func TestWhatAGoServiceSaysOfItsOutcome(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			var d diary
+			timeout := patience // which a busy machine must not bring about
+			if name == "the timeout" {
+				timeout = time.Second
+			}
 			p := open(t, node.Config{Services: map[string]node.Service{"work": {
-				Timeout: time.Second,
+				Timeout: timeout,
 				Do: node.Func(func(ctx context.Context, _ values) (any, error) {
 					if d.note(ctx, "do") == 1 {
 						return c.first(ctx)

@@ -17,7 +17,7 @@ import (
 const impatient = `
 steps:
   - {id: flight, call: book-flight, with: {city: Oslo}}
-  - {id: room, call: book-room, with: {city: Oslo}, timeout: 1500ms}
+  - {id: room, call: book-room, with: {city: Oslo}, timeout: 4s}
 `
 
 func booking() []spec { return []spec{offers("airline", "book-flight"), offers("hotel", "book-room")} }

@@ -8,8 +8,9 @@ import (
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
 )
 
+// No stall of a busy machine lasts long enough to pass for a loss.
 const guarded = `
-guard: {after: 1s}
+guard: {after: 4s}
 steps:
   - {id: room, call: stay}
   - {id: letter, call: post}

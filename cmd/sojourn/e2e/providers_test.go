@@ -75,7 +75,7 @@ func TestContestWaitsForALateProviderAndKeepsTheBest(t *testing.T) {
 
 func TestContestUndoesAProviderThatAnswersAfterItsTimeout(t *testing.T) {
 	// The timeout leaves a busy machine the time to hear from the prompt ones.
-	c, late, id := contest(t, `providers: {try: 3, keep: 1, best: output}, timeout: 2s`)
+	c, late, id := contest(t, `providers: {try: 3, keep: 1, best: output}, timeout: 5s`)
 	assert.Equal(t, map[string]any{"offer": 200.0}, c.Await(id, "do pay", 1)[0].Body)
 	late.OpenTo(price(100))
 	c.Peer("home").Settles(id, "completed")

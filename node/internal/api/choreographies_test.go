@@ -1,15 +1,17 @@
 package api_test
 
 import (
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
+	"github.com/hashicorp/go-hclog"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -23,20 +25,23 @@ func callChoreographyRoutes(t *testing.T, contract *openapitest.Contract) {
 	defer service.Close()
 	model := filepath.Join(t.TempDir(), "model.yaml")
 	require.NoError(t, os.WriteFile(model, []byte("{choreography: c, roles: [A, B], do: [{interaction: tell, from: A, to: B, respond: false}]}"), 0o600))
-	probe, err := net.Listen("tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	require.NoError(t, probe.Close())
+	var log strings.Builder
+	var logging sync.Mutex
 	s := serveWith(t, node.Config{
+		Log:    hclog.New(&hclog.LoggerOptions{Output: &log, Mutex: &logging}),
 		Listen: []string{}, Monitors: map[string]node.Monitor{"c": {Model: model, Window: time.Millisecond}},
 		Sensors: map[string]node.Sensor{"b": {
-			Listen: probe.Addr().String(), Service: service.URL, Choreography: "c", Instance: "${query.i}", From: "A", To: "B", Operation: "tell",
+			Listen: "127.0.0.1:0", Service: service.URL, Choreography: "c", Instance: "${query.i}", From: "A", To: "B", Operation: "tell",
 		}},
 	})
+	logging.Lock()
+	sensor := regexp.MustCompile(`the sensor is listening.* address=(\S+)`).FindStringSubmatch(log.String())[1]
+	logging.Unlock()
 	s.contract = contract
 	events := s.follow(t)
 	events.next(t)
 	for _, query := range []string{"i=good", "no=instance", "i=a%2Fb", "i=a%2Fb"} {
-		response, err := http.Post("http://"+probe.Addr().String()+"/?"+query, "", strings.NewReader(`{"n": 1.0}`))
+		response, err := http.Post("http://"+sensor+"/?"+query, "", strings.NewReader(`{"n": 1.0}`))
 		require.NoError(t, err)
 		require.NoError(t, response.Body.Close())
 	}
