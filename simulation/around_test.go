@@ -11,6 +11,7 @@ import (
 )
 
 func TestADefinitionAloneCompletesWhereverItWantsToRun(t *testing.T) {
+	t.Parallel()
 	def, _, err := dpdl.Load([]byte(`
 dpdl: 1
 name: placed

@@ -57,6 +57,7 @@ func completes(t *testing.T, field *world.Setup, layout string, up float64, seed
 }
 
 func TestCompletionAsConnectivityFalls(t *testing.T) {
+	t.Parallel()
 	seeds, shares := 10, []float64{0.3}
 	if slow() {
 		seeds, shares = 200, []float64{0.9, 0.7, 0.5, 0.3, 0.2, 0.1}

@@ -31,6 +31,7 @@ const (
 )
 
 func TestMessagesOfATransactionThatSucceeds(t *testing.T) {
+	t.Parallel()
 	const (
 		all   = "steps: [a, b, c, d]"
 		pairs = "at: sync, transactions: [{id: t1, type: SEQUENCE, steps: [a, b]}, {id: t2, type: SEQUENCE, steps: [c, d]}]"
@@ -83,6 +84,7 @@ func costs(t *testing.T, process func(size int) string, sizes ...int) (written, 
 }
 
 func TestARoundOfALoopCostsTheSameHoweverManyWentBefore(t *testing.T) {
+	t.Parallel()
 	written, sent := costs(t, func(rounds int) string {
 		return fmt.Sprintf(`data: {n: 0}, steps: [{id: again, loop: {while: n < %d, steps: [
   {id: a, call: a}, {id: b, call: b}, {id: count, set: {n: "${n + 1}"}}]}}]`, rounds)
@@ -92,6 +94,7 @@ func TestARoundOfALoopCostsTheSameHoweverManyWentBefore(t *testing.T) {
 }
 
 func TestTenTimesTheBranchesCostTenTimesTheBytes(t *testing.T) {
+	t.Parallel()
 	written, sent := costs(t, func(items int) string {
 		list := ""
 		for i := range items {

@@ -2,12 +2,21 @@ package simulation
 
 import (
 	"os"
+	"runtime/debug"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/simulation/internal/scenario"
 )
+
+// gcPercent suits runs that keep little and allocate much.
+const gcPercent = 400
+
+func TestMain(m *testing.M) {
+	debug.SetGCPercent(gcPercent)
+	m.Run()
+}
 
 func parse(t testing.TB, text string) *Scenario {
 	t.Helper()

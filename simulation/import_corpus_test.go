@@ -40,6 +40,7 @@ var (
 
 // A file counts as converted only if every process in it that has an activity does.
 func TestImportOfTheCorpus(t *testing.T) {
+	t.Parallel()
 	figures := map[string]int{}
 	for _, path := range corpus(t, "*/*") {
 		name := filepath.Base(path)
@@ -99,6 +100,7 @@ func checkConverted(t *testing.T, imported *graph.Graph) {
 }
 
 func TestImportedSagasUndoInOrder(t *testing.T) {
+	t.Parallel()
 	const (
 		five     = `(book-(hotel|flight) ){10}`
 		parallel = `(book-hotel book-flight|book-flight book-hotel) `

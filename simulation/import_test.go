@@ -111,6 +111,7 @@ func example(t *testing.T, name string) string {
 }
 
 func TestImportKeepsTheMeaning(t *testing.T) {
+	t.Parallel()
 	const (
 		hour  = `<timerEventDefinition><timeDuration>PT1H</timeDuration></timerEventDefinition>`
 		throw = `<intermediateThrowEvent id="throw"><compensateEventDefinition/></intermediateThrowEvent>`

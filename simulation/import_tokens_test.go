@@ -241,6 +241,7 @@ func (n *net) rules() (rules []world.Rule) {
 
 // Each call that the engine makes must be of a task that has a token, and none may be left.
 func TestImportAgreesWithATokenGame(t *testing.T) {
+	t.Parallel()
 	models, calls, features := 150, 0, map[string]int{}
 	if slow() {
 		models = 3000

@@ -12,7 +12,10 @@ import (
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 )
 
-func TestIsolation(t *testing.T) { eachFile(t, "testdata/isolation/*.yaml", passAsScripted) }
+func TestIsolation(t *testing.T) {
+	t.Parallel()
+	eachFile(t, "testdata/isolation/*.yaml", passAsScripted)
+}
 
 func breaks(verdict judge.Verdict, words string) bool {
 	return slices.ContainsFunc(verdict.Violations, func(v judge.Violation) bool {
@@ -22,6 +25,7 @@ func breaks(verdict judge.Verdict, words string) bool {
 
 // Each of the checker's three findings, in a scenario that passes with the protocol.
 func TestTheCheckerFailsWithoutIsolation(t *testing.T) {
+	t.Parallel()
 	for words, file := range map[string]string{
 		"lies on a cycle":    "opposite-orders",
 		"has completed on":   "chain-of-undos",
@@ -37,6 +41,7 @@ func TestTheCheckerFailsWithoutIsolation(t *testing.T) {
 
 // These are among the seeds that TestRandomRuns must pass.
 func TestRandomRunsFailWithoutIsolation(t *testing.T) {
+	t.Parallel()
 	contended, failed := 0, 0
 	for seed := uint64(1); contended < 60; seed++ {
 		if s := Random().of(seed); len(s.Processes) > 1 {
@@ -54,6 +59,7 @@ func TestRandomRunsFailWithoutIsolation(t *testing.T) {
 // If the next in a queue takes the key that a victim has freed, it closes the same
 // cycle, and the rollbacks grow with the square of the crowd.
 func TestACrowdOnTwoKeysEndsWithFewRollbacks(t *testing.T) {
+	t.Parallel()
 	const crowd, seeds = 50, 4
 	var processes, expect string
 	for i := range crowd {

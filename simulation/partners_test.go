@@ -9,6 +9,7 @@ import (
 )
 
 func TestPartnersNeverGetConflictingOutcomes(t *testing.T) {
+	t.Parallel()
 	seeds := 2000
 	if os.Getenv("SOJOURN_SLOW") != "" {
 		seeds = 100_000
@@ -34,6 +35,7 @@ func TestPartnersNeverGetConflictingOutcomes(t *testing.T) {
 }
 
 func TestAPartnersSeedIsRepeatable(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(20) {
 		require.NotEmpty(t, TracePartners(seed))
 		require.Equal(t, TracePartners(seed), TracePartners(seed))

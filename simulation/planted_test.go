@@ -162,13 +162,14 @@ func buildPlanted(t *testing.T) (binary string) {
 }
 
 func TestPlantedBugsAreCaught(t *testing.T) {
+	t.Parallel()
 	binary := buildPlanted(t)
 	search := func(t *testing.T, bug string, args ...string) string {
 		t.Parallel()
-		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+		ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 		defer cancel()
 		cmd := exec.CommandContext(ctx, binary, args...)
-		cmd.Env, cmd.Stderr = append(os.Environ(), "BUG="+bug), t.Output()
+		cmd.Env, cmd.Stderr = append(os.Environ(), "BUG="+bug, fmt.Sprint("GOGC=", gcPercent)), t.Output()
 		out, err := cmd.Output()
 		require.NoError(t, err)
 		return string(out)

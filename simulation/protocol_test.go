@@ -20,6 +20,7 @@ var update = flag.Bool("update", false, "rewrite the expected traces in testdata
 // A script is a scenario, a line of dashes, and the trace that it must give with
 // any seed.
 func TestProtocol(t *testing.T) {
+	t.Parallel()
 	const divider = "----\n"
 	paths, err := filepath.Glob("testdata/protocol/*.txt")
 	require.NoError(t, err)

@@ -12,6 +12,7 @@ import (
 )
 
 func TestRandomRuns(t *testing.T) {
+	t.Parallel()
 	seeds := 2000
 	if slow() {
 		seeds = 100_000

@@ -48,18 +48,26 @@ func passAsScripted(t *testing.T, s *Scenario) {
 	}
 }
 
-func TestKnownKindsOfFailure(t *testing.T) { eachFile(t, "testdata/failures/*.yaml", passAsScripted) }
+func TestKnownKindsOfFailure(t *testing.T) {
+	t.Parallel()
+	eachFile(t, "testdata/failures/*.yaml", passAsScripted)
+}
 
-func TestExamples(t *testing.T) { eachFile(t, "../examples/*/*.sim.yaml", passAsScripted) }
+func TestExamples(t *testing.T) {
+	t.Parallel()
+	eachFile(t, "../examples/*/*.sim.yaml", passAsScripted)
+}
 
 // Each of these once showed a bug with its own seed. The seeds after it keep it
 // of use when a change in the engine shifts the timing.
 func TestRegressions(t *testing.T) {
+	t.Parallel()
 	eachFile(t, "testdata/regressions/*.yaml", func(t *testing.T, s *Scenario) { pass(t, s, 10) })
 }
 
 // Forty sites of 25 peers, each with a process that visits every one of them.
 func TestAThousandPeersInSmallSites(t *testing.T) {
+	t.Parallel()
 	const sites, sensors = 40, 24
 	var peers, links, processes, expect, items string
 	for i := range sensors {
@@ -78,6 +86,7 @@ func TestAThousandPeersInSmallSites(t *testing.T) {
 }
 
 func TestAThousandPeersInOneSite(t *testing.T) {
+	t.Parallel()
 	if !slow() {
 		t.Skip("a million cards change hands; set SOJOURN_SLOW=1")
 	}
@@ -85,6 +94,7 @@ func TestAThousandPeersInOneSite(t *testing.T) {
 }
 
 func TestKillAtEachWriteOfARollback(t *testing.T) {
+	t.Parallel()
 	s, err := Load("testdata/failures/undo-order.yaml")
 	require.NoError(t, err)
 	for _, peer := range s.file.Peers {

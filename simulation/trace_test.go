@@ -25,6 +25,7 @@ actions: {kind: crash, trigger: {step: a}}
 `
 
 func TestTimeline(t *testing.T) {
+	t.Parallel()
 	var page strings.Builder
 	require.NoError(t, parse(t, unruly).Trace(1).WriteHTML(&page))
 	root, err := html.Parse(strings.NewReader(page.String()))
@@ -47,6 +48,7 @@ func TestTimeline(t *testing.T) {
 }
 
 func TestTimelineShowsOutcomesAndViolationsAsText(t *testing.T) {
+	t.Parallel()
 	var page strings.Builder
 	require.NoError(t, parse(t, unruly+`expect: {waiting: "<i>&lt;%d"}`).Trace(1).WriteHTML(&page))
 	assert.Regexp(t, `<p>  error: .*&lt;/title&gt;&lt;/svg&gt;&lt;img src=x&gt;\\x1b\[2J</p>`, page.String())
@@ -56,6 +58,7 @@ func TestTimelineShowsOutcomesAndViolationsAsText(t *testing.T) {
 }
 
 func TestTextTraceIsSafeForATerminal(t *testing.T) {
+	t.Parallel()
 	var text strings.Builder
 	require.NoError(t, parse(t, unruly).Trace(1).WriteText(&text))
 	assert.Contains(t, text.String(), "do c: refused: </title>")

@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"net/http/httptest"
 	"regexp"
@@ -73,8 +72,7 @@ func TestTheCoordinatorSurvivesAKillInEveryState(t *testing.T) {
 	look := func() string {
 		var all []string
 		for _, id := range ids {
-			var tx node.Transaction
-			require.NoError(t, json.Unmarshal([]byte(hub.Must("transactions", id, "--json")), &tx))
+			tx := daemontest.Get[node.Transaction](hub, "/transactions/"+id)
 			for _, p := range tx.Participants {
 				tx.State += " " + string(p.State)
 			}

@@ -89,6 +89,7 @@ func (a answer) isRefusal(t *testing.T, status int, words string) {
 }
 
 func TestOnlyALocalCallerWithTheTokenIsAdmitted(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	submit := func(headers ...string) answer {
 		return s.send(t, "POST /v1/processes", `{"definition": `+waits+`}`, headers...)
@@ -111,6 +112,7 @@ func TestOnlyALocalCallerWithTheTokenIsAdmitted(t *testing.T) {
 }
 
 func TestSubmitAndWaitInOneRequest(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	const numbers = `[18446744073709551615,-9223372036854775808,9007199254740993,0.1]`
 	done := s.send(t, "POST /v1/processes?wait=30s", `{"definition": `+copies+`, "input": {"x": `+numbers+`}}`)
@@ -122,6 +124,7 @@ func TestSubmitAndWaitInOneRequest(t *testing.T) {
 }
 
 func TestTheRoutesForMembersAndTheNetwork(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	s.send(t, "POST /v1/invitations", `{"expires": "soon"}`).isRefusal(t, 400, "expires")
 	s.send(t, "POST /v1/invitations", `{"expires": "31d"}`).isRefusal(t, 400, "30 days")
@@ -149,6 +152,7 @@ func TestTheRoutesForMembersAndTheNetwork(t *testing.T) {
 }
 
 func TestBadRequestsGetJSONErrors(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{Agents: 1, Limits: process.Limits{DefinitionBytes: 1000, AgentBytes: 5000, ValueBytes: 100, Nesting: 8}})
 	running := s.send(t, "POST /v1/processes", `{"definition": `+waits+`}`).header.Get("Location")
 	withX := func(x string) string { return `{"definition": ` + copies + `, "input": {"x": ` + x + `}}` }
@@ -184,6 +188,7 @@ func TestBadRequestsGetJSONErrors(t *testing.T) {
 }
 
 func TestOverloadRefusesSubmissionsButNoCancel(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	running := s.send(t, "POST /v1/processes", `{"definition": `+waits+`}`).header.Get("Location")
 	submits := func(status int) func() bool {
@@ -206,6 +211,7 @@ func TestOverloadRefusesSubmissionsButNoCancel(t *testing.T) {
 }
 
 func TestTheTokenGoesOnlyToThePeer(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	ask := func() error {
 		client, err := localapi.NewClient(s.home)

@@ -20,6 +20,7 @@ func (a answer) into(t *testing.T, result any) {
 }
 
 func TestATicketBuysOneSession(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	as := func(secret, route string, headers ...string) answer {
 		return s.send(t, route, "", append(headers, "Authorization", "Bearer "+secret)...)
@@ -44,6 +45,7 @@ func TestATicketBuysOneSession(t *testing.T) {
 }
 
 func TestOnlyTheConsolesFilesNeedNoToken(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	page := s.send(t, "GET /", "", "Authorization", "")
 	require.Equal(t, http.StatusOK, page.status)
@@ -59,6 +61,7 @@ func TestOnlyTheConsolesFilesNeedNoToken(t *testing.T) {
 }
 
 func TestEachRunOfASubprocessHasItsOwnState(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	id, err := s.Submit(context.Background(), []byte(`{dpdl: 1, name: t, steps: [{id: one, run: sub, with: {wait: false}}, {id: two, run: sub}],
   processes: {sub: {data: {wait: true}, steps: [{id: hold, if: wait, await: go}]}}}`), nil, "")

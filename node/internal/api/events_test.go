@@ -55,6 +55,7 @@ func (s stream) next(t *testing.T) (change localapi.Change) {
 }
 
 func TestEventsNameWhatHasChanged(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	events := s.follow(t)
 	require.True(t, events.next(t).All)
@@ -71,6 +72,7 @@ func TestEventsNameWhatHasChanged(t *testing.T) {
 }
 
 func TestStreamsAreBoundedAndHoldUpNothing(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	var unread stream
 	for range 64 {

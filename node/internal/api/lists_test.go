@@ -35,6 +35,7 @@ func (s site) listed(t *testing.T, path string) (ids []string) {
 }
 
 func TestListsArePagedAndFiltered(t *testing.T) {
+	t.Parallel()
 	s := serveWith(t, node.Config{Listen: []string{}, Users: []string{"dana", "eli"}})
 	start := func(name, steps string) string { return s.ok(t, "POST /v1/processes", withSteps(name, steps), "id") }
 	const dana, eli, ends = "{id: a, ask: {user: dana}}", "{id: a, ask: {user: eli}}", "{id: a, set: {x: 1}}"
@@ -65,6 +66,7 @@ func TestListsArePagedAndFiltered(t *testing.T) {
 }
 
 func TestAPageExaminesOnlySoMuch(t *testing.T) {
+	t.Parallel()
 	s := serveWith(t, node.Config{Listen: []string{}, Users: []string{"dana"}})
 	var crowd sync.WaitGroup
 	for range 2010 {

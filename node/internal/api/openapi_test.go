@@ -34,6 +34,7 @@ func newContract(t testing.TB) *openapitest.Contract {
 }
 
 func TestTheRoutesAreThoseDescribed(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	operations := s.contract.Operations()
 	require.ElementsMatch(t, api.Routes(), slices.Collect(maps.Keys(operations)), "A is the server, and B openapi.yaml")
@@ -44,6 +45,7 @@ func TestTheRoutesAreThoseDescribed(t *testing.T) {
 }
 
 func TestTheSchemasHaveTheFieldsOfTheirTypes(t *testing.T) {
+	t.Parallel()
 	contract := newContract(t)
 	for schema, value := range map[string]any{
 		"Status": api.Awaited{}, "Cause": node.Failure{}, "Kept": node.Kept{}, "Waiting": node.Waiting{}, "Event": node.Event{},
@@ -69,6 +71,7 @@ func TestTheSchemasHaveTheFieldsOfTheirTypes(t *testing.T) {
 }
 
 func TestTheContractNoticesDepartures(t *testing.T) {
+	t.Parallel()
 	contract := newContract(t)
 	check := func(route, sent string, status int, received string) error {
 		method, path, _ := strings.Cut(route, " ")
@@ -106,6 +109,7 @@ func withSteps(name, steps string) string {
 }
 
 func TestEveryOperationAnswersAsDescribed(t *testing.T) {
+	t.Parallel()
 	works := node.Func(func(context.Context, any) (any, error) { return nil, nil })
 	refuses := node.Func(func(context.Context, any) (any, error) { return nil, errors.New("no") })
 	loopback := []string{"/ip4/127.0.0.1/tcp/0"}

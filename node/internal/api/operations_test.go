@@ -26,6 +26,7 @@ func pair(t *testing.T, services map[string]node.Service) (home, provider site) 
 }
 
 func TestMetricsCountEachPeersOwnWork(t *testing.T) {
+	t.Parallel()
 	works := node.Func(func(context.Context, any) (any, error) { return nil, nil })
 	refuses := node.Func(func(context.Context, any) (any, error) { return nil, errors.New("no") })
 	home, provider := pair(t, map[string]node.Service{"book": {Do: works, Undo: works}, "stick": {Do: works, Undo: refuses}, "pay": {Do: refuses}})
@@ -66,6 +67,7 @@ func TestMetricsCountEachPeersOwnWork(t *testing.T) {
 }
 
 func TestHealthNeedsNoTokenAndTellsNoSecret(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{StoreBytes: 1 << 20})
 	health := func() answer { return s.send(t, "GET /v1/health", "", "Authorization", "") }
 	require.JSONEq(t, `{"status": "ok"}`, health().body)
@@ -123,6 +125,7 @@ func TestATraceReachesEveryCallOnAnotherPeer(t *testing.T) {
 }
 
 func TestHeadAnswersAsGetDoesWithoutABody(t *testing.T) {
+	t.Parallel()
 	s := serve(t, node.Limits{})
 	health := s.send(t, "HEAD /v1/health", "", "Authorization", "")
 	require.Equal(t, answer{200, health.header, ""}, health)

@@ -13,6 +13,7 @@ import (
 )
 
 func TestOverloadIsBusyAndLosesNothing(t *testing.T) {
+	t.Parallel()
 	const room, clients = 16, 100
 	s := serve(t, node.Limits{Agents: room})
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)

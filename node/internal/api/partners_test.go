@@ -76,6 +76,7 @@ func callTransactionRoutes(t *testing.T, contract *openapitest.Contract) {
 }
 
 func TestTheCoordinatorAnswersAsDescribed(t *testing.T) {
+	t.Parallel()
 	f := coordinate(t)
 	require.ElementsMatch(t, api.PartnerRoutes(), slices.Collect(maps.Keys(f.contract.Operations())))
 	require.Equal(t, string(api.PartnersDescription), f.send(t, "GET /v1/openapi.yaml", "").body)
@@ -95,6 +96,7 @@ func TestTheCoordinatorAnswersAsDescribed(t *testing.T) {
 }
 
 func TestARefusedPartnerChangesNothing(t *testing.T) {
+	t.Parallel()
 	f := coordinate(t, "127.0.0.1:1")
 	context := f.context(t, "POST /v1/contexts", `{"type": "atomic"}`)
 	under := f.context(t, "POST "+context+"/participants", registration("a", `"protocol": "durable"`))
@@ -138,6 +140,7 @@ func TestARefusedPartnerChangesNothing(t *testing.T) {
 }
 
 func TestACallbackFollowsNoRedirectAndIsRepeated(t *testing.T) {
+	t.Parallel()
 	var strayed, asked atomic.Int32
 	elsewhere := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { strayed.Add(1) }))
 	defer elsewhere.Close()

@@ -15,6 +15,7 @@ import (
 )
 
 func TestTheWarningsOfAModelAreAnsweredEachTimeAndLoggedOnce(t *testing.T) {
+	t.Parallel()
 	const model = `<definitions xmlns='http://www.omg.org/spec/BPMN/20100524/MODEL'><process id='p'><task id='a' retries='2'/></process></definitions>`
 	const warning = "task: the attribute retries is not read"
 	var log bytes.Buffer
@@ -35,6 +36,7 @@ func TestTheWarningsOfAModelAreAnsweredEachTimeAndLoggedOnce(t *testing.T) {
 }
 
 func TestASubmissionPicksAProcessOfAModel(t *testing.T) {
+	t.Parallel()
 	const model = `<definitions xmlns='http://www.omg.org/spec/BPMN/20100524/MODEL'><process id='p'><task id='a'/></process><process id='q'><task id='b'/></process></definitions>`
 	s := serve(t, node.Limits{})
 	for _, id := range []string{"p", "q"} {
@@ -45,6 +47,7 @@ func TestASubmissionPicksAProcessOfAModel(t *testing.T) {
 }
 
 func TestInputMayBeOfAnotherTypeThanTheDefault(t *testing.T) {
+	t.Parallel()
 	const body = `{"definition": "{dpdl: 1, name: t, data: {x: 0}, steps: [{id: a, route: true}]}", "input": {"x": "many"}}`
 	require.Contains(t, serve(t, node.Limits{}).send(t, "POST /v1/processes?wait=30s", body).body, `"data":{"x":"many"}`)
 }

@@ -13,6 +13,7 @@ import (
 )
 
 func TestFramesArriveInOrder(t *testing.T) {
+	t.Parallel()
 	everyWay(t, func(t *testing.T, listen string, first, second *Identity) {
 		a, b := connect(t, listen, first, second)
 		frames := []string{"", strings.Repeat("0123456789abcdef", testFrameLimit/16)}
@@ -38,6 +39,7 @@ func TestFramesArriveInOrder(t *testing.T) {
 }
 
 func TestCrossingDialsSettleOnOneLink(t *testing.T) {
+	t.Parallel()
 	everyWay(t, func(t *testing.T, listen string, first, second *Identity) {
 		for range 5 {
 			a := start(t, first, listen, Member{ID: second.ID()})
@@ -57,6 +59,7 @@ func TestCrossingDialsSettleOnOneLink(t *testing.T) {
 }
 
 func TestAStrangerIsRefusedUntilAdded(t *testing.T) {
+	t.Parallel()
 	everyWay(t, func(t *testing.T, listen string, first, second *Identity) {
 		host := start(t, second, listen)
 		stranger := start(t, first, listen, host.member())
@@ -74,6 +77,7 @@ func TestAStrangerIsRefusedUntilAdded(t *testing.T) {
 }
 
 func TestARemovedMemberIsAStrangerUntilAddedAgain(t *testing.T) {
+	t.Parallel()
 	everyWay(t, func(t *testing.T, listen string, first, second *Identity) {
 		a, b := connect(t, listen, first, second)
 		b.SetMembers(nil)
@@ -102,6 +106,7 @@ func TestStrangersCannotFloodTheLog(t *testing.T) {
 }
 
 func TestAnOversizedFrameResetsTheLink(t *testing.T) {
+	t.Parallel()
 	everyWay(t, func(t *testing.T, listen string, first, second *Identity) {
 		a, b := connect(t, listen, first, second)
 		a.Send(b.id(), make([]byte, testFrameLimit+1))
@@ -117,6 +122,7 @@ func TestAnOversizedFrameResetsTheLink(t *testing.T) {
 }
 
 func TestABacklogResetsTheLink(t *testing.T) {
+	t.Parallel()
 	everyWay(t, func(t *testing.T, listen string, first, second *Identity) {
 		a, b := connect(t, listen, first, second)
 		b.hold.Lock()
@@ -135,6 +141,7 @@ func TestABacklogResetsTheLink(t *testing.T) {
 }
 
 func TestANewAddressIsLearned(t *testing.T) {
+	t.Parallel()
 	everyWay(t, func(t *testing.T, listen string, first, second *Identity) {
 		a := start(t, first, "", Member{ID: second.ID()})
 		for range 2 {
@@ -150,6 +157,7 @@ func TestANewAddressIsLearned(t *testing.T) {
 }
 
 func TestOpenSaysWhyItCannotListen(t *testing.T) {
+	t.Parallel()
 	identity := newIdentity(t)
 	taken := start(t, newIdentity(t), anyTCP+" "+anyQUIC).Addrs()
 	for addr, cause := range map[string]string{taken[0]: "bind", taken[1]: "bind", "127.0.0.1:80": "must begin with /", anyTCP + "/ws": "neither TCP"} {

@@ -76,6 +76,7 @@ func speaks(t *testing.T, conn network.Conn, id protocol.ID) bool {
 }
 
 func TestAGuestGetsOneStreamToAskOnAndNothingElse(t *testing.T) {
+	t.Parallel()
 	for _, listen := range []string{anyTCP, anyQUIC} {
 		host := start(t, newIdentity(t), listen)
 		require.ErrorIs(t, start(t, newIdentity(t), "").Join(t.Context(), host.NewInvitation(time.Hour)), errTurnedAway)
@@ -95,6 +96,7 @@ func TestAGuestGetsOneStreamToAskOnAndNothingElse(t *testing.T) {
 }
 
 func TestGuestsAreBounded(t *testing.T) {
+	t.Parallel()
 	host := start(t, newIdentity(t), anyTCP)
 	host.SetInviting(time.Hour)
 	var conns []network.Conn

@@ -31,6 +31,7 @@ func TestALongPauseEndsWhenWorkBeginsToWait(t *testing.T) {
 
 // Neither end listens, so only the relay can join them.
 func TestARelayJoinsMembersOnceItIsSwitchedOn(t *testing.T) {
+	t.Parallel()
 	everyWay(t, func(t *testing.T, listen string, first, second *Identity) {
 		open := func(identity *Identity, listen ...string) *Host {
 			h, err := Open(Config{Identity: identity, Listen: listen, MaxFrame: 1, OnLink: func(string, bool) {}, OnFrame: func(string, []byte) {}})

@@ -22,6 +22,15 @@ func (p *Peer) request(method, path string, body, result any) error {
 	return client.Do(p.t.Context(), method, path, body, result)
 }
 
+// Get returns what the peer's API has at a path. It is for polling, which would
+// start a command many times over.
+func Get[T any](p *Peer, path string) T {
+	p.t.Helper()
+	var body []byte
+	require.NoError(p.t, p.request(http.MethodGet, path, nil, &body))
+	return decode[T](p.t, Result{Stdout: string(body)})
+}
+
 // SubmitByAPI is a quicker [Peer.Submit].
 func (p *Peer) SubmitByAPI(definition string, input map[string]any) string {
 	p.t.Helper()
@@ -35,9 +44,7 @@ func (p *Peer) SubmitByAPI(definition string, input map[string]any) string {
 // SettlesByAPI is a quicker [Peer.Settles].
 func (p *Peer) SettlesByAPI(id string, states ...string) Status {
 	p.t.Helper()
-	var body []byte
-	require.NoError(p.t, p.request(http.MethodGet, "/processes/"+id+"?wait="+patience.String(), nil, &body))
-	s := decode[Status](p.t, Result{Stdout: string(body)})
+	s := Get[Status](p, "/processes/"+id+"?wait="+patience.String())
 	require.Contains(p.t, states, s.State, "%+v", s)
 	return s
 }

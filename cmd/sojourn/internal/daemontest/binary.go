@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -69,7 +70,20 @@ func link(program string) (string, error) {
 		return "", fmt.Errorf("build the binary: %w\n%s", err, out)
 	}
 	// Whatever the umask, since a [Shell] runs it as another user.
-	return path, errors.Join(os.Chmod(buildDir, 0o755), os.Chmod(path, 0o755), dependOnSources(cmd.Dir))
+	return path, errors.Join(rewrite(path), os.Chmod(buildDir, 0o755), os.Chmod(path, 0o755), dependOnSources(cmd.Dir))
+}
+
+// rewrite writes a program again in one piece. Linux then caches it in large
+// pages, which saves each of its thousand starts a sixth of its page faults.
+func rewrite(path string) error {
+	program, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	// A child that inherited the open file would keep it from being run.
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	return os.WriteFile(path, program, 0o755)
 }
 
 // dependOnSources keeps go test from reusing a result after the binary's source

@@ -159,7 +159,7 @@ func (p *Peer) AwaitStatus(id, what string, accept func(Status) bool) (s Status)
 		}
 	}()
 	Until(p.t, what, func() bool {
-		s = p.Status(id)
+		s = Get[Status](p, "/processes/"+id)
 		accepted = accept(s)
 		return accepted
 	})
