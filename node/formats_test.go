@@ -231,15 +231,11 @@ func (w *world) finishPartners(m manifest) {
 	assert.EqualValues(w.t, "success", reaches("ended").Outcome)
 }
 
-// unkept are the kinds of key that no kept home has. The tests of the core pin
-// their records.
-var unkept = map[string]string{
-	"core.partMail":       "a letter is ahead of its agent only for a moment",
-	"core.partKept":       "it takes a lost peer whose undo is then skipped",
-	"core.keyUnaddressed": "it holds a sensor's reports until its first link",
-	"core.timerPin":       "it runs for seconds, while providers are asked to pin",
-	"monitor.keyQueue":    "a report waits there for a moment",
-	"monitor.keyShared":   "it takes a rule across instances",
+// keptElsewhere are the kinds of key that are too brief or too rare for a kept
+// home, with the fixture of their own package that has each.
+var keptElsewhere = map[string]string{
+	"core.partMail": "passing.cbor.gz", "core.partKept": "passing.cbor.gz", "core.keyUnaddressed": "passing.cbor.gz", "core.timerPin": "passing.cbor.gz",
+	"monitor.keyQueue": "store.cbor.gz", "monitor.keyShared": "store.cbor.gz",
 }
 
 // Each kind of key is a constant of one or two letters, whose name says where in a key it stands.
@@ -277,7 +273,7 @@ func TestTheKeptHomesHaveEveryKindOfKey(t *testing.T) {
 		for kind, place := range keyKinds {
 			if strings.HasPrefix(name, kind) && len(text) <= 2 {
 				kinds++
-				assert.Equal(t, unkept[name] == "", has(place+text), "%s is either in a kept home, or listed as unkept", name)
+				assert.Equal(t, keptElsewhere[name] == "", has(place+text), "%s is either in a kept home, or listed as kept elsewhere", name)
 			}
 		}
 	}

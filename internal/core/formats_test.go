@@ -43,11 +43,6 @@ func TestTheEncodingsAreThoseKept(t *testing.T) {
 	formattest.Counts(t, coordination.Open, coordination.Chosen, coordination.Unchosen)
 }
 
-// No kept home has these, and a later release must still find them.
-func TestTheKeysOfPassingRecordsStay(t *testing.T) {
-	assert.Equal(t, []string{"m", "k", "yu", "u"}, []string{partMail, partKept, keyUnaddressed, timerPin})
-}
-
 func TestANewerFrameIsNamedWhateverItsShape(t *testing.T) {
 	r := linkedRig(t)
 	before := maps.Clone(r.stores["b"])

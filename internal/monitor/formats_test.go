@@ -3,7 +3,14 @@ package monitor
 import (
 	"testing"
 
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
 	"github.com/sojourn-engine/sojourn/internal/formattest"
+	"github.com/sojourn-engine/sojourn/internal/load"
+	"github.com/sojourn-engine/sojourn/internal/storetest"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/process"
 )
 
 func TestTheEncodingsAreThoseKept(t *testing.T) {
@@ -14,4 +21,39 @@ func TestTheEncodingsAreThoseKept(t *testing.T) {
 		"line": formattest.Of[line](),
 	})
 	formattest.Counts(t, Underway, Delivered, Withdrawn, Lost)
+}
+
+const storeFile = "store.cbor.gz"
+
+// openSale returns a monitor with a rule across instances.
+func openSale(t *testing.T, store Store) *Monitor {
+	model, err := load.Choreography([]byte(`
+choreography: sale
+roles: [Buyer, Shop]
+do: [{interaction: buy, from: Buyer, to: Shop, respond: false}]
+across: {sold once: {key: "'the lamp'", initial: false, on: [{operation: buy, check: "!state", set: true}]}}`), process.Limits{})
+	require.NoError(t, err)
+	return Open(Config{Name: "sale", Model: model}, store, "m")
+}
+
+// The store has the state of the rule, and a report that waits for its turn.
+func TestKeepStore(t *testing.T) {
+	write, store := formattest.Keeper(t, storeFile), storetest.Memory{}
+	m := openSale(t, store)
+	sense(m, request("first", 1), request("second", 4))
+	news := m.Check(second(3))
+	require.Equal(t, 1, news.Checked)
+	require.Empty(t, news.Violations)
+	write(storeFile, wire.Marshal(store))
+}
+
+func TestAKeptReportIsCheckedAgainstTheKeptStateOfARule(t *testing.T) {
+	for _, folder := range formattest.Folders(t, storeFile) {
+		var store storetest.Memory
+		require.NoError(t, wire.Unmarshal(formattest.Read(t, folder, storeFile), &store))
+		news := openSale(t, store).Check(second(9))
+		require.Len(t, news.Violations, 1)
+		assert.Equal(t, "second", news.Violations[0].Instance)
+		assert.Contains(t, news.Violations[0].Message, "sold once")
+	}
 }
