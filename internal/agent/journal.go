@@ -65,7 +65,7 @@ type Entry struct {
 	Why    string             `cbor:"13,keyasint,omitempty"` // what to tell them
 	Signal *Signal            `cbor:"14,keyasint,omitempty"` // that an await has taken
 	// Outlived is one more than the outermost scope whose rerun has left it
-	// standing. It then belongs to no try of the scopes inside that.
+	// standing. It stays so until all of that scope is backed out.
 	Outlived int `cbor:"15,keyasint,omitempty"`
 }
 

@@ -67,7 +67,7 @@ func (a *Agent) Tail(e *Entry) (_ *graph.Scope, exact bool) {
 	for holder := n.Body.Holder; holder != nil && a.Owns(holder); holder = holder.Body.Holder {
 		v, depth := a.Visits.Get(holder.Index), holder.Body.Depth
 		current := holder.Op == graph.OpLoop && v != nil && (v.State == Inside || v.State == Leaving) && depth < len(e.Rounds) && v.Round == e.Rounds[depth]
-		earlierTry := e.Outlived > 0 && a.Graph.Scopes[e.Outlived-1].Extent.Has(holder)
+		earlierTry := e.Outlived > 0 && a.Graph.Scopes[e.Outlived-1].Body.Depth <= depth
 		if holder.Repeats() && (!current || earlierTry) {
 			first = holder
 		}

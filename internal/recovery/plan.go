@@ -116,9 +116,7 @@ func (p *planner) run() {
 func (p *planner) leave(id agent.ID) {
 	e := p.a.Mark(id, agent.Standing, "")
 	own := p.backout.Scopes[:len(p.backout.Scopes)-p.backout.Cascaded]
-	if s := p.a.Graph.Scope(slices.Max(own)); s.Extent.Has(p.a.Graph.Nodes[e.Node]) {
-		e.Outlived = max(e.Outlived, s.Index+1)
-	}
+	e.Outlived = max(e.Outlived, slices.Max(own)+1)
 }
 
 // spares reports whether e is of an earlier try of something that is not backed
