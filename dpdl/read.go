@@ -38,6 +38,7 @@ type reader struct {
 	document.Reader
 	stepCount, transactionCount, references int
 	depth                                   int // of the list of steps being read
+	jsonValues                              int // in all the JSON that XML holds
 	repairs                                 int
 	overLimit                               bool
 	// incomplete says that steps or variables were lost to a mistake, so that

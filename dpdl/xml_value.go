@@ -173,6 +173,9 @@ func (t *translator) literal(basicType, text string, pos process.Pos) *document.
 
 // jsonValue places all of a JSON text at the element that holds it.
 func (t *translator) jsonValue(text string, pos process.Pos) *document.Node {
+	if t.overLimit {
+		return &document.Node{Pos: pos}
+	}
 	n, err := document.Parse([]byte(text), t.Limits)
 	if err != nil {
 		t.Errorf(pos, "%s", document.ProblemsOf(err)[0].Message)
@@ -181,10 +184,15 @@ func (t *translator) jsonValue(text string, pos process.Pos) *document.Node {
 	var move func(n *document.Node)
 	move = func(n *document.Node) {
 		n.Pos, n.KeyPos = pos, pos
+		t.jsonValues++
 		for _, child := range n.Children {
 			move(child)
 		}
 	}
-	move(n)
+	if move(n); t.jsonValues > document.MaxValues(t.Limits.DefinitionBytes) {
+		size := process.LimitError{Name: "definitionBytes", Max: t.Limits.DefinitionBytes}
+		t.abandon(pos, "%s", document.TooMany("values in JSON", size))
+		t.overLimit = true
+	}
 	return n
 }

@@ -86,9 +86,10 @@ func TestMistakesNameTheirPlaceAndCause(t *testing.T) {
 		{deep(65, "a"), "over the limit nesting (64)"},
 		{deep(1000, "1"), "over the limit nesting (64)"},
 		{deep(100_000, ""), "over the limit nesting"},
-		{"- [" + strings.Repeat("[],", 200_000), "1:524291: the file is over the limit on brackets and commas in YAML (524288)"},
+		{"- [" + strings.Repeat("[],", 200_000), "1:393217: the file has more than 262144 of the marks"},
 		{"- &a " + deep(200, "") + "\n- " + deep(200, "*a"), "2:203: the document is over the limit nesting (64)"},
-		{laughs(), "what the aliases stand for is over the limit definitionBytes"},
+		{laughs(), "more than 262144 values, so it is over the limit definitionBytes"},
+		{"- &a " + strings.Repeat("x", 1<<20) + strings.Repeat("\n- *a", 4), "what the aliases stand for is over the limit definitionBytes"},
 		{strings.Repeat(" ", 4<<20+1), "1:1: the file is over the limit definitionBytes"},
 	} {
 		_, err := value(c[0])

@@ -6,11 +6,13 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/sojourn-engine/sojourn/process"
 )
 
 // parseJSON gives valid JSON the same tree as YAML. The YAML parser cannot
 // stand in: it refuses surrogate pairs and long keys.
-func parseJSON(text string) (*yaml.Node, error) {
+func parseJSON(text string, size process.LimitError) (*yaml.Node, error) {
 	if err := CheckJSON(text); err != nil {
 		return nil, err
 	}
@@ -18,7 +20,7 @@ func parseJSON(text string) (*yaml.Node, error) {
 	decoder.UseNumber()
 	var doc yaml.Node
 	open := []*yaml.Node{&doc}
-	pos, offset := start, 0
+	pos, offset, values := start, 0, 0
 	for len(doc.Content) == 0 || len(open) > 1 {
 		next := len(text) - len(strings.TrimLeft(text[decoder.InputOffset():], " \t\n,:"))
 		pos, offset = advance(pos, text[offset:next]), next
@@ -42,6 +44,11 @@ func parseJSON(text string) (*yaml.Node, error) {
 			y.Value = fmt.Sprint(token)
 			if _, isText := token.(string); isText {
 				y.Style = yaml.DoubleQuotedStyle
+			}
+		}
+		if isKey := parent.Kind == yaml.MappingNode && len(parent.Content)%2 == 0; !isKey {
+			if values++; values > MaxValues(size.Max) {
+				return nil, dense{refuse(pos, "%s", TooMany("values", size))}
 			}
 		}
 		parent.Content = append(parent.Content, y)

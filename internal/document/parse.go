@@ -14,7 +14,7 @@ import (
 // The error is a [process.Problems].
 //
 // The file is bounded by limits.DefinitionBytes, and so is what its aliases
-// stand for. Its depth is bounded in proportion to limits.Nesting.
+// stand for. Its values are bounded by [MaxValues]. Its depth is bounded in proportion to limits.Nesting.
 func Parse(data []byte, limits process.Limits) (*Node, error) {
 	return ParseWithin(data, definitionBytes(limits), limits)
 }
@@ -27,9 +27,9 @@ func ParseWithin(data []byte, size process.LimitError, limits process.Limits) (*
 	}
 	var syntax *yaml.Node
 	if json.Valid([]byte(text)) {
-		syntax, err = parseJSON(text)
+		syntax, err = parseJSON(text, size)
 	} else {
-		syntax, err = parseYAML(text, max(minPunctuation, size.Max/8))
+		syntax, err = parseYAML(text, size)
 	}
 	if err != nil {
 		return nil, err
@@ -54,11 +54,12 @@ const (
 type builder struct {
 	Reader
 	limits   process.Limits
-	bound    process.LimitError // on what aliases stand for
+	bound    process.LimitError // on the values, and on what aliases stand for
 	anchors  map[*yaml.Node]anchored
 	bareTags map[process.Pos]bool
 	size     int  // about the bytes that the nodes so far would take without aliases
 	aliased  int  // the part of size that aliases stand for
+	values   int  // so far, with those that aliases stand for
 	deepest  int  // within the node being built
 	stopped  bool // a limit was passed
 }
@@ -66,8 +67,8 @@ type builder struct {
 // An anchored node is built once and shared by its aliases, which are charged
 // for it as if they were copies.
 type anchored struct {
-	node         *Node
-	size, height int
+	node                 *Node
+	size, values, height int
 }
 
 func (b *builder) node(y *yaml.Node, depth int) *Node {
@@ -76,8 +77,9 @@ func (b *builder) node(y *yaml.Node, depth int) *Node {
 		b.alias(n, y, depth)
 		return n
 	}
-	sizeBefore, deepestBefore := b.size, b.deepest
+	sizeBefore, valuesBefore, deepestBefore := b.size, b.values, b.deepest
 	b.size += 1 + len(y.Value)
+	b.values++
 	b.deepest = depth
 	if !b.fits(n.Pos, depth) {
 		return n
@@ -104,7 +106,7 @@ func (b *builder) node(y *yaml.Node, depth int) *Node {
 		n.Children = b.entries(y.Content, depth+1)
 	}
 	if y.Anchor != "" {
-		b.anchors[y] = anchored{n, b.size - sizeBefore, b.deepest - depth}
+		b.anchors[y] = anchored{n, b.size - sizeBefore, b.values - valuesBefore, b.deepest - depth}
 	}
 	b.deepest = max(b.deepest, deepestBefore)
 	return n
@@ -117,6 +119,7 @@ func (b *builder) alias(n *Node, y *yaml.Node, depth int) {
 	}
 	b.size += target.size
 	b.aliased += target.size
+	b.values += target.values
 	b.deepest = max(b.deepest, depth+target.height)
 	if ok && b.fits(n.Pos, depth+target.height) {
 		n.Kind, n.Text, n.Children, n.Quoted = target.node.Kind, target.node.Text, target.node.Children, target.node.Quoted
@@ -131,6 +134,8 @@ func (b *builder) fits(pos process.Pos, depth int) bool {
 		b.Errorf(pos, "the document is %v", &process.LimitError{Name: "nesting", Max: b.limits.Nesting})
 	case b.aliased > b.bound.Max:
 		b.Errorf(pos, "what the aliases stand for is %v", &b.bound)
+	case b.values > MaxValues(b.bound.Max):
+		b.Errorf(pos, "%s", TooMany("values", b.bound))
 	default:
 		return true
 	}
@@ -144,6 +149,7 @@ func (b *builder) entries(content []*yaml.Node, depth int) []*Node {
 	var entries, merged []*Node
 	seen := make(map[string]process.Pos, len(content)/2)
 	for i := 0; i+1 < len(content) && !b.stopped; i += 2 {
+		b.values-- // a key is none
 		key, value := b.node(content[i], depth), b.node(content[i+1], depth)
 		content[i], content[i+1] = nil, nil
 		first, repeated := seen[key.Text]

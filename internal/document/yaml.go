@@ -36,16 +36,26 @@ func bareTags(text string) map[process.Pos]bool {
 	return places
 }
 
-// minPunctuation is the least bound on a file's brackets and commas. The parser
-// may hold them all at once, at up to a kilobyte each, to see if they end in a colon.
-const minPunctuation = 1 << 19
+// isMark reports whether text starts with what may begin a value. Marks are
+// counted before the parser runs, since it may hold them all at once, at a kilobyte each.
+func isMark(text string) bool {
+	switch text[0] {
+	case ',', '[', '{', ':', '?':
+		return true
+	case '-':
+		return len(text) == 1 || text[1] <= ' '
+	case '&', '!': // an anchor or a tag, and not && or !=
+		return len(text) > 1 && !strings.Contains("&= ", text[1:2])
+	}
+	return false
+}
 
-func parseYAML(text string, maxPunctuation int) (*yaml.Node, error) {
-	punctuation := 0
+func parseYAML(text string, size process.LimitError) (*yaml.Node, error) {
+	marks := 0
 	for i, r := range text {
-		if r == ',' || r == '[' || r == ']' || r == '{' || r == '}' {
-			if punctuation++; punctuation > maxPunctuation {
-				return nil, refuse(posAt(text, i), "the file is over the limit on brackets and commas in YAML (%d); valid JSON has no such limit", maxPunctuation)
+		if isMark(text[i:]) {
+			if marks++; marks > MaxValues(size.Max) {
+				return nil, refuse(posAt(text, i), "%s", TooMany("of the marks , : - ? [ { & ! in YAML", size))
 			}
 		}
 		if !printable(r) {

@@ -51,6 +51,27 @@ func TestInputIsHeldToValueBytes(t *testing.T) {
 	assert.Equal(t, map[string]any{"é": map[string]any{"e\u0301": int64(1)}}, values, "a variable is a name, and a key inside it is data")
 }
 
+func TestOnlyAnInputInJSONMayBeDense(t *testing.T) {
+	const most = 1 << 16
+	limits := process.Limits{DefinitionBytes: 1 << 20, ValueBytes: 1 << 20}
+	list := func(n int) string { return "[" + strings.Repeat("1,", n-1) + "1]" }
+	field := func(id string) string {
+		return `<DataField Id="` + id + `"><InitialValue>` + list(most/2) + `</InitialValue></DataField>`
+	}
+	for _, text := range []string{
+		`{"dpdl": 1, "data": {"a": ` + list(most) + `}}`,
+		"dpdl: 1\ndata:\n a:\n" + strings.Repeat(" -\n", most),
+		"dpdl: 1\ndata: {a: &a " + list(most/64) + ", b: [" + strings.Repeat("*a,", 64) + "]}",
+		`<Package><WorkflowProcesses><WorkflowProcess><DataFields>` + field("a") + field("b") + `</DataFields></WorkflowProcess></WorkflowProcesses></Package>`,
+	} {
+		_, err := load.Definition([]byte(text), limits)
+		assert.Regexp(t, `^\d+:\d+: the file has more than 65536 .*over the limit definitionBytes \(1048576\)$`, err, "%.40s", text)
+	}
+	values, err := load.Values([]byte("{\"e\u0301\": "+list(most)+"}"), limits)
+	require.NoError(t, err)
+	assert.Len(t, values["é"], most)
+}
+
 func TestAChoreographyIsToldFromAProcess(t *testing.T) {
 	for text, want := range map[string]bool{
 		"choreography: c": true, purchaseInCDL(t): true,

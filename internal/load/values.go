@@ -1,8 +1,12 @@
 package load
 
 import (
+	"errors"
+	"fmt"
+
 	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -12,7 +16,9 @@ import (
 func Values(data []byte, limits process.Limits) (map[string]any, error) {
 	limits = canonical.Limits(limits)
 	root, err := document.ParseWithin(data, process.LimitError{Name: "valueBytes", Max: limits.ValueBytes}, limits)
-	if err != nil {
+	if errors.Is(err, document.ErrDense) {
+		return denseValues(data, limits)
+	} else if err != nil {
 		return nil, err
 	}
 	r := document.Reader{Limits: limits}
@@ -22,6 +28,26 @@ func Values(data []byte, limits process.Limits) (map[string]any, error) {
 	}
 	if err := r.Err(); err != nil {
 		return nil, err
+	}
+	return values, nil
+}
+
+// denseValues reads JSON as the API does, with no tree and so with no places.
+func denseValues(data []byte, limits process.Limits) (map[string]any, error) {
+	values := map[string]any{}
+	text, err := document.JSON(data)
+	if err == nil {
+		err = value.DecodeFields(text, limits, func(key []byte, v any) error {
+			name := value.Name(string(key))
+			if _, repeated := values[name]; repeated {
+				return fmt.Errorf("the key %.60q is repeated, with its accents typed in another way", name)
+			}
+			values[name] = v
+			return nil
+		})
+	}
+	if err != nil {
+		return nil, document.ProblemsOf(err)
 	}
 	return values, nil
 }
