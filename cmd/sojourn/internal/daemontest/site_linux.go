@@ -20,7 +20,7 @@ import (
 // out but the cables that a test gives it.
 //
 // It has no name in the system. One thread lives in it and starts its commands,
-// so nothing of it outlasts the test, however that ends.
+// so nothing of it outlasts the tests, however they end.
 type Site struct {
 	t      *testing.T
 	thread int
@@ -34,12 +34,13 @@ func NewSite(t *testing.T) *Site {
 	t.Helper()
 	s := &Site{t: t, jobs: make(chan func())}
 	go func() {
-		runtime.LockOSThread() // for good, so that the thread ends with the goroutine
+		// The thread must never end. It may have started another test's daemon, or
+		// Chromium, before it came here, and those die with the thread that started them.
+		runtime.LockOSThread()
 		for job := range s.jobs {
 			job()
 		}
 	}()
-	t.Cleanup(func() { close(s.jobs) })
 	err := s.do(func() error {
 		s.thread = unix.Gettid()
 		return unix.Unshare(unix.CLONE_NEWNET)
