@@ -47,7 +47,7 @@ func (r *Recovery) climb(f *agent.Failure) (agent.Backout, bool) {
 			if sequel, absorbs := r.absorbs(s, *f); absorbs {
 				b := agent.Backout{Failure: *f, By: s.Index, Sequel: sequel, Scopes: append(failed, s.Index)}
 				expired := f.Final && f.Origin == s.Index
-				if local != nil && s.Backout != nil && !expired && !inItem(a.Graph.Scopes[slices.Min(local)], s) {
+				if local != nil && s.Backout != nil && !expired && r.goesAlone(local, s) {
 					b.Scopes = local
 				}
 				if b.Reach = r.reach(b.Scopes, *f); !r.holds(b.Reach) {
@@ -66,6 +66,13 @@ func (r *Recovery) climb(f *agent.Failure) (agent.Backout, bool) {
 		}
 	}
 	return agent.Backout{}, false
+}
+
+// goesAlone reports whether sphere can back out a step marked local, the last of
+// scopes, and nothing else. A block may hold steps that are no members.
+func (r *Recovery) goesAlone(scopes []int, sphere *graph.Scope) bool {
+	all := r.a.Graph.Scopes
+	return sphere.Extent.Contains(all[scopes[len(scopes)-1]].Extent) && !inItem(all[slices.Min(scopes)], sphere)
 }
 
 // inItem reports whether inner lies in an each within outer. One item cannot
