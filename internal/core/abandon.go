@@ -138,6 +138,9 @@ func (c *Core) giveUp(p *instance, l *letter, n *note) {
 	}
 	r.NewEpoch(c.random.Uint64())
 	reason := fmt.Sprintf("its branch was abandoned at %s; what it did from there on is undone if that peer returns", c.label(n.To))
+	if r.Ending && r.Cause == nil {
+		reason = fmt.Sprintf("its branch was abandoned at %s, once only confirmations were left", c.label(n.To))
+	}
 	r.Kept.Put(r.NewID(), agent.Kept{Node: n.Row.Node, Peer: n.To, Reason: reason})
 	r.Tell(agent.Event{Node: n.Row.Node, Kind: agent.WasKept, Peer: n.To, Note: reason})
 	if r.Role != agent.Root {

@@ -126,5 +126,10 @@ func (c *Core) end(p *instance, e end) {
 	if e.Fenced {
 		c.fenceEnded(p, e)
 	}
+	for _, r := range c.residents(p) {
+		if r.berth.Row.Faulted {
+			c.schedule(r)
+		}
+	}
 	c.retireClaims(p)
 }

@@ -130,8 +130,11 @@ func (c *Core) clearAbove(r *resident, id agent.ID) *wait {
 	if x == nil || x.Mode == modeRead {
 		return nil
 	}
-	if x.State != claimUndoing {
-		x.State = claimUndoing
+	// An earlier epoch's claim is taken up, or a late fence would have it stand again.
+	if x.State != claimUndoing || x.Epoch != p.Epoch {
+		if x.State = claimUndoing; x.Epoch != p.Epoch {
+			x.Branch, x.Epoch = r.Branch, p.Epoch
+		}
 		write(c, x.key(), x)
 	}
 	later := c.after(x, p.reopened(), maxDoomed)

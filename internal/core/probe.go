@@ -89,7 +89,8 @@ func (c *Core) search(r *resident, w *wait) {
 	}
 	if b.SearchAt <= c.clock.now {
 		b.SearchPause = min(max(firstSearch, 2*b.SearchPause), lastSearch)
-		b.SearchAt = c.clock.now.Add(b.SearchPause)
+		// Probes that set out together could crowd the same ones out of a frame for ever.
+		b.SearchAt = c.clock.now.Add(c.jitter(b.SearchPause))
 		// Under a guard, a fence that is still on its way must come before the end.
 		if q := c.instance(b.Blocker.Process); b.SearchPause == lastSearch && q != nil && q.Guard == 0 {
 			c.doubt(q)

@@ -92,11 +92,14 @@ func (c *Core) repeat(task *agent.Task, result Result) {
 	if task.Repeats < quickRepeats {
 		delay = min(firstRepeat<<min(task.Repeats, 16), quickRepeat)
 	}
-	// Jitter keeps the agents that failed together from coming back together.
-	delay -= time.Duration(c.random.Int64N(int64(delay / 4)))
 	task.Repeats++
 	task.Doubtful = task.Doubtful || result.Outcome == Unknown
-	task.Wake, task.Reason = c.clock.now.Add(max(delay, result.RetryAfter)), agent.Clip(result.Reason)
+	task.Wake, task.Reason = c.clock.now.Add(max(c.jitter(delay), result.RetryAfter)), agent.Clip(result.Reason)
+}
+
+// jitter keeps the agents that began to wait together from coming back together.
+func (c *Core) jitter(delay time.Duration) time.Duration {
+	return delay - time.Duration(c.random.Int64N(int64(delay/4)))
 }
 
 // settleCall ends a step's call, which its service has done or refused.

@@ -83,6 +83,9 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 	n, verb := r.Graph.Nodes[e.Node], recovery.Verb(e)
 	var w *wait
 	switch {
+	case e.Fault != "" && r.instance.Ended != "" && !r.IsJanitor():
+		// The process has ended without this copy, so no person will be asked.
+		r.recovery.Waive(id, e.Fault)
 	case e.Fault != "":
 		w = waitAt(n, "", "%s", e.Fault)
 		w.row.Faulted = true
@@ -107,6 +110,8 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 		}
 	case c.inReach(e.Peer), !r.Abandoning && slices.Contains(c.afar(r), c.cards[e.Peer]):
 		w = c.goTo(r, e.Peer, n)
+	case r.Abandoning && verb == Confirm:
+		r.recovery.Waive(id, "its provider was abandoned, and may never confirm it")
 	case r.Abandoning:
 		r.recovery.Waive(id, "its provider was abandoned; it is undone if that peer returns")
 	default:

@@ -107,12 +107,22 @@ func (t *trial) triedAgain(a *attempt, members []*attempt, before int) bool {
 	return slices.ContainsFunc(members, func(b *attempt) bool { return b.node == a.node && a.begun < b.begun && b.begun < before })
 }
 
+// choosesAnew reports whether a retry by s passes a condition on its way to n,
+// and so may be the first to lead there.
+func (t *trial) choosesAnew(s *graph.Scope, n *graph.Node) bool {
+	hull := t.graph.Hull(t.blast(s))
+	return hull.Has(n) && slices.ContainsFunc(t.graph.Nodes[:n.Index], func(before *graph.Node) bool {
+		return hull.Has(before) && t.precedes(before, n, nil, nil) && slices.ContainsFunc(before.Out, func(e *graph.Edge) bool { return e.When != nil })
+	})
+}
+
 // checkLocks demands that nothing that follows a member began while the
 // transaction could still fail.
 func (t *trial) checkLocks(s *graph.Scope, members []*attempt) {
-	// Something around it may run all of it again, followers and all, or choose it only then.
+	// Something around it may run all of it again, followers and all.
 	if slices.ContainsFunc(t.graph.Scopes, func(other *graph.Scope) bool {
-		return other != s && absorbs(other) && !s.Extent.Contains(other.Extent) && t.graph.Hull(t.blast(other)).Touches(s.Extent.Bounds())
+		return other != s && absorbs(other) && !s.Extent.Contains(other.Extent) &&
+			(t.blast(other).Touches(s.Extent.Bounds()) || t.choosesAnew(other, members[0].node))
 	}) {
 		return
 	}
