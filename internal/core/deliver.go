@@ -43,7 +43,11 @@ func (c *Core) deliver(from agent.Peer, l *letter) {
 		c.answerInquiry(from, l.Process)
 	case l.Pin:
 		c.answerPin(from, p, l)
+	case l.Doubt && !p.known():
+		c.whisper(from, letter{Process: l.Process, Unknown: true})
 	case p == nil:
+	case l.Unknown:
+		c.orphan(from, p)
 	case l.Doubt:
 		c.dispel(from, p, l.Epoch)
 	case l.Pinned != nil:

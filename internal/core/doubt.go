@@ -41,6 +41,19 @@ func (c *Core) dispel(from agent.Peer, p *instance, epoch uint64) {
 	}
 }
 
+// orphan lets go of a process that its own home does not know, having been restored
+// from before it. No end may ever come to free its keys and its records.
+func (c *Core) orphan(from agent.Peer, p *instance) {
+	if !c.inDoubt(p) || from != p.Origin.Home || p.Expires != 0 || len(c.residents(p)) > 0 {
+		return
+	}
+	c.logf(p.id, from, "the home of the process does not know it; what it did here stands, and no other process waits for it any more")
+	for _, x := range c.claimsOf(p) {
+		c.unclaim(p, x.Effect)
+	}
+	c.expireAfterRetention(p)
+}
+
 // answerForEnded helps a home peer that is still looking for p.
 func (c *Core) answerForEnded(p *instance, l *letter) {
 	if l.Order == nil || !p.known() || p.Origin.Home == c.me {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -186,4 +187,31 @@ func TestAHeldBranchThatIsCancelledAndThenRetriedOnlyUndoes(t *testing.T) {
 	r.tell("a", resolve(id, Retry))
 	assert.Equal(t, Compensated, r.status("a", id).State)
 	assert.Equal(t, []string{"do one", "undo one"}, r.verbs())
+}
+
+func TestARestoredGuardThatDropsItsCopyStillServesTheOther(t *testing.T) {
+	r := linkedRig(t)
+	id := r.run("guard: {after: 1h}\nsteps: [{id: wait, await: proceed}, {id: one, call: b}, {id: more, await: more}, {id: two, call: b, undo: false}]").ID
+	backup := maps.Clone(r.stores["a"])
+	r.tell("a", proceed(id))
+	r.unpack("a", backup)
+	r.link("a", "b", true)
+	r.tell("a", resolve(id, Skip))
+	require.Equal(t, Running, r.status("a", id).State)
+	r.now += time.Hour / 2
+	r.tell("b", func(*Core) error { return nil }) // its heartbeat
+	r.tell("b", func(c *Core) error { return c.Signal(id, "more", nil) })
+	assert.Equal(t, Completed, r.status("a", id).State)
+}
+
+func TestASecondSkipEndsAProcessWhoseRootWasDropped(t *testing.T) {
+	r := linkedRig(t)
+	id := r.run("guard: {after: 1h}\nsteps: [{id: one, call: a}, {id: wait, await: proceed}]").ID
+	r.unpack("a", maps.Clone(r.stores["a"]))
+	r.link("a", "b", true)
+	r.tell("a", resolve(id, Skip))
+	require.Equal(t, Running, r.status("a", id).State)
+	r.tell("a", resolve(id, Skip))
+	assert.Equal(t, Compensated, r.status("a", id).State)
+	assert.Equal(t, []string{"do one"}, r.verbs())
 }

@@ -21,6 +21,7 @@ type letter struct {
 	Inquiry  bool      `cbor:"11,keyasint,omitempty"` // asks home for the status
 	Status   *Status   `cbor:"12,keyasint,omitempty"`
 	Doubt    bool      `cbor:"24,keyasint,omitempty"` // asks whether it has ended
+	Unknown  bool      `cbor:"26,keyasint,omitempty"` // answers that there is no record of it
 
 	Checkpoint *checkpoint `cbor:"13,keyasint,omitempty"`
 	Plea       *order      `cbor:"14,keyasint,omitempty"` // for the guard

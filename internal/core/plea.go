@@ -42,8 +42,9 @@ func (c *Core) takePlea(p *instance, o *order) {
 func (c *Core) prompt(p *instance) {
 	w := p.watch
 	h := w.Branches[0]
-	if taken := min(h.Adopted.Signals-w.Passed, uint64(len(w.Signals))); taken > 0 {
-		w.Signals, w.Passed = w.Signals[taken:], w.Passed+taken
+	// The root has had more than this guard knows of, if that was restored.
+	if had := h.Adopted.Signals; had > w.Passed {
+		w.Signals, w.Passed = w.Signals[min(had-w.Passed, uint64(len(w.Signals))):], had
 	}
 	root := h.Latest
 	if root == nil {

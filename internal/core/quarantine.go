@@ -105,22 +105,29 @@ func (c *Core) release(r *resident, drop bool) {
 	}
 	c.remove(r)
 	p := r.instance
-	if r.Role == agent.Root && p.Origin.Home == c.me {
-		lost := agent.Kept{Peer: c.me, Reason: "this copy was dropped; what the process went on to do is not known here"}
-		c.conclude(p, &outcome{
-			State: Compensated, Data: wire.Value{V: r.Data(r.Graph.Data)}, Kept: []kept{{Kept: lost}}, Events: r.Untold,
-			Cause: &agent.Failure{Kind: agent.CancelledFailure, Message: lost.Reason},
-		})
+	// Another copy would wait for ever for a guard that took the process for ended.
+	mayGuardAnother := p.Guard == c.me && len(c.cards) > 1
+	if r.Role == agent.Root && p.Origin.Home == c.me && !mayGuardAnother {
+		c.writeOff(p, r.Data(r.Graph.Data), r.Untold)
 		return
 	}
 	if !r.IsJanitor() {
 		// It waits for another copy, which may be anywhere or nowhere: Needs lets home abandon it.
 		w := c.rowOf(r, row{Node: hold(r).row.Node, Reason: droppedReason, Dropped: true, Needs: c.me})
-		c.post(p.Origin.Home, letter{Process: p.id, Progress: &progress{Row: &w}})
+		c.post(p.Origin.Home, letter{Process: p.id, Progress: &progress{Row: c.withData(r, w)}})
 	}
 	if len(c.residents(p)) == 0 && p.Origin.Home != c.me {
 		c.expireAfterRetention(p)
 	}
+}
+
+// writeOff ends a process at home, and undoes nothing.
+func (c *Core) writeOff(p *instance, data map[string]any, events []agent.Event) {
+	lost := agent.Kept{Peer: c.me, Reason: "this copy was dropped; what the process went on to do is not known here"}
+	c.conclude(p, &outcome{
+		State: Compensated, Data: wire.Value{V: data}, Kept: []kept{{Kept: lost}}, Events: events,
+		Cause: &agent.Failure{Kind: agent.CancelledFailure, Message: lost.Reason},
+	})
 }
 
 const droppedReason = "a held copy was dropped here; unless the branch has gone on elsewhere, resolve --abandon undoes the rest"
@@ -129,17 +136,19 @@ const droppedReason = "a held copy was dropped here; unless the branch has gone 
 // The row keeps its version, which an old copy does not know, so that any news of
 // another copy replaces it.
 func (c *Core) noteDropped(p *instance, dropped row) {
-	for _, w := range c.rows(p) {
-		if w.Branch == dropped.Branch && cmp.Or(w.Toward, w.Peer) == dropped.Peer {
-			dropped.Version, dropped.Data = w.Version, w.Data
-			write(c, p.keyOf(partRow, w.Branch), dropped)
-			c.touch(p)
-		}
+	rows := c.rows(p)
+	switch i := slices.IndexFunc(rows, func(w row) bool { return w.Branch == dropped.Branch }); {
+	case i < 0 && dropped.Peer == c.me: // home keeps no row of a branch that it holds
+	case i < 0 || cmp.Or(rows[i].Toward, rows[i].Peer) != dropped.Peer:
+		return
+	default:
+		dropped.Version, dropped.Data = rows[i].Version, rows[i].Data
 	}
+	write(c, p.keyOf(partRow, dropped.Branch), dropped)
+	c.touch(p)
 }
 
-// rootless reports whether home knows of no root that could obey an abandon, nor
-// of a guard that has a copy.
+// rootless reports whether the only root that home knows of has been dropped.
 func (c *Core) rootless(p *instance, rows []row) bool {
-	return p.Origin.Home == c.me && p.Guard == 0 && slices.ContainsFunc(rows, func(w row) bool { return w.Branch == 0 && w.Dropped })
+	return p.Origin.Home == c.me && slices.ContainsFunc(rows, func(w row) bool { return w.Branch == 0 && w.Dropped })
 }

@@ -81,6 +81,10 @@ func (c *Core) describeLetter(to agent.Peer, l *letter) Letter {
 		d.Kind = "outcome"
 	case l.End != nil:
 		d.Kind = "end"
+	case l.Doubt:
+		d.Kind = "doubt"
+	case l.Unknown:
+		d.Kind = "unknown"
 	}
 	return d
 }

@@ -40,7 +40,7 @@ func (c *Core) Receive(peer string, data []byte) {
 		if card := &f.Postcards[i]; card.Order == nil || card.Order.question() {
 			c.deliver(l.peer, &letter{
 				Process: card.Process, Branch: card.Branch, Epoch: card.Epoch,
-				Order: card.Order, Progress: card.Progress, Inquiry: card.Inquiry, Status: card.Status, Doubt: card.Doubt,
+				Order: card.Order, Progress: card.Progress, Inquiry: card.Inquiry, Status: card.Status, Doubt: card.Doubt, Unknown: card.Unknown,
 			})
 		}
 	}

@@ -72,7 +72,10 @@ func (c *Core) Resolve(id string, how Resolution) error {
 	switch {
 	case p.Ended != "" && (len(rows) == 0 || how == Abandon):
 		return p.errEnded()
-	case how == Abandon && c.rootless(p, rows):
+	case how == Skip && c.rootless(p, rows) && !slices.ContainsFunc(rows, func(w row) bool { return w.Faulted }):
+		c.writeOff(p, c.summary(p, true).Data, nil)
+		return nil
+	case how == Abandon && c.rootless(p, rows) && p.Guard == 0: // a guard has a copy to undo with
 		p.Abandoned = true
 		c.disown(p)
 		return nil

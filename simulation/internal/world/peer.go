@@ -198,7 +198,8 @@ func (w *world) finish(p *peer, acknowledgements []func()) {
 	}
 	for _, log := range out.Logs {
 		w.note(Event{Peer: p.Name, Kind: "log", Process: w.processIndex(log.Process), Note: log.Message})
-		if !p.restored && !strings.Contains(log.Message, "waits for a person") {
+		orphaned := strings.Contains(log.Message, "does not know it") && slices.ContainsFunc(w.peers, func(home *peer) bool { return home.restored })
+		if !p.restored && !orphaned && !strings.Contains(log.Message, "waits for a person") {
 			w.complain("%s logged: %s", p.Name, log.Message)
 		}
 	}
