@@ -29,7 +29,8 @@ func (n *Node) Transaction(ctx context.Context, id string) (Transaction, error) 
 // ResolveTransaction ends a fault. [Retry] asks the failed participants again, and
 // [Skip] goes on without them. [Abandon] ends a decided transaction, faulted or
 // not, without the answers that it lacks. One that is held after a restore takes
-// [Retry], or the outcome that its participants have heard: "success" or "failure".
+// "success" if a participant has heard of one, or else "failure". [Retry] is safe
+// for it only if none has heard an outcome and those listed are known to be all.
 func (n *Node) ResolveTransaction(ctx context.Context, id string, how Resolution) error {
 	return n.tell(ctx, func(c *core.Core) error { return c.ResolveTransaction(id, how) })
 }

@@ -40,7 +40,7 @@ func transactionsCommand() *cobra.Command {
 			return present(cmd, t, func(w io.Writer) { printTransaction(w, t) })
 		},
 	})
-	cmd.Flags().StringVar(&how, "resolve", "", "retry or skip the participants that have failed, or abandon all that have not answered; after a restore, also success or failure")
+	cmd.Flags().StringVar(&how, "resolve", "", "retry or skip the participants that have failed, or abandon all that have not answered; after a restore, success if one has heard of it, or else failure (retry only if those listed are known to be all)")
 	return cmd
 }
 

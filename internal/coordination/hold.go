@@ -7,7 +7,8 @@ import "github.com/sojourn-engine/sojourn/recovery/coordinator"
 // asks and decides nothing.
 
 const heldFault = "this home folder was restored or copied, so it may have been decided since; " +
-	"resolve it with the outcome that its participants have heard, success or failure, or with retry if none has heard any"
+	"resolve it with success if a participant has heard of one, or else with failure; " +
+	"retry is safe only if none has heard an outcome and those listed are known to be all, since one that registered after the backup would be left out"
 
 var errHeld error = Refusal{true, "the coordinator was restored from a backup, and the transaction waits for its operator"}
 

@@ -54,3 +54,10 @@ func TestWhatAHoldRefuses(t *testing.T) {
 	assert.ErrorContains(t, tx.play("resolve failure, resolve success"), "only a transaction that is held")
 	assert.False(t, tx.Hold(), "it is decided")
 }
+
+// The backup cannot show who registered after it, so a retry may succeed without them.
+func TestAHoldAdvisesFailureWhereNobodyHasHeard(t *testing.T) {
+	fault := heldShop(t, "").Fault()
+	assert.Contains(t, fault, "or else with failure")
+	assert.Regexp(t, "retry is safe only if .* known to be all", fault)
+}

@@ -229,7 +229,9 @@ paths:
     post:
       operationId: resolveTransaction
       summary: Decide on a transaction that is faulted, or abandon one that lacks answers
-      description: One that is held takes retry, success or failure. No other takes the last two.
+      description: >-
+        One that is held takes success if a participant has heard of one, or else failure. No other takes those two. It also takes retry,
+        which is safe only if none has heard an outcome and those listed are known to be all: one that registered after the backup would be left out.
       requestBody: {required: true, content: {application/json: {schema: {type: object, required: [how], properties: {how: {enum: [retry, skip, abandon, success, failure]}}}}}}
       responses: {"200": {$ref: "#/components/responses/Done"}, default: {$ref: "#/components/responses/Failure"}}
   /v1/peers:

@@ -15,9 +15,9 @@ const resolutions = {
   abandon: { label: "Abandon", question: "Stop waiting?", effect: "Participants that have not answered will not be told the outcome." },
 };
 const releases = {
-  retry: { label: "Go on", question: "Has no participant heard an outcome?", effect: "The transaction goes on from the backup, and may end either way." },
   success: { label: "It succeeded", question: "Has a participant heard of a success?", effect: "All that count are told to keep their work." },
-  failure: { label: "It failed", question: "Has no participant heard of a success?", effect: "All are told to undo their work." },
+  failure: { label: "It failed", question: "Has no participant heard of a success?", effect: "All are told to undo their work. This is also the safe choice if none has heard an outcome." },
+  retry: { label: "Go on", question: "Are those listed all its participants, and has none heard an outcome?", effect: "It goes on from the backup, and may succeed without one that registered later. If in doubt, choose “It failed”." },
 };
 
 /** Makes "read only" of "readOnly". @param {string} name */
