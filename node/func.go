@@ -39,8 +39,9 @@ func CallOf(ctx context.Context) Call {
 
 // Func returns a handler for Do or Prepare that calls f. The step's input
 // becomes In, and Out its output, as with encoding/json. A map[string]any
-// holds its whole numbers as int64. An output that is no such data, or has text
-// that is not UTF-8, fails the step, which is then undone.
+// holds its whole numbers as int64. An output that is no such data fails the
+// step, though the call has acted. Text that is not UTF-8 does so only if the step
+// has a use for the output; a follow-up gets U+FFFD for the bad bytes.
 //
 // An error refuses the call, and promises that it had no effect. The outcome is
 // unknown instead if the error wraps [ErrRepeat] or a context's error, if ctx
@@ -99,12 +100,17 @@ func goHandler(f func(context.Context, core.Call) (any, error)) Handler {
 			default:
 				return service.Failure(core.Refused, err.Error())
 			}
-			if output, err = toValue(output, config.Limits.Limits); err != nil {
-				result = service.Failure(core.Done, "the output cannot be used: "+err.Error())
-				result.Unusable = true
-				return result
+			kept, err := toValue(output, config.Limits.Limits)
+			if err == nil {
+				return core.Result{Outcome: core.Done, Output: kept}
 			}
-			return core.Result{Outcome: core.Done, Output: output}
+			result = service.Failure(core.Done, "the output cannot be used: "+err.Error())
+			result.Unusable = true
+			if errors.Is(err, value.ErrBadText) {
+				text, _ := json.Marshal(output) // with U+FFFD for the bad bytes
+				result.Output, _ = value.DecodeJSON(text, config.Limits.Limits)
+			}
+			return result
 		}, nil
 	}}
 }

@@ -43,14 +43,12 @@ func TestWhatAGoServiceSaysOfItsOutcome(t *testing.T) {
 		first func(context.Context) (any, error)
 		want  []string
 	}{
-		"a plain error":         {func(context.Context) (any, error) { return nil, errors.New("sold out") }, refused},
-		"ErrRepeat":             {func(context.Context) (any, error) { return nil, fmt.Errorf("%w: no reply", node.ErrRepeat) }, unknown},
-		"a panic":               {func(context.Context) (any, error) { panic("bug") }, unknown},
-		"a Goexit":              {func(context.Context) (any, error) { runtime.Goexit(); return nil, nil }, unknown},
-		"its deadline":          {func(context.Context) (any, error) { return nil, context.DeadlineExceeded }, unknown},
-		"a bad output":          {func(context.Context) (any, error) { return math.NaN(), nil }, acted},
-		"bad UTF-8":             {func(context.Context) (any, error) { return values{"a": "caf\xe9"}, nil }, acted},
-		"bad UTF-8 in a struct": {func(context.Context) (any, error) { return struct{ A string }{"caf\xe9"}, nil }, acted},
+		"a plain error": {func(context.Context) (any, error) { return nil, errors.New("sold out") }, refused},
+		"ErrRepeat":     {func(context.Context) (any, error) { return nil, fmt.Errorf("%w: no reply", node.ErrRepeat) }, unknown},
+		"a panic":       {func(context.Context) (any, error) { panic("bug") }, unknown},
+		"a Goexit":      {func(context.Context) (any, error) { runtime.Goexit(); return nil, nil }, unknown},
+		"its deadline":  {func(context.Context) (any, error) { return nil, context.DeadlineExceeded }, unknown},
+		"a bad output":  {func(context.Context) (any, error) { return math.NaN(), nil }, acted},
 		"the timeout": {func(ctx context.Context) (any, error) {
 			<-ctx.Done()
 			return nil, errors.New("interrupted")
@@ -85,6 +83,33 @@ func TestWhatAGoServiceSaysOfItsOutcome(t *testing.T) {
 				require.Equal(t, c.want[i] == "do a", call.Key == calls[0].Key)
 			}
 		})
+	}
+}
+
+func TestBadTextFailsOnlyAStepThatKeepsIt(t *testing.T) {
+	t.Parallel()
+	type receipt struct {
+		ID   int
+		Note string
+	}
+	undone := make(chan *receipt, 1)
+	undo := node.FollowUp(func(_ context.Context, _ values, output *receipt) error { undone <- output; return nil })
+	giving := func(output any) node.Service {
+		return node.Service{Undo: undo, Do: node.Func(func(context.Context, values) (any, error) { return output, nil })}
+	}
+	p := open(t, node.Config{Services: map[string]node.Service{
+		"map": giving(values{"ID": 7, "Note": "caf\xe9"}), "struct": giving(receipt{7, "caf\xe9"}),
+	}})
+	for _, name := range []string{"map", "struct"} {
+		p.expect(p.submit(`{id: a, call: `+name+`}`, `{id: b, call: `+name+`, providers: {try: 1}}`), node.Completed)
+		for step, why := range map[string]string{
+			``: "later", `, into: x`: "not valid UTF-8",
+			`, providers: {try: 1, best: output.ID}`: "not valid UTF-8",
+		} {
+			status := p.expect(p.submit(`{id: a, call: `+name+step+`}`, `{id: b, fail: later}`), node.Compensated)
+			require.Contains(t, status.Error.Message, why, step)
+			require.Equal(t, &receipt{7, "caf\ufffd"}, <-undone, step)
+		}
 	}
 }
 

@@ -53,6 +53,7 @@ type Result struct {
 	Reason     string        // why it is not Done
 	RetryAfter time.Duration // the least the service wants to wait for a repeat
 	// Unusable marks a Done whose output broke a limit or is no value, as Reason says. The
-	// step fails and its effect is undone.
+	// step fails and its effect is undone. With an Output, which is what could be read
+	// of bad text and serves the follow-ups, it fails only a step that keeps its output.
 	Unusable bool
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
+	"github.com/sojourn-engine/sojourn/internal/graph"
 )
 
 // Result takes the answer to a call.
@@ -107,7 +108,7 @@ func (c *Core) settleCall(r *resident, result Result) {
 	switch vote, _ := result.Output.(map[string]any); {
 	case result.Outcome == Refused:
 		c.drop(r, false)
-	case result.Unusable:
+	case result.Unusable && (result.Output == nil || usesOutput(n)):
 		failure.Kind, failure.Refuser = agent.LimitFailure, 0
 		c.drop(r, true)
 	default:
@@ -125,4 +126,12 @@ func (c *Core) settleCall(r *resident, result Result) {
 	if !r.Interrupted(n) {
 		r.Fail(failure)
 	}
+}
+
+// usesOutput reports whether anything reads the output of a call. That of a bid is read by its contest, if at all.
+func usesOutput(n *graph.Node) bool {
+	if contest := n.Body.Holder; contest != nil && contest.Op == graph.OpContest {
+		return contest.Into != nil || contest.Result != nil
+	}
+	return n.Into != nil
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"mime"
 	"net"
 	"net/http"
 	"net/http/httptrace"
@@ -16,6 +17,9 @@ import (
 	"sync/atomic"
 	"time"
 	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/net/html/charset"
 
 	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/core"
@@ -121,19 +125,34 @@ func judgeResponse(ctx context.Context, response *http.Response, limits process.
 		if err != nil { // a repeat fetches the output
 			return Failure(core.Unknown, "the answer broke off: "+explain(ctx, err))
 		}
-		return done(data, limits)
+		return done(asDeclared(data, response.Header), limits)
 	case 3:
 		return Failure(core.Refused, fmt.Sprintf("%s: redirects are not followed, and this one leads to %q", status, response.Header.Get("Location")))
 	}
 	// The status is the answer, even if the words after it break off.
 	words, _ := io.ReadAll(io.LimitReader(response.Body, 2*maxReason))
-	detail := tidy(string(words))
+	detail := tidy(string(asDeclared(words, response.Header)))
 	if code/100 == 4 && code != http.StatusRequestTimeout && code != http.StatusTooEarly && code != http.StatusTooManyRequests {
 		return Failure(core.Refused, cmp.Or(detail, status))
 	}
 	result := Failure(core.Unknown, withDetail(status, detail))
 	result.RetryAfter = retryAfter(response.Header, time.Now())
 	return result
+}
+
+// asDeclared makes UTF-8 of a body in the charset that it declares, if it is in it.
+// Some servers declare Latin-1 whatever they send, so what is plainly UTF-8 stays.
+func asDeclared(body []byte, header http.Header) []byte {
+	_, parameters, _ := mime.ParseMediaType(header.Get("Content-Type"))
+	encoding, name := charset.Lookup(parameters["charset"])
+	if encoding == nil || name == "utf-8" || utf8.Valid(body) && utf8.RuneCount(body) < len(body) {
+		return body
+	}
+	text, err := encoding.NewDecoder().Bytes(body)
+	if err != nil || bytes.Contains(text, []byte("\ufffd")) {
+		return body
+	}
+	return text
 }
 
 // retryAfter reads Retry-After, in seconds or as a date. It measures a date by

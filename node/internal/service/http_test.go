@@ -44,6 +44,21 @@ func TestHTTPRequest(t *testing.T) {
 	require.Equal(t, `got {"input":{},"output":7}`, call(t.Context(), followUp).Output)
 }
 
+func TestADeclaredCharset(t *testing.T) {
+	for _, c := range [][3]string{
+		{"ISO-8859-1", "caf\xe9", "café"}, {"ISO-8859-1", "café", "café"}, {"utf-16", "\xff\xfe\xe9\x00", "é"},
+		{"utf-8", "caf\xe9", "caf\ufffd"}, {"unheard-of", "caf\xe9", "caf\ufffd"}, {"shift_jis", "caf\xe9", "caf\ufffd"},
+	} {
+		call, _ := serve(t, func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Content-Type", "text/plain; charset="+c[0])
+			_, _ = io.WriteString(w, c[1])
+		})
+		result := call(t.Context(), aCall)
+		assert.Equal(t, c[2], result.Output, c)
+		assert.Equal(t, c[2] == "caf\ufffd", result.Unusable, c)
+	}
+}
+
 func TestHTTPStatuses(t *testing.T) {
 	later := func(reason string) core.Result {
 		return core.Result{Outcome: core.Unknown, Reason: reason, RetryAfter: 3 * time.Second}

@@ -62,26 +62,42 @@ func outputCap(limits process.Limits) int { return min(limits.ValueBytes, math.M
 func done(data []byte, limits process.Limits) core.Result {
 	output, err := decodeOutput(data, limits)
 	if err != nil {
-		return core.Result{Outcome: core.Done, Unusable: true, Reason: tidy("the output is " + err.Error())}
+		return core.Result{Outcome: core.Done, Output: output, Unusable: true, Reason: tidy("the output is " + err.Error())}
 	}
 	return core.Result{Outcome: core.Done, Output: output}
 }
 
+// decodeOutput returns what it could read along with [value.ErrBadText].
 func decodeOutput(data []byte, limits process.Limits) (any, error) {
 	if len(data) >= outputCap(limits) {
 		return nil, &process.LimitError{Name: "valueBytes", Max: limits.ValueBytes}
 	}
-	data = bytes.TrimPrefix(data, []byte("\ufeff")) // as Windows tools write it
-	if len(bytes.TrimSpace(data)) == 0 {
+	written := strings.TrimPrefix(string(data), "\ufeff") // as Windows tools write it
+	text := strings.ToValidUTF8(written, "\ufffd")
+	if strings.TrimSpace(text) == "" {
 		return nil, nil
 	}
-	output, err := value.DecodeJSON(data, limits)
-	var limit *process.LimitError
-	if err == nil || errors.As(err, &limit) || errors.Is(err, value.ErrBadText) && json.Valid(data) {
-		return output, err
+	output, err := value.DecodeJSON(withoutHalves(text), limits)
+	if err != nil && !errors.As(err, new(*process.LimitError)) {
+		output, err = value.Normalize(strings.TrimSuffix(strings.TrimSuffix(text, "\n"), "\r"), limits)
 	}
-	text := strings.TrimSuffix(strings.TrimSuffix(string(data), "\n"), "\r")
-	return value.Normalize(text, limits)
+	if err != nil {
+		return nil, err
+	}
+	return output, value.CheckText(written)
+}
+
+// withoutHalves reads half a surrogate pair as common parsers of JSON do. It is
+// what remains of an emoji when a service cuts text short.
+func withoutHalves(text string) []byte {
+	data := []byte(text)
+	for from := 0; ; {
+		escape, at := value.HalfCharacter(text[from:])
+		if escape == "" {
+			return data
+		}
+		from += at + copy(data[from+at:], `\ufffd`)
+	}
 }
 
 // Failure is the result of a call that went wrong, with a reason that is fit to show.

@@ -36,6 +36,9 @@ func TestOutputs(t *testing.T) {
 		`"\ufffd\\ud83d"`:        "\ufffd\\ud83d",
 		`"\ud83d" is no JSON`:    `"\ud83d" is no JSON`,
 
+		`{"id":7,"preview":"hi \ud83d"}`: map[string]any{"id": int64(7), "preview": "hi \ufffd"},
+		`"\ude00\ud83d\ude00\ud83d"`:     "\ufffd😀\ufffd",
+
 		`"` + strings.Repeat(`\u00fc`, 90) + `"`: strings.Repeat("ü", 90),
 	} {
 		require.Equal(t, core.Result{Outcome: core.Done, Output: want}, done([]byte(data), small), "%q", data)
@@ -44,15 +47,16 @@ func TestOutputs(t *testing.T) {
 	require.Equal(t, core.Result{Outcome: core.Done, Unusable: true, Reason: "the output is over the limit nesting (3)"}, done([]byte("[[[[]]]]"), small))
 }
 
-func TestAnOutputIsNeverAltered(t *testing.T) {
-	for data, why := range map[string]string{
-		"caf\xe9\n":                 `byte 4 of "caf\xe9" is 0xE9`,
-		"{\"a\": [\"\ufffd\xff\"]}": `byte 4 of "�\xff" is 0xFF`,
-		"{\"\xff\": 1}":             `byte 1 of "\xff" is 0xFF`,
-		`["\ud83d\ude00\ud83d"]`:    `\ud83d after byte 14 is only half of a character`,
+func TestBadBytesAreToldOfAndTheRestIsRead(t *testing.T) {
+	for _, c := range []struct {
+		data, why string
+		read      any
+	}{
+		{"caf\xe9\n", `byte 4 of "caf\xe9\n" is 0xE9`, "caf\ufffd"},
+		{"[7, \"\xff\"]", `byte 6 of "[7, \"\xff\"]" is 0xFF`, []any{int64(7), "\ufffd"}},
 	} {
-		want := core.Result{Outcome: core.Done, Unusable: true, Reason: "the output is not valid UTF-8: " + why}
-		require.Equal(t, want, done([]byte(data), small), "%q", data)
+		want := core.Result{Outcome: core.Done, Output: c.read, Unusable: true, Reason: "the output is not valid UTF-8: " + c.why}
+		require.Equal(t, want, done([]byte(c.data), small))
 	}
 }
 
