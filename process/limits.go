@@ -4,6 +4,12 @@ import "fmt"
 
 // Limits bound what one process may ask of a peer. A zero field takes its
 // default. No limit ever blocks a cancel or an undo.
+//
+// DefinitionBytes also bounds the memory that reading a file takes. A file may
+// have one list, map or scalar for each 16 bytes of that limit (262,144 by default,
+// and at least 65,536), and in YAML one and a half times as many marks, such as
+// commas and colons, outside quotes, comments and block scalars. ValueBytes does
+// the same for a file of inputs, unless that is JSON.
 type Limits struct {
 	DefinitionBytes int // default 4 MiB, counting the data and expressions of a subprocess once for each step that runs it
 	Steps           int // default 10,000, counting a subprocess once for each step that runs it

@@ -27,5 +27,6 @@ func (d dense) Unwrap() []error { return []error{d.error, ErrDense} }
 
 // TooMany words the refusal of a file that has more than [MaxValues] of something.
 func TooMany(what string, size process.LimitError) string {
-	return fmt.Sprintf("the file has more than %d %s, so it is %v", MaxValues(size.Max), what, &size)
+	return fmt.Sprintf("the file has more than %d %s, which take too much memory to read; split it, give bulk data as an input in JSON, "+
+		"or raise the limit %s (%d), which this bound follows", MaxValues(size.Max), what, size.Name, size.Max)
 }

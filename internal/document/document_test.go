@@ -86,9 +86,9 @@ func TestMistakesNameTheirPlaceAndCause(t *testing.T) {
 		{deep(65, "a"), "over the limit nesting (64)"},
 		{deep(1000, "1"), "over the limit nesting (64)"},
 		{deep(100_000, ""), "over the limit nesting"},
-		{"- [" + strings.Repeat("[],", 200_000), "1:393217: the file has more than 262144 of the marks"},
+		{"- [" + strings.Repeat("[],", 200_000), "1:589825: the YAML has more than 393216 of the marks"},
 		{"- &a " + deep(200, "") + "\n- " + deep(200, "*a"), "2:203: the document is over the limit nesting (64)"},
-		{laughs(), "more than 262144 values, so it is over the limit definitionBytes"},
+		{laughs(), "more than 262144 values, which take too much memory"},
 		{"- &a " + strings.Repeat("x", 1<<20) + strings.Repeat("\n- *a", 4), "what the aliases stand for is over the limit definitionBytes"},
 		{strings.Repeat(" ", 4<<20+1), "1:1: the file is over the limit definitionBytes"},
 	} {
@@ -97,6 +97,32 @@ func TestMistakesNameTheirPlaceAndCause(t *testing.T) {
 		if assert.ErrorAs(t, err, &problems, c[1]) && assert.Len(t, problems, 1) {
 			assert.Contains(t, problems[0].String(), c[1])
 		}
+	}
+}
+
+func TestMarksInTextDoNotCount(t *testing.T) {
+	const most = 98_304
+	parse := func(text string) error {
+		_, err := document.Parse([]byte(text), process.Limits{DefinitionBytes: 1 << 20})
+		return err
+	}
+	commas := strings.Repeat(",", most+1)
+	block := "- a: |\n    x: [" + commas + "\n\n     - y\n  b: ${x in ['a, b']}\n"
+	root, err := document.Parse([]byte(block), process.Limits{DefinitionBytes: 1 << 20})
+	require.NoError(t, err)
+	assert.Equal(t, "x: ["+commas+"\n\n - y\n", root.Children[0].Get("a").Text)
+	for _, text := range []string{
+		`a: {b: "\"` + commas + `", c: 'it''s,'}`, "a: 1 # " + commas, "a: " + strings.Repeat("1:", most+1) + "1",
+	} {
+		assert.NoError(t, parse(text), "%.20s", text)
+	}
+	assert.ErrorContains(t, parse(block+"  c: 'open"), "6:6: this quote is never closed")
+
+	list := strings.Repeat("1,", most+1)
+	for _, onlySeemsText := range []string{
+		"# a: |\n  [" + list + "]", `a: [b - "` + list + `"]`, "- a: |\n    b\n  c: [" + list + "]",
+	} {
+		assert.Regexp(t, `more than 98304 of the marks .* as JSON.* definitionBytes \(1048576\)`, parse(onlySeemsText), "%.20s", onlySeemsText)
 	}
 }
 

@@ -36,32 +36,20 @@ func bareTags(text string) map[process.Pos]bool {
 	return places
 }
 
-// isMark reports whether text starts with what may begin a value. Marks are
-// counted before the parser runs, since it may hold them all at once, at a kilobyte each.
-func isMark(text string) bool {
-	switch text[0] {
-	case ',', '[', '{', ':', '?':
-		return true
-	case '-':
-		return len(text) == 1 || text[1] <= ' '
-	case '&', '!': // an anchor or a tag, and not && or !=
-		return len(text) > 1 && !strings.Contains("&= ", text[1:2])
-	}
-	return false
-}
-
 func parseYAML(text string, size process.LimitError) (*yaml.Node, error) {
-	marks := 0
 	for i, r := range text {
-		if isMark(text[i:]) {
-			if marks++; marks > MaxValues(size.Max) {
-				return nil, refuse(posAt(text, i), "%s", TooMany("of the marks , : - ? [ { & ! in YAML", size))
-			}
-		}
 		if !printable(r) {
 			return nil, refuse(posAt(text, i), `the control character %U must be written "\u%04X", in double quotes`, r, r)
 		}
 	}
+	if err := checkMarks(text, size); err != nil {
+		return nil, err
+	}
+	return compose(text)
+}
+
+// compose runs the parser, on text whose marks are known to be few enough.
+func compose(text string) (*yaml.Node, error) {
 	decoder := yaml.NewDecoder(strings.NewReader(versionDirective.ReplaceAllString(text, "${1}1")))
 	root := &yaml.Node{Kind: yaml.ScalarNode}
 	for {

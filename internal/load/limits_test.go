@@ -65,7 +65,7 @@ func TestOnlyAnInputInJSONMayBeDense(t *testing.T) {
 		`<Package><WorkflowProcesses><WorkflowProcess><DataFields>` + field("a") + field("b") + `</DataFields></WorkflowProcess></WorkflowProcesses></Package>`,
 	} {
 		_, err := load.Definition([]byte(text), limits)
-		assert.Regexp(t, `^\d+:\d+: the file has more than 65536 .*over the limit definitionBytes \(1048576\)$`, err, "%.40s", text)
+		assert.Regexp(t, `^\d+:\d+: the file has more than 65536 values.*raise the limit definitionBytes \(1048576\), which this bound follows$`, err, "%.40s", text)
 	}
 	values, err := load.Values([]byte("{\"e\u0301\": "+list(most)+"}"), limits)
 	require.NoError(t, err)
