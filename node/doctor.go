@@ -159,11 +159,11 @@ func checkStopped(ctx context.Context, path, id string, config Config, needsAPI 
 }
 
 func checkStore(ctx context.Context, db *store.DB, id string, limits Limits) []Finding {
-	var owner string
+	var owner, backup string
 	survey, err := db.Check(ctx)
 	if err == nil {
 		err = db.View(func(tx *store.Tx) error {
-			owner = string(tx.Get(keyOwner))
+			owner, backup = string(tx.Get(keyOwner)), string(tx.Get(keyBackup))
 			return nil
 		})
 	}
@@ -173,6 +173,10 @@ func checkStore(ctx context.Context, db *store.DB, id string, limits Limits) []F
 	findings := []Finding{sound("store", "the store is sound: every page, and %d records in %s", survey.Records, byteSize(survey.UsedBytes))}
 	if owner != "" && id != "" && owner != id {
 		findings = append(findings, problem("store-owner", "restore that peer's "+identityFile+", or move the store away to start afresh", "the store belongs to the peer %s", owner))
+	}
+	if backup != "" {
+		findings = append(findings, warning("store-backup", `start it only if the original is gone for good; "sojourn status" and "sojourn transactions" then show what to resolve`,
+			"this is a backup made at %s: its branches and undecided transactions will be held, since they may have gone on after that", backup))
 	}
 	if limits.StoreBytes > 0 && survey.UsedBytes > limits.StoreBytes/20*9 {
 		findings = append(findings, warning("store-limit", "raise the limit or shorten the retention, and restart",

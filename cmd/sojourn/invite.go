@@ -1,11 +1,13 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -22,8 +24,8 @@ func inviteCommand() *cobra.Command {
 		Long:  "Print a code with which one device can become a member, by \"sojourn join CODE\".\nWhoever has the code can use it, so pass it on as you would a password.",
 		Args:  arguments,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			var invitation localapi.Invitation
-			if err := callPeer(cmd, http.MethodPost, "/invitations", validity, &invitation); err != nil {
+			invitation, err := invite(cmd, validity)
+			if err != nil {
 				return err
 			}
 			return present(cmd, invitation, func(w io.Writer) {
@@ -37,6 +39,18 @@ func inviteCommand() *cobra.Command {
 	})
 	cmd.Flags().StringVar(&validity.Expires, "expires", "15m", "how long the code can be used")
 	return cmd
+}
+
+// startWait is for a peer that was started on the line before, as it is when devices are first paired.
+const startWait = 3 * time.Second
+
+func invite(cmd *cobra.Command, validity localapi.Validity) (invitation localapi.Invitation, err error) {
+	for began := time.Now(); ; time.Sleep(50 * time.Millisecond) {
+		err = callPeer(cmd, http.MethodPost, "/invitations", validity, &invitation)
+		if !errors.Is(err, localapi.ErrNoPeer) || time.Since(began) > startWait || cmd.Context().Err() != nil {
+			return invitation, err
+		}
+	}
 }
 
 // drawQR returns text as a QR code with two rows to a line, black on white

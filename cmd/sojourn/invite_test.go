@@ -1,11 +1,19 @@
 package main
 
 import (
+	"encoding/json"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"rsc.io/qr"
+
+	"github.com/sojourn-engine/sojourn/internal/localapi"
 )
 
 func TestTheDrawnQRCodeHasEveryModuleAndAMargin(t *testing.T) {
@@ -23,4 +31,26 @@ func TestTheDrawnQRCodeHasEveryModuleAndAMargin(t *testing.T) {
 			require.Equal(t, code.Black(x-margin, 2*row+1-margin), block == '▄' || block == '█')
 		}
 	}
+}
+
+func TestInviteWaitsForAPeerThatIsStarting(t *testing.T) {
+	home := t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(home, localapi.TokenFile), []byte("token"), 0o600))
+	var hellos atomic.Int32
+	peer := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodPost {
+			_ = json.NewEncoder(w).Encode(localapi.Invitation{Code: "code"})
+		} else if hellos.Add(1) > 2 { // until then, it is no peer
+			_ = json.NewEncoder(w).Encode(localapi.Hello{Proof: localapi.Proof("token", r.Host, r.FormValue("nonce"))})
+		}
+	}))
+	defer peer.Close()
+	require.NoError(t, os.WriteFile(filepath.Join(home, localapi.AddressFile), []byte(peer.Listener.Addr().String()), 0o600))
+	cmd := inviteCommand()
+	cmd.PersistentFlags().String("home", "", "")
+	require.NoError(t, cmd.ParseFlags([]string{"--home", home}))
+	cmd.SetContext(t.Context())
+	invitation, err := invite(cmd, localapi.Validity{})
+	require.NoError(t, err)
+	require.Equal(t, "code", invitation.Code)
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 
 	"github.com/spf13/cobra"
@@ -44,7 +45,13 @@ func resolveEach(cmd *cobra.Command, ids []string, how string) error {
 		if err == nil {
 			err = acknowledge(cmd, map[string]any{"id": id, "how": how}, "the %s is on its way; follow it with: sojourn status %s --wait", how, id)
 		}
-		if failures = append(failures, err); err != nil && !errors.As(err, new(*localapi.Error)) {
+		if err == nil {
+			continue
+		}
+		if len(failures) > 0 { // report names the program before the first
+			err = fmt.Errorf("sojourn: %w", err)
+		}
+		if failures = append(failures, err); !errors.As(err, new(*localapi.Error)) {
 			break
 		}
 	}

@@ -50,7 +50,7 @@ steps:
 	require.NoError(t, os.RemoveAll(home.Home))
 	require.NoError(t, os.Mkdir(home.Home, 0o700))
 	require.NoError(t, exec.Command("tar", "-xf", file, "-C", home.Home).Run())
-	assert.Contains(t, home.Must("doctor"), "are private")
+	assert.Regexp(t, `(?s)are private.*this is a backup made at \d.* will be held`, home.Must("doctor"))
 
 	home.Start()
 	for _, id := range []string{stale, good} {
@@ -63,6 +63,7 @@ steps:
 	assert.Contains(t, home.Must("status", good), "sojourn resolve "+good+" --skip\n", "which drops it, and must not be said to go on")
 	home.Refuses(daemontest.ExitBadInput, "one ID", "resolve", good, other, "--retry", "--json")
 	home.Refuses(daemontest.ExitForbidden, stale+" has ended", "resolve", good, stale, other, "--retry")
+	assert.Regexp(t, `^(sojourn: .*\n){2}$`, home.Run("resolve", stale, "unknown", "--retry").Stderr)
 	for _, id := range []string{good, other} {
 		home.Must("signal", id, "go")
 		home.Settles(id, "completed")
