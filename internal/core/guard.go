@@ -131,7 +131,7 @@ func (c *Core) enrol(p *instance, peer agent.Peer) {
 	if known || peer == 0 {
 		return
 	}
-	if w.Peers = slices.Insert(w.Peers, at, peer); p.Epoch > 0 {
+	if w.Peers = slices.Insert(w.Peers, at, peer); p.Epoch%reopening > 0 {
 		c.post(peer, letter{Process: p.id, Fence: &w.Fence})
 	}
 	if p.Ended != "" && peer != p.Origin.Home {

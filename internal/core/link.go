@@ -134,6 +134,9 @@ func (c *Core) date(l *letter) {
 	if p := c.processes[l.Process]; p != nil && l.Pinned == nil {
 		l.Epoch = p.Epoch
 	}
+	if l.Fence != nil {
+		l.Epoch %= reopening // it is that of a takeover, whatever was reopened since
+	}
 }
 
 // maxPostcards bounds a frame's postcards; more are dropped, as any may be.
