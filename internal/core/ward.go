@@ -77,8 +77,11 @@ func (c *Core) checkpointWaiting(r *resident) {
 		b.BeatAt = 0
 		return
 	}
-	c.doubtLater(r.instance) // its fence may be lost with its guard
 	due := b.BeatAt <= now
+	// Its fence may be lost with its guard. Home has one too.
+	if c.doubtLater(r.instance); due && !c.inReach(r.Ward.Guard) && c.inReach(r.instance.Origin.Home) {
+		c.doubt(r.instance)
+	}
 	if !due && r.Clones.Len() > manyClones {
 		b.BeatAt = min(b.BeatAt, now.Add(reportDelay))
 		return

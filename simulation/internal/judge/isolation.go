@@ -29,11 +29,18 @@ func (a *attempt) outlivedStep() bool {
 	})
 }
 
+// outlivedUndoSteps reports whether its undo steps, which are among the later
+// attempts, began while it was still open.
+func (a *attempt) outlivedUndoSteps(later []*attempt) bool {
+	meanwhile := slices.DeleteFunc(slices.Clone(later), func(b *attempt) bool { return b.node == nil || b.begun > a.done })
+	return a.node != nil && undoneBySteps(a, meanwhile)
+}
+
 func (t *trial) accesses() (list []access) {
 	for i, a := range t.attempts {
 		conflicts := a.Service.Conflicts
 		// A call that was given up without an undo may land at any time.
-		givenUp := a.undone == 0 && (a.done == 0 || t.Ended && a.done > t.EndedAt || a.outlivedStep())
+		givenUp := a.undone == 0 && (a.done == 0 || t.Ended && a.done > t.EndedAt || a.outlivedStep() || a.outlivedUndoSteps(t.attempts[i+1:]))
 		if conflicts == nil || !a.Applied || givenUp || a.node == nil || t.sunk(a) {
 			continue
 		}
