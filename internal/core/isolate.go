@@ -63,7 +63,8 @@ func (c *Core) letThrough(r *resident) *wait {
 			return c.waitFor(r, x, y)
 		}
 		x.Place, x.State = c.tick(x.resource), claimCalling
-		if c.place(p, x); c.before(x) != nil {
+		// An undo step is never taken back, so it owes nothing to those that it has passed.
+		if c.place(p, x); !x.Repairs && c.before(x) != nil {
 			r.Isolation.Debts = append(r.Isolation.Debts, agent.Claim{Peer: c.me, Effect: x.Effect, Node: x.Node})
 		}
 	}

@@ -115,6 +115,11 @@ func (p *planner) run() {
 // back-out whose place this one has taken.
 func (p *planner) leave(id agent.ID) {
 	e := p.a.Mark(id, agent.Standing, "")
+	if slices.ContainsFunc(p.a.Backouts, func(b agent.Backout) bool {
+		return b.Sequel != agent.Rerun && p.a.Graph.Extent(b.Scopes).Has(p.a.Graph.Nodes[e.Node])
+	}) {
+		return // another back-out of this same try is about to undo it
+	}
 	own := p.backout.Scopes[:len(p.backout.Scopes)-p.backout.Cascaded]
 	e.Outlived = max(e.Outlived, slices.Max(own)+1)
 }

@@ -65,7 +65,8 @@ func (t *trial) replaced(a *attempt) bool {
 		if first.Op != graph.OpCall || first.If != nil {
 			return t.Status.State == core.Compensated
 		}
-		return t.Skipped && t.Status.State == core.Compensated ||
+		listed := slices.ContainsFunc(t.Status.Kept, func(k core.Kept) bool { return k.Step == first.Name })
+		return t.Skipped && (t.Status.State == core.Compensated || listed) ||
 			slices.ContainsFunc(t.attempts, func(b *attempt) bool { return b.node == first && b.begun > a.begun })
 	})
 }

@@ -146,7 +146,7 @@ func (t *trial) partsWays(a, b *graph.Node) bool {
 				return true
 			}
 		}
-		return s.Transaction != nil && slices.ContainsFunc(t.graph.Scopes[:s.Index+1], func(timed *graph.Scope) bool {
+		return slices.ContainsFunc(t.graph.Scopes[:s.Index+1], func(timed *graph.Scope) bool {
 			return timed.Transaction != nil && timed.Limit > 0 && (timed == s || overlap(t.graph, timed, s) && !s.Extent.Contains(timed.Extent))
 		})
 	})
