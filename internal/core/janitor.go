@@ -38,7 +38,8 @@ func (c *Core) retract(p *instance, chosen func(agent.ID, *effect) bool) {
 	var strays []stray
 	scan(c, p.key(partEffect), func(key string, record *effect) {
 		// An undo that has begun is finished, whatever its step says.
-		if id := idAtEnd(key); chosen(id, record) && (record.Stage == undoing || retractable(g, g.Nodes[record.Node], record.Traits)) {
+		begun := record.Stage == undoing && (record.Traits.Undoable || record.Traits.Prepared)
+		if id := idAtEnd(key); chosen(id, record) && (begun || retractable(g, g.Nodes[record.Node], record.Traits)) {
 			strays = append(strays, stray{id, record.At})
 		}
 	})

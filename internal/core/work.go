@@ -96,6 +96,11 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 		if err := r.recovery.Unfold(id, c.store.Get(r.instance.keyOf(partSegment, id))); err != nil {
 			r.recovery.Fault(id, "the journal of its earlier rounds is missing from this peer")
 		}
+	case e.Peer == c.me && verb == Rollback && c.committed(r.instance, id):
+		// By another lineage, since this one was copied. Only an undo is left.
+		if r.Journal.Edit(id).Prepared = false; !e.Undoable {
+			r.recovery.Waive(id, "a branch that was given up has committed it, and its service has no undo")
+		}
 	case e.Peer == c.me:
 		// While it waits, the agent is free to undo what others wait for in turn.
 		if e.Claimed && e.Verb == Undo {
@@ -122,6 +127,12 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 		w.row.Token = id
 	}
 	return w
+}
+
+// committed reports whether this peer has seen the commit of a prepared effect.
+func (c *Core) committed(p *instance, id agent.ID) bool {
+	record := read[effect](c, p.keyOf(partEffect, id))
+	return record != nil && record.Committing && !record.Traits.Prepared
 }
 
 // work goes on with the agent's task.
