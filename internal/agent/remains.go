@@ -32,7 +32,9 @@ func Exhume(g *graph.Graph, limits process.Limits, remains []byte) (*Agent, erro
 	}
 	a.Last, a.Revoked = g.Main.End.Index, true
 	for _, e := range a.Journal.All() {
-		if e.Kind == Effect && e.Fate != Undone && g.Nodes[e.Node].Op == graph.OpCall {
+		// Undo steps leave the claim of what they have replaced.
+		n := g.Nodes[e.Node]
+		if e.Kind == Effect && n.Op == graph.OpCall && (e.Fate != Undone || e.Claimed && len(n.Covers) > 0) {
 			a.Touch(e.Peer)
 		}
 	}
