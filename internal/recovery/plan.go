@@ -59,6 +59,7 @@ type planner struct {
 
 	whole   map[*graph.Scope]bool // memo: all of the scope is undone
 	closed  map[instance]bool     // steps with undo steps that have succeeded
+	follows map[agent.ID]bool     // memo: see followsUndone
 	groups  map[instance]*group
 	ordered []*group
 }
@@ -81,9 +82,9 @@ type group struct {
 func (p *planner) run() {
 	a := p.a
 	var entries []agent.ID
-	p.closed, p.groups = map[instance]bool{}, map[instance]*group{}
+	p.closed, p.groups, p.follows = map[instance]bool{}, map[instance]*group{}, map[agent.ID]bool{}
 	for id, e := range a.Journal.All() {
-		if e.Kind == agent.Marker || e.Fate > agent.Held || !p.concerned.Has(a.Graph.Nodes[e.Node]) || !e.InRound(p.rounds) || p.spares(e) {
+		if e.Fate > agent.Held || !p.concerns(e) || p.outlives(e) && !p.followsUndone(id) {
 			continue
 		}
 		// A rerun leaves standing what is known to have happened.
@@ -111,28 +112,8 @@ func (p *planner) run() {
 	}
 }
 
-// leave keeps an entry standing through a rerun. It may have been held by a
-// back-out whose place this one has taken.
-func (p *planner) leave(id agent.ID) {
-	e := p.a.Mark(id, agent.Standing, "")
-	if slices.ContainsFunc(p.a.Backouts, func(b agent.Backout) bool {
-		return b.Sequel != agent.Rerun && p.a.Graph.Extent(b.Scopes).Has(p.a.Graph.Nodes[e.Node])
-	}) {
-		return // another back-out of this same try is about to undo it
-	}
-	own := p.backout.Scopes[:len(p.backout.Scopes)-p.backout.Cascaded]
-	e.Outlived = max(e.Outlived, slices.Max(own)+1)
-}
-
-// spares reports whether e is of an earlier try of something that is not backed
-// out as a whole.
-func (p *planner) spares(e *agent.Entry) bool {
-	g := p.a.Graph
-	if e.Outlived == 0 || e.Fate == agent.Held {
-		return false
-	}
-	rerun := g.Scopes[e.Outlived-1]
-	return slices.Max(p.backout.Scopes) < rerun.Index || !p.concerned.Contains(rerun.Extent)
+func (p *planner) concerns(e *agent.Entry) bool {
+	return e.Kind != agent.Marker && p.concerned.Has(p.a.Graph.Nodes[e.Node]) && e.InRound(p.rounds)
 }
 
 func (p *planner) place(id agent.ID, superseded bool) {

@@ -74,7 +74,7 @@ processes:
               with: {key: "y"}
             - id: s16
               after: [s10, s14]
-              call: book
+              fail: "no"
 calm: 0s
 budget: 12h
 attended: true
