@@ -69,10 +69,11 @@ func (c *Core) Resolve(id string, how Resolution) error {
 		return err
 	}
 	rows := c.rows(p)
+	faulted := slices.ContainsFunc(rows, func(w row) bool { return w.Faulted })
 	switch {
 	case p.Ended != "" && (len(rows) == 0 || how == Abandon):
 		return p.errEnded()
-	case how == Skip && c.rootless(p, rows) && !slices.ContainsFunc(rows, func(w row) bool { return w.Faulted }):
+	case how == Skip && c.rootless(p, rows) && !faulted:
 		c.writeOff(p, c.summary(p, true).Data, nil)
 		return nil
 	case how == Abandon && c.rootless(p, rows) && p.Guard == 0: // a guard has a copy to undo with
@@ -83,7 +84,6 @@ func (c *Core) Resolve(id string, how Resolution) error {
 		return c.abandonProcess(p, rows)
 	}
 	// Where anything has faulted, that is what the person means.
-	faulted := slices.ContainsFunc(rows, func(w row) bool { return w.Faulted })
 	rows = slices.DeleteFunc(rows, func(w row) bool { return w.Token == 0 || w.Faulted != faulted })
 	if len(rows) == 0 {
 		return refuse(ErrState, "process %s is not faulted, and no undo of it is stuck", id)
