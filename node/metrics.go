@@ -17,7 +17,9 @@ import (
 // Later ones share the empty name, which no service has.
 const maxServiceLabels = 256
 
-var resultLabels = [...]string{core.Unknown: "unknown", core.Done: "done", core.Refused: "refused", core.Unsent: "unsent"}
+var resultLabels = [...]string{
+	core.Unknown: "unknown", core.Done: "done", core.Refused: "refused", core.Unsent: "unsent", core.Failed: "unknown", core.Conflict: "refused",
+}
 
 // metrics are one node's own, so that a program may hold many nodes.
 type metrics struct {

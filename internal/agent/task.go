@@ -39,6 +39,9 @@ type Task struct {
 	Wake    Time   `cbor:"7,keyasint,omitempty"` // when to repeat, or to stop waiting
 	Reason  string `cbor:"8,keyasint,omitempty"` // why the last call settled nothing
 
+	// ConflictSince is when the service first said that an earlier try is still running.
+	ConflictSince Time `cbor:"13,keyasint,omitempty"`
+
 	Queued bool `cbor:"12,keyasint,omitempty"` // its claim waits to be let through
 
 	// Under a guard, a call that cannot be taken back needs its permission.

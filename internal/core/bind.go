@@ -163,7 +163,13 @@ func (c *Core) call(r *resident, n *graph.Node) *wait {
 	provider, w := c.choose(r, n, providers, topicService+n.Step.Target, why)
 	switch holder := n.Body.Holder; {
 	case provider == c.me:
-		c.begin(r, n, input)
+		// A process that is bound to fail for its size must not first do what cannot be undone.
+		if irreversible(n, c.config.Profile.Services[n.Step.Target]) && c.oversized(r) {
+			r.abortForSize()
+		}
+		if !r.Paused() {
+			c.begin(r, n, input)
+		}
 	case provider != 0:
 		c.depart(r, provider, n.Index)
 	case holder != nil && holder.Op == graph.OpContest:

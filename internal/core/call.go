@@ -44,6 +44,13 @@ const (
 	Done                   // it acted
 	Refused                // it did not act and will not
 	Unsent                 // it provably never reached the service; repeat it
+	// Failed is for a call that may have acted, and of which a repeat would tell no
+	// more, such as one that was answered with a redirect. It fails its step as a
+	// refusal does, and is undone as one of unknown outcome is.
+	Failed
+	// Conflict is HTTP's 409, which has two meanings: "no", and "an earlier call
+	// with this key is still running". Only the core knows of earlier calls.
+	Conflict
 )
 
 // A Result is a service's answer to a [Call].
@@ -51,7 +58,8 @@ type Result struct {
 	Outcome    Outcome
 	Output     any           // a value as package value defines them
 	Reason     string        // why it is not Done
-	RetryAfter time.Duration // the least the service wants to wait for a repeat
+	RetryAfter time.Duration // the least the service wants to wait for a repeat; zero if it named no time
+	Timeout    time.Duration // how long the service is allowed for one call
 	// Unusable marks a Done whose output broke a limit or is no value, as Reason says. The
 	// step fails and its effect is undone. With an Output, which is what could be read
 	// of bad text and serves the follow-ups, it fails only a step that keeps its output.

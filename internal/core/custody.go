@@ -9,10 +9,16 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/agent"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/process"
 )
 
-// shunTime is how long an agent leaves alone a peer that has turned it away.
-const shunTime = time.Second
+// An agent leaves alone a peer that has turned it away for shunTime, and as long again
+// for every shunBytes of its size. Each try sends all of it, and a large one that
+// is refused for good would otherwise fill the link.
+const (
+	shunTime  = time.Second
+	shunBytes = 64 << 10
+)
 
 // A note says where an agent went from here. Beside it is kept a copy of the
 // agent as it left, in case that peer turns it away or is given up for lost.
@@ -161,7 +167,7 @@ func (c *Core) admit(from agent.Peer, p *instance, l *letter) {
 	c.takeIn(p, a)
 }
 
-// inspect returns the agent in a hand-over, or why this peer will not take it.
+// vet returns the agent in a hand-over, or why this peer will not take it.
 func (c *Core) vet(p *instance, l *letter) (_ *agent.Agent, reason string) {
 	from := l.Origin
 	if !p.known() {
@@ -191,6 +197,8 @@ func (c *Core) vet(p *instance, l *letter) (_ *agent.Agent, reason string) {
 		switch {
 		case c.census >= c.config.MaxAgents:
 			return nil, "is full"
+		case len(l.Handover.Agent) > c.config.Limits.AgentBytes:
+			return nil, fmt.Sprintf("takes no agent of %d bytes: that is %v", len(l.Handover.Agent), &process.LimitError{Name: "agentBytes", Max: c.config.Limits.AgentBytes})
 		case n.Op == graph.OpCall:
 			reason = c.unfit(c.cards[c.me], n, p.Origin.Home)
 		}
@@ -198,7 +206,7 @@ func (c *Core) vet(p *instance, l *letter) (_ *agent.Agent, reason string) {
 	return a, reason
 }
 
-// receive lodges an agent that has come or come back, and gives it its mail.
+// takeIn lodges an agent that has come or come back, and gives it its mail.
 func (c *Core) takeIn(p *instance, a *agent.Agent) *resident {
 	if c.store.Get(p.keyOf(partNote, a.Branch)) != nil {
 		c.store.Delete(p.keyOf(partNote, a.Branch))
@@ -244,9 +252,10 @@ func (c *Core) takeBack(from agent.Peer, p *instance, l *letter) {
 	if p.Fenced {
 		return
 	}
+	size := len(c.copyOf(p, l.Branch, l.Refusal.Version))
 	if r := c.revive(p, l.Branch, l.Refusal.Version); r != nil {
 		r.Shunned = append(r.Shunned, from)
-		r.berth.NotUntil = c.clock.now.Add(shunTime)
+		r.berth.NotUntil = c.clock.now.Add(shunTime * time.Duration(1+size/shunBytes))
 		r.berth.Refusal = agent.Clip(fmt.Sprintf("turned away by %s, which %s", c.label(from), cmp.Or(l.Refusal.Reason, "gave no reason")))
 	}
 }

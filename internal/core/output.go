@@ -11,6 +11,11 @@ import (
 type Output struct {
 	Frames []Frame
 	Calls  []Call
+	// GivenUp has the open calls whose steps have gone on without them. A driver stops
+	// those that it can stop for certain, before it acts on the rest of the output.
+	// It lets the others run, since a late answer tells the core to undo them again.
+	// Each still gets its [Result].
+	GivenUp []uint64
 	// Wake is how soon the core wants a batch even if nothing happens, or
 	// [Never].
 	Wake time.Duration

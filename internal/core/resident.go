@@ -152,6 +152,7 @@ func (c *Core) schedule(r *resident) {
 
 // remove ends this peer's custody of r.
 func (c *Core) remove(r *resident) {
+	c.stopAwaiting(r.Task)
 	c.reindex(r, berth{})
 	for n := range r.parts {
 		c.store.Delete(r.partKey(n))
@@ -178,12 +179,16 @@ func (c *Core) reindex(r *resident, next berth) {
 // would dirty the same page.
 const smallAgent = 1 << 10
 
-// saveResident writes what has changed, and the whole agent once the deltas
-// have outgrown it. So the bytes written are linear in the changes.
+// saveResident ends a batch for an agent that it has changed.
 func (c *Core) saveResident(r *resident) {
-	if r.unsaved, r.steps = false, 0; r.gone {
-		return
+	if r.unsaved, r.steps = false, 0; !r.gone {
+		c.storeAgent(r)
 	}
+}
+
+// storeAgent writes what has changed, and the whole agent once the deltas
+// have outgrown it. So the bytes written are linear in the changes.
+func (c *Core) storeAgent(r *resident) {
 	if r.whole > smallAgent && r.deltas < r.whole {
 		delta := r.Delta()
 		write(c, r.partKey(r.parts), &storedAgent{Berth: r.berth, Agent: delta})
@@ -196,6 +201,16 @@ func (c *Core) saveResident(r *resident) {
 	whole := r.Encode()
 	write(c, r.partKey(0), &storedAgent{Berth: r.berth, Agent: whole})
 	r.parts, r.whole, r.deltas = 1, len(whole), 0
+}
+
+// oversized reports whether r is past the limit agentBytes at this moment. An agent is
+// measured by storing it, so otherwise that shows only after the batch.
+func (c *Core) oversized(r *resident) bool {
+	if c.storeAgent(r); r.deltas > 0 && r.whole+r.deltas > c.config.Limits.AgentBytes {
+		r.whole = 0 // deltas also count what they have replaced
+		c.storeAgent(r)
+	}
+	return r.whole > c.config.Limits.AgentBytes
 }
 
 // Agents returns the number of agents that are here, parked or not.

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
@@ -25,10 +26,14 @@ func (c *Core) Result(id uint64, result Result) {
 	r := c.resident(p, call.at.branch)
 	defer c.contain(p.id, r)
 	awaited := r != nil && r.Task != nil && r.Task.Open == id
-	// Nothing else touches the record of a call while its agent waits for it.
+	// Nothing else touches the record of a do while its agent waits for it. That of
+	// a follow-up is changed by a late answer to the do.
 	record := call.record
-	if !awaited {
+	if !awaited || !call.verb.Begins() {
 		record = read[effect](c, p.keyOf(partEffect, call.effect))
+	}
+	if awaited {
+		result = c.readConflict(r.Task, result)
 	}
 	c.noteResult(p, call, record, result)
 	if record != nil && record.Traits.Claimed && result.Outcome == Done {
@@ -57,13 +62,37 @@ func (c *Core) Result(id uint64, result Result) {
 	}
 }
 
+// readConflict decides what a [Conflict] means, and leaves other results as they are.
+//
+// If an earlier try went unanswered, it may still be running, and to take the
+// conflict for a refusal would send the undo ahead of the effect. So the call is
+// repeated, as it also is if the service asks for that. Many services say 409
+// for a plain "no", though, so after a while it counts as one.
+func (c *Core) readConflict(task *agent.Task, result Result) Result {
+	if result.Outcome == Unknown {
+		task.ConflictSince = 0 // this try may be the one that runs now
+	}
+	if result.Outcome != Conflict {
+		return result
+	}
+	task.ConflictSince = cmp.Or(task.ConflictSince, c.clock.now)
+	patient := c.clock.now < task.ConflictSince.Add(max(conflictPatience, result.Timeout))
+	result.Outcome = Refused
+	if patient && (task.Doubtful || result.RetryAfter > 0) {
+		result.Outcome = Unknown
+	}
+	return result
+}
+
 // noteResult brings the provider's record of an effect up to date.
 func (c *Core) noteResult(p *instance, call openCall, record *effect, result Result) {
 	switch done := result.Outcome == Done; {
-	case record == nil, !done && result.Outcome != Refused, call.verb == Confirm:
+	case record == nil, !done && result.Outcome != Refused && result.Outcome != Failed, call.verb == Confirm:
 		return
-	case call.verb.Begins() && done && result.Output != nil:
-		record.Output.V = result.Output
+	case call.verb.Begins() && done:
+		if !record.noteAnswer(result.Output) {
+			return
+		}
 	case call.verb == Commit && done:
 		record.Traits.Prepared = false
 	case call.verb.Begins(), call.verb == Commit:
@@ -103,13 +132,14 @@ func (c *Core) jitter(delay time.Duration) time.Duration {
 	return delay - time.Duration(c.random.Int64N(int64(delay/4)))
 }
 
-// settleCall ends a step's call, which its service has done or refused.
+// settleCall ends a step's call, which its service has done, refused or failed.
 func (c *Core) settleCall(r *resident, result Result) {
 	task := r.Task
 	n := r.Graph.Nodes[task.Node]
 	failure := agent.Failure{Node: task.Node, Kind: agent.ServiceFailure, Message: result.Reason, Refuser: c.me}
 	switch vote, _ := result.Output.(map[string]any); {
-	case result.Outcome == Refused:
+	case result.Outcome != Done:
+		task.Doubtful = task.Doubtful || result.Outcome == Failed
 		c.drop(r, false)
 	case result.Unusable && (result.Output == nil || usesOutput(n)):
 		failure.Kind, failure.Refuser = agent.LimitFailure, 0

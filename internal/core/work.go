@@ -3,7 +3,6 @@ package core
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent"
@@ -23,29 +22,12 @@ const (
 	// call. An answer makes the undo exact, and keeps it from overtaking the do.
 	grace = 5 * time.Second
 
+	// conflictPatience is the least time for which a service is believed that an
+	// earlier try is still running. It is the default timeout of a call: a service
+	// whose own is shorter may well go on working after the peer has hung up.
+	conflictPatience = 5 * time.Minute
+
 	defaultConcurrency = 64
-)
-
-// An effect is a provider's record of what it has been asked to do.
-type effect struct {
-	Node   int          `cbor:"1,keyasint,omitempty"`
-	Input  wire.Value   `cbor:"2,keyasint"`
-	Output wire.Value   `cbor:"3,keyasint"`
-	At     agent.Time   `cbor:"4,keyasint,omitempty"`
-	Stage  effectStage  `cbor:"5,keyasint,omitempty"`
-	Traits agent.Traits `cbor:"6,keyasint"`
-	Epoch  uint64       `cbor:"7,keyasint,omitempty"`
-	// Committing says that its commit has been asked for, whatever came of that.
-	Committing bool `cbor:"8,keyasint,omitempty"`
-}
-
-type effectStage uint8
-
-const (
-	standing effectStage = iota // or it may be
-	undoing
-	undone
-	refusedUndo
 )
 
 type openCall struct {
@@ -107,7 +89,7 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 			w = c.clearAbove(r, id)
 		}
 		if w == nil {
-			r.Task = &agent.Task{Node: e.Node, Effect: id, Verb: verb, Traits: agent.Traits{Claimed: e.Claimed, Silent: e.Silent}}
+			r.Task = &agent.Task{Node: e.Node, Effect: id, Verb: verb, Traits: agent.Traits{Claimed: e.Claimed, Silent: e.Silent, Doubtful: e.Doubtful}}
 		} else if r.Abandoning && r.berth.SearchPause == lastSearch {
 			// The other may wait for a branch that was given up, which is undone only once this process has ended.
 			r.recovery.Waive(id, "its process was abandoned; it is undone once the later calls of process "+w.row.Other+" are")
@@ -241,21 +223,19 @@ func (c *Core) invoke(r *resident, lane string) bool {
 		}
 		return false
 	}
-	if (task.Verb == Undo || task.Verb == Rollback) && record.Stage != undoing {
-		record.Stage = undoing
+	tries := 0
+	if e := r.Journal.Get(task.Effect); e != nil {
+		tries = e.Tries
+	}
+	if record.noteAsked(task.Verb) {
 		write(c, key, record)
-	} else if task.Verb == Commit && !record.Committing {
-		record.Committing = true
-		write(c, key, record)
+	} else if !task.Verb.Begins() && task.Verb != Confirm && task.Repeats == 0 && tries == 0 {
+		task.Doubtful = true // another agent has sent this follow-up, and it may still be running
 	}
 	c.lastCall++
 	call := Call{ID: c.lastCall, Service: n.Step.Target, Verb: task.Verb, Process: p.id, Step: n.Name, Effect: effectName(p.id, task.Effect), Output: record.Output.V}
 	call.Input, _ = record.Input.V.(map[string]any)
-	call.Key = call.Effect + "-" + string(task.Verb)
-	// A service may remember its refusal under the old key.
-	if e := r.Journal.Get(task.Effect); e != nil && e.Tries > 0 {
-		call.Key += "-" + strconv.Itoa(e.Tries+1)
-	}
+	call.Key = record.key(call.Effect, task.Verb, tries)
 	task.Open, task.Wake = call.ID, 0
 	if p.Trace != nil {
 		call.Trace = *p.Trace
@@ -266,8 +246,19 @@ func (c *Core) invoke(r *resident, lane string) bool {
 	return true
 }
 
+// stopAwaiting tells the driver if nobody waits any longer for an open do or prepare.
+func (c *Core) stopAwaiting(task *agent.Task) {
+	if task == nil || !task.Verb.Begins() {
+		return
+	}
+	if _, open := c.calls[task.Open]; open {
+		c.out.GivenUp = append(c.out.GivenUp, task.Open)
+	}
+}
+
 // drop ends a task that began no effect, or has no output to show for it.
 func (c *Core) drop(r *resident, acted bool) {
+	c.stopAwaiting(r.Task)
 	switch task := r.Task; {
 	case task.ReadOnly || !acted && !task.Doubtful:
 		c.store.Delete(r.instance.keyOf(partEffect, task.Effect))
