@@ -36,6 +36,7 @@ type driver struct {
 	callsCtx  context.Context // lasts as long as the core
 	stopCalls context.CancelFunc
 	calls     sync.WaitGroup
+	commands  commands
 	openCalls int
 	woken     int // by the last batch
 	stopping  bool
@@ -229,6 +230,7 @@ func (d *driver) startCore(tx *store.Tx, now core.Now) {
 }
 
 func (d *driver) act(out core.Output) {
+	d.commands.kill(out.GivenUp)
 	for _, frame := range out.Frames {
 		d.host().Send(frame.To, frame.Data)
 	}

@@ -78,7 +78,7 @@ func FollowUp[In, Out any](f func(ctx context.Context, input In, output *Out) er
 }
 
 func goHandler(f func(context.Context, core.Call) (any, error)) Handler {
-	return Handler{func(config Config) (service.Func, error) {
+	return Handler{bind: func(config Config) (service.Func, error) {
 		return func(ctx context.Context, call core.Call) (result core.Result) {
 			if ctx.Err() != nil {
 				return core.Result{Outcome: core.Unsent, Reason: "the call was cancelled"}

@@ -40,18 +40,22 @@ type Service struct {
 // [HTTP] or [Command]. The zero Handler is none.
 type Handler struct {
 	bind func(Config) (service.Func, error)
+	// killable says that the end of its context stops a call for certain. An HTTP
+	// server or a Go function may go on, and then it is better to hear its answer.
+	killable bool
 }
 
 // HTTP returns a handler that posts each call to a URL.
 func HTTP(url string) Handler {
-	return Handler{func(c Config) (service.Func, error) { return service.HTTP(url, c.Limits.Limits) }}
+	return Handler{bind: func(c Config) (service.Func, error) { return service.HTTP(url, c.Limits.Limits) }}
 }
 
 // Command returns a handler that runs a program in the home folder, without a
-// shell, with the call on its standard input.
+// shell, with the call on its standard input. The program and its children are
+// killed when its step is given up, when its time is up, and when the peer ends.
 func Command(argv ...string) Handler {
 	argv = slices.Clone(argv)
-	return Handler{func(c Config) (service.Func, error) { return service.Command(argv, c.Home, c.Limits.Limits) }}
+	return Handler{killable: true, bind: func(c Config) (service.Func, error) { return service.Command(argv, c.Home, c.Limits.Limits) }}
 }
 
 func (h Handler) given() bool { return h.bind != nil }
@@ -100,6 +104,8 @@ type offer struct {
 	traits  core.Service
 	verbs   map[core.Verb]service.Func
 	timeout time.Duration
+	// killable is that of the handler which begins its effects.
+	killable bool
 }
 
 func newOffer(name string, s Service, config Config) (*offer, error) {
@@ -108,8 +114,9 @@ func newOffer(name string, s Service, config Config) (*offer, error) {
 			Undo: s.Undo.given(), Protected: s.Prepare.given(), Confirm: s.Confirm.given(),
 			ReadOnly: s.ReadOnly, Volatile: s.Volatile, Allow: slices.Clone(s.Allow), Concurrency: s.Concurrency,
 		},
-		verbs:   map[core.Verb]service.Func{},
-		timeout: cmp.Or(s.Timeout, defaultCallTimeout),
+		verbs:    map[core.Verb]service.Func{},
+		timeout:  cmp.Or(s.Timeout, defaultCallTimeout),
+		killable: s.Prepare.killable || !s.Prepare.given() && s.Do.killable,
 	}
 	err := cmp.Or(checkName("service", name), s.checkShape())
 	if s.Conflicts != nil {
@@ -134,5 +141,7 @@ func (o *offer) call(ctx context.Context, call core.Call) core.Result {
 	}
 	ctx, cancel := context.WithTimeout(ctx, o.timeout)
 	defer cancel()
-	return o.verbs[call.Verb](ctx, call)
+	result := o.verbs[call.Verb](ctx, call)
+	result.Timeout = o.timeout
+	return result
 }

@@ -36,7 +36,7 @@ func TestDelayedDoHasNoEffectAfterItsUndoAndARestart(t *testing.T) {
 
 	do.OpenTo(daemontest.Through(example))
 	daemontest.Until(t, "the delayed do to land", func() bool { return !c.Only(id, "do room").Ended.IsZero() })
-	assert.Equal(t, http.StatusConflict, c.Only(id, "do room").Reply.Status)
+	assert.Equal(t, http.StatusUnprocessableEntity, c.Only(id, "do room").Reply.Status)
 	standing, undone := example.Effects(id)
 	assert.Empty(t, standing)
 	assert.Equal(t, []string{"airline/book-flight"}, undone)

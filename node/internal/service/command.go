@@ -15,6 +15,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/node/internal/proctree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -28,8 +29,7 @@ const (
 )
 
 // Command returns a service that runs argv in dir, without a shell, for each
-// call. When ctx ends the command is killed, on Unix with its process group.
-// On Linux it also dies with this process.
+// call. When ctx ends or this program dies, the command is killed with its children.
 //
 // In variables, ids are percent-encoded where they are not printable.
 func Command(argv []string, dir string, limits process.Limits) (Func, error) {
@@ -47,11 +47,8 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 		if err != nil {
 			return Failure(core.Refused, err.Error())
 		}
-		stdout, stderr := &head{room: outputCap(limits)}, &head{room: 2 * maxReason}
-		cmd := exec.CommandContext(ctx, argv[0], argv[1:]...)
-		cmd.Dir = dir
-		cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(body), stdout, stderr
-		cmd.WaitDelay = pipeGrace
+		cmd := exec.Command(argv[0], argv[1:]...)
+		cmd.Dir, cmd.Stdin = dir, bytes.NewReader(body)
 		cmd.Env = append(cmd.Environ(),
 			"SOJOURN_PROCESS="+escape(call.Process, unicode.MaxRune),
 			"SOJOURN_STEP="+escape(call.Step, unicode.MaxRune),
@@ -65,27 +62,44 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 		for name, value := range traceFields(call) {
 			cmd.Env = append(cmd.Env, name+"="+value)
 		}
-		confine(cmd)
-
-		// Linux ties the child's life to the thread that started it, not the process.
-		runtime.LockOSThread()
-		defer runtime.UnlockOSThread()
-		if err := cmd.Start(); err != nil {
-			return Failure(core.Unsent, "the command did not start: "+explain(ctx, err))
-		}
-		err = cmd.Wait()
-
-		state, detail := cmd.ProcessState, tidy(string(stderr.data))
-		switch {
-		case state != nil && state.Success():
-			return done(stdout.data, limits)
-		case state == nil || ctx.Err() != nil: // on Windows a kill looks like exit status 1
-			return Failure(core.Unknown, withDetail(explain(ctx, err), detail))
-		case !state.Exited() || state.ExitCode() == exitTempFail:
-			return Failure(core.Unknown, withDetail(state.String(), detail))
-		}
-		return Failure(core.Refused, cmp.Or(detail, state.String()))
+		return run(ctx, cmd, limits)
 	}, nil
+}
+
+// run runs a command to its end. Unless it has succeeded, its children are dead by
+// then too: what follows is a repeat or an undo, and they must not act after that.
+func run(ctx context.Context, cmd *exec.Cmd, limits process.Limits) core.Result {
+	if ctx.Err() != nil {
+		return Failure(core.Unsent, "the command did not start: "+explain(ctx, nil))
+	}
+	stdout, stderr := &head{room: outputCap(limits)}, &excerpt{}
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = stdout, stderr, pipeGrace
+
+	runtime.LockOSThread() // as proctree.Start asks
+	defer runtime.UnlockOSThread()
+	tree, err := proctree.Start(cmd)
+	if err != nil {
+		return Failure(core.Unsent, "the command did not start: "+err.Error())
+	}
+	defer tree.Kill()
+	spare := context.AfterFunc(ctx, tree.Kill)
+	err = cmd.Wait()
+
+	state, detail := cmd.ProcessState, tidy(stderr.String())
+	if killed := !spare(); killed || state == nil {
+		return Failure(core.Unknown, withDetail(explain(ctx, err), detail))
+	}
+	switch ending := proctree.EndingOf(state); {
+	case state.Success():
+		tree.Release()
+		return done(stdout.data, limits)
+	case ending == proctree.Died, state.ExitCode() == exitTempFail:
+		return Failure(core.Unknown, withDetail(state.String(), detail))
+	case ending == proctree.Unclear:
+		return Failure(core.Failed, cmp.Or(detail, state.String()))
+	}
+	tree.Prune()
+	return Failure(core.Refused, cmp.Or(detail, state.String()))
 }
 
 // A head keeps the start of what is written to it. It takes the rest too, so

@@ -21,7 +21,7 @@ import (
 
 func TestMain(m *testing.M) {
 	if dir := os.Getenv("SERVICE_TEST_PEER"); dir != "" {
-		call, _ := Command([]string{"sh", "-c", "exec sleep 60 >alive"}, dir, small)
+		call, _ := Command([]string{"sh", "-c", os.Getenv("SERVICE_TEST_SCRIPT")}, dir, small)
 		call(context.Background(), aCall)
 		return
 	}
@@ -46,6 +46,8 @@ func TestCommandOutcomes(t *testing.T) {
 		"exit 3":                      {Outcome: core.Refused, Reason: "exit status 3"},
 		"echo warming up >&2;exit 75": {Outcome: core.Unknown, Reason: "exit status 75: warming up"},
 		"kill -9 $$":                  {Outcome: core.Unknown, Reason: "signal: killed"},
+
+		"exec 2>&-; sh -c 'kill -9 $$'; exit $?": {Outcome: core.Failed, Reason: "exit status 137"},
 
 		"echo $SOJOURN_PROCESS $SOJOURN_STEP $SOJOURN_EFFECT $SOJOURN_KEY": {Outcome: core.Done, Output: "p prüfen%0D%0A e k"},
 	} {
@@ -84,25 +86,50 @@ func lifeline(t *testing.T, dir string) func(kill func()) {
 }
 
 func TestCommandIsKilledWithItsChildren(t *testing.T) {
-	dir := t.TempDir()
-	diesOf, call := lifeline(t, dir), script(t, dir, "sleep 60 >alive & wait")
-	ctx, cancel := context.WithCancel(t.Context())
-	results := make(chan core.Result, 1)
-	go func() { results <- call(ctx, aCall) }()
-	diesOf(cancel)
-	require.Equal(t, core.Result{Outcome: core.Unknown, Reason: "the call was cancelled"}, <-results)
+	for _, text := range wrappers() {
+		dir := t.TempDir()
+		diesOf, call := lifeline(t, dir), script(t, dir, text)
+		ctx, cancel := context.WithCancel(t.Context())
+		results := make(chan core.Result, 1)
+		go func() { results <- call(ctx, aCall) }()
+		diesOf(cancel)
+		require.Equal(t, core.Result{Outcome: core.Unknown, Reason: "the call was cancelled"}, <-results)
+	}
 }
 
 func TestCommandDiesWithThePeer(t *testing.T) {
-	if runtime.GOOS != "linux" {
-		t.Skip("only Linux ties a child to its parent")
+	for _, text := range wrappers() {
+		dir := t.TempDir()
+		diesOf, peer := lifeline(t, dir), exec.Command(os.Args[0])
+		peer.Env = append(os.Environ(), "SERVICE_TEST_PEER="+dir, "SERVICE_TEST_SCRIPT="+text)
+		require.NoError(t, peer.Start())
+		diesOf(func() { require.NoError(t, peer.Process.Kill()) })
+		require.Error(t, peer.Wait())
 	}
-	dir := t.TempDir()
-	diesOf, peer := lifeline(t, dir), exec.Command(os.Args[0])
-	peer.Env = append(os.Environ(), "SERVICE_TEST_PEER="+dir)
-	require.NoError(t, peer.Start())
-	diesOf(func() { require.NoError(t, peer.Process.Kill()) })
-	require.Error(t, peer.Wait())
+}
+
+// wrappers are scripts whose work holds the lifeline.
+func wrappers() []string {
+	scripts := []string{"exec sleep 60 >alive", "sleep 60 >alive & wait"}
+	if runtime.GOOS == "linux" {
+		scripts = append(scripts, "setsid sh -c 'exec sleep 60 >alive' & wait", "timeout 60 sh -c 'exec sleep 60 >alive'; true")
+	}
+	return scripts
+}
+
+func TestCommandThatFailsLeavesNoChild(t *testing.T) {
+	for _, ending := range []string{"exit 1", "exit 75", "kill -9 $$"} {
+		dir := t.TempDir()
+		diesOf, call := lifeline(t, dir), script(t, dir, "exec 3>alive; sleep 60 >&- 2>&- & "+ending)
+		results := make(chan core.Result, 1)
+		go func() { results <- call(t.Context(), aCall) }()
+		diesOf(func() { require.NotEqual(t, core.Done, (<-results).Outcome) })
+	}
+}
+
+func TestTheReasonOfATalkativeCommandHasItsFirstAndLastWords(t *testing.T) {
+	reason := script(t, t.TempDir(), "echo first >&2; yes copied a batch | head -n 50000 >&2; echo no room >&2; exit 1")(t.Context(), aCall).Reason
+	require.True(t, strings.HasPrefix(reason, "first\ncopied") && strings.HasSuffix(reason, "batch\nno room"), reason)
 }
 
 func TestCommandDoesNotWaitForInheritedPipes(t *testing.T) {

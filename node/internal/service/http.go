@@ -30,6 +30,9 @@ const (
 	// maxRetryAfter keeps one mistaken header from parking a process for days.
 	maxRetryAfter = time.Hour
 
+	// maxErrorPage is how much of a refusal is read, to find its last words.
+	maxErrorPage = 64 << 10
+
 	// connectTimeout also ends a dial that has outlived the call that began it.
 	connectTimeout = 30 * time.Second
 )
@@ -127,16 +130,28 @@ func judgeResponse(ctx context.Context, response *http.Response, limits process.
 		}
 		return done(asDeclared(data, response.Header), limits)
 	case 3:
-		return Failure(core.Refused, fmt.Sprintf("%s: redirects are not followed, and this one leads to %q", status, response.Header.Get("Location")))
+		// Only a redirect that says "ask elsewhere" is a refusal. The others, above all
+		// 302 and 303, are also how a server that has acted points to its result.
+		outcome := core.Failed
+		if code == http.StatusMovedPermanently || code == http.StatusTemporaryRedirect || code == http.StatusPermanentRedirect {
+			outcome = core.Refused
+		}
+		return Failure(outcome, fmt.Sprintf("%s: redirects are not followed, and this one leads to %q", status, response.Header.Get("Location")))
 	}
 	// The status is the answer, even if the words after it break off.
-	words, _ := io.ReadAll(io.LimitReader(response.Body, 2*maxReason))
+	words, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorPage))
 	detail := tidy(string(asDeclared(words, response.Header)))
-	if code/100 == 4 && code != http.StatusRequestTimeout && code != http.StatusTooEarly && code != http.StatusTooManyRequests {
-		return Failure(core.Refused, cmp.Or(detail, status))
-	}
 	result := Failure(core.Unknown, withDetail(status, detail))
 	result.RetryAfter = retryAfter(response.Header, time.Now())
+	switch {
+	case code == http.StatusConflict:
+		result.Outcome, result.Reason = core.Conflict, cmp.Or(detail, status)
+		if response.Header.Get("Retry-After") != "" {
+			result.RetryAfter = max(result.RetryAfter, time.Nanosecond) // "0" asks for a repeat too
+		}
+	case code/100 == 4 && code != http.StatusRequestTimeout && code != http.StatusTooEarly && code != http.StatusTooManyRequests:
+		return Failure(core.Refused, cmp.Or(detail, status))
+	}
 	return result
 }
 

@@ -16,10 +16,6 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// maxReason is in bytes. A reason travels with its agent and is shown in status
-// lines, so it holds a message but not a whole error page.
-const maxReason = 1024
-
 // A Func makes one call, and returns soon after ctx ends.
 type Func func(ctx context.Context, call core.Call) core.Result
 
@@ -98,50 +94,6 @@ func withoutHalves(text string) []byte {
 		}
 		from += at + copy(data[from+at:], `\ufffd`)
 	}
-}
-
-// Failure is the result of a call that went wrong, with a reason that is fit to show.
-func Failure(outcome core.Outcome, reason string) core.Result {
-	return core.Result{Outcome: outcome, Reason: tidy(reason)}
-}
-
-// explain prefers the end of ctx to the error that it caused.
-func explain(ctx context.Context, err error) string {
-	switch {
-	case errors.Is(ctx.Err(), context.DeadlineExceeded):
-		return "the call timed out"
-	case ctx.Err() != nil:
-		return "the call was cancelled"
-	}
-	return err.Error()
-}
-
-// withDetail adds what the service said, if anything, to a summary.
-func withDetail(summary, detail string) string {
-	if detail == "" {
-		return summary
-	}
-	return summary + ": " + detail
-}
-
-// tidy makes a service's words fit to keep and to show: bounded, valid UTF-8,
-// and without the control characters that drive a terminal.
-func tidy(reason string) string {
-	reason = strings.TrimSpace(strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) && r != '\n' && r != '\t' {
-			return -1
-		}
-		return r
-	}, reason))
-	if len(reason) <= maxReason {
-		return reason
-	}
-	const more = "…"
-	end := maxReason - len(more)
-	for !utf8.RuneStart(reason[end]) {
-		end--
-	}
-	return reason[:end] + more
 }
 
 // escape percent-encodes what a header or a variable cannot hold: characters

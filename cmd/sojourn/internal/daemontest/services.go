@@ -36,7 +36,7 @@ type Reply struct {
 }
 
 // Refuse is the reply of a service that will not act.
-func Refuse(reason string) Reply { return Reply{Status: http.StatusConflict, Body: reason} }
+func Refuse(reason string) Reply { return Reply{Status: http.StatusUnprocessableEntity, Body: reason} }
 
 // A Behaviour decides a call's reply, and may take its time.
 type Behaviour func(Call) Reply
