@@ -80,8 +80,23 @@ func Setup(seed uint64) *world.Setup {
 	if faulty {
 		addFaults(d, s)
 		addFieldFaults(field, s, w.top.Guard)
+		addManners(dice{rand.New(rand.NewPCG(seed, 6))}, s)
 	}
 	return s
+}
+
+// addManners has services answer in the ways that are easily taken for a refusal.
+func addManners(d dice, s *world.Setup) {
+	s.Chances.Redirect = pick(d, 0, 0, 0, 0.02, 0.1)
+	if d.odds(0.5) {
+		return
+	}
+	for _, p := range s.Peers {
+		for name, service := range p.Services {
+			service.Strict = true
+			p.Services[name] = service
+		}
+	}
 }
 
 func addPeers(d dice, s *world.Setup) {

@@ -175,7 +175,7 @@ func newAttempt(e *world.Effect, n *graph.Node) *attempt {
 			first(&a.done, call.Answered)
 		case outcome == core.Refused:
 			first(&a.refused, call.Answered)
-		case outcome == core.Unknown:
+		case outcome == core.Unknown, outcome == core.Failed:
 			a.doubtful = true
 		}
 	}
@@ -216,8 +216,12 @@ func (t *trial) checkCalls(a *attempt) {
 	if !first.Verb.Begins() && !t.Abandoned && !t.TakenOver && !t.crashed {
 		t.breach("G5", "%v got a %s but was never begun", a, first.Verb)
 	}
-	keys, refused := map[core.Verb]string{}, map[string]bool{}
+	keys, refused, outputs := map[core.Verb]string{}, map[string]bool{}, map[string]any{}
 	for _, call := range a.Calls {
+		if old, seen := outputs[call.Key]; seen && value.Compare(old, call.Output) != 0 {
+			t.breach("G3", "%v got its %s under one key with two outputs, %v and %v", a, call.Verb, old, call.Output)
+		}
+		outputs[call.Key] = call.Output
 		if old, seen := keys[call.Verb]; seen && old != call.Key && (call.Verb.Begins() || !refused[old]) && !t.Abandoned && !a.late() && (call.Verb.Begins() || !t.TakenOver) {
 			t.breach("G3", "%v got its %s under two keys, %s and %s", a, call.Verb, old, call.Key)
 		}

@@ -72,6 +72,7 @@ type Call struct {
 	Key      string
 	Peer     string
 	Input    map[string]any
+	Output   any // as a follow-up was told it
 	Trace    core.Trace
 	Sent     int
 	Answered int // the peer has heard Result

@@ -72,6 +72,8 @@ func (w *world) decide(p *peer, call core.Call, service Service) Rule {
 		rule.Does = LoseReply
 	case w.chance(odds.Late, "service late"):
 		rule.After += w.upTo(2 * service.timeout())
+	case call.Verb.Begins() && w.chance(odds.Redirect, "service redirects"):
+		rule.Does = Redirect
 	}
 	return rule
 }
@@ -84,7 +86,7 @@ func (w *world) call(p *peer, call core.Call) {
 		e = &Effect{Name: call.Effect, Process: call.Process, Step: call.Step, Peer: p.Name, Service: service, Input: call.Input}
 		w.effects[call.Effect], w.record.Effects = e, append(w.record.Effects, e)
 	}
-	made := &Call{Verb: call.Verb, Key: call.Key, Peer: p.Name, Input: call.Input, Trace: call.Trace, Sent: w.tick(), At: w.now}
+	made := &Call{Verb: call.Verb, Key: call.Key, Peer: p.Name, Input: call.Input, Output: call.Output, Trace: call.Trace, Sent: w.tick(), At: w.now}
 	e.Calls = append(e.Calls, made)
 	w.digest.Write([]byte(call.Key))
 	w.note(Event{Peer: p.Name, Kind: "call", Process: w.processIndex(call.Process), Step: call.Step, What: string(call.Verb), Key: call.Key, Note: call.Service})
@@ -103,12 +105,23 @@ func (w *world) call(p *peer, call core.Call) {
 			return func() { w.atCall(p, call, true) }
 		})
 	}
+	defer w.atCall(p, call, false)
+	if w.running[call.Key] {
+		w.after(w.upTo(callTime), func() {
+			reply(core.Result{Outcome: core.Conflict, Reason: "still running", Timeout: service.timeout()})
+		})
+		return
+	}
 	rule := w.decide(p, call, service)
 	takes := cmp.Or(rule.After, w.upTo(callTime))
+	if service.Strict && rule.Does != Hang && rule.Does != Unreachable && rule.Does != Unavailable {
+		w.running[call.Key] = true
+	}
 	if rule.Does == Hang || takes > service.timeout() {
 		w.after(service.timeout(), func() { reply(core.Result{Reason: "no answer in time"}) })
 	}
 	w.after(takes, func() {
+		delete(w.running, call.Key)
 		switch rule.Does {
 		case Hang:
 		case Unavailable:
@@ -118,19 +131,22 @@ func (w *world) call(p *peer, call core.Call) {
 		case LoseReply:
 			w.serve(e, call, rule)
 			reply(core.Result{Reason: "connection broken"})
+		case Redirect:
+			w.serve(e, call, rule)
+			reply(core.Result{Outcome: core.Failed, Reason: cmp.Or(rule.Reason, "redirected")})
 		default:
 			reply(w.serve(e, call, rule))
 		}
 	})
-	w.atCall(p, call, false)
 }
 
-var outcomes = [...]string{core.Unknown: "unknown", core.Done: "done", core.Refused: "refused", core.Unsent: "unsent"}
+var outcomes = [...]string{
+	core.Unknown: "unknown", core.Done: "done", core.Refused: "refused", core.Unsent: "unsent", core.Failed: "failed", core.Conflict: "conflict",
+}
 
 // serve carries out a call that has reached its service.
 func (w *world) serve(e *Effect, call core.Call, rule Rule) core.Result {
-	// A careless service keeps no keys for its undos either.
-	if known, repeated := w.answers[call.Key]; repeated && (call.Verb.Begins() || !e.Service.Careless) {
+	if known, repeated := w.answers[call.Key]; repeated {
 		return known
 	}
 	result := core.Result{Outcome: core.Done}

@@ -74,6 +74,8 @@ type Service struct {
 	Timeout time.Duration // for one call; default 30 s
 	// Careless makes it carry out a do that arrives after its undo.
 	Careless bool
+	// Strict makes it answer with a conflict while it works on a call with the same key.
+	Strict bool
 }
 
 // A Link joins two peers.
@@ -111,10 +113,11 @@ const (
 	Unreachable Behaviour = "unreachable" // the call provably never arrives
 	Hang        Behaviour = "hang"        // does nothing, and never answers
 	LoseReply   Behaviour = "lose-reply"  // acts, and the answer is lost
+	Redirect    Behaviour = "redirect"    // acts, and answers with what is neither yes nor no
 )
 
 // Behaviours lists them all.
-var Behaviours = []Behaviour{Succeed, Refuse, Unavailable, Unreachable, Hang, LoseReply}
+var Behaviours = []Behaviour{Succeed, Refuse, Unavailable, Unreachable, Hang, LoseReply, Redirect}
 
 // A Rule scripts services. Empty fields fit every call, except that an empty
 // Verb fits only do and prepare.
@@ -138,7 +141,7 @@ type Rule struct {
 type Chances struct {
 	Crash float64 // at each write, just before or just after it is durable
 	// At each call:
-	Refuse, RefuseUndo, Unavailable, Unreachable, Hang, LoseReply, Late float64
+	Refuse, RefuseUndo, Unavailable, Unreachable, Hang, LoseReply, Late, Redirect float64
 }
 
 // An ActionKind is something that happens to the world, or that a person does.

@@ -42,6 +42,7 @@ type world struct {
 	graphs   map[string]*graph.Graph
 	effects  map[string]*Effect
 	answers  map[string]answer // by key
+	running  map[string]bool   // the keys that strict services are working on
 	uses     map[ruleUse]int
 	indexOf  map[string]int // of a process, by id
 	unended  int
@@ -70,7 +71,7 @@ func Run(setup *Setup, seed uint64, trace bool) *Record {
 		named:   map[string]*peer{},
 		graphs:  map[string]*graph.Graph{},
 		effects: map[string]*Effect{},
-		answers: map[string]answer{},
+		answers: map[string]answer{}, running: map[string]bool{},
 		uses:    map[ruleUse]int{},
 		indexOf: map[string]int{},
 		unended: len(setup.Processes),
