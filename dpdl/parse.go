@@ -19,7 +19,8 @@ type Options struct {
 
 // Parse reads a definition in YAML, JSON or XML, or a model in BPMN 2.0 or XPDL,
 // which it tells apart by content. The warnings say what it has left out of a
-// model, or changed. It checks syntax only; [Load] checks meaning too. The error
+// model or changed, and where YAML may not mean what it seems to.
+// It checks syntax only; [Load] checks meaning too. The error
 // is a [process.Problems].
 func Parse(data []byte, options Options) (def *process.Definition, warnings process.Problems, err error) {
 	read := parse(data, options.Process, options.Limits)
@@ -43,7 +44,7 @@ func parse(data []byte, id string, limits process.Limits) reading {
 	case xml != nil:
 		root, err = r.translateXML(xml)
 	default:
-		root, err = document.Parse(data, r.Limits)
+		root, err = r.Parse(data)
 	}
 	if err != nil {
 		return reading{problems: document.ProblemsOf(err)}
@@ -52,5 +53,9 @@ func parse(data []byte, id string, limits process.Limits) reading {
 	if r.incomplete {
 		def = nil
 	}
-	return reading{def: def, root: root, problems: document.ProblemsOf(r.Err())}
+	read := reading{def: def, root: root, problems: document.ProblemsOf(r.Err())}
+	if xml == nil { // in XML a value states its type, so nothing is guessed
+		read.warnings = r.Warnings()
+	}
+	return read
 }

@@ -47,7 +47,11 @@ func (r *reader) steps(n *document.Node) []process.Step {
 	r.depth++
 	defer func() { r.depth-- }()
 	var steps []process.Step
-	for _, item := range r.List(n) {
+	items := r.List(n)
+	if len(items) > r.Limits.Steps { // so that no time is spent on those that fit
+		items, r.stepCount = items[r.Limits.Steps:], r.stepCount+r.Limits.Steps
+	}
+	for _, item := range items {
 		r.stepCount++
 		if !r.within(item.Pos, r.stepCount, r.Limits.Steps, "steps") || !r.within(item.Pos, r.depth, r.Limits.Nesting, "nesting") {
 			break

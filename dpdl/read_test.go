@@ -42,7 +42,7 @@ func TestShortForms(t *testing.T) {
 }
 
 func TestJSONIsReadLikeYAML(t *testing.T) {
-	values, err := load.Values([]byte(sample(t, "emergency.yaml")), defaults)
+	values, _, err := load.Values([]byte(sample(t, "emergency.yaml")), nil, defaults)
 	require.NoError(t, err)
 	text, err := json.MarshalIndent(values, "", "\t")
 	require.NoError(t, err)
@@ -153,13 +153,13 @@ func TestLimits(t *testing.T) {
 }
 
 func TestParseValues(t *testing.T) {
-	values, err := load.Values([]byte(`{a: 007, b: "007", c: no, d: 2026-12-20, e: 18446744073709551615, f: 1.0, g: ~}`), defaults)
+	values, _, err := load.Values([]byte(`{a: 007, b: "007", c: no, d: 2026-12-20, e: 18446744073709551615, f: 1.0, g: ~}`), nil, defaults)
 	require.NoError(t, err)
 	assert.Equal(t, map[string]any{"a": int64(7), "b": "007", "c": "no", "d": "2026-12-20", "e": uint64(math.MaxUint64), "f": 1.0, "g": nil}, values)
 
-	_, err = load.Values([]byte("[1]"), defaults)
+	_, _, err = load.Values([]byte("[1]"), nil, defaults)
 	assert.EqualError(t, err, "1:1: expected a map, found a list")
-	_, err = load.Values([]byte("a: 1234"), process.Limits{ValueBytes: 5})
+	_, _, err = load.Values([]byte("a: 1234"), nil, process.Limits{ValueBytes: 5})
 	assert.ErrorContains(t, err, "over the limit valueBytes (5)")
 }
 

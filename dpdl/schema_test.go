@@ -53,7 +53,7 @@ func jsonSchema(t *testing.T) func(yaml string) error {
 	schema, err := jsonschema.NewCompiler().Compile("schema/dpdl.schema.json")
 	require.NoError(t, err)
 	return func(yaml string) error {
-		values, err := load.Values([]byte(yaml), defaults)
+		values, _, err := load.Values([]byte(yaml), nil, defaults)
 		require.NoError(t, err)
 		return schema.Validate(values)
 	}

@@ -70,6 +70,8 @@ type Config struct {
 	// LogFormat is logFormat of peer.yaml: "text", "json" or empty. Open does not
 	// use it. It tells the caller of LoadConfig how to make Log.
 	LogFormat string
+
+	warnings process.Problems // about the text of peer.yaml, for the log
 }
 
 // Limits bound a peer and each of its processes. A zero field takes its default.

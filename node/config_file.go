@@ -12,7 +12,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hashicorp/go-hclog"
 	"github.com/sojourn-engine/sojourn/internal/core"
+
 	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
@@ -72,11 +74,11 @@ type configReader struct{ document.Reader }
 // ParseConfig reads the text of a peer.yaml, and leaves Home to the caller. Its
 // error is a [process.Problems].
 func ParseConfig(data []byte) (Config, error) {
-	root, err := document.ParseWithin(data, process.LimitError{Name: "on the bytes of " + configFile, Max: maxConfigBytes}, process.Limits{})
+	r := &configReader{}
+	root, err := r.ParseWithin(data, process.LimitError{Name: "on the bytes of " + configFile, Max: maxConfigBytes})
 	if err != nil {
 		return Config{}, err
 	}
-	r := &configReader{}
 	r.Keys(root, "name", "listen", "announce", "api", "mdns", "anchor", "relay", "courier", "context", "users", "peers", "services", "retention", "limits", "logFormat",
 		"sensors", "monitors", "supervisor", "coordinator")
 	c := Config{
@@ -121,7 +123,14 @@ func ParseConfig(data []byte) (Config, error) {
 		c.Services[entry.Key] = r.service(entry)
 	}
 	r.watching(root, &c)
+	c.warnings = r.Warnings()
 	return c, r.Err()
+}
+
+func logWarnings(log hclog.Logger, warnings process.Problems) {
+	for _, w := range warnings {
+		log.Warn(configFile+" has a warning", "line", w.Line, "column", w.Col, "warning", w.Message)
+	}
 }
 
 // note reports err, if there is one, at n.

@@ -59,6 +59,7 @@ func Open(config Config) (*Node, error) {
 	if err = errors.Join(config.check(), config.checkOutside(), err); err != nil {
 		return nil, refusal{ErrInvalid, err}
 	}
+	logWarnings(config.Log, config.warnings)
 	// The program may change its working folder later.
 	if config.Home, err = filepath.Abs(config.Home); err != nil {
 		return nil, err

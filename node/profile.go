@@ -163,6 +163,7 @@ func (n *Node) Reload() (needRestart []string, err error) {
 	if err != nil {
 		return nil, refusal{ErrInvalid, err}
 	}
+	logWarnings(n.config.Log, config.warnings)
 	for key, changed := range map[string]bool{
 		"listen":     !slices.Equal(config.Listen, n.config.Listen),
 		"announce":   !slices.Equal(config.Announce, n.config.Announce),

@@ -5,20 +5,19 @@ import (
 	"iter"
 
 	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/process"
 )
 
 // served is a node as its HTTP API sees it, with methods that are no part of the Go API.
 type served struct{ *Node }
 
-func (n served) SubmitTraced(ctx context.Context, definition []byte, pick string, input map[string]any, key string, trace *core.Trace) (string, process.Problems, error) {
-	g, err := n.compile(definition, pick)
-	if err != nil {
-		return "", nil, err
-	}
-	id, err := n.submit(ctx, g, input, key, trace)
-	return id, g.Warnings, err
+func (n served) Compile(definition []byte, pick string) (*graph.Graph, error) {
+	return n.compile(definition, pick)
+}
+
+func (n served) Start(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *core.Trace) (string, error) {
+	return n.submit(ctx, g, input, key, trace)
 }
 
 func (n served) Follow(ctx context.Context) iter.Seq[localapi.Change] {

@@ -12,7 +12,10 @@ import (
 	"github.com/spf13/cobra"
 )
 
-func main() { os.Exit(run(os.Args[1:])) }
+func main() {
+	heedMemoryLimit()
+	os.Exit(run(os.Args[1:]))
+}
 
 func run(args []string) int {
 	root := rootCommand()

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -66,7 +67,7 @@ func (v variables) declares(name string) error {
 }
 
 // asDeclared gives text the type of the variable's default.
-func (v variables) asDeclared(name, text string) (any, error) {
+func (v variables) asDeclared(name, text string, warn func(message string)) (any, error) {
 	if err := v.declares(name); err != nil {
 		return nil, err
 	}
@@ -76,13 +77,13 @@ func (v variables) asDeclared(name, text string) (any, error) {
 	case string:
 		return text, nil
 	case bool:
-		return asYAML[bool](text, "true or false")
+		return asYAML[bool](text, "true or false", warn)
 	case []any:
-		return asYAML[[]any](text, "a list, such as [1, 2]")
+		return asYAML[[]any](text, "a list, such as [1, 2]", warn)
 	case map[string]any:
-		return asYAML[map[string]any](text, `an object, such as {"a": 1}`)
+		return asYAML[map[string]any](text, `an object, such as {"a": 1}`, warn)
 	case float64:
-		return asYAML[float64](wholeAsDecimal(text), "a number")
+		return asYAML[float64](wholeAsDecimal(text), "a number", warn)
 	}
 	// A default of 0 declares a number, not only a whole one.
 	if whole, err := strconv.ParseInt(text, 10, 64); err == nil {
@@ -91,7 +92,7 @@ func (v variables) asDeclared(name, text string) (any, error) {
 	if whole, err := strconv.ParseUint(text, 10, 64); err == nil {
 		return whole, nil
 	}
-	return asYAML[float64](text, "a number of at most 64 bits")
+	return asYAML[float64](text, "a number of at most 64 bits", warn)
 }
 
 func wholeAsDecimal(text string) string {
@@ -101,12 +102,20 @@ func wholeAsDecimal(text string) string {
 	return text
 }
 
-func asYAML[T any](text, want string) (any, error) {
+func asYAML[T any](text, want string, warn func(string)) (any, error) {
 	var reader document.Reader
-	if root, err := document.Parse([]byte(text), process.Limits{}); err == nil {
-		if value, fits := reader.Value(root).(T); fits && reader.Err() == nil {
-			return value, nil
+	root, err := reader.Parse([]byte(text))
+	value, fits := reader.Value(root).(T)
+	if problems := document.ProblemsOf(cmp.Or(err, reader.Err())); len(problems) > 0 {
+		return nil, fmt.Errorf("the variable is declared as %s: %s", want, problems[0].Message)
+	} else if !fits {
+		return nil, fmt.Errorf("the variable is declared as %s", want)
+	}
+	// The declaration says what a lone scalar is meant as, but not what is inside a list or an object.
+	if !root.Is(document.Scalar) {
+		for _, w := range reader.Warnings() {
+			warn(w.Message)
 		}
 	}
-	return nil, fmt.Errorf("the variable is declared as %s", want)
+	return value, nil
 }

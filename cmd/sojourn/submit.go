@@ -94,7 +94,9 @@ func (o *submitOptions) read(cmd *cobra.Command, path string) (s localapi.Submis
 			return s, inFile(cmd, o.input, err)
 		}
 	}
-	sets, err := parseSets(o.sets, declared.asDeclared)
+	sets, err := parseSets(o.sets, func(name, text string) (any, error) {
+		return declared.asDeclared(name, text, func(message string) { printLine(cmd.ErrOrStderr(), "--set %s: warning: %s", name, message) })
+	})
 	if err != nil {
 		return s, err
 	}
@@ -110,7 +112,8 @@ func readValues(cmd *cobra.Command, path string, declared variables, limits proc
 	if err != nil {
 		return nil, err
 	}
-	values, err := load.Values(text, limits)
+	values, warnings, err := load.Values(text, declared, limits)
+	printProblems(cmd, path, "warning: ", warnings)
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		if err := declared.declares(name); err != nil {
 			return nil, usagef("%s: %v", path, err)

@@ -80,13 +80,20 @@ type compiler struct {
 }
 
 // Compile validates a definition. The error is a [process.Problems].
-func Compile(def *Definition, limits process.Limits) (*Model, error) {
+func Compile(def *Definition, limits process.Limits) (model *Model, err error) {
 	def.composeNames()
-	c := &compiler{
-		Model:  &Model{Name: def.Name.Text, slots: map[string]int{}, rules: map[topic][]trigger{}},
-		limits: canonical.Limits(limits), parts: map[string]*Activity{}, performed: map[string]bool{}, topics: map[topic]bool{},
-	}
-	c.exprs = value.NewCompiler(limits)
+	value.WithCompiler(limits, func(exprs *value.Compiler) bool {
+		c := &compiler{
+			Model:  &Model{Name: def.Name.Text, slots: map[string]int{}, rules: map[topic][]trigger{}},
+			limits: canonical.Limits(limits), exprs: exprs, parts: map[string]*Activity{}, performed: map[string]bool{}, topics: map[topic]bool{},
+		}
+		model, err = c.compile(def)
+		return exprs.Overspent()
+	})
+	return model, err
+}
+
+func (c *compiler) compile(def *Definition) (*Model, error) {
 	c.declare(def)
 	c.root = c.activity(def.Body, 0)
 	c.timed = c.root.timed
@@ -315,6 +322,9 @@ func (c *compiler) affords(pos process.Pos, bytes int) bool {
 }
 
 func (c *compiler) checked(e *value.Expr, err error, pos process.Pos, visible func(string) bool) *value.Expr {
+	if c.exprs.Overspent() {
+		c.problems = nil // some are about expressions that were only counted
+	}
 	if err != nil {
 		c.errorf(pos, "%v", err)
 	}

@@ -119,13 +119,13 @@ func TestTheWindowOrdersRecords(t *testing.T) {
 func TestBadLinesAreExplained(t *testing.T) {
 	const rest = `"from": "A", "to": "B", "operation": "a", "action": "request", "time": "2026-12-20T10:00:00Z"}`
 	for line, want := range map[string]string{
-		`[]`:                      "a record is a JSON object",
-		`{"instance": `:           "invalid JSON",
-		`{"instance": 7}`:         `"instance" must be text`,
-		`{"unread": 7}`:           `"unread" must be true or false`,
-		`{"time": "noon"}`:        `"time" is "noon"`,
-		`{` + rest:                `"instance" is missing`,
-		`{"data": 1e999, ` + rest: `"data": `,
+		`[]`:                         "a record is a JSON object",
+		`{"instance": `:              "invalid JSON",
+		`{"instance": 7}`:            `"instance" must be text`,
+		`{"unread": 7}`:              `"unread" must be true or false`,
+		`{"time": "noon"}`:           `"time" is "noon"`,
+		`{` + rest:                   `"instance" is missing`,
+		`{"data": "\ud83d", ` + rest: `"data": `,
 		`{"instance": "i", ` + strings.Replace(rest, "2026", "9999", 1): "between the years",
 	} {
 		_, err := ParseRecord([]byte(line), process.Limits{})

@@ -51,7 +51,7 @@ func ParseRecord(line []byte, limits process.Limits) (Record, error) {
 	} else if err != nil {
 		return Record{}, err
 	}
-	if err := document.CheckJSON(string(line)); err != nil {
+	if err := document.CheckJSON(line); err != nil {
 		return Record{}, err
 	}
 	if r.Time, err = time.Parse(time.RFC3339Nano, when); err != nil {

@@ -118,7 +118,7 @@ func TestMarksInTextDoNotCount(t *testing.T) {
 	}
 	assert.ErrorContains(t, parse(block+"  c: 'open"), "6:6: this quote is never closed")
 
-	list := strings.Repeat("1,", most+1)
+	list := strings.Repeat("[],", most/2+1)
 	for _, onlySeemsText := range []string{
 		"# a: |\n  [" + list + "]", `a: [b - "` + list + `"]`, "- a: |\n    b\n  c: [" + list + "]",
 	} {

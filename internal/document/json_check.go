@@ -1,36 +1,26 @@
 package document
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"slices"
-	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/value"
 )
-
-// JSON returns a document in any encoding that [Text] reads as UTF-8, for a caller
-// that has bounded its size and goes on to unmarshal it. It passes [CheckJSON].
-func JSON(data []byte) ([]byte, error) {
-	text, err := decode(data)
-	if err != nil {
-		return nil, err
-	}
-	return text, CheckJSON(string(text))
-}
 
 // maxJSONDepth is where package json gives up, and so where a check may.
 const maxJSONDepth = 10_000
 
 type jsonKey struct {
-	text   string
+	text   []byte
 	offset int
 }
 
 // CheckJSON refuses what package json would lose without a word: the first value
 // of a repeated key, and an escape that is half a character. It leaves syntax to
 // that package. The error is a [process.Problems].
-func CheckJSON(text string) error {
+func CheckJSON(text []byte) error {
 	keys, starts := make([]jsonKey, 0, 16), make([]int, 0, 8) // of the open objects
 	var latest jsonKey
 	for i := 0; i < len(text) && len(starts) <= maxJSONDepth; i++ {
@@ -42,8 +32,9 @@ func CheckJSON(text string) error {
 			}
 			latest, i = jsonKey{text[i+1 : end], i}, end
 		case c == ':' && latest.offset > 0:
-			if strings.Contains(latest.text, `\`) {
-				_ = json.Unmarshal([]byte(`"`+latest.text+`"`), &latest.text) // a bad escape is syntax
+			var unescaped string
+			if bytes.ContainsRune(latest.text, '\\') && json.Unmarshal(text[latest.offset:latest.offset+len(latest.text)+2], &unescaped) == nil {
+				latest.text = []byte(unescaped) // a bad escape is syntax
 			}
 			keys, latest = append(keys, latest), jsonKey{}
 		case c == '{':
@@ -59,18 +50,18 @@ func CheckJSON(text string) error {
 	return nil
 }
 
-func checkKeys(text string, keys []jsonKey) error {
-	slices.SortFunc(keys, func(a, b jsonKey) int { return cmp.Or(strings.Compare(a.text, b.text), a.offset-b.offset) })
+func checkKeys(text []byte, keys []jsonKey) error {
+	slices.SortFunc(keys, func(a, b jsonKey) int { return cmp.Or(bytes.Compare(a.text, b.text), a.offset-b.offset) })
 	for i := 1; i < len(keys); i++ {
-		if first, again := keys[i-1], keys[i]; first.text == again.text {
-			return refuse(posAt(text, again.offset), "the key %s is repeated", quote(again.text))
+		if first, again := keys[i-1], keys[i]; bytes.Equal(first.text, again.text) {
+			return refuse(advance(start, string(text[:again.offset])), "the key %s is repeated", quote(string(again.text)))
 		}
 	}
 	return nil
 }
 
 // endOfString returns the index of the quote that closes the one at open, or len(text).
-func endOfString(text string, open int) (int, error) {
+func endOfString(text []byte, open int) (int, error) {
 	end := open + 1
 	for ; end < len(text) && text[end] != '"'; end++ {
 		if text[end] == '\\' {
@@ -79,7 +70,7 @@ func endOfString(text string, open int) (int, error) {
 	}
 	end = min(end, len(text))
 	if escape, at := value.HalfCharacter(text[open:end]); escape != "" {
-		return 0, refuse(posAt(text, open+at), "%s is only half of a character", escape)
+		return 0, refuse(advance(start, string(text[:open+at])), "%s is only half of a character", escape)
 	}
 	return end, nil
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -64,34 +65,39 @@ var (
 	notFinite   = regexp.MustCompile(`^([-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN))$`)
 )
 
-// scalar returns the value of a scalar node.
-func (n *Node) scalar() (any, error) {
+// scalar returns the value of a scalar node. Altered is set for a number that has lost
+// digits, or that may well have been meant as text, whose spelling is then lost.
+func (n *Node) scalar() (_ any, altered bool, _ error) {
 	switch text := n.Text; {
 	case n.Quoted:
-		return text, nil
+		return text, false, nil
 	case text == "true", text == "True", text == "TRUE":
-		return true, nil
+		return true, false, nil
 	case text == "false", text == "False", text == "FALSE":
-		return false, nil
+		return false, false, nil
 	case wholeNumber.MatchString(text):
 		base := 10 // a leading zero does not mean octal
 		if strings.ContainsAny(text, "ox") {
 			base = 0
 		}
 		if i, err := strconv.ParseInt(text, base, 64); err == nil {
-			return i, nil
+			return i, textLike.MatchString(text), nil
 		}
 		if u, err := strconv.ParseUint(strings.TrimPrefix(text, "+"), base, 64); err == nil {
-			return u, nil
+			return u, textLike.MatchString(text), nil
 		}
-		return nil, errors.New("does not fit in 64 bits")
+		return nil, false, errors.New("does not fit in 64 bits")
 	case decimal.MatchString(text), notFinite.MatchString(text):
-		if f, err := strconv.ParseFloat(text, 64); err == nil {
-			return f, nil
+		if _, err := strconv.ParseFloat(text, 64); err != nil {
+			return nil, false, errors.New("is not a finite number")
 		}
-		return nil, errors.New("is not a finite number")
+		f, rounded, err := value.ParseDecimal(text)
+		if err != nil {
+			return nil, false, err
+		}
+		return f, rounded || textLike.MatchString(text), nil
 	default:
-		return text, nil
+		return text, false, nil
 	}
 }
 

@@ -16,29 +16,33 @@ import (
 // The file is bounded by limits.DefinitionBytes, and so is what its aliases
 // stand for. Its values are bounded by [MaxValues]. Its depth is bounded in proportion to limits.Nesting.
 func Parse(data []byte, limits process.Limits) (*Node, error) {
-	return ParseWithin(data, definitionBytes(limits), limits)
+	return (&Reader{Limits: limits}).Parse(data)
 }
 
-// ParseWithin is [Parse] for a file that is no definition, and has a limit of its own on its size.
-func ParseWithin(data []byte, size process.LimitError, limits process.Limits) (*Node, error) {
+// Parse is the function [Parse], and also notes the file's warnings in r.
+func (r *Reader) Parse(data []byte) (*Node, error) {
+	return r.ParseWithin(data, definitionBytes(r.Limits))
+}
+
+// ParseWithin is [Reader.Parse] for a file that is no definition, and has a limit of its own on its size.
+func (r *Reader) ParseWithin(data []byte, size process.LimitError) (*Node, error) {
 	text, err := textWithin(data, size)
 	if err != nil {
 		return nil, err
 	}
-	var syntax *yaml.Node
+	b := builder{limits: canonical.Limits(r.Limits), bound: size, anchors: map[*yaml.Node]anchored{}}
+	parse := b.parseYAML
 	if json.Valid([]byte(text)) {
-		syntax, err = parseJSON(text, size)
-	} else {
-		syntax, err = parseYAML(text, size)
+		parse = b.parseJSON
+	}
+	root, err := parse(text)
+	if err == nil {
+		err = b.Err()
 	}
 	if err != nil {
 		return nil, err
 	}
-	b := builder{limits: canonical.Limits(limits), bound: size, anchors: map[*yaml.Node]anchored{}, bareTags: bareTags(text)}
-	root := b.node(syntax, 0)
-	if err := b.Err(); err != nil {
-		return nil, err
-	}
+	r.warnings = append(r.warnings, b.warnings...)
 	return root, nil
 }
 
@@ -53,15 +57,14 @@ const (
 // A builder turns the parser's tree into nodes.
 type builder struct {
 	Reader
-	limits   process.Limits
-	bound    process.LimitError // on the values, and on what aliases stand for
-	anchors  map[*yaml.Node]anchored
-	bareTags map[process.Pos]bool
-	size     int  // about the bytes that the nodes so far would take without aliases
-	aliased  int  // the part of size that aliases stand for
-	values   int  // so far, with those that aliases stand for
-	deepest  int  // within the node being built
-	stopped  bool // a limit was passed
+	limits  process.Limits
+	bound   process.LimitError // on the values, and on what aliases stand for
+	anchors map[*yaml.Node]anchored
+	size    int  // about the bytes that the nodes so far would take without aliases
+	aliased int  // the part of size that aliases stand for
+	values  int  // so far, with those that aliases stand for
+	deepest int  // within the node being built
+	stopped bool // a limit was passed
 }
 
 // An anchored node is built once and shared by its aliases, which are charged
@@ -84,7 +87,7 @@ func (b *builder) node(y *yaml.Node, depth int) *Node {
 	if !b.fits(n.Pos, depth) {
 		return n
 	}
-	if b.bareTags[n.Pos] || (y.Style&yaml.TaggedStyle != 0 && y.Tag != "!!str") {
+	if y.Style&yaml.TaggedStyle != 0 && y.Tag != "!!str" {
 		b.Errorf(n.Pos, tagMessage)
 	}
 	switch y.Kind {

@@ -30,7 +30,7 @@ type Reader struct {
 	// Limits bound what Value returns.
 	Limits process.Limits
 
-	problems process.Problems
+	problems, warnings process.Problems
 }
 
 // Errorf notes a problem.
@@ -42,6 +42,16 @@ func (r *Reader) Errorf(pos process.Pos, format string, args ...any) {
 		r.problems = append(r.problems, process.Problem{Pos: pos, Message: "too many problems; the rest are not listed"})
 	}
 }
+
+// Warnf notes that something will be read, but perhaps not as it was meant.
+func (r *Reader) Warnf(pos process.Pos, format string, args ...any) {
+	if len(r.warnings) < maxProblems {
+		r.warnings = append(r.warnings, process.Problem{Pos: pos, Message: fmt.Sprintf(format, args...)})
+	}
+}
+
+// Warnings returns the warnings so far, in file order.
+func (r *Reader) Warnings() process.Problems { return canonical.Problems(r.warnings) }
 
 // Err returns the problems so far as a [process.Problems] in file order, or nil.
 func (r *Reader) Err() error {
@@ -65,7 +75,9 @@ func (r *Reader) Keys(n *Node, known ...string) bool {
 			break
 		}
 		hint := ""
-		if nearest := typo.Nearest(entry.Key, known); nearest != "" {
+		if slip := slices.IndexFunc(r.warnings, func(w process.Problem) bool { return w.Pos == entry.KeyPos }); slip >= 0 {
+			hint = "; " + r.warnings[slip].Message
+		} else if nearest := typo.Nearest(entry.Key, known); nearest != "" {
 			hint = fmt.Sprintf("; did you mean %q?", nearest)
 		} else if 0 < len(known) && len(known) <= maxListed {
 			hint = "; the keys here are " + strings.Join(known, ", ")
@@ -168,8 +180,12 @@ func (r *Reader) Duration(n *Node) time.Duration {
 }
 
 // Value returns a node as users' data, in the form that package process describes.
-func (r *Reader) Value(n *Node) any {
-	value, err := value.Normalize(r.value(n), r.Limits)
+func (r *Reader) Value(n *Node) any { return r.ValueLike(n, nil) }
+
+// ValueLike is [Reader.Value] for data that replaces a default. Where that has text, it also
+// warns of a scalar which is read as something else and spelt otherwise, such as the version 1.10.
+func (r *Reader) ValueLike(n *Node, like any) any {
+	value, err := value.Normalize(r.value(n, like), r.Limits)
 	if err != nil {
 		r.Errorf(n.Pos, "%s%v", subject(n), err)
 		return nil
@@ -177,24 +193,30 @@ func (r *Reader) Value(n *Node) any {
 	return value
 }
 
-func (r *Reader) value(n *Node) any {
+func (r *Reader) value(n *Node, like any) any {
 	switch {
 	case n.Is(Scalar):
-		value, err := n.scalar()
+		value, altered, err := n.scalar()
+		if _, wantsText := like.(string); wantsText && fmt.Sprint(value) != n.Text {
+			altered = true
+		}
 		if err != nil {
 			r.Errorf(n.Pos, "%s%s %v; put it in quotes to keep it as text", subject(n), quote(n.Text), err)
+		} else if altered {
+			r.Warnf(n.Pos, "%s%s is read as %v; put it in quotes to keep it as it is written", subject(n), quote(n.Text), value)
 		}
 		return value
 	case n.Is(List):
 		items := make([]any, len(n.Children))
 		for i, item := range n.Children {
-			items[i] = r.value(item)
+			items[i] = r.value(item, nil)
 		}
 		return items
 	case n.Is(Map):
 		entries := make(map[string]any, len(n.Children))
+		fields, _ := like.(map[string]any)
 		for _, entry := range n.Children {
-			entries[entry.Key] = r.value(entry)
+			entries[entry.Key] = r.value(entry, fields[entry.Key])
 		}
 		return entries
 	default:
@@ -206,7 +228,7 @@ func typed[T bool | int64](r *Reader, n *Node, want string) (result T) {
 	if !r.expect(n, Scalar, want) {
 		return result
 	}
-	value, _ := n.scalar() // a number out of range is a mismatch too
+	value, _, _ := n.scalar() // a number out of range is a mismatch too
 	result, ok := value.(T)
 	if !ok {
 		r.mismatch(n, want)

@@ -2,6 +2,8 @@ package document
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -41,6 +43,18 @@ func File(text string) []byte {
 	}
 	return []byte(text)
 }
+
+// JSONText is [Text] for JSON whose size the caller has bounded. To JSON all line ends are
+// alike, so what is UTF-8 already is returned as it is, with no copy.
+func JSONText(data []byte) ([]byte, error) {
+	if isUTF8(data) {
+		return bytes.TrimPrefix(data, []byte("\ufeff")), nil
+	}
+	return decode(data)
+}
+
+// isUTF8 is false for UTF-16 too, in which the punctuation of JSON has zero bytes.
+func isUTF8(data []byte) bool { return utf8.Valid(data) && bytes.IndexByte(data, 0) < 0 }
 
 func decode(data []byte) ([]byte, error) {
 	decoder, err := decoderFor(data)
@@ -138,6 +152,18 @@ var start = process.Pos{Line: 1, Col: 1}
 // posAt returns the place of a byte offset in text. Columns count characters.
 func posAt(text string, offset int) process.Pos {
 	return advance(start, text[:offset])
+}
+
+// A placer is posAt for many offsets that rise.
+type placer struct {
+	text   string
+	offset int
+	pos    process.Pos
+}
+
+func (p *placer) posAt(offset int) process.Pos {
+	p.pos, p.offset = advance(cmp.Or(p.pos, start), p.text[p.offset:offset]), offset
+	return p.pos
 }
 
 // advance returns the place that follows text, which begins at pos.

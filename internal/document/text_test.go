@@ -91,7 +91,7 @@ func TestJSONLosesNothing(t *testing.T) {
 		`["é\ud83d!"]`:                                                         `1:4: \ud83d is only half of a character`,
 		"[\"\xe9\"]":                                                           "1:3: byte 0xE9 is not UTF-8; save the file as UTF-8",
 	} {
-		if got, err := document.JSON([]byte(text)); want == "" {
+		if got, err := asJSON([]byte(text)); want == "" {
 			require.NoError(t, err)
 			assert.Equal(t, text, string(got))
 		} else {
@@ -141,9 +141,17 @@ func FuzzText(f *testing.F) {
 		require.NoError(t, err)
 		require.Equal(t, strings.TrimLeft(text, "\ufeff"), strings.TrimLeft(again, "\ufeff"))
 
-		if err := document.CheckJSON(text); json.Valid([]byte(text)) && (err == nil || strings.Contains(err.Error(), "is repeated")) {
+		if err := document.CheckJSON([]byte(text)); json.Valid([]byte(text)) && (err == nil || strings.Contains(err.Error(), "is repeated")) {
 			written, kept := keysIn(t, []byte(text))
 			require.Equal(t, written > kept, err != nil)
 		}
 	})
+}
+
+func asJSON(data []byte) ([]byte, error) {
+	text, err := document.JSONText(data)
+	if err != nil {
+		return nil, err
+	}
+	return text, document.CheckJSON(text)
 }

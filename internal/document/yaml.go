@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
@@ -22,42 +23,49 @@ const (
 	secondDocument = "a second document starts here; a file holds only one"
 )
 
-// bareTags returns the places of each "!" that stands alone. The parser drops
-// one at the start of a value, which would turn "if: ! paid" into "if: paid".
-func bareTags(text string) map[process.Pos]bool {
-	places := map[process.Pos]bool{}
-	pos, offset := start, 0
-	for i := range len(text) {
-		if text[i] == '!' && (i+1 == len(text) || text[i+1] <= ' ') {
-			pos, offset = advance(pos, text[offset:i]), i
-			places[pos] = true
-		}
-	}
-	return places
-}
-
-func parseYAML(text string, size process.LimitError) (*yaml.Node, error) {
+// parseYAML returns the nodes of a file, and notes its slips.
+func (b *builder) parseYAML(text string) (*Node, error) {
 	for i, r := range text {
 		if !printable(r) {
 			return nil, refuse(posAt(text, i), `the control character %U must be written "\u%04X", in double quotes`, r, r)
 		}
 	}
-	if err := checkMarks(text, size); err != nil {
+	found, err := surveyYAML(text, b.bound, shieldFrom)
+	if err != nil {
 		return nil, err
 	}
-	return compose(text)
+	root, err := compose(text[:found.at], found.shields)
+	if err != nil {
+		return nil, err
+	}
+	// The parser drops a lone "!" at the start of a value, which would turn "if: ! paid" into "if: paid".
+	places := placer{text: text}
+	for _, at := range found.bareTags {
+		b.Errorf(places.posAt(at), tagMessage)
+	}
+	slices.SortStableFunc(found.slips, func(a, b slip) int { return a.at - b.at })
+	places = placer{text: text}
+	for _, slip := range found.slips {
+		if slip.certain {
+			b.Errorf(places.posAt(slip.at), "%s", slip.message)
+		} else {
+			b.Warnf(places.posAt(slip.at), "%s", slip.message)
+		}
+	}
+	return b.node(root, 0), nil
 }
 
-// compose runs the parser, on text whose marks are known to be few enough.
-func compose(text string) (*yaml.Node, error) {
-	decoder := yaml.NewDecoder(strings.NewReader(versionDirective.ReplaceAllString(text, "${1}1")))
+// compose runs the parser, on text that a survey has found small enough.
+func compose(text string, due []shield) (*yaml.Node, error) {
+	source, placed := withShields(text, due)
+	decoder := yaml.NewDecoder(strings.NewReader(versionDirective.ReplaceAllString(source, "${1}1")))
 	root := &yaml.Node{Kind: yaml.ScalarNode}
 	for {
 		var doc yaml.Node
 		if err := decoder.Decode(&doc); errors.Is(err, io.EOF) {
-			return root, nil
+			return placed.strip(root), nil
 		} else if err != nil {
-			return nil, explain(err, text)
+			return nil, explain(err, text, placed)
 		}
 		switch {
 		case len(doc.Content) == 0 || isBlank(doc.Content[0]): // a stray "---"
@@ -81,13 +89,13 @@ func printable(r rune) bool {
 
 // explain restates a syntax error, and names the usual cause where the parser
 // only names the symptom.
-func explain(err error, text string) error {
+func explain(err error, text string, placed shields) error {
 	var failure *yaml.LoadError
 	if !errors.As(err, &failure) {
 		return refuse(start, "%s", strings.TrimPrefix(err.Error(), "yaml: "))
 	}
-	pos := process.Pos{Line: max(failure.Mark.Line, 1), Col: max(failure.Mark.Column, 1)}
-	opened := process.Pos{Line: max(failure.ContextMark.Line, 1), Col: max(failure.ContextMark.Column, 1)}
+	pos := placed.inFile(failure.Mark.Line, failure.Mark.Column)
+	opened := placed.inFile(failure.ContextMark.Line, failure.ContextMark.Column)
 	before, after := splitLine(text, pos)
 	pasted := noBreakSpace.FindStringIndex(text)
 	switch message := failure.Message; {

@@ -33,10 +33,10 @@ type compilation struct {
 	overLimit           bool
 }
 
-func newCompilation(def *process.Definition, limits process.Limits) *compilation {
+func newCompilation(def *process.Definition, limits process.Limits, exprs *value.Compiler) *compilation {
 	c := &compilation{
 		limits:       limits,
-		exprs:        value.NewCompiler(limits),
+		exprs:        exprs,
 		subprocesses: map[string]*process.Definition{},
 		used:         map[*process.Definition]bool{},
 	}

@@ -14,8 +14,17 @@ import (
 
 // Compile validates def and flattens it. The error is [Problems], with
 // everything that is wrong. The graph keeps def, which must not change again.
-func Compile(def *process.Definition, limits process.Limits) (*Graph, error) {
-	c := &compiler{compilation: newCompilation(def, canonical.Limits(limits)), graph: &Graph{}}
+func Compile(def *process.Definition, limits process.Limits) (g *Graph, err error) {
+	value.WithCompiler(limits, func(exprs *value.Compiler) bool {
+		c := &compiler{compilation: newCompilation(def, canonical.Limits(limits), exprs), graph: &Graph{}}
+		g, err = c.compileAll(def)
+		return c.overLimit
+	})
+	return g, err
+}
+
+// compileAll compiles a definition and checks its subprocesses.
+func (c *compiler) compileAll(def *process.Definition) (*Graph, error) {
 	c.compile(def)
 	for i := range def.Processes {
 		sub := &def.Processes[i]

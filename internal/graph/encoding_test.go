@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -105,4 +106,23 @@ func FuzzDecode(f *testing.F) {
 		require.Equal(t, g.Hash, again.Hash)
 		require.Equal(t, outline(g), outline(again))
 	})
+}
+
+func TestAnEmptyValueInAQuestionReadsBack(t *testing.T) {
+	for _, empty := range []string{"0", "0.0", "false", "''", "[]", "{}"} {
+		g := compiled(t, "\n  - {id: q, ask: {user: u, show: "+empty+", fields: {f: {type: choice, options: []}}}}")
+		again, err := graph.Decode(g.Encoded, process.Limits{})
+		require.NoError(t, err, empty)
+		assert.Equal(t, g.Hash, again.Hash)
+		asked := func(g *graph.Graph) (parts []any) {
+			form := g.Nodes[slices.IndexFunc(g.Nodes, func(n *graph.Node) bool { return n.Name == "q" })].Form
+			for _, part := range []*graph.Formula{form.Show, form.Options[0]} {
+				v, err := part.Eval(graph.Env{})
+				require.NoError(t, err)
+				parts = append(parts, v)
+			}
+			return parts
+		}
+		assert.Equal(t, asked(g), asked(again), empty)
+	}
 }

@@ -34,12 +34,7 @@ func readChoreography(data []byte, limits process.Limits) (*choreography.Definit
 	if xml != nil {
 		return cdl.ReadXML(xml)
 	}
-	root, err := document.Parse(data, limits)
-	if err != nil {
-		return nil, nil, err
-	}
-	def, err := cdl.ReadYAML(root, limits)
-	return def, nil, err
+	return cdl.ReadYAML(data, limits)
 }
 
 // IsChoreography reports whether a file means to be a choreography rather than a process.

@@ -7,6 +7,9 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
+// maxReadTwice is the length of text up to which a second reading is too quick to notice.
+const maxReadTwice = 256 << 10
+
 // Definition is [dpdl.Load], but keeps the graph that the checks make.
 func Definition(data []byte, limits process.Limits) (*graph.Graph, error) {
 	return Process(data, "", limits)
@@ -17,7 +20,9 @@ func Process(data []byte, id string, limits process.Limits) (*graph.Graph, error
 	options := dpdl.Options{Process: id, Limits: limits}
 	def, warnings, err := dpdl.Parse(data, options)
 	if err != nil {
-		_, _, err = dpdl.Load(data, options) // to have the mistakes of meaning too
+		if len(data) <= maxReadTwice {
+			_, _, err = dpdl.Load(data, options) // to have the mistakes of meaning too
+		}
 		return nil, err
 	}
 	g, err := graph.Compile(def, limits)

@@ -43,10 +43,10 @@ func TestInputIsHeldToValueBytes(t *testing.T) {
 		"a: [[[1]]]": "over the limit nesting (2)",
 		"[1]":        "expected a map",
 	} {
-		_, err := load.Values([]byte(text), limits)
+		_, _, err := load.Values([]byte(text), nil, limits)
 		assert.ErrorContains(t, err, want)
 	}
-	values, err := load.Values([]byte("e\u0301: {e\u0301: 1}"), limits)
+	values, _, err := load.Values([]byte("e\u0301: {e\u0301: 1}"), nil, limits)
 	require.NoError(t, err)
 	assert.Equal(t, map[string]any{"é": map[string]any{"e\u0301": int64(1)}}, values, "a variable is a name, and a key inside it is data")
 }
@@ -67,7 +67,7 @@ func TestOnlyAnInputInJSONMayBeDense(t *testing.T) {
 		_, err := load.Definition([]byte(text), limits)
 		assert.Regexp(t, `^\d+:\d+: the file has more than 65536 values.*raise the limit definitionBytes \(1048576\), which this bound follows$`, err, "%.40s", text)
 	}
-	values, err := load.Values([]byte("{\"e\u0301\": "+list(most)+"}"), limits)
+	values, _, err := load.Values([]byte("{\"e\u0301\": "+list(most)+"}"), nil, limits)
 	require.NoError(t, err)
 	assert.Len(t, values["é"], most)
 }

@@ -40,6 +40,19 @@ func ParseDuration(s string) (time.Duration, error) {
 	return d, nil
 }
 
+// parseSignedDuration also reads a negative duration, such as the difference of two times.
+func parseSignedDuration(s string) (time.Duration, error) {
+	magnitude, negative := strings.CutPrefix(strings.TrimSpace(s), "-")
+	d, err := parseDuration(magnitude)
+	switch {
+	case !negative:
+		return d, err
+	case err != nil && s == FormatDuration(math.MinInt64): // it has no positive twin
+		return math.MinInt64, nil
+	}
+	return -d, err
+}
+
 func parseDuration(s string) (time.Duration, error) {
 	switch {
 	case s == "0":

@@ -2,6 +2,7 @@ package value
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -33,7 +34,27 @@ type Compiler struct {
 	limits process.Limits
 	seen   map[string]func() (*formula, error)
 	bytes  int
+	// skimFrom, unless it is zero, is the count of bytes from which expressions are only counted.
+	skimFrom int
 }
+
+// skimFrom is more CEL than any but a generated definition has.
+const skimFrom = 64 << 10
+
+// WithCompiler has build compile a definition, and report whether that is past a limit.
+//
+// To compile CEL takes up to 300 times its length in memory, which is too much to
+// spend on a refusal. So a first run only counts all but the first expressions. If it has
+// left any out and the definition is within its limits, build runs a second time.
+func WithCompiler(limits process.Limits, build func(*Compiler) (overLimit bool)) {
+	trial := NewCompiler(limits)
+	trial.skimFrom = skimFrom
+	if overLimit := build(trial); !overLimit && trial.bytes > skimFrom {
+		build(NewCompiler(limits))
+	}
+}
+
+var errSkimmed = errors.New("it was only counted")
 
 func NewCompiler(limits process.Limits) *Compiler {
 	return &Compiler{limits: canonical.Limits(limits), seen: map[string]func() (*formula, error){}}
@@ -51,7 +72,12 @@ func (c *Compiler) formula(src string) (*formula, error) {
 		if c.Overspent() {
 			return nil, &process.LimitError{Name: "expressionBytes", Max: c.limits.ExpressionBytes}
 		}
-		c.seen[src] = sync.OnceValues(func() (*formula, error) { return compileFormula(src) })
+		if c.skimFrom > 0 && c.bytes > c.skimFrom {
+			skimmed := &formula{src: src, program: func() (*celProgram, error) { return nil, errSkimmed }}
+			c.seen[src] = func() (*formula, error) { return skimmed, nil }
+		} else {
+			c.seen[src] = sync.OnceValues(func() (*formula, error) { return compileFormula(src) })
+		}
 	}
 	return c.seen[src]()
 }

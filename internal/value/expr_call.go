@@ -146,6 +146,14 @@ func (run *evaluation) override(function string, args []ref.Val) ref.Val {
 		return arithmetic(operators.Multiply, types.Int(-1), args[0])
 	case operators.Equals, operators.NotEquals, operators.Less, operators.LessEquals, operators.Greater, operators.GreaterEquals:
 		return comparison(function, args[0], args[1])
+	case operators.In:
+		return listContains(args[1], args[0])
+	case "distinct":
+		return distinct(args[0])
+	case "math.@max":
+		return extreme(args, +1)
+	case "math.@min":
+		return extreme(args, -1)
 	case "math.ceil", "math.floor", "math.round", "math.trunc":
 		if t := args[0].Type(); t == types.IntType || t == types.UintType {
 			return args[0]
@@ -221,7 +229,7 @@ func (run *evaluation) refuseUnprintable(function string, args []ref.Val) ref.Va
 }
 
 // timeCall keeps the peer's time zone and its database of zones out of results,
-// and lets duration() read whatever a definition's durations may say.
+// and lets duration() read whatever a definition may say or a variable may hold.
 func timeCall(function string, args []ref.Val) ref.Val {
 	switch {
 	case function == overloads.TypeConvertTimestamp:
@@ -229,7 +237,7 @@ func timeCall(function string, args []ref.Val) ref.Val {
 			return types.Timestamp{Time: t.UTC()}
 		}
 	case function == overloads.TypeConvertDuration:
-		if d, err := ParseDuration(celText(args[0])); err == nil {
+		if d, err := parseSignedDuration(celText(args[0])); err == nil {
 			return types.Duration{Duration: d}
 		}
 	case len(args) == 2 && args[0].Type() == types.TimestampType && strings.HasPrefix(function, "get"):

@@ -121,15 +121,6 @@ func comparison(operator string, a, b ref.Val) ref.Val {
 	return types.Bool(order >= 0)
 }
 
-func celEqual(a, b ref.Val) bool {
-	x, xOK := celNumber(a)
-	y, yOK := celNumber(b)
-	if xOK && yOK {
-		return compareNumbers(x, y) == 0
-	}
-	return types.Equal(a, b) == types.True
-}
-
 // sortList orders list by the key at each index. Equal keys keep their order.
 func sortList(list, by ref.Val) ref.Val {
 	if list.Type() != types.ListType {

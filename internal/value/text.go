@@ -32,7 +32,7 @@ func CheckText(text string) error {
 
 // HalfCharacter finds the first escape in a JSON string that is a surrogate
 // without its partner, which package json would replace. It returns "" for none.
-func HalfCharacter(text string) (escape string, at int) {
+func HalfCharacter[T string | []byte](text T) (escape string, at int) {
 	for i := 0; i < len(text); i++ {
 		if text[i] != '\\' {
 			continue
@@ -42,7 +42,7 @@ func HalfCharacter(text string) (escape string, at int) {
 		} else if utf16.DecodeRune(r, escapedUnit(text[i+escapeLen:])) != utf8.RuneError {
 			i += 2*escapeLen - 1
 		} else {
-			return text[i : i+escapeLen], i
+			return string(text[i : i+escapeLen]), i
 		}
 	}
 	return "", 0
@@ -51,11 +51,11 @@ func HalfCharacter(text string) (escape string, at int) {
 const escapeLen = len(`\uD83D`)
 
 // escapedUnit returns the code of the \u escape that text starts with, or 0.
-func escapedUnit(text string) rune {
-	if len(text) < escapeLen || text[:2] != `\u` {
+func escapedUnit[T string | []byte](text T) rune {
+	if len(text) < escapeLen || text[0] != '\\' || text[1] != 'u' {
 		return 0
 	}
-	unit, _ := strconv.ParseUint(text[2:escapeLen], 16, 16) // a bad escape is syntax
+	unit, _ := strconv.ParseUint(string(text[2:escapeLen]), 16, 16) // a bad escape is syntax
 	return rune(unit)
 }
 

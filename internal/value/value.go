@@ -171,7 +171,11 @@ func (r *room) convert(v any, depth int) (any, error) {
 	}
 	switch v := v.(type) {
 	case json.Number:
-		return r.number(v)
+		n, err := parseNumber(string(v))
+		if err != nil {
+			return nil, fmt.Errorf("%s %w", quoteShort(string(v)), err)
+		}
+		return r.scalar(n)
 	case json.RawMessage:
 		return r.decode(v, depth)
 	case []byte:
@@ -238,20 +242,6 @@ func (r *room) decimal(f float64, bits int) (any, error) {
 		f, _ = strconv.ParseFloat(strconv.FormatFloat(f, 'g', -1, 32), 64)
 	}
 	return r.scalar(f)
-}
-
-func (r *room) number(n json.Number) (any, error) {
-	if i, err := strconv.ParseInt(string(n), 10, 64); err == nil {
-		return r.scalar(i)
-	}
-	if u, err := strconv.ParseUint(string(n), 10, 64); err == nil {
-		return r.scalar(u)
-	}
-	f, err := strconv.ParseFloat(string(n), 64)
-	if err != nil {
-		return nil, fmt.Errorf("%s is not a number that fits 64 bits", quoteShort(string(n)))
-	}
-	return r.decimal(f, 64)
 }
 
 func (r *room) convertList(rv reflect.Value, depth int) (any, error) {

@@ -5,54 +5,64 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode/utf16"
 	"unicode/utf8"
 
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 // DecodeJSON reads one JSON document as a value. Whole numbers stay exact to
-// 64 bits. Of a repeated key, the last counts. Text that is not Unicode is [ErrBadText].
+// 64 bits, and a number that no value can hold becomes text, with all its digits.
+// Of a repeated key, the last counts. Text that is not Unicode is [ErrBadText].
 func DecodeJSON(data []byte, limits process.Limits) (any, error) {
 	r := newRoom(limits)
 	return r.decode(data, 0)
 }
 
-// ErrNoObject occurs when a JSON document is to be an object, and is not.
-var ErrNoObject = errors.New("expected a JSON object")
-
-// DecodeFields is [DecodeJSON] for each field of an object, without the cost of a
-// map. It stops at the first error of visit, which must not keep the key.
-func DecodeFields(data []byte, limits process.Limits, visit func(key []byte, v any) error) error {
-	empty := newRoom(limits)
-	j := jsonReader{data: data}
-	if j.peek() != '{' {
-		return j.explain(ErrNoObject)
-	}
-	return j.finish(j.fields(func(key []byte) error {
-		r := empty
-		v, err := j.value(&r, 0)
-		if err != nil {
-			return fmt.Errorf("%s: %w", quoteShort(string(key)), err)
-		}
-		return visit(key, v)
-	}))
+// MeasureJSON finds whether a document is past a limit, and takes no memory for its values.
+func MeasureJSON(data []byte, limits process.Limits) error {
+	r, j := newRoom(limits), jsonReader{data: data, measuring: true}
+	_, err := j.value(&r, 0)
+	return j.finish(err)
 }
 
-func (r *room) decode(data []byte, depth int) (any, error) {
-	j := jsonReader{data: data}
-	v, err := j.value(r, depth)
-	if err = j.finish(err); err != nil {
+func (r *room) decode(data []byte, depth int) (v any, err error) {
+	before := *r
+	err = inPasses(jsonReader{data: data}, func(j *jsonReader) (err error) {
+		*r = before
+		v, err = j.value(r, depth)
+		return j.finish(err)
+	})
+	if err != nil {
 		return nil, err
 	}
 	return v, nil
 }
 
-// A jsonReader builds a value in one pass, and so stops at a limit before it has
-// built what is over it. Package json can do that token by token, at several
-// times the cost. It is left the escapes, and the wording of mistakes.
+// A jsonReader builds a value, and counts its size as it goes. Package json can do that
+// token by token, at several times the cost. It is left the escapes, and the
+// wording of mistakes.
 type jsonReader struct {
-	data []byte
-	at   int
+	data      []byte
+	at        int
+	exact     bool // it refuses a number that no value can hold
+	measuring bool // it only counts, and builds no list, map or text
+}
+
+// measureFrom is the length from which a document is measured before it is built. A
+// byte of JSON can take fifty of memory, which is too much to spend on a refusal.
+const measureFrom = 64 << 10
+
+// inPasses has read go through a document: once to measure it, if it is large, and once to build.
+func inPasses(j jsonReader, read func(*jsonReader) error) error {
+	if len(j.data) >= measureFrom {
+		trial := j
+		trial.measuring = true
+		if err := read(&trial); err != nil {
+			return err
+		}
+	}
+	return read(&j)
 }
 
 var errSyntax = errors.New("invalid JSON")
@@ -99,7 +109,13 @@ func (j *jsonReader) skip(c byte) bool {
 
 func (j *jsonReader) value(r *room, depth int) (v any, err error) {
 	first := j.peek()
-	if first == '"' {
+	if first == '"' && j.measuring {
+		length, err := j.skipText()
+		if err != nil {
+			return nil, err
+		}
+		return nil, r.take(headSize(uint64(length)) + length)
+	} else if first == '"' {
 		text, err := j.text()
 		if err != nil {
 			return nil, err
@@ -111,38 +127,50 @@ func (j *jsonReader) value(r *room, depth int) (v any, err error) {
 	if err := r.open(0, depth); err != nil {
 		return nil, err
 	}
+	var length int
 	if first == '[' {
-		v, err = j.list(r, depth+1)
+		v, length, err = j.list(r, depth+1)
 	} else {
-		v, err = j.object(r, depth+1)
+		v, length, err = j.object(r, depth+1)
 	}
 	if err != nil {
 		return nil, err
 	}
 	// The length was unknown on opening, which paid for the shortest head.
-	return v, r.take(ownSize(v) - headSize(0))
+	return v, r.take(headSize(uint64(length)) - headSize(0))
 }
 
-func (j *jsonReader) list(r *room, depth int) (any, error) {
+func (j *jsonReader) list(r *room, depth int) (_ any, length int, err error) {
 	list := []any{}
-	err := j.items(']', func() error {
+	err = j.items(']', func() error {
 		item, err := j.value(r, depth)
-		list = append(list, item)
-		return err
-	})
-	return list, err
-}
-
-func (j *jsonReader) object(r *room, depth int) (any, error) {
-	m := map[string]any{}
-	err := j.fields(func(text []byte) (err error) {
-		key := string(text)
-		if err = r.take(textSize(key)); err == nil {
-			m[key], err = j.value(r, depth)
+		if length++; !j.measuring {
+			list = append(list, item)
 		}
 		return err
 	})
-	return m, err
+	if j.measuring {
+		return nil, length, err
+	}
+	return list, length, err
+}
+
+func (j *jsonReader) object(r *room, depth int) (_ any, length int, err error) {
+	var m map[string]any
+	if !j.measuring {
+		m = map[string]any{}
+	}
+	err = j.fields(func(key []byte) error {
+		if err := r.take(headSize(uint64(len(key))) + len(key)); err != nil {
+			return err
+		}
+		item, err := j.value(r, depth)
+		if length++; !j.measuring {
+			m[string(key)] = item
+		}
+		return err
+	})
+	return m, length, err
 }
 
 // items reads from an opening bracket to the closing one. Each item is for read to take.
@@ -209,26 +237,74 @@ func (j *jsonReader) text() ([]byte, error) {
 	return []byte(text), nil
 }
 
+// skipText passes a string, and returns how many bytes it stands for.
+func (j *jsonReader) skipText() (length int, _ error) {
+	for j.at++; j.at < len(j.data); j.at++ {
+		switch c := j.data[j.at]; {
+		case c == '"':
+			j.at++
+			return length, nil
+		case c != '\\':
+			length++
+		case j.at+escapeLen <= len(j.data) && j.data[j.at+1] == 'u':
+			if unit := escapedUnit(j.data[j.at:]); utf16.IsSurrogate(unit) {
+				length += utf8.UTFMax / 2
+			} else {
+				length += utf8.RuneLen(unit)
+			}
+			j.at += escapeLen - 1
+		default:
+			length, j.at = length+1, j.at+1
+		}
+	}
+	j.at = len(j.data)
+	return 0, errSyntax
+}
+
 // word reads a number, true, false or null.
 func (j *jsonReader) word(r *room) (any, error) {
 	from := j.at
-	for j.at < len(j.data) && inWord(j.data[j.at]) {
-		j.at++
-	}
-	switch word := j.data[from:j.at]; {
+	j.skipWord()
+	word := j.data[from:j.at]
+	switch small, isSmall := smallNumber(word); {
 	case string(word) == "null":
 		return r.scalar(nil)
 	case string(word) == "true", string(word) == "false":
 		return r.scalar(word[0] == 't')
+	case isSmall:
+		return r.scalar(small)
 	case json.Valid(word):
-		n, err := r.number(json.Number(word))
-		if _, atLimit := errors.AsType[*process.LimitError](err); err != nil && !atLimit {
-			return nil, fmt.Errorf("invalid JSON after byte %d: %w", from, err)
+		text := string(word)
+		if n, err := parseNumber(text); err == nil {
+			return r.scalar(n)
+		} else if j.exact {
+			return nil, fmt.Errorf("%s %w; put it in quotes to keep it as text", clip(text, 80), err)
 		}
-		return n, err
+		return r.scalar(text)
 	}
 	j.at = from
 	return nil, errSyntax
+}
+
+// smallNumber is a short cut for the plain whole numbers of which bulk data mostly consists.
+func smallNumber(word []byte) (n int64, ok bool) {
+	const safeLength = 18 // no number of so many digits overflows
+	if len(word) == 0 || len(word) > safeLength || word[0] == '0' && len(word) > 1 {
+		return 0, false
+	}
+	for _, c := range word {
+		if c < '0' || c > '9' {
+			return 0, false
+		}
+		n = 10*n + int64(c-'0')
+	}
+	return n, true
+}
+
+func (j *jsonReader) skipWord() {
+	for j.at < len(j.data) && inWord(j.data[j.at]) {
+		j.at++
+	}
 }
 
 func inWord(c byte) bool {

@@ -3,12 +3,14 @@ package value_test
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"testing"
 	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -33,7 +35,7 @@ func FuzzDecodeAgreesWithPackageJSON(f *testing.F) {
 			return
 		}
 		if err != nil {
-			require.Regexp(t, "fits 64 bits|over the limit nesting|not valid UTF-8", err.Error())
+			require.Regexp(t, "over the limit nesting|not valid UTF-8", err.Error())
 			return
 		}
 		require.True(t, utf8.Valid(data))
@@ -42,7 +44,17 @@ func FuzzDecodeAgreesWithPackageJSON(f *testing.F) {
 		decoder.UseNumber()
 		require.NoError(t, decoder.Decode(&want))
 		want, err = value.Normalize(want, process.Limits{})
+		if errors.Is(err, value.ErrInexact) {
+			return
+		}
 		require.NoError(t, err)
+
+		// A large document is measured first, which must find the same size.
+		padded := append(bytes.Repeat([]byte(" "), 64<<10), data...)
+		if document.CheckJSON(data) == nil {
+			_, err = value.DecodeJSON(padded, process.Limits{ValueBytes: value.Size(want)})
+			require.NoError(t, err)
+		}
 		require.Equal(t, want, got)
 		if _, isObject := want.(map[string]any); isObject {
 			require.NoError(t, errOfFields)

@@ -85,7 +85,7 @@ func TestNormalizeRefuses(t *testing.T) {
 		"not valid UTF-8":      map[string]any{"\xff": nil},
 		"func() is not":        func() {},
 		"*interface {} is not": loop,
-		"fits 64 bits":         json.Number("1e999"),
+		"more digits":          json.Number("1e999"),
 	} {
 		_, err := Normalize(in, process.Limits{})
 		assert.ErrorContains(t, err, want)
@@ -143,7 +143,7 @@ func TestDecodeJSON(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []any{int64(1<<53 + 1), int64(math.MinInt64), uint64(math.MaxUint64), 1.0, 100.0, map[string]any{"a": nil}}, v)
 
-	for _, bad := range []string{"", "[1", "[1,]", "{1:2}", "1 2", "{}]", "[}", "NaN", "1e999"} {
+	for _, bad := range []string{"", "[1", "[1,]", "{1:2}", "1 2", "{}]", "[}", "NaN"} {
 		_, err := DecodeJSON([]byte(bad), process.Limits{})
 		assert.ErrorContains(t, err, "invalid JSON", bad)
 	}

@@ -28,9 +28,12 @@ const (
 // attribute finds the attributes in a start tag that is known to be well formed.
 var attribute = regexp.MustCompile(`[^\s="']+\s*=\s*("[^"]*"|'[^']*')`)
 
-// Parse reads decoded text, whose depth is bounded in proportion to nesting.
+// Parse reads decoded text, whose depth is bounded in proportion to limits.Nesting,
+// and whose elements and attributes are each bounded by [document.MaxValues].
 // The error is a [process.Problems].
-func Parse(text string, nesting int) (*Element, error) {
+func Parse(text string, limits process.Limits) (*Element, error) {
+	nesting, size := limits.Nesting, process.LimitError{Name: "definitionBytes", Max: limits.DefinitionBytes}
+	elements, attrs, counted := 0, 0, -1 // counted is the offset of the last tag, since <a/> gives two tokens
 	decoder := xml.NewDecoder(strings.NewReader(text))
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
 	c := cursor{text: text, pos: process.Pos{Line: 1, Col: 1}}
@@ -40,6 +43,13 @@ func Parse(text string, nesting int) (*Element, error) {
 	for {
 		from := int(decoder.InputOffset())
 		pos := c.seek(from)
+		// The decoder reads all of a tag's attributes at once, so they are counted first.
+		if isTag, count := tagAhead(text[from:]); isTag && from > counted {
+			counted = from
+			if elements, attrs = elements+1, attrs+count; max(elements, attrs) > document.MaxValues(size.Max) {
+				return nil, refuse(pos, "%s", document.TooMany("elements or attributes", size))
+			}
+		}
 		token, err := decoder.Token()
 		to := int(decoder.InputOffset())
 		if errors.Is(err, io.EOF) && root != nil {
@@ -80,6 +90,19 @@ func Parse(text string, nesting int) (*Element, error) {
 			}
 		}
 	}
+}
+
+// tagAhead reports whether text begins with a start tag, and how many attributes that has.
+func tagAhead(text string) (isTag bool, attrs int) {
+	if len(text) < 2 || text[0] != '<' || strings.IndexByte("/!?", text[1]) >= 0 {
+		return false, 0
+	}
+	for i := 1; i < len(text) && text[i] != '>'; i++ {
+		if c := text[i]; c == '"' || c == '\'' {
+			attrs, i = attrs+1, i+1+max(0, strings.IndexByte(text[i+1:], c))
+		}
+	}
+	return true, attrs
 }
 
 // readAttrs keeps the attributes that are not about XML itself. The cursor is at the start of tag.
@@ -151,5 +174,5 @@ func ParseFile(data []byte, limits process.Limits) (*Element, error) {
 	if start := strings.TrimSpace(text); err != nil || !strings.HasPrefix(start, "<") || strings.HasPrefix(start, "<<") {
 		return nil, err
 	}
-	return Parse(text, limits.Nesting)
+	return Parse(text, limits)
 }

@@ -69,14 +69,9 @@ func (p *Peer) doWith(what, object string, request func(context.Context, map[str
 		if object == "" {
 			return request(ctx, nil)
 		}
-		// This only bounds the decoding. The node holds each entry to its limits.
-		value, err := value.DecodeJSON([]byte(object), process.Limits{Nesting: p.limits.Nesting + 1, ValueBytes: p.limits.AgentBytes})
+		values, err := value.Input{JSON: []byte(object), Limits: p.limits, Total: process.LimitError{Name: "agentBytes", Max: p.limits.AgentBytes}}.Decode()
 		if err != nil {
 			return invalid(what, err)
-		}
-		values, isObject := value.(map[string]any)
-		if !isObject {
-			return invalid(what, errors.New("expected a JSON object"))
 		}
 		return request(ctx, values)
 	})

@@ -79,7 +79,7 @@ func (r reader) scope(e *x.Element, lane string) *flow.Scope {
 		data.Skip() // it is a variable once something reads or writes it
 	}
 	s, defaultArrows := &flow.Scope{}, map[string]bool{}
-	elements := flow.InFileOrder(e, slices.Collect(maps.Keys(kinds))...)
+	elements := r.Afford(flow.InFileOrder(e, slices.Collect(maps.Keys(kinds))...))
 	for _, child := range elements {
 		s.Nodes = append(s.Nodes, r.node(child, cmp.Or(r.lanes[child.Get("id")], lane)))
 		defaultArrows[child.Get("default")] = true
@@ -90,7 +90,7 @@ func (r reader) scope(e *x.Element, lane string) *flow.Scope {
 			n.Host = r.Find(nodes, n.Element, local(elements[i].Get("attachedToRef")))
 		}
 	}
-	for _, child := range e.All("sequenceFlow") {
+	for _, child := range r.Afford(e.All("sequenceFlow")) {
 		a := &flow.Arrow{Element: element(child), Condition: expression(child.Child("conditionExpression"))}
 		a.From, a.To = r.Find(nodes, a.Element, child.Get("sourceRef")), r.Find(nodes, a.Element, child.Get("targetRef"))
 		a.Default = a.ID != "" && defaultArrows[a.ID]

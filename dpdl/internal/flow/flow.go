@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -44,6 +45,28 @@ type Process struct {
 	Shared      []Variable // those that its file declares for every process
 	// What its reader found. These count only if the process is used.
 	Warnings, Errors process.Problems
+
+	parts int // that its reader has asked to read
+}
+
+// MaxParts bounds the nodes and arrows of a process with all that it calls, since
+// the analysis takes time in proportion to their square.
+const MaxParts = 2000
+
+// Afford returns those of some nodes or arrows that are worth reading. Past MaxParts
+// the process is ruled out, and none are.
+func (p *Process) Afford(parts []*xmltree.Element) []*xmltree.Element {
+	room := max(0, MaxParts-p.parts)
+	if p.parts <= MaxParts && len(parts) > room {
+		p.RefuseAsTooLarge(p.Element)
+	}
+	p.parts += len(parts)
+	return parts[:min(len(parts), room)]
+}
+
+// RefuseAsTooLarge notes that e has taken the model past MaxParts.
+func (p *Process) RefuseAsTooLarge(e Element) {
+	p.Refuse(e, "the model has more than %d nodes, arrows and variables", MaxParts)
 }
 
 // Warn notes something that is left out or changed.

@@ -15,10 +15,6 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// maxParts bounds the nodes and arrows of a process with all that it calls, since
-// the analysis takes time in proportion to their square.
-const maxParts = 2000
-
 // A file is the work on one process and those that it calls.
 type file struct {
 	processes map[string]*flow.Process
@@ -145,8 +141,8 @@ func (f *file) unit(p *flow.Process) *unit {
 func (u *unit) afford(e flow.Element, parts int) bool {
 	switch u.file.parts += parts; {
 	case len(u.Errors) > 0:
-	case u.file.parts > maxParts:
-		u.Refuse(e, "the model has more than %d nodes, arrows and variables", maxParts)
+	case u.file.parts > flow.MaxParts:
+		u.RefuseAsTooLarge(e)
 	case u.depth > u.file.nesting:
 		u.Refuse(e, "the model is %v", &process.LimitError{Name: "nesting", Max: u.file.nesting})
 	}

@@ -106,14 +106,14 @@ func variables(e *x.Element) (all []flow.Variable) {
 
 // scope reads the inside of a process or an activity set.
 func (r reader) scope(e *x.Element) *flow.Scope {
-	s, activities := &flow.Scope{}, e.Child("Activities").All("Activity")
+	s, activities := &flow.Scope{}, r.Afford(e.Child("Activities").All("Activity"))
 	deadlines := map[*flow.Node]map[string]bool{}
 	for _, activity := range activities {
 		n := r.node(activity)
 		s.Nodes, deadlines[n] = append(s.Nodes, n), deadlineNames(activity)
 	}
 	nodes, exceptions := r.Index(s), map[*flow.Node][]*flow.Arrow{}
-	for _, transition := range e.Child("Transitions").All("Transition") {
+	for _, transition := range r.Afford(e.Child("Transitions").All("Transition")) {
 		a, condition := &flow.Arrow{Element: element(transition)}, transition.Child("Condition")
 		a.From, a.To = r.Find(nodes, a.Element, transition.Get("From")), r.Find(nodes, a.Element, transition.Get("To"))
 		inner := condition.Child("Expression", "Xpression")

@@ -17,10 +17,14 @@ var constructs = []string{"interaction", "sequence", "parallel", "choice", "work
 type yamlReader struct{ document.Reader }
 
 // ReadYAML reads the YAML spelling. The error is a [process.Problems].
-func ReadYAML(root *document.Node, limits process.Limits) (*c.Definition, error) {
+func ReadYAML(data []byte, limits process.Limits) (_ *c.Definition, warnings process.Problems, _ error) {
 	r := &yamlReader{document.Reader{Limits: limits}}
+	root, err := r.Parse(data)
+	if err != nil {
+		return nil, nil, err
+	}
 	if root.Get("choreography") == nil {
-		return nil, process.Problems{{Pos: process.Pos{Line: 1, Col: 1}, Message: `this is no choreography: it lacks the key "choreography", which gives its name`}}
+		return nil, nil, process.Problems{{Pos: process.Pos{Line: 1, Col: 1}, Message: `this is no choreography: it lacks the key "choreography", which gives its name`}}
 	}
 	r.Keys(root, "choreography", "description", "roles", "variables", "do", "choreographies", "across")
 	def := &c.Definition{Name: r.text(root.Get("choreography")), Variables: r.bindings(root.Get("variables")), Body: r.sequence(root.Get("do"))}
@@ -33,7 +37,7 @@ func ReadYAML(root *document.Node, limits process.Limits) (*c.Definition, error)
 	for _, rule := range r.Map(root.Get("across")) {
 		def.Across = append(def.Across, r.rule(rule))
 	}
-	return def, r.Err()
+	return def, r.Warnings(), r.Err()
 }
 
 func keyOf(n *document.Node) c.Text { return c.Text{Text: n.Key, Pos: n.KeyPos} }

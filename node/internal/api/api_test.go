@@ -162,13 +162,13 @@ func TestBadRequestsGetJSONErrors(t *testing.T) {
 		words       string
 	}{
 		{"POST /v1/processes", ``, 400, "exactly one of definition"},
-		{"POST /v1/processes", `{"definition": "a"`, 400, "unexpected EOF"},
+		{"POST /v1/processes", `{"definition": "a"`, 400, "ends early"},
 		{"POST /v1/processes", `{} {}`, 400, "more follows"},
 		{"POST /v1/processes", `{"inputs": {}}`, 400, `unknown field "inputs"`},
 		{"POST /v1/processes", `{"definition": "dpdl: 1\nstepz: []"}`, 400, `2:1: unknown key "stepz"`},
 		{"POST /v1/processes", `{"definition": "a", "input": []}`, 400, "input: expected an object"},
 		{"POST /v1/processes", withX(`"` + strings.Repeat("x", 200) + `"`), 400, "valueBytes (100)"},
-		{"POST /v1/processes", withX(`"` + strings.Repeat("x", 6000) + `"`), 400, "agentBytes (5000)"},
+		{"POST /v1/processes", `{"definition": "a", "input": {` + strings.Repeat(`"x": "`+strings.Repeat("x", 90)+`", `, 60) + `"y": 1}}`, 400, "agentBytes (5000)"},
 		{"POST /v1/processes", withX(`[[[[[[[[[[]]]]]]]]]]`), 400, "nesting (8)"},
 		{"POST /v1/processes", strings.Repeat(" ", 20_000), 413, "too-large"},
 		{"POST /v1/processes?wait=soon", withX("1"), 400, "wait"},

@@ -85,5 +85,5 @@ func Posting[Body any](serve func(*http.Request, Body) (any, error)) Methods {
 }
 
 func decodeOutside(w http.ResponseWriter, r *http.Request, into any) error {
-	return decodeUpTo(w, r, into, maxOutsideBody, "")
+	return bodyReader{most: maxOutsideBody}.decode(w, r, into)
 }

@@ -56,19 +56,33 @@ func (s *Server) start(w http.ResponseWriter, r *http.Request) (id string, warni
 	if total := s.load.Add(load); total > maxLoad && total > load {
 		return "", nil, refuse(localapi.Busy, "busy: too many submissions are under way")
 	}
+	// A large submission gives up its turn here, and not after it has waited for the outcome.
+	ctx, done := context.WithCancel(r.Context())
+	defer done()
+	bodies := s.bodies()
+	bodies.data.Total = process.LimitError{Name: "agentBytes", Max: s.config.Limits.AgentBytes}
 	var body localapi.Submission
-	if err := s.decode(w, r, &body); err != nil {
+	if err := bodies.decode(w, r.WithContext(ctx), &body); err != nil {
 		return "", nil, err
 	}
 	definition := body.DefinitionBase64
 	if (body.Definition == "") == (len(definition) == 0) {
 		return "", nil, refuse(localapi.Invalid, "a submission needs exactly one of definition and definitionBase64")
 	}
-	input, err := s.values("input", body.Input)
+	if body.Definition != "" {
+		definition = document.File(body.Definition)
+	}
+	// The input is built last, since that is costly and the definition may yet be refused.
+	g, err := s.peer.Compile(definition, body.Process)
 	if err != nil {
 		return "", nil, err
 	}
-	return s.peer.SubmitTraced(r.Context(), append(definition, document.File(body.Definition)...), body.Process, input, body.Key, traceOf(r.Header))
+	input, err := bodies.values("input", body.Input)
+	if err != nil {
+		return "", nil, err
+	}
+	id, err = s.peer.Start(ctx, g, input, body.Key, traceOf(r.Header))
+	return id, g.Warnings, err
 }
 
 // traceOf ignores a malformed trace, as W3C Trace Context asks: a proxy may have added it.
@@ -141,7 +155,7 @@ func (s *Server) undo(w http.ResponseWriter, r *http.Request) (any, error) {
 }
 
 func (s *Server) signal(r *http.Request, body localapi.Signal) error {
-	data, err := s.values("data", body.Data)
+	data, err := s.bodies().values("data", body.Data)
 	if err != nil {
 		return err
 	}
@@ -149,7 +163,7 @@ func (s *Server) signal(r *http.Request, body localapi.Signal) error {
 }
 
 func (s *Server) answer(r *http.Request, body localapi.Answer) error {
-	switch values, err := s.values("values", body.Values); {
+	switch values, err := s.bodies().values("values", body.Values); {
 	case err != nil:
 		return err
 	case !body.GiveUp:

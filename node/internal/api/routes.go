@@ -78,7 +78,7 @@ func (s *Server) table() map[string]Methods {
 		"/v1/self":                   {get: s.self},
 		"/v1/self/diagnosis":         {get: s.diagnoseSelf},
 		backupPath:                   {get: s.backup},
-		"/v1/self/context":           {patch: taking(s, s.setContext)},
+		"/v1/self/context":           {patch: s.setContext},
 		"/v1/self/login":             {post: taking(s, s.login)},
 		"/v1/self/logout":            {post: taking(s, s.logout)},
 		"/v1/self/reload":            {post: s.reload},

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/process"
 )
 
 func (s *Server) peers(_ http.ResponseWriter, r *http.Request) (any, error) {
@@ -15,12 +16,21 @@ func (s *Server) self(_ http.ResponseWriter, r *http.Request) (any, error) {
 	return s.peer.Self(r.Context())
 }
 
-func (s *Server) setContext(r *http.Request, body json.RawMessage) error {
-	changes, err := s.values("the context", body)
-	if err != nil {
-		return err
+// maxContextChange is several times the size of a whole context, since a change may remove as much as it adds.
+const maxContextChange = 256 << 10
+
+func (s *Server) setContext(w http.ResponseWriter, r *http.Request) (any, error) {
+	bodies := s.bodies()
+	bodies.data.Total = process.LimitError{Name: "on a change of the context", Max: maxContextChange}
+	var body json.RawMessage
+	if err := bodies.decode(w, r, &body); err != nil {
+		return nil, err
 	}
-	return s.peer.SetContext(r.Context(), changes)
+	changes, err := bodies.values("the context", body)
+	if err != nil {
+		return nil, err
+	}
+	return nil, s.peer.SetContext(r.Context(), changes)
 }
 
 func (s *Server) login(r *http.Request, body localapi.User) error {

@@ -23,6 +23,7 @@ import (
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/canonical"
 	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
 	"github.com/sojourn-engine/sojourn/node/internal/httpd"
 	"github.com/sojourn-engine/sojourn/process"
@@ -51,7 +52,8 @@ var (
 
 // A Peer is what the API serves. Package node documents the methods.
 type Peer interface {
-	SubmitTraced(ctx context.Context, definition []byte, pick string, input map[string]any, key string, trace *core.Trace) (id string, warnings process.Problems, err error)
+	Compile(definition []byte, pick string) (*graph.Graph, error)
+	Start(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *core.Trace) (id string, err error)
 	Status(ctx context.Context, id string) (core.Status, error)
 	Wait(ctx context.Context, id string) (core.Status, error)
 	ProcessPage(ctx context.Context, q core.Query) (localapi.Page[core.Status], error)
@@ -107,6 +109,8 @@ type Server struct {
 	http    *httpd.Server
 	load    atomic.Int64 // what the submissions under way count for, in bytes
 	streams atomic.Int32 // of events
+	// largeBody is full while a request with a large body is under way.
+	largeBody chan struct{}
 
 	tickets, sessions passes
 }
@@ -141,7 +145,7 @@ func Serve(peer Peer, config Config) (*Server, error) {
 		return nil, fmt.Errorf("start the API: %w", err)
 	}
 	config.Limits = canonical.Limits(config.Limits)
-	s := &Server{peer: peer, config: config, address: listener.Address(), token: token, http: listener}
+	s := &Server{peer: peer, config: config, address: listener.Address(), token: token, http: listener, largeBody: make(chan struct{}, 1)}
 	s.routes = newMux(s.table())
 	if err := replaceFile(s.addressFile(), s.address); err != nil {
 		listener.Close(0)

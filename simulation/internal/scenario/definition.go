@@ -54,7 +54,7 @@ func (r *reader) file(n *document.Node, id string) *graph.Graph {
 	return g
 }
 
-// adopt declares the steps of a definition and keeps its warnings, each once.
+// adopt declares the steps of a definition and keeps its warnings.
 func (r *reader) adopt(path string, g *graph.Graph, place func(process.Pos) process.Pos) {
 	if g == nil {
 		return
@@ -63,10 +63,16 @@ func (r *reader) adopt(path string, g *graph.Graph, place func(process.Pos) proc
 		r.declare("step", name)
 	}
 	for _, w := range g.Warnings {
-		w.Pos, w.Message = place(w.Pos), "warning: "+w.Message
-		if line := inFile(path, process.Problems{w}).Error(); !r.warned[line] {
-			r.warned[line], r.warnings = true, append(r.warnings, line)
-		}
+		w.Pos = place(w.Pos)
+		r.warn(path, w)
+	}
+}
+
+// warn keeps a warning, unless it has it already.
+func (r *reader) warn(path string, w process.Problem) {
+	w.Message = "warning: " + w.Message
+	if line := inFile(path, process.Problems{w}).Error(); !r.warned[line] {
+		r.warned[line], r.warnings = true, append(r.warnings, line)
 	}
 }
 

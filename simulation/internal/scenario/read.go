@@ -51,9 +51,10 @@ type reader struct {
 }
 
 // Read parses the scenario file at path. The error has a line for each mistake,
-// which starts with FILE:LINE:COL, as does each of its definitions' warnings.
+// which starts with FILE:LINE:COL, as does each warning.
 func Read(path string, data []byte, open Opener) (_ *Scenario, warnings []string, _ error) {
-	root, err := document.ParseWithin(data, process.LimitError{Name: "on the bytes of a scenario", Max: MaxBytes}, process.Limits{})
+	var file document.Reader
+	root, err := file.ParseWithin(data, process.LimitError{Name: "on the bytes of a scenario", Max: MaxBytes})
 	if err != nil {
 		return nil, nil, inFile(path, err)
 	}
@@ -61,7 +62,7 @@ func Read(path string, data []byte, open Opener) (_ *Scenario, warnings []string
 		return nil, nil, inFile(path, errors.New(`this is a process; a scenario has "peers", and names it as a "file" under "processes"`))
 	}
 	r := &reader{
-		Scenario: new(defaults()), path: path, open: open,
+		Reader: file, Scenario: new(defaults()), path: path, open: open,
 		names: map[string][]string{}, copies: map[string][]string{}, linked: map[[2]string]bool{}, warned: map[string]bool{},
 		declared: map[[2]string]bool{}, files: map[[2]string]*graph.Graph{},
 	}
@@ -73,6 +74,9 @@ func Read(path string, data []byte, open Opener) (_ *Scenario, warnings []string
 	}
 	if err := errors.Join(append(r.elsewhere, inFile(path, r.Err()))...); err != nil {
 		return nil, nil, err
+	}
+	for _, w := range r.Warnings() {
+		r.warn(path, w)
 	}
 	return r.Scenario, r.warnings, nil
 }
