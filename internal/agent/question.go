@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/value"
@@ -27,13 +28,17 @@ type Answer struct {
 	Values wire.Value `cbor:"3,keyasint"`
 }
 
+// UserName returns the one spelling by which a user is known. Space around a name
+// cannot be seen, and a phone's keyboard adds it unasked, so it does not count.
+func UserName(typed string) string { return value.Name(strings.TrimSpace(typed)) }
+
 // Question returns what n asks.
 func (a *Agent) Question(n *graph.Node) (q Question, err error) {
 	env := a.Env()
 	if q.User, err = n.Form.User.Text(env); err != nil {
 		return q, err
 	}
-	q.User = value.Name(q.User)
+	q.User = UserName(q.User)
 	if q.Title, err = n.Form.Title.Text(env); err != nil {
 		return q, err
 	}

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/typo"
 	"github.com/sojourn-engine/sojourn/internal/value"
@@ -54,12 +53,13 @@ func checkAnswers(fields []Field, values map[string]any, limits process.Limits) 
 // ParseAnswer returns a field's value for what a person gave, which may be text.
 func ParseAnswer(f Field, given any) (any, error) {
 	text, isText := given.(string)
-	typed := given
+	typed, number, notNumber := given, given, errNoNumber
 	if isText {
 		typed, _ = value.DecodeJSON([]byte(text), process.Limits{})
+		number, notNumber = parseNumber(text)
 	}
 	if f.Options != nil {
-		for _, candidate := range []any{given, typed} {
+		for _, candidate := range []any{given, typed, number} {
 			if i := slices.IndexFunc(f.Options, func(option any) bool { return value.Compare(option, candidate) == 0 }); i >= 0 && candidate != nil {
 				return f.Options[i], nil
 			}
@@ -69,11 +69,11 @@ func ParseAnswer(f Field, given any) (any, error) {
 	}
 	switch f.Type {
 	case "number":
-		switch typed.(type) {
+		switch number.(type) {
 		case int64, uint64, float64:
-			return typed, nil
+			return number, nil
 		}
-		return nil, errors.New("it must be a number, such as 12 or 3.5")
+		return nil, notNumber
 	case "bool":
 		switch strings.ToLower(strings.TrimSpace(fmt.Sprint(given))) {
 		case "true", "yes", "y":
@@ -83,9 +83,7 @@ func ParseAnswer(f Field, given any) (any, error) {
 		}
 		return nil, errors.New("it must be yes or no")
 	case "date":
-		if _, err := time.Parse(time.DateOnly, text); err != nil {
-			return nil, errors.New("it must be a date, such as 2027-03-01")
-		}
+		return parseDate(text)
 	}
 	if !isText {
 		return nil, errors.New("it must be text")

@@ -82,18 +82,9 @@ func (c *Core) draft() *card {
 			delete(context, key)
 		}
 	}
-	users := map[string]uint64{}
-	for _, user := range profile.Users {
-		users[user] = 0
-	}
-	for user, count := range c.self.Logins {
-		if users[user] = count; count == 0 {
-			delete(users, user)
-		}
-	}
 	k := &card{
 		ID: c.config.ID, Name: profile.Name, Addrs: profile.Addrs, Anchor: profile.Anchor,
-		Context: wire.Value{V: context}, Services: profile.Services, Users: users, peer: c.me,
+		Context: wire.Value{V: context}, Services: profile.Services, Users: c.usersHere(), peer: c.me,
 		Admits: c.admits(), Removes: c.self.Removed, SealKey: c.config.Keys.SealKey(),
 		Relay: profile.Relay, Courier: profile.Courier, Leaving: profile.Leaving,
 	}

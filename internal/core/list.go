@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/agent"
 	"github.com/sojourn-engine/sojourn/internal/value"
 )
 
@@ -94,10 +95,11 @@ func (c *Core) Tasks(q Query) (tasks []Task, next string, _ error) {
 		return nil, "", refuse(ErrInvalid, "no page of tasks has ended at %.100q", q.After)
 	}
 	tasks = []Task{}
+	user := agent.UserName(q.User)
 	from, budget := string(after)+"\x00", maxExamined
 	for _, index := range taskIndexes[first:] {
 		for _, key := range c.store.keys(index+q.Process, from, budget) {
-			if t := c.taskAt(key); t != nil && q.matches(t.Name) && (q.User == "" || value.Name(q.User) == t.User) && (q.Process == "" || q.Process == t.Process) {
+			if t := c.taskAt(key); t != nil && q.matches(t.Name) && (q.User == "" || user == agent.UserName(t.User)) && (q.Process == "" || q.Process == t.Process) {
 				tasks = append(tasks, *t)
 			}
 			if budget--; budget == 0 || len(tasks) >= q.Limit {
@@ -106,7 +108,7 @@ func (c *Core) Tasks(q Query) (tasks []Task, next string, _ error) {
 		}
 		from = ""
 	}
-	if q.User != "" && q.After == "" && len(tasks) == 0 && !c.knowsUser(q.User) {
+	if q.User != "" && q.After == "" && len(tasks) == 0 && !c.knowsUser(user) {
 		return nil, "", refuse(ErrInvalid, "no peer has the user %q", q.User)
 	}
 	return tasks, "", nil

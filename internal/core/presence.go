@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/sojourn-engine/sojourn/internal/agent"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
@@ -28,7 +29,7 @@ func (c *Core) SetContext(changes map[string]any) error {
 // Login says that user is at this peer now. Their tasks come here from wherever
 // they logged in before.
 func (c *Core) Login(user string) error {
-	user = value.Name(user)
+	user = agent.UserName(user)
 	if user == "" || len(user) > 256 || strings.ContainsFunc(user, unicode.IsControl) {
 		return refuse(ErrInvalid, "%q cannot name a user", user)
 	}
@@ -45,7 +46,7 @@ func (c *Core) Login(user string) error {
 
 // Logout says that user has left this peer.
 func (c *Core) Logout(user string) error {
-	user = value.Name(user)
+	user = agent.UserName(user)
 	if _, here := c.cards[c.me].Users[user]; !here {
 		return refuse(ErrInvalid, "the user %q is not logged in here", user)
 	}
@@ -56,8 +57,28 @@ func (c *Core) setLogin(user string, count uint64) error {
 	next := c.self
 	next.Logins = map[string]uint64{}
 	maps.Copy(next.Logins, c.self.Logins)
+	maps.DeleteFunc(next.Logins, func(stored string, _ uint64) bool { return agent.UserName(stored) == user })
 	next.Logins[user] = count
 	return c.become(next)
+}
+
+// usersHere returns the users for this peer's card: those configured, less those
+// who have logged out, and those who have logged in.
+func (c *Core) usersHere() map[string]uint64 {
+	users := map[string]uint64{}
+	for _, user := range c.config.Profile.Users {
+		user = agent.UserName(user)
+		if _, loggedInOrOut := c.self.Logins[user]; !loggedInOrOut {
+			users[user] = 0
+		}
+	}
+	// An older release has stored names with the space around them, so one user may have several logins.
+	for user, count := range c.self.Logins {
+		if user = agent.UserName(user); count > 0 {
+			users[user] = max(users[user], count)
+		}
+	}
+	return users
 }
 
 func (c *Core) become(next self) error {
