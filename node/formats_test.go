@@ -235,6 +235,7 @@ func (w *world) finishPartners(m manifest) {
 // home, with the fixture of their own package that has each.
 var keptElsewhere = map[string]string{
 	"core.partMail": "passing.cbor.gz", "core.partKept": "passing.cbor.gz", "core.keyUnaddressed": "passing.cbor.gz", "core.timerPin": "passing.cbor.gz",
+	"core.partInput":   "input.cbor.gz",
 	"monitor.keyQueue": "store.cbor.gz", "monitor.keyShared": "store.cbor.gz",
 }
 

@@ -66,10 +66,18 @@ func listProcesses(ctx context.Context, cmd *cobra.Command, client *localapi.Cli
 		}
 		rows := [][]string{{"ID", "NAME", "STATE", "STARTED", "NOW"}}
 		for _, s := range list {
-			rows = append(rows, []string{s.ID, s.Name, string(s.State), s.Created.Local().Format(time.DateTime), gist(s)})
+			rows = append(rows, []string{s.ID, s.Name, stateOf(s), s.Created.Local().Format(time.DateTime), gist(s)})
 		}
 		printTable(w, "", rows)
 	})
+}
+
+// stateOf qualifies the state of a process that has left work standing.
+func stateOf(s node.Status) string {
+	if len(s.Kept) > 0 {
+		return fmt.Sprintf("%s, %d not undone", s.State, len(s.Kept))
+	}
+	return string(s.State)
 }
 
 // gist says in one line what a process waits for, or why it failed.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"io"
 	"net/http"
 	"net/url"
@@ -61,14 +62,26 @@ func listTransactions(cmd *cobra.Command) error {
 		}
 		rows := [][]string{{"ID", "TYPE", "STATE", "OUTCOME", "CREATED"}}
 		for _, t := range list {
-			rows = append(rows, []string{t.ID, string(t.Type), t.State, cmp.Or(string(t.Outcome), "-"), t.Created.Local().Format(time.DateTime)})
+			rows = append(rows, []string{t.ID, string(t.Type), t.State, outcomeOf(t, "-"), t.Created.Local().Format(time.DateTime)})
 		}
 		printTable(w, "", rows)
 	})
 }
 
+// outcomeOf never gives an outcome without what speaks against it.
+func outcomeOf(t node.Transaction, undecided string) string {
+	text := cmp.Or(string(t.Outcome), undecided)
+	if t.Unsettled > 0 {
+		text += fmt.Sprintf(", %d unsettled", t.Unsettled)
+	}
+	if len(t.Violations) > 0 {
+		text += ", violated"
+	}
+	return text
+}
+
 func printTransaction(w io.Writer, t node.Transaction) {
-	printLine(w, "%s  %s  %s  %s", t.ID, t.Type, t.State, cmp.Or(string(t.Outcome), "undecided"))
+	printLine(w, "%s  %s  %s  %s", t.ID, t.Type, t.State, outcomeOf(t, "undecided"))
 	if t.Choreography != "" {
 		printLine(w, "  instance %s of %s", t.Instance, t.Choreography)
 	}
@@ -80,6 +93,11 @@ func printTransaction(w io.Writer, t node.Transaction) {
 	}
 	if t.Fault != "" {
 		printLine(w, "  fault: %s", t.Fault)
+	}
+	for _, violation := range t.Violations {
+		if violation != t.Fault {
+			printLine(w, "  violation: %s", violation)
+		}
 	}
 	rows := [][]string{{"PARTICIPANT", "CALLER", "STATE", "NOTES"}}
 	for _, p := range t.Participants {
@@ -95,6 +113,7 @@ func printTransaction(w io.Writer, t node.Transaction) {
 		note(!p.Vital, "not vital")
 		note(p.Supervisor, "supervisor")
 		note(p.Invalid, "invalid")
+		note(p.Unsettled, "unsettled: ask its service what became of its work")
 		note(p.Reason != "", p.Reason)
 		rows = append(rows, []string{p.Name, cmp.Or(p.Caller, "-"), string(p.State), strings.Join(notes, ", ")})
 	}

@@ -46,8 +46,24 @@ func (a *Agent) Merge(c *Agent, returned bool) {
 		script := a.Mark(record.Entries[0], Undone, "")
 		// Its members keep their own order. Entries that were still with a clone could close a cycle through it.
 		script.After = nil
-		a.Tell(Event{Node: script.Node, Kind: WasUndone, Note: "by the undo steps of " + a.Graph.Scopes[script.Scope].Name})
+		steps := "the undo steps of " + a.Graph.Scopes[script.Scope].Name
+		if c.skippedUndoStep() {
+			a.Tell(Event{Node: script.Node, Kind: WasKept, Note: "not all of " + steps + " were done"})
+		} else {
+			a.Tell(Event{Node: script.Node, Kind: WasUndone, Note: "by " + steps})
+		}
 	}
+}
+
+// skippedUndoStep reports whether a has gone on without one of its undo steps.
+// Anything else that it keeps is at some peer.
+func (a *Agent) skippedUndoStep() bool {
+	for _, k := range a.Kept.All() {
+		if k.Peer == 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // inherit takes over the journal and the other duties of a returned clone.

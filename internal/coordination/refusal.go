@@ -23,6 +23,7 @@ const (
 	// MaxParticipants bounds one transaction.
 	MaxParticipants = 4096
 	maxRoles        = 256 // that are invalid
+	maxViolations   = 16  // that are kept of those found after the decision
 	maxName         = 128
 	maxText         = 1024
 	minKey          = 16

@@ -225,7 +225,10 @@ func (t *Transaction) invalidate(roles []string, reason string) error {
 	}
 	t.Invalid = append(t.Invalid, fresh...)
 	if t.Outcome != "" {
-		t.Violation = cmp.Or(t.Violation, clip(fresh[0]+" has broken the choreography, as found after the decision: "+reason))
+		found := clip(fresh[0] + " has broken the choreography, as found after the decision: " + reason)
+		if t.Violation = cmp.Or(t.Violation, found); len(t.Violations) < maxViolations {
+			t.Violations = append(t.Violations, found)
+		}
 		return nil
 	}
 	for i, p := range t.Participants {

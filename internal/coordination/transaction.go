@@ -15,10 +15,11 @@ type Transaction struct {
 	// Changed lists the participants to store again, with repeats. Its reader empties it.
 	Changed []int
 
-	byName map[string]int
-	rooted bool
-	failed int // participants in that state
-	asked  int // participants that owe an answer
+	byName  map[string]int
+	rooted  bool
+	failed  int // participants in that state
+	skipped int // likewise
+	asked   int // participants that owe an answer
 }
 
 // A Head is what a transaction stores apart from its participants.
@@ -36,6 +37,8 @@ type Head struct {
 	Violation string               `cbor:"10,keyasint,omitempty"` // found after the decision, and unresolved
 	Abandoned bool                 `cbor:"11,keyasint,omitempty"` // no answer is awaited any more
 	Held      bool                 `cbor:"12,keyasint,omitempty"` // see [Transaction.Hold]
+	// Violations are those found after the decision. No resolution removes one.
+	Violations []string `cbor:"13,keyasint,omitempty"`
 }
 
 // A Participant is a registration and what has become of it.
@@ -84,6 +87,9 @@ func New(a coordinator.Activation) (*Transaction, error) {
 // Restore returns the transaction that was stored.
 func Restore(head Head, participants []*Participant) *Transaction {
 	t := &Transaction{Head: head, byName: make(map[string]int, len(participants))}
+	if t.Violation != "" && len(t.Violations) == 0 { // as an older release has stored it
+		t.Violations = []string{t.Violation}
+	}
 	for _, p := range participants {
 		t.add(p)
 	}
@@ -105,9 +111,12 @@ func (t *Transaction) isInitiator(caller int, r coordinator.Registration) bool {
 }
 
 func (t *Transaction) count(s coordinator.State, by int) {
-	if s == coordinator.Failed {
+	switch {
+	case s == coordinator.Failed:
 		t.failed += by
-	} else if Asks(s) != "" {
+	case s == coordinator.Skipped:
+		t.skipped += by
+	case Asks(s) != "":
 		t.asked += by
 	}
 }
@@ -128,6 +137,20 @@ func (t *Transaction) Find(name string) (i int, found bool) {
 
 // Asking reports whether any participant is being asked for something.
 func (t *Transaction) Asking() bool { return t.asked > 0 && !t.Abandoned && !t.Held }
+
+// IsUnsettled reports whether the coordinator has gone on without p's word that its
+// work is kept or undone. The outcome then says nothing about that work.
+func (t *Transaction) IsUnsettled(p *Participant) bool {
+	return p.State == coordinator.Skipped || t.Abandoned && Asks(p.State) != ""
+}
+
+// Unsettled counts the participants of which [Transaction.IsUnsettled] holds.
+func (t *Transaction) Unsettled() int {
+	if t.Abandoned {
+		return t.skipped + t.asked
+	}
+	return t.skipped
+}
 
 // Stage returns preparing, finishing, aborting, faulted or ended.
 func (t *Transaction) Stage() string {

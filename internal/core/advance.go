@@ -133,7 +133,7 @@ func (c *Core) attend(r *resident, n *graph.Node) *wait {
 	case graph.OpContest:
 		return c.contest(r, n)
 	case graph.OpAwait:
-		return waitAt(n, "", "waiting for the signal %s", n.Step.Target)
+		return waitAt(n, "", awaitReason+"%s", n.Step.Target)
 	}
 	alarm := r.Alarm(n)
 	if alarm <= c.clock.now {

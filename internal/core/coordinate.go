@@ -62,9 +62,11 @@ type docket struct {
 	SavedStage string        `cbor:"25,keyasint,omitempty"`
 	SavedFault string        `cbor:"26,keyasint,omitempty"`
 	Run        uint32        `cbor:"27,keyasint,omitempty"` // that which began it, or in which a person ended its hold
+	// SavedUnsettled is nil only in what an older release has written.
+	SavedUnsettled *int `cbor:"28,keyasint,omitempty"`
 }
 
-// A filing is the stored head. A list reads nothing else.
+// A filing is the stored head. A list needs nothing else.
 type filing struct {
 	coordination.Head
 	docket
@@ -198,6 +200,7 @@ func (c *Core) saveTransaction(t *transaction) {
 	_ = wire.Unmarshal(t.stored, &before) // a new one has none
 	c.setTransactionTimer(t, before, news)
 
+	t.SavedUnsettled = new(t.Unsettled())
 	if t.SavedStage, t.SavedFault = t.Stage(), t.Fault(); t.SavedFault != "" && before.SavedFault == "" {
 		c.logf("", 0, "the transaction %s is faulted: %s", t.id, t.SavedFault)
 	}

@@ -2,6 +2,7 @@ package core
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"time"
 
@@ -12,10 +13,22 @@ import (
 // What a peer's own operator and monitor may ask of the coordinator.
 
 func (f filing) summary(id string) coordinator.Transaction {
-	return coordinator.Transaction{
+	view := coordinator.Transaction{
 		ID: id, Type: f.Type, State: f.SavedStage, Outcome: f.Outcome, Reason: f.Reason, Fault: f.SavedFault,
 		Choreography: f.Choreography, Instance: f.Instance, Checking: f.Checking, Held: f.Held, Created: time.UnixMilli(f.Created).UTC(),
+		Violations: slices.Clone(f.Violations),
 	}
+	if f.SavedUnsettled != nil {
+		view.Unsettled = *f.SavedUnsettled
+	}
+	return view
+}
+
+// summary is that of its filing, with what has changed since that was saved.
+func (t *transaction) summary() coordinator.Transaction {
+	view := filing{t.Head, t.docket}.summary(t.id)
+	view.State, view.Fault, view.Unsettled = t.Stage(), t.Fault(), t.Unsettled()
+	return view
 }
 
 func noTransaction(id string) error {
@@ -28,8 +41,7 @@ func (c *Core) Transaction(id string) (coordinator.Transaction, error) {
 	if t == nil {
 		return coordinator.Transaction{}, noTransaction(id)
 	}
-	view := filing{t.Head, t.docket}.summary(id)
-	view.State, view.Fault = t.Stage(), t.Fault() // it may be unsaved
+	view := t.summary()
 	for i, place := range t.Places() {
 		p, caller := t.Participants[i], ""
 		if p.Caller != coordination.Creator {
@@ -38,6 +50,7 @@ func (c *Core) Transaction(id string) (coordinator.Transaction, error) {
 		view.Participants = append(view.Participants, coordinator.Participant{
 			Name: p.Name, Caller: caller, Protocol: p.Protocol, State: p.State, Role: p.Role, Group: p.Group,
 			Chosen: p.Choice == coordination.Chosen, Vital: place.Vital, Invalid: p.Invalid, Supervisor: p.Supervisor, Reason: p.Reason,
+			Unsettled: t.IsUnsettled(p),
 		})
 	}
 	return view, nil
@@ -56,7 +69,11 @@ func (c *Core) Transactions(q Query) (list []coordinator.Transaction, next strin
 		if next, found = strings.CutPrefix(key, keyTransaction); !found {
 			return list, ""
 		}
-		if f := read[filing](c, key); f != nil {
+		switch f := read[filing](c, key); {
+		case f == nil:
+		case f.SavedUnsettled == nil && c.transaction(next) != nil:
+			list = append(list, c.transaction(next).summary())
+		default:
 			list = append(list, f.summary(next))
 		}
 	}

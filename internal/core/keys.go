@@ -47,6 +47,7 @@ const (
 	partAgent      = "a" // branch, number → a whole agent, then its deltas
 	partCheckpoint = "c" // branch, version → an agent; at its guard
 	partEffect     = "e" // effect → effect
+	partInput      = "g" // → what it was submitted with; at home
 	partHeader     = "h" // → header
 	partClaim      = "i" // effect → claimRef
 	partKept       = "k" // effect → kept, by a janitor; at home

@@ -17,6 +17,20 @@ type Standing struct {
 	Runs  int    `json:"runs,omitempty"` // how often it has been done
 }
 
+// awaitReason precedes the signal's name in the reason of a branch that awaits one.
+const awaitReason = "waiting for the signal "
+
+// Awaited returns those of a status's signals that a branch waits for now. It goes
+// by the reasons, since a peer that has not seen the process has no more than those.
+func Awaited(s Status) []string {
+	return slices.DeleteFunc(slices.Clone(s.Signals), func(name string) bool {
+		return !slices.ContainsFunc(s.Waiting, func(w Waiting) bool {
+			rest, found := strings.CutPrefix(w.Reason, awaitReason+name)
+			return found && (rest == "" || strings.HasPrefix(rest, " until ") || strings.HasPrefix(rest, "; "))
+		})
+	})
+}
+
 // Standings returns the graph of a process, and by index those of its nodes that
 // have been reached. A status cannot tell that: a subprocess repeats step ids.
 func (c *Core) Standings(id string) (*graph.Graph, map[int]Standing, error) {
@@ -25,6 +39,7 @@ func (c *Core) Standings(id string) (*graph.Graph, map[int]Standing, error) {
 		return nil, nil, err
 	}
 	nodes, bidders := map[int]Standing{}, map[*graph.Node][]string{}
+	kept := map[int]Standing{}
 	for _, e := range c.trail(p) {
 		if e.Kind.String() == "" || !p.graph.HasNode(e.Node) {
 			continue
@@ -43,6 +58,12 @@ func (c *Core) Standings(id string) (*graph.Graph, map[int]Standing, error) {
 					nodes[contest.Index] = Standing{s.State, s.Peer, s.Note, nodes[contest.Index].Runs}
 				}
 			}
+		}
+		// A step that has left one of its runs standing is not undone, whatever became of the others.
+		if e.Kind == agent.WasKept {
+			kept[e.Node] = s
+		} else if left, found := kept[e.Node]; found && (e.Kind == agent.WasUndone || e.Kind == agent.WasRolledBack) {
+			s.State, s.Peer, s.Note = left.State, left.Peer, left.Note
 		}
 		nodes[e.Node] = s
 	}

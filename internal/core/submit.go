@@ -21,8 +21,8 @@ func (c *Core) Submit(g *graph.Graph, input map[string]any, key string, trace *T
 	if err != nil {
 		return "", err
 	}
-	inputHash := sha256.Sum256(wire.Marshal(input))
-	from := origin{Home: c.me, Definition: g.Hash, Input: [16]byte(inputHash[:])}
+	encoded := wire.Marshal(input)
+	from := origin{Home: c.me, Definition: g.Hash, Input: hashInput(encoded)}
 	stored := ""
 	if key != "" {
 		keyHash := sha256.Sum256([]byte(key))
@@ -44,6 +44,7 @@ func (c *Core) Submit(g *graph.Graph, input map[string]any, key string, trace *T
 	if p.Key = stored; stored != "" {
 		c.store.Put(keySubmission+stored, []byte(p.id))
 	}
+	c.keepInput(p, encoded)
 	r := c.lodge(p, agent.New(g, c.config.Limits, input))
 	if c.mayConflict(g) {
 		r.Isolate().Foreseen = true

@@ -16,6 +16,13 @@ type Transaction struct {
 	Held         bool          `json:"held,omitempty"`     // it is faulted by a restore, and may have been decided since the backup
 	Created      time.Time     `json:"created"`
 	Participants []Participant `json:"participants,omitempty"` // callers before their callees
+
+	// Unsettled counts the participants that are [Participant.Unsettled]. Unless it
+	// is zero, the Outcome may not be true of all the work.
+	Unsettled int `json:"unsettled,omitempty"`
+	// Violations are the first 16 breaches of the choreography that were found after
+	// the decision. They stay when the fault that they caused is resolved.
+	Violations []string `json:"violations,omitempty"`
 }
 
 // A Participant is one registration in a [Transaction].
@@ -31,4 +38,7 @@ type Participant struct {
 	Invalid    bool     `json:"invalid,omitempty"`
 	Supervisor bool     `json:"supervisor,omitempty"`
 	Reason     string   `json:"reason,omitempty"`
+	// Unsettled says that it was skipped, or that its answer to the outcome is no
+	// longer awaited. Its work may stand or not, whatever the outcome.
+	Unsettled bool `json:"unsettled,omitempty"`
 }

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"encoding/json"
 	"errors"
 	"net/http"
 	"strings"
@@ -29,8 +30,9 @@ const (
 // A course is how a process stands, step by step.
 type course struct {
 	Status  core.Status           `json:"status"`
-	Earlier int                   `json:"earlier"` // events that were cut from the start of its trail
-	Nodes   map[int]core.Standing `json:"nodes"`   // null if the process has never been at this peer
+	Earlier int                   `json:"earlier"`           // events that were cut from the start of its trail
+	Nodes   map[int]core.Standing `json:"nodes"`             // null if the process has never been at this peer
+	Awaited []string              `json:"awaited,omitempty"` // the signals that it waits for now
 }
 
 func (s *Server) course(_ http.ResponseWriter, r *http.Request) (any, error) {
@@ -38,7 +40,7 @@ func (s *Server) course(_ http.ResponseWriter, r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	answer := course{Status: status, Earlier: max(0, len(status.Trail)-maxItinerary)}
+	answer := course{Status: status, Earlier: max(0, len(status.Trail)-maxItinerary), Awaited: core.Awaited(status)}
 	answer.Status.Trail = status.Trail[answer.Earlier:]
 	err = s.peer.Inspect(r.Context(), func(c *core.Core) error {
 		_, answer.Nodes, _ = c.Standings(status.ID) // its home may have told the status
@@ -83,6 +85,24 @@ func (s *Server) drawProcess(_ http.ResponseWriter, r *http.Request) (any, error
 		return nil, err
 	}
 	return draw(g, r)
+}
+
+// inputOfProcess answers with no input where this peer does not know it.
+func (s *Server) inputOfProcess(_ http.ResponseWriter, r *http.Request) (any, error) {
+	var answer struct {
+		Input json.RawMessage `json:"input,omitempty"`
+	}
+	err := s.peer.Inspect(r.Context(), func(c *core.Core) error {
+		input, err := c.Input(r.PathValue("id"))
+		if input != nil {
+			answer.Input, err = localapi.Values(input)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return answer, nil
 }
 
 // preview answers 200 for a wrong definition too: while someone types, that is the usual kind.

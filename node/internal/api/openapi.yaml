@@ -358,6 +358,9 @@ paths:
   /v1/console/processes/{id}/drawing:
     parameters: [{$ref: "#/components/parameters/id"}]
     get: {operationId: consoleDrawing, summary: The graph of a process laid out, x-internal: true, responses: {"200": {$ref: "#/components/responses/Console"}, default: {$ref: "#/components/responses/Failure"}}}
+  /v1/console/processes/{id}/input:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get: {operationId: consoleInput, summary: The input that a process was started with, x-internal: true, responses: {"200": {$ref: "#/components/responses/Console"}, default: {$ref: "#/components/responses/Failure"}}}
   /v1/console/preview:
     post: {operationId: consolePreview, summary: The graph or the mistakes of a definition, x-internal: true, responses: {"200": {$ref: "#/components/responses/Console"}, default: {$ref: "#/components/responses/Failure"}}}
   /v1/console/queues:
@@ -524,6 +527,8 @@ components:
         checking: {type: boolean, description: Its success waits for the monitor}
         held: {type: boolean, description: "It is faulted by a restore, and may have been decided since the backup"}
         created: {$ref: "#/components/schemas/Time"}
+        unsettled: {type: integer, description: "How many participants are unsettled. If any is, the outcome may not be true of all the work"}
+        violations: {$ref: "#/components/schemas/Strings", description: The first 16 that were found after the decision. They stay when the fault is resolved}
         participants: {type: array, description: Callers before their callees, items: {$ref: "#/components/schemas/Participant"}}
     Participant:
       type: object
@@ -539,6 +544,7 @@ components:
         vital: {type: boolean}
         invalid: {type: boolean}
         supervisor: {type: boolean}
+        unsettled: {type: boolean, description: "It was skipped, or its answer to the outcome is no longer awaited"}
         reason: {type: string}
     Change:
       description: What is worth reading again

@@ -101,6 +101,7 @@ func (s *Server) table() map[string]Methods {
 		sessionPath:                          {post: s.signIn, remove: s.signOut},
 		"/v1/console/processes/{id}":         {get: s.course},
 		"/v1/console/processes/{id}/drawing": {get: s.drawProcess},
+		"/v1/console/processes/{id}/input":   {get: s.inputOfProcess},
 		"/v1/console/preview":                {post: s.preview},
 		"/v1/console/queues":                 {get: s.queues},
 		"/v1/console/text":                   {post: s.textOfFile},
