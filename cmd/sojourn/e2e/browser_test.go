@@ -153,7 +153,13 @@ func (b *browser) misses(selector, words string) {
 // click uses the mouse, once nothing covers the element.
 func (b *browser) click(selector, words string) {
 	b.t.Helper()
-	var at []float64
+	at := b.aim(selector, words)
+	b.do(chromedp.MouseClickXY(at[0], at[1]))
+}
+
+// aim returns the middle of an element, once a click there would reach it.
+func (b *browser) aim(selector, words string) (at []float64) {
+	b.t.Helper()
 	daemontest.Until(b.t, "a way to click "+selector+" "+words, func() bool {
 		at = eval[[]float64](b, `((e) => {
 			if (!e) return [];
@@ -163,7 +169,7 @@ func (b *browser) click(selector, words string) {
 		})(`+finding+`)`, selector, words)
 		return len(at) == 2
 	})
-	b.do(chromedp.MouseClickXY(at[0], at[1]))
+	return at
 }
 
 func (b *browser) press(keys ...string) { b.do(chromedp.KeyEvent(strings.Join(keys, ""))) }

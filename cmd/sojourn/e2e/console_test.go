@@ -158,7 +158,7 @@ func TestTheConsoleOnAPhoneKeepsTextAsText(t *testing.T) {
 	b.sees(".task", "Where should")
 	b.sees("nav .count", "1")
 	b.click(".task label", "west")
-	b.fill(".task [type=number]", "2")
+	b.fill(".task input.mono", "2")
 	b.review("phone-tasks")
 
 	// A task that comes meanwhile leaves the half-filled form alone.
@@ -168,11 +168,11 @@ func TestTheConsoleOnAPhoneKeepsTextAsText(t *testing.T) {
   transactions: [{id: "X", type: SPHERE, steps: ["X"], retries: 0}]}`, "X", hostile))
 	b.sees(".task h2", hostile)
 	b.review("phone-hostile-tasks")
-	assert.Equal(t, "number", eval[string](b, "document.activeElement.type"))
+	assert.Equal(t, "nights", eval[string](b, "document.activeElement.labels[0].textContent"))
 	b.tabTo(".task [type=date]", "")
 	b.press("03032027")
 	b.click(".task label", "No")
-	b.fill(".task [type=text]", hostile)
+	b.fill(".task [type=text]:not(.mono)", hostile)
 	b.click(".task button", "Send answer")
 	assert.Equal(t, map[string]any{"ward": "west", "nights": 2.0, "from": "2027-03-03", "infectious": false, "note": hostile}, home.Settles(visit, "completed").Data["plan"])
 

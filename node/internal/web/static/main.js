@@ -4,6 +4,7 @@ import { gather, get, session, signedIn, signIn, signOut } from "./parts/api.js"
 import { h, put } from "./parts/dom.js";
 import { icon } from "./parts/icons.js";
 import { follow, watch } from "./parts/live.js";
+import { steady } from "./parts/steady.js";
 import { complain, empty, heading, iconButton, notice, toasts } from "./parts/widgets.js";
 import { choreographies, instance } from "./views/choreographies.js";
 import { network } from "./views/network.js";
@@ -111,4 +112,5 @@ function applyTheme() {
 session.addEventListener("signedout", () => showSignedOut("The session has ended. This begins a new one."));
 addEventListener("hashchange", route);
 applyTheme();
+steady();
 route();

@@ -39,8 +39,12 @@ export class Refusal extends Error {
 
 /** Parses JSON, and keeps as written the numbers that JavaScript would change: 2.0, and those past 53 bits. @param {string} text */
 export const parse = (text) =>
-  JSON.parse(text, (_, value, context) =>
-    typeof value === "number" && context?.source && context.source !== String(value) ? JSON.rawJSON(context.source) : value);
+  JSON.parse(text, (_, value, context) => {
+    if (typeof value !== "number") return value;
+    if (context?.source) return context.source === String(value) ? value : JSON.rawJSON(context.source);
+    if (Math.abs(value) > Number.MAX_SAFE_INTEGER) throw new RangeError("This browser would round a long number. Use a newer one, or the command line.");
+    return value;
+  });
 
 /** @param {string} method @param {string} path under /v1 @param {{body?: unknown, signal?: AbortSignal, ticket?: string}} options */
 export async function request(method, path, { body, signal, ticket } = {}) {

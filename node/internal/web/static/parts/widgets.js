@@ -23,6 +23,9 @@ export const signs = { busy: "clock", good: "check", undone: "undo", bad: "cross
 /** @param {string} state @param {Tone} tone @param {string} sign an icon */
 export const badge = (state, tone = toneOf(state), sign = signs[tone]) => h("span.badge", { "data-tone": tone }, icon(sign, { width: 13, height: 13 }), state);
 
+/** A state, with what speaks against it. @param {...Child} all */
+export const badges = (...all) => h("span.badges", {}, all);
+
 /** The heading of a view, which gets the focus when it opens. @param {...Child} text */
 export const heading = (...text) => h("h1", { tabindex: -1 }, text);
 
@@ -42,6 +45,9 @@ export const field = (label, control) => h("label.field", {}, h("span", {}, labe
 
 /** @param {string} picture @param {string} label @param {() => void} click */
 export const iconButton = (picture, label, click) => h("button.plain", { type: "button", "aria-label": label, title: label, click }, icon(picture));
+
+/** The state of a process never reads as clean while it has left work standing. @param {import("./api.js").Status} status */
+export const processBadges = ({ state, kept }) => badges(badge(state), kept.length > 0 && badge(`${kept.length} not undone`, "bad", "alert"));
 
 /** @param {string} id @param {Child} text */
 export const processLink = (id, text = id) => h("a", { href: "#/processes/" + encodeURIComponent(id) }, text);
@@ -75,6 +81,12 @@ export function toast(text, tone = "good") {
 /** @param {Error} error */
 export const complain = (error) => toast(error.message, "bad");
 
+/** Makes a listener that runs act once at a time, and complains of what it throws. @param {() => Promise<unknown>} act */
+export function singly(act) {
+  let running;
+  return () => (running ??= act().catch(complain).finally(() => (running = undefined)));
+}
+
 /**
  * Makes a form that runs act once at a time, and shows what it throws.
  * @param {string} tag @param {(pressed: HTMLButtonElement | null) => Promise<unknown>} act @param {Child} content @param {Child} buttons
@@ -86,8 +98,8 @@ export function form(tag, act, content, buttons) {
       event.preventDefault();
       if (element.ariaBusy) return;
       element.ariaBusy = "true";
-      failure.replaceChildren();
-      await act(event.submitter).catch((error) => failure.replaceChildren(notice("bad", error.message)));
+      // The last failure stays until there is an answer, so that a press moves nothing.
+      await act(event.submitter).then(() => failure.replaceChildren(), (error) => failure.replaceChildren(notice("bad", error.message)));
       element.ariaBusy = null;
     },
   }, content, failure, h("div.buttons", {}, buttons));

@@ -5,7 +5,7 @@ import { h, list, put, show, svg } from "../parts/dom.js";
 import { icon } from "../parts/icons.js";
 import { watch } from "../parts/live.js";
 import { spell } from "../parts/value.js";
-import { badge, complain, count, dialog, empty, field, heading, processLink, toast } from "../parts/widgets.js";
+import { badge, complain, count, dialog, empty, field, heading, processLink, singly, toast } from "../parts/widgets.js";
 
 /**
  * @typedef {{id: string, name: string, self?: boolean, connected: boolean, link?: string, via?: string, services: string[],
@@ -32,7 +32,7 @@ export function network({ signal }) {
   return [
     h("div.head", {}, heading("Network"), h("div.buttons", {},
       h("button", { click: join }, "Join with a code"),
-      h("button.primary", { click: () => invite().catch(complain) }, icon("plus"), "Invite a device"))),
+      h("button.primary", { click: singly(invite) }, icon("plus"), "Invite a device"))),
     summary, cards, foot,
   ];
 }

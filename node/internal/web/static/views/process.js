@@ -7,9 +7,9 @@ import { icon } from "../parts/icons.js";
 import { laneDiagram } from "../parts/lanes.js";
 import { watch } from "../parts/live.js";
 import { valueView } from "../parts/value.js";
-import { badge, between, card, count, dialog, empty, field, heading, moment, notice, processLink, toast, toneOf } from "../parts/widgets.js";
+import { between, card, count, dialog, empty, field, heading, moment, notice, processBadges, processLink, toast, toneOf } from "../parts/widgets.js";
 
-/** @typedef {import("../parts/api.js").Status} Status */
+/** @typedef {import("../parts/api.js").Status & {awaited?: string[]}} Status with the signals that it waits for now */
 
 /** How often, in milliseconds, the branches on other peers are asked where they are. */
 const locateEvery = 1000;
@@ -26,7 +26,7 @@ export function process({ id, signal }) {
 
   watch(signal, (change) => change.processes.includes(id) || change.peers, async () => {
     self ??= await get("/self");
-    const { status, nodes, earlier } = await get("/console/processes/" + id);
+    const { status, nodes, earlier, awaited = [] } = await get("/console/processes/" + id);
     const atHome = status.home === self.name || status.home === self.id;
     const fresh = nodes && !drawing;
     if (fresh) drawing = await get(`/console/processes/${id}/drawing`);
@@ -35,9 +35,9 @@ export function process({ id, signal }) {
     put(missing);
     document.title = `${status.name} · Sojourn`;
     if (title.textContent !== status.name) put(title, status.name);
-    show(state, status.state, badge);
+    show(state, [status.state, status.kept.length], () => processBadges(status));
     show(facts, [status.ended, drawing?.description], () => factsOf(status, drawing?.description));
-    show(actions, [status.state, status.waiting.length > 0, Boolean(drawing)], () => actionsOf(status, atHome, Boolean(drawing)));
+    show(actions, [status.state, status.waiting.length > 0, Boolean(drawing), awaited], () => actionsOf({ ...status, awaited }, atHome, Boolean(drawing)));
     show(notices, [status.state, status.error, status.waiting, status.kept], () => noticesOf(status));
     show(data, status.data, (values) => (Object.keys(values).length > 0 ? valueView(values) : h("p.quiet", {}, "No data has been reported here.")));
     put(cut, earlier > 0 && `${count(earlier, "earlier event")} left out; “sojourn status” lists all.`);
@@ -72,7 +72,7 @@ const factsOf = (status, description) => [
 /** @param {Status} status */
 function noticesOf({ state, error, waiting, kept }) {
   const lines = (items, more) => h("ul", {},
-    items.slice(0, mostListed).map((it) => h("li", {}, h("b", {}, it.step), " on ", h("b", {}, it.peer), ": ", it.reason, more?.(it))),
+    items.slice(0, mostListed).map((it) => h("li", {}, h("b", {}, it.step), it.peer && [" on ", h("b", {}, it.peer)], it.step || it.peer ? ": " : "", it.reason, more?.(it))),
     items.length > mostListed && h("li", {}, `and ${items.length - mostListed} more`));
   const blocker = (wait) => wait.process && [" (", processLink(wait.process, "see that process"), ")"];
   return [
@@ -96,14 +96,17 @@ function itinerary(status) {
 
 /**
  * Away from its home, what is known of a process names steps by id. One that is
- * drawn twice, in two runs of a subprocess, is left unmarked.
+ * drawn twice, in two runs of a subprocess, is left unmarked. As at home, one with a run that is kept never reads as undone.
  * @param {Status} status @param {import("../parts/figures.js").Picture} picture
  */
 function byName(status, picture) {
-  const figures = Map.groupBy(picture.figures.filter((f) => f.node), (f) => f.title), nodes = {};
+  const figures = Map.groupBy(picture.figures.filter((f) => f.node), (f) => f.title), nodes = {}, kept = {};
   const waits = status.waiting.filter((w) => !/waiting for \d+ branch/.test(w.reason)).map((w) => ({ ...w, event: w.faulted ? "faulted" : "active", note: w.reason }));
   for (const { step, event, peer, note } of [...status.trail, ...waits]) {
-    if (figures.get(step)?.length === 1) nodes[figures.get(step)[0].node] = { state: event, peer, note };
+    if (figures.get(step)?.length !== 1) continue;
+    const { node } = figures.get(step)[0], standing = { state: event, peer, note };
+    if (event === "kept") kept[node] = standing;
+    nodes[node] = (["undone", "rolled-back"].includes(event) && kept[node]) || standing;
   }
   return nodes;
 }
@@ -159,7 +162,12 @@ function resolve(status, order, atHome) {
 
 /** @type {Action} */
 function sendSignal(status, order) {
-  const name = h("select", {}, status.signals.map((signal) => h("option", { value: signal }, signal))), data = h("input.mono", { value: "{}", spellcheck: "false" });
+  // A signal that comes early is kept, and lets a later step pass. So none is chosen for the user but the only one awaited.
+  const { signals, awaited } = status, sole = awaited.length === 1 ? awaited[0] : undefined;
+  const group = (label, names) => names.length > 0 && h("optgroup", { label }, names.map((signal) => h("option", { value: signal, selected: signal === sole }, signal)));
+  const name = h("select", { required: true }, !sole && h("option", { value: "" }, "Choose…"),
+    group("Awaited now", awaited), group("Kept until a step awaits it", signals.filter((signal) => !awaited.includes(signal))));
+  const data = h("input.mono", { value: "{}", spellcheck: "false" });
   dialog(`Signal ${status.name}`, [field("Signal", name), field("Data, as a JSON object", data)],
-    { label: "Send", act: async () => order("signal", { name: name.value, data: parse(data.value) }).then(() => toast("The signal is on its way.")) });
+    { label: "Send", act: async () => order("signal", { name: name.value, data: parse(data.value) }).then(() => toast(`The signal “${name.value}” is on its way.`)) });
 }

@@ -4,7 +4,7 @@ import { gather } from "../parts/api.js";
 import { h, list, show } from "../parts/dom.js";
 import { icon } from "../parts/icons.js";
 import { watch } from "../parts/live.js";
-import { badge, between, complain, empty, heading, moment, processLink } from "../parts/widgets.js";
+import { between, complain, empty, heading, moment, processBadges, processLink } from "../parts/widgets.js";
 
 const pageSize = 50;
 const filters = { "": "All", "running,undoing": "Active", faulted: "Faulted", completed: "Completed", compensated: "Compensated" };
@@ -51,7 +51,7 @@ function row(status) {
     : status.ended && "took " + between(status.created, status.ended);
   return h("li", {}, processLink(status.id, [
     h("span.what", {}, h("strong", {}, status.name), h("code.quiet", {}, status.id)),
-    badge(status.state),
+    processBadges(status),
     h("span.news.quiet", {}, news),
     h("span.when.quiet", {}, moment(status.created), h("span", {}, "from ", status.home)),
   ]));

@@ -1,12 +1,12 @@
 // Writing a definition, with its graph beside it, and starting it.
 
-import { gather, get, parse, post } from "../parts/api.js";
+import { gather, get, post } from "../parts/api.js";
 import { h, list, put } from "../parts/dom.js";
 import { editor } from "../parts/editor.js";
 import { graphView } from "../parts/graph.js";
 import { icon } from "../parts/icons.js";
-import { spell } from "../parts/value.js";
-import { badge, card, complain, count, dialog, field, form, heading } from "../parts/widgets.js";
+import { inputForm } from "../parts/input.js";
+import { badge, card, complain, count, dialog, field, form, heading, singly, toast } from "../parts/widgets.js";
 
 const examples = { hello: "Hello: runs on one peer", approval: "Approval: asks a person", order: "Order: services and transactions" };
 /** How long typing must pause, in milliseconds, before the definition is checked. */
@@ -15,13 +15,15 @@ const mostListed = 100;
 const mostFileBytes = 32 << 20;
 
 /** The work in progress, which outlasts a visit to another view. */
-const draft = { text: sessionStorage.getItem("draft") ?? "", edited: sessionStorage.getItem("draft") !== null, input: new Map(), process: "" };
+const draft = { text: sessionStorage.getItem("draft") ?? "", edited: sessionStorage.getItem("draft") !== null, input: inputForm(), process: "" };
+
+/** @typedef {{text: string, run?: import("../parts/input.js").Run, same?: boolean}} Source a definition; same if it is only spelled anew */
 
 /** @type {import("../main.js").View} */
 export function submit({ query, signal }) {
   const source = editor("Definition", edited);
   const graph = graphView({ choose: (figure) => figure.line && source.go(figure.line) });
-  const verdict = h("span", { role: "status" }), problems = h("ul.problems", { "aria-label": "Problems" }), inputs = h("div.inputs");
+  const verdict = h("span", { role: "status" }), problems = h("ul.problems", { "aria-label": "Problems" });
   const convert = h("button", { type: "button", hidden: true, click: () => toYAML().catch(complain) }, "Convert to YAML");
   const picked = h("input.mono", { value: draft.process, placeholder: "the main one", spellcheck: "false", input: edited });
   const picker = h("div", { hidden: true }, field("The id of the process, if the model has several", picked));
@@ -56,31 +58,24 @@ export function submit({ query, signal }) {
     convert.hidden = !drawing.picture || !isXML();
     if (drawing.picture) {
       graph.draw(drawing.picture);
-      list(inputs, Object.entries(drawing.data ?? {}), ([name]) => name, variable);
+      if (draft.input.fit(drawing.name, drawing.data ?? {})) toast("The definition has changed, so input is back at its defaults.", "undone");
     }
     return drawing;
   }
 
-  function variable([name, initial]) {
-    return field(name, h(typeof initial === "string" ? "input" : "input.mono", {
-      value: draft.input.get(name) ?? spell(initial), spellcheck: "false",
-      input: (event) => (draft.input.set(name, event.target.value), (key = crypto.randomUUID())),
-    }));
-  }
-
-  /** @param {string} text */
-  async function load(text) {
+  /** @param {Source} loaded */
+  async function load({ text, run, same }) {
     if (signal.aborted) return;
-    Object.assign(draft, { text, edited: false, input: new Map(), process: "" });
+    Object.assign(draft, { text, edited: false, process: "" });
     picked.value = "";
     sessionStorage.removeItem("draft");
-    list(inputs, [], () => 0, variable);
+    if (!same) draft.input.reset(run);
     source.text = text;
     key = crypto.randomUUID();
     await check();
   }
 
-  /** @param {() => Promise<string>} read */
+  /** @param {() => Promise<Source>} read */
   function replace(read) {
     const act = () => read().then(load);
     if (!draft.edited) return act().catch(complain);
@@ -89,14 +84,14 @@ export function submit({ query, signal }) {
 
   async function toYAML() {
     const { yaml } = await preview("?yaml");
-    if (yaml) replace(async () => yaml);
+    if (yaml) replace(async () => ({ text: yaml, same: true }));
   }
 
   async function start() {
-    const { errors, data } = await check();
+    clearTimeout(timer); // a later check would overtake this one, and leave the input unfitted
+    const seen = draft.input.shown(), { errors } = await check();
     if (errors) return source.go(errors[0].line, errors[0].column);
-    const given = Object.entries(data ?? {}).filter(([name]) => draft.input.has(name));
-    const input = Object.fromEntries(given.map(([name, initial]) => [name, typed(name, draft.input.get(name), initial)]));
+    const input = draft.input.values(seen);
     // Of a model, the peer would take the main process.
     const definition = isXML() && draft.process ? (await preview("?yaml")).yaml : source.text;
     const { id } = await post("/processes", { definition, input, key });
@@ -104,16 +99,19 @@ export function submit({ query, signal }) {
     location.hash = "#/processes/" + id;
   }
 
-  source.text = draft.text;
   const from = query.get("from");
+  // What is about to be replaced must not be started in its stead.
+  if (from && !draft.edited) (draft.text = ""), draft.input.reset();
+  source.text = draft.text;
   if (from) history.replaceState(null, "", "#/submit");
   // Once it is on the page, where the graph has a size.
   queueMicrotask(() => {
     if (draft.text) check().catch(complain);
-    if (from || !draft.text) replace(() => (from ? earlier(from) : example("hello")));
+    if (from || !draft.text) replace(() => (from ? again(from) : example("hello")));
   });
 
-  const starter = form("form.card", start, [h("h2", {}, "Input"), inputs], h("button.primary", {}, icon("run"), "Start the process"));
+  const starter = form("form.card", start, [h("h2", {}, "Input"), draft.input.element], h("button.primary", {}, icon("run"), "Start the process"));
+  starter.addEventListener("input", () => (key = crypto.randomUUID()));
   source.element.addEventListener("keydown", (e) => e.key === "Enter" && (e.ctrlKey || e.metaKey) && starter.requestSubmit());
   return [
     h("div.head", {}, heading("Submit"), h("div.buttons", {}, convert, origins(replace))),
@@ -123,10 +121,11 @@ export function submit({ query, signal }) {
   ];
 }
 
-const example = async (name) => (await fetch(`examples/${name}.yaml`)).text();
-const earlier = async (id) => (await get(`/console/processes/${encodeURIComponent(id)}/drawing?yaml`)).yaml;
+const example = async (name) => ({ text: await (await fetch(`examples/${name}.yaml`)).text() });
+const earlier = async (id) => ({ text: (await get(`/console/processes/${encodeURIComponent(id)}/drawing?yaml`)).yaml });
+const again = async (id) => ({ ...(await earlier(id)), run: await get(`/console/processes/${encodeURIComponent(id)}/input`) });
 
-/** The buttons that fill the editor. @param {(read: () => Promise<string>) => void} replace */
+/** The buttons that fill the editor. @param {(read: () => Promise<Source>) => void} replace */
 function origins(replace) {
   const file = h("input", {
     type: "file", hidden: true, accept: ".yaml,.yml,.json,.xml,.dpdl,.bpmn,.xpdl",
@@ -144,7 +143,7 @@ function origins(replace) {
       recent.length > 0 && [h("h3", {}, "An earlier process"), h("div.menu", {}, recent.map((status) => choice(status.name, () => earlier(status.id))))],
     ]);
   }
-  return [h("button", { click: () => browse().catch(complain) }, "Start from…"), h("button", { click: () => file.click() }, "Open a file…"), file];
+  return [h("button", { click: singly(browse) }, "Start from…"), h("button", { click: () => file.click() }, "Open a file…"), file];
 }
 
 /** Has the peer decode a file, which then reads as it does on the command line. @param {File} file */
@@ -155,22 +154,8 @@ async function textOf(file) {
     reader.readAsDataURL(file);
   });
   try {
-    return (await post("/console/text", { file: url.split(",")[1] ?? "" })).text;
+    return await post("/console/text", { file: url.split(",")[1] ?? "" });
   } catch (error) {
     throw new Error(`${file.name}: ${error.message}`);
   }
-}
-
-/** A variable takes the type of its default, and one without a default takes JSON or else text. */
-function typed(name, text, initial) {
-  if (typeof initial === "string") return text;
-  const kind = (value) => JSON.stringify(value).replace(/^[-\d].*/, "a number").replace(/^(true|false)$/, "true or false").replace(/^\[.*/s, "a JSON list").replace(/^\{.*/s, "a JSON object");
-  let value = text;
-  try {
-    value = parse(text);
-  } catch {
-    // It stays text.
-  }
-  if (initial !== null && kind(value) !== kind(initial)) throw new Error(`${name} must be ${kind(initial)}.`);
-  return value;
 }

@@ -4,16 +4,21 @@ import { gather, get, post } from "../parts/api.js";
 import { h, list, put, show } from "../parts/dom.js";
 import { icon } from "../parts/icons.js";
 import { watch } from "../parts/live.js";
-import { badge, card, complain, count, dialog, empty, heading, moment, notice, toast } from "../parts/widgets.js";
+import { badge, badges, card, complain, count, dialog, empty, heading, moment, notice, toast } from "../parts/widgets.js";
 import { instanceAddress } from "./choreographies.js";
 
 const pageSize = 50;
 const types = { atomic: "Atomic transaction", atomicOutcome: "Business activity", mixedOutcome: "Mixed-outcome activity" };
 const resolutions = {
-  retry: { label: "Try again", question: "Ask the failed participants again?", effect: "Each is sent its last order once more." },
-  skip: { label: "Skip", question: "Go on without them?", effect: "What the failed participants did stays as it is, and the others are seen to." },
-  abandon: { label: "Abandon", question: "Stop waiting?", effect: "Participants that have not answered will not be told the outcome." },
+  retry: { label: "Try again", question: "Ask the failed participants again?", effect: "Each is sent its last order once more.", safe: true },
+  skip: { label: "Skip", question: "Go on without them?", effect: "What the failed participants did stays as it is, and they are marked as unsettled. The others are seen to." },
+  abandon: { label: "Abandon", question: "Stop waiting?", effect: "Participants that have not answered will not be told the outcome. They are marked as unsettled." },
 };
+/** For a fault that is a late violation alone, where there is nobody to ask again or to skip. */
+const acknowledgements = {
+  retry: { label: "Acknowledge", question: "Let the outcome stand?", effect: "Nothing is undone, and the violation stays on record." },
+};
+/** None of these is safe, since the right one depends on what the participants have heard. */
 const releases = {
   success: { label: "It succeeded", question: "Has a participant heard of a success?", effect: "All that count are told to keep their work." },
   failure: { label: "It failed", question: "Has no participant heard of a success?", effect: "All are told to undo their work. This is also the safe choice if none has heard an outcome." },
@@ -23,9 +28,22 @@ const releases = {
 /** Makes "read only" of "readOnly". @param {string} name */
 const words = (name) => name.replace(/[A-Z]/g, (capital) => " " + capital.toLowerCase());
 
-function stateBadge({ state, outcome, checking }) {
-  if (state === "ended") return outcome === "success" ? badge("succeeded", "good") : badge("undone");
-  return badge(checking ? "checking" : state, { faulted: "bad", aborting: "undone" }[state] ?? "busy");
+const stateBadges = (t) => badges(stageBadge(t),
+  t.unsettled > 0 && badge(`${t.unsettled} unsettled`, "bad", "alert"), t.violations && badge("violated", "bad", "alert"));
+
+/** “Succeeded” and “undone” speak of all the work, so they are for a transaction with nothing against it. */
+function stageBadge({ state, outcome, checking, unsettled, violations }) {
+  if (state !== "ended") return badge(checking ? "checking" : state, { faulted: "bad", aborting: "undone" }[state] ?? "busy");
+  if (unsettled > 0 || violations) return badge("ended");
+  return outcome === "success" ? badge("succeeded", "good") : badge("undone");
+}
+
+/** The ways to resolve a transaction that the peer would accept now, by their names in the API. */
+function waysOf(t) {
+  if (t.state !== "faulted") return [];
+  if (t.held) return Object.entries(releases);
+  if (!t.participants?.some((p) => p.state === "failed")) return Object.entries(acknowledgements);
+  return Object.entries(resolutions).filter(([how]) => how !== "abandon" || t.outcome);
 }
 
 /** @type {import("../main.js").View} */
@@ -45,8 +63,8 @@ export function transactions({ signal }) {
 
 const row = (t) => h("li", {}, h("a", { href: "#/transactions/" + encodeURIComponent(t.id) },
   h("span.what", {}, h("strong", {}, t.instance || types[t.type]), h("code.quiet", {}, t.id)),
-  stateBadge(t),
-  h("span.news.quiet", {}, t.fault || t.reason),
+  stateBadges(t),
+  h("span.news.quiet", {}, t.fault || t.violations?.[0] || t.reason),
   h("span.when.quiet", {}, moment(t.created), h("span", {}, t.choreography))));
 
 /** @type {import("../main.js").View} */
@@ -60,12 +78,15 @@ export function transaction({ id, signal }) {
     body.hidden = false;
     put(missing);
     if (title.textContent !== types[t.type]) put(title, types[t.type]);
-    show(state, [t.state, t.outcome, t.checking], () => stateBadge(t));
+    show(state, [t.state, t.outcome, t.checking, t.unsettled, t.violations], () => stateBadges(t));
     show(facts, t.id, () => [h("code", {}, t.id), h("span", {}, "begun ", moment(t.created)),
       t.instance && h("span", {}, "follows ", h("a", { href: instanceAddress(t.choreography, t.instance) }, `${t.choreography}: ${t.instance}`))]);
-    show(actions, [t.state, t.held], () => t.state === "faulted" && Object.entries(t.held ? releases : resolutions).map((way) => resolveButton(id, ...way)));
-    show(notices, [t.state, t.fault, t.reason], () => [
+    show(actions, waysOf(t), (ways) => ways.map((way) => resolveButton(id, ...way)));
+    show(notices, [t.state, t.outcome, t.fault, t.reason, t.unsettled, t.violations], () => [
       t.fault && notice("bad", t.state === "faulted" ? "Needs your decision" : "It was faulted", h("p", {}, t.fault)),
+      t.unsettled > 0 && notice("bad", `Left to settle with ${count(t.unsettled, "participant")}`,
+        h("p", {}, t.outcome && `The outcome is ${t.outcome}. `, "The coordinator has gone on without word from those marked as unsettled. Ask their services what became of their work.")),
+      t.violations?.map((violation) => violation !== t.fault && notice("bad", "Violated after the decision", h("p", {}, violation))),
       t.reason && notice("undone", "Why it did not succeed", h("p", {}, t.reason)),
     ]);
     list(tree, inTreeOrder(participants), (p) => p.name, participant);
@@ -83,9 +104,9 @@ export function transaction({ id, signal }) {
   ];
 }
 
-function resolveButton(id, how, { label, question, effect }) {
-  const act = () => post(`/transactions/${id}/resolve`, { how }).then(() => toast("The transaction goes on."));
-  return h(how === "retry" ? "button.primary" : "button", { click: () => dialog(question, h("p", {}, effect), { label, danger: how !== "retry", act }) }, label);
+function resolveButton(id, how, { label, question, effect, safe }) {
+  const act = () => post(`/transactions/${id}/resolve`, { how }).then(() => toast(`Resolved with “${label}”.`));
+  return h(safe ? "button.primary" : "button", { click: () => dialog(question, h("p", {}, effect), { label, danger: !safe, act }) }, label);
 }
 
 /** Puts each participant below its caller, and gives it its depth. */
@@ -107,7 +128,8 @@ function participant(p) {
   const traits = [p.role, words(p.protocol), p.supervisor && "supervisor", !p.vital && "not vital", p.group && `${p.chosen ? "chosen from" : "one of"} ${p.group}`];
   const element = h("li", { "aria-level": p.depth + 1, "data-called": p.depth > 0 },
     h("div", {}, h("strong", {}, p.name), h("small.quiet", {}, traits.filter(Boolean).join(" · ")), p.reason && h("small", {}, p.reason)),
-    p.invalid && badge("invalid", "bad", "alert"), badge(words(p.state), toneOfParticipant(p.state)));
+    p.invalid && badge("invalid", "bad", "alert"), p.unsettled && badge("unsettled", "bad", "alert"),
+    badge(words(p.state), p.unsettled ? "idle" : toneOfParticipant(p.state)));
   element.style.setProperty("--depth", p.depth);
   return element;
 }
