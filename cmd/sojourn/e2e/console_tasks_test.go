@@ -27,9 +27,9 @@ func (b *browser) typeInto(label, keys string) {
 	b.press(keys)
 }
 
-// tops returns where each card of the inbox begins on the page.
-func (b *browser) tops() []float64 {
-	return eval[[]float64](b, `[...document.querySelectorAll(".stack > .card")].map((e) => Math.round(e.getBoundingClientRect().top + scrollY))`)
+// tops returns the patient of each card of the inbox, and where on the page that card begins.
+func (b *browser) tops() []string {
+	return eval[[]string](b, `[...document.querySelectorAll(".stack > .card")].map((e) => e.querySelector(".shown dd").textContent + " " + Math.round(e.getBoundingClientRect().top + scrollY))`)
 }
 
 func TestTheConsoleMovesNoTaskUnderTheFinger(t *testing.T) {

@@ -158,6 +158,7 @@ func TestEveryOperationAnswersAsDescribed(t *testing.T) {
 	s.ok(t, "DELETE /v1/console/session", "", "", "Authorization", "Bearer "+session)
 	do("GET /v1/console/processes/"+filepath.Base(asking), "")
 	do("GET /v1/console/processes/"+filepath.Base(asking)+"/drawing", "")
+	do("GET /v1/console/processes/"+filepath.Base(asking)+"/input", "")
 	do("GET /v1/console/queues", "")
 	do("POST /v1/console/preview", `{"definition": `+waits+`}`)
 	do("POST /v1/console/qr", code)
