@@ -30,6 +30,8 @@ const (
 	Answers       Verdict = "answers"
 )
 
+var progress = []Verdict{NoRoute, TimedOut, Refused, NotAPeer, WrongIdentity, NotAdmitted, OtherProtocol, Answers}
+
 // Found reports whether the member itself was at the address.
 func (v Verdict) Found() bool { return v == NotAdmitted || v == OtherProtocol || v == Answers }
 
@@ -50,19 +52,36 @@ func (h *Host) Probe(ctx context.Context, peer string) []Probe {
 	l.mu.Lock()
 	addrs := ma.Unique(slices.Concat(l.addrs[:]...))
 	l.mu.Unlock()
-	probes := make([]Probe, len(addrs))
-	var tries sync.WaitGroup
-	for i, addr := range addrs {
-		tries.Go(func() {
-			verdict, detail := l.probe(ctx, addr)
-			probes[i] = Probe{addr.String(), verdict, detail}
-		})
-	}
-	tries.Wait()
+	probes := probeAll(addrs, func(addr ma.Multiaddr) (Verdict, string) { return l.probeNamed(ctx, addr) })
 	if slices.ContainsFunc(probes, func(p Probe) bool { return p.Verdict == Answers }) {
 		l.startOver()
 	}
 	return probes
+}
+
+func probeAll(addrs []ma.Multiaddr, probe func(ma.Multiaddr) (_ Verdict, detail string)) []Probe {
+	probes := make([]Probe, len(addrs))
+	var tries sync.WaitGroup
+	for i, addr := range addrs {
+		tries.Go(func() {
+			verdict, detail := probe(addr)
+			probes[i] = Probe{addr.String(), verdict, detail}
+		})
+	}
+	tries.Wait()
+	return probes
+}
+
+// probeNamed tries all that an address resolves to. One that works is enough for
+// a link, so the verdict is that of the try that has got furthest.
+func (l *link) probeNamed(ctx context.Context, addr ma.Multiaddr) (_ Verdict, detail string) {
+	addrs, err := resolve(ctx, l.host.net.names, l.id, addr)
+	if err != nil {
+		return NoRoute, err.Error()
+	}
+	probes := probeAll(addrs, func(addr ma.Multiaddr) (Verdict, string) { return l.probe(ctx, addr) })
+	best := slices.MaxFunc(probes, func(a, b Probe) int { return slices.Index(progress, a.Verdict) - slices.Index(progress, b.Verdict) })
+	return best.Verdict, best.Detail
 }
 
 func (l *link) probe(ctx context.Context, addr ma.Multiaddr) (_ Verdict, detail string) {

@@ -25,6 +25,7 @@ import (
 	"github.com/libp2p/go-libp2p/p2p/transport/quicreuse"
 	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
 	"github.com/libp2p/go-libp2p/x/rate"
+	madns "github.com/multiformats/go-multiaddr-dns"
 	"github.com/quic-go/quic-go"
 )
 
@@ -52,11 +53,12 @@ type stack struct {
 	*swarm.Swarm
 	events  event.Bus
 	upgrade transport.Upgrader // secures and multiplexes TCP and circuits
+	names   network.MultiaddrDNSResolver
 	parts   []io.Closer
 }
 
 func newStack(identity *Identity, gater connmgr.ConnectionGater) (_ *stack, err error) {
-	s := &stack{events: eventbus.NewBus()}
+	s := &stack{events: eventbus.NewBus(), names: swarm.ResolverFromMaDNS{Resolver: madns.DefaultResolver}}
 	defer func() {
 		if err != nil {
 			_ = s.Close()
@@ -73,6 +75,7 @@ func newStack(identity *Identity, gater connmgr.ConnectionGater) (_ *stack, err 
 	}
 	s.parts = append(s.parts, resources)
 	s.Swarm, err = swarm.NewSwarm(identity.id, peers, s.events,
+		swarm.WithMultiaddrResolver(s.names),
 		swarm.WithDialRanker(directFirst),
 		swarm.WithConnectionGater(gater),
 		swarm.WithResourceManager(resources),
