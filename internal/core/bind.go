@@ -42,9 +42,13 @@ func (c *Core) providers(r *resident, n *graph.Node, cards []*card) (found []*ca
 		}
 		why = fmt.Sprintf("no provider of %s named %s in reach", service, name)
 	}
+	offers := func(k *card) bool {
+		_, offered := k.Services[service]
+		return offered && (site == nil || site.Name == nil || k.is(name))
+	}
 	detail := ""
 	for _, k := range cards {
-		if _, offered := k.Services[service]; !offered || site != nil && site.Name != nil && !k.is(name) {
+		if !offers(k) {
 			continue
 		}
 		if reason := c.unfit(k, n, r.instance.Origin.Home); reason != "" {
@@ -60,6 +64,9 @@ func (c *Core) providers(r *resident, n *graph.Node, cards []*card) (found []*ca
 		}
 	}
 	found, filtered, err := c.rank(r, site, found, refusers)
+	if len(found) == 0 {
+		why += c.vacancy(offers, "have a member offer it in its place")
+	}
 	return found, why + cmp.Or(filtered, detail), err
 }
 

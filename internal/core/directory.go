@@ -31,7 +31,8 @@ type directory struct {
 	// The card of a removed peer is kept for its name and key, but is neither
 	// replaced nor passed on.
 	removed     map[agent.Peer]bool
-	rosterStale bool // a card has changed whom it admits or removes
+	current     map[agent.Peer]bool // this peer and its members; nil until bearers needs it
+	rosterStale bool                // a card has changed whom it admits or removes
 }
 
 func (c *Core) loadDirectory() {
@@ -73,6 +74,9 @@ func (d *directory) file(k *card) {
 	}
 	d.sum += d.weight(k)
 	d.rosterStale = d.rosterStale || !slices.Equal(admits, k.Admits) || !slices.Equal(removes, k.Removes)
+	if !slices.Equal(admits, k.Admits) {
+		d.current = nil
+	}
 	d.names[k.Name] = append(d.names[k.Name], k.peer)
 	slices.Sort(d.names[k.Name])
 }

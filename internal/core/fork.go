@@ -90,7 +90,10 @@ func (c *Core) choosePost(r *resident) (_ *wait, chosen bool) {
 func (c *Core) locate(r *resident, site *graph.Site) (agent.Peer, string, error) {
 	if site.Name != nil {
 		name, err := site.Name.Text(r.Env())
-		return c.find(name), "no peer named " + name + " is known", err
+		if peer := c.find(name); peer != 0 && !c.removed[peer] {
+			return peer, "", err
+		}
+		return 0, "no peer named " + name + " is known" + c.vacancy(func(k *card) bool { return k.is(name) }, "give a member its name"), err
 	}
 	best, why, err := c.rank(r, site, c.reachable(), nil)
 	if len(best) == 0 && err == nil {

@@ -80,7 +80,7 @@ func (c *Core) clearDebt(r *resident, debt agent.Claim) *wait {
 	case c.inReach(debt.Peer), slices.Contains(c.afar(r), c.cards[debt.Peer]):
 		return c.goTo(r, debt.Peer, n)
 	default:
-		w := waitAt(n, topicPeer, "only %s, which is out of reach, knows whether the processes before this one have ended", c.label(debt.Peer))
+		w := waitAt(n, topicPeer, "only %s, which %s, knows whether the processes before this one have ended", c.label(debt.Peer), c.absence(debt.Peer))
 		w.row.Needs = debt.Peer
 		return w
 	}

@@ -120,7 +120,9 @@ func (c *Core) expel(id string, heir bool) {
 	}
 	c.removed[peer], c.self.Removed = true, union(c.self.Removed, id)
 	write(c, keySelf, c.self)
+	c.current = nil
 	c.Link(id, false)
+	c.rouse(topicWaiting) // what waits for it has something else to say
 	c.publish(0)
 }
 

@@ -76,6 +76,7 @@ func (c *Core) follow(p *instance, l *letter, n *note) {
 		}
 	case o.Kind == orderAbandon && lost && !n.Row.Gone:
 		c.giveUp(p, l, n)
+	case c.detour(p, l, n):
 	default:
 		c.post(n.To, letter{Process: p.id, Branch: l.Branch, Order: o})
 	}

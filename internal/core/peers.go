@@ -33,24 +33,42 @@ func (c *Core) reachable() []*card {
 	return cards
 }
 
+// bearers returns the peers that a name stands for. A card outlasts its peer's
+// membership, so a device that has been removed loses its name, and one that no
+// member lists any more yields it to any that is listed.
+func (c *Core) bearers(name string) []agent.Peer {
+	named := c.names[name]
+	if len(named) == 0 || len(named) == 1 && !c.removed[named[0]] {
+		return named
+	}
+	if c.current == nil {
+		c.current = map[agent.Peer]bool{c.me: true}
+		for _, id := range c.Members() {
+			c.current[peerOf(id)] = true
+		}
+	}
+	listed := slices.ContainsFunc(named, func(peer agent.Peer) bool { return c.current[peer] })
+	return slices.DeleteFunc(slices.Clone(named), func(peer agent.Peer) bool { return c.removed[peer] || listed && !c.current[peer] })
+}
+
 // find returns the peer with that id or name, preferring one in reach.
 func (c *Core) find(name string) agent.Peer {
 	if byID := peerOf(name); c.cards[byID] != nil || c.links[byID] != nil {
 		return byID
 	}
-	named := c.names[value.Name(name)]
+	named := c.bearers(value.Name(name))
 	if len(named) == 0 {
 		return 0
 	}
 	return named[max(0, slices.IndexFunc(named, c.inReach))]
 }
 
-// label returns a peer's name if that is its alone, or else its id.
+// label returns a peer's name if that stands for no other, or else its id.
 func (c *Core) label(peer agent.Peer) string {
 	switch k, l := c.cards[peer], c.links[peer]; {
 	case peer == 0:
 		return ""
-	case k != nil && k.Name != "" && len(c.names[k.Name]) == 1:
+	case k != nil && k.Name != "" && (len(c.names[k.Name]) == 1 || slices.Equal(c.bearers(k.Name), []agent.Peer{peer})):
 		return k.Name
 	case k != nil:
 		return k.ID

@@ -83,7 +83,9 @@ func (c *Core) revoke(p *instance, r *revocation) error {
 	}
 	root.Touch(c.me)
 	for _, peer := range root.Touched {
-		if r.By == "" && !c.inReach(peer) {
+		if r.By == "" && c.removed[peer] {
+			return refuse(ErrState, "process %s can only be undone by hand, since %s, which had some of its records, has been removed", p.id, c.label(peer))
+		} else if r.By == "" && !c.inReach(peer) {
 			return refuse(ErrState, "process %s cannot be undone while %s, which has some of its records, is out of reach", p.id, c.label(peer))
 		}
 	}

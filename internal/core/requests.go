@@ -124,6 +124,9 @@ func (c *Core) Signal(id, name string, data map[string]any) error {
 		if err := checkSignal(p.graph, name); err != nil {
 			return err
 		}
+		if c.removed[p.Guard] && !p.Abandoned {
+			return refuse(ErrState, "signals reach process %s through its guard, %s, which has been removed: %s", id, c.label(p.Guard), c.wayOut(p, row{}, p.Guard))
+		}
 		// It takes one way only, so that it is delivered once.
 		if c.store.Get(p.keyOf(partNote, 0)) != nil {
 			to = c.me

@@ -109,12 +109,18 @@ func (c *Core) waiting(p *instance, w row) Waiting {
 		shown.Reason = "handed from " + c.label(w.Peer) + " to " + c.label(at)
 	}
 	switch {
+	case c.removed[at]:
+		shown.Reason += "; " + c.label(at) + " has been removed: " + c.wayOut(p, w, at)
+	case c.removed[w.Needs]:
+		shown.Reason += "; " + c.wayOut(p, w, w.Needs)
+	case c.removed[p.Guard] && p.Ended == "" && !p.Abandoned:
+		shown.Reason += "; it cannot end without its guard, " + c.label(p.Guard) + ", which has been removed: " + c.wayOut(p, w, p.Guard)
 	case c.inReach(at):
-		if i := slices.IndexFunc(w.Sent, func(peer agent.Peer) bool { return !c.inReach(peer) }); i >= 0 {
+		if i := slices.IndexFunc(w.Sent, func(peer agent.Peer) bool { return c.removed[peer] }); i >= 0 {
+			shown.Reason += "; one went to " + c.label(w.Sent[i]) + ", which has been removed: if it is still there, " + c.wayOut(p, w, w.Sent[i])
+		} else if i := slices.IndexFunc(w.Sent, func(peer agent.Peer) bool { return !c.inReach(peer) }); i >= 0 {
 			shown.Reason += "; one went to " + c.label(w.Sent[i]) + ", which is out of reach"
 		}
-	case c.removed[at] && !p.Abandoned && (p.Guard == 0 || p.Guard == at):
-		shown.Reason += "; " + c.label(at) + " has been removed, and resolve --abandon goes on without it"
 	case slices.Contains(c.beyondReach(), c.cards[at]):
 		shown.Reason += "; " + c.label(at) + " is out of reach, except by courier"
 	case p.Guard != 0 && p.Guard != at && !p.Abandoned && !w.Janitor:

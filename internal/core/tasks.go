@@ -44,7 +44,11 @@ func (c *Core) ask(r *resident, n *graph.Node) *wait {
 	if len(devices) == 0 {
 		devices = c.devicesOf(q.User, c.afar(r))
 	}
-	device, w := c.choose(r, n, devices, topicUser, "the user "+q.User+" is at no peer in reach")
+	why := "the user " + q.User + " is at no peer in reach"
+	if len(devices) == 0 {
+		why += c.vacancy(func(k *card) bool { return len(c.devicesOf(q.User, []*card{k})) > 0 }, "have them log in at a member")
+	}
+	device, w := c.choose(r, n, devices, topicUser, why)
 	switch device {
 	case 0:
 		return w

@@ -124,7 +124,7 @@ func (c *Core) askGuard(r *resident, w *wait) {
 	r.Task.Asked = true
 	w.topic, w.row.Token = topicPeer, 0
 	if w.row.Reason = fmt.Sprintf("asking its guard, %s, before %s", c.label(guard), w.row.Reason); !c.inReach(guard) {
-		w.row.Reason, w.row.Needs = w.row.Reason+"; the guard is out of reach", guard
+		w.row.Reason, w.row.Needs = w.row.Reason+"; the guard "+c.absence(guard), guard
 	}
 }
 

@@ -120,7 +120,7 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 	case r.Abandoning:
 		r.recovery.Waive(id, "its provider was abandoned; it is undone if that peer returns")
 	default:
-		w = waitAt(n, topicPeer, "its %s needs %s, which is out of reach", verb, c.label(e.Peer))
+		w = waitAt(n, topicPeer, "its %s needs %s, which %s", verb, c.label(e.Peer), c.absence(e.Peer))
 		w.row.Needs = e.Peer
 	}
 	if w != nil {
