@@ -50,12 +50,17 @@ func BackupHome(ctx context.Context, home string, w io.Writer) error {
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return refusal{ErrNotFound, fmt.Errorf("there is nothing to back up: no peer has run in %s", home)}
+	case errors.Is(err, store.ErrMissing):
+		return refusal{ErrNotFound, err}
 	case errors.Is(err, ErrLocked):
 		return fetchBackup(ctx, home, w)
 	case err != nil:
 		return err
 	}
 	defer db.Close()
+	if db.Behind() {
+		return refusal{ErrDamaged, fmt.Errorf("%s: %s; a backup can be made once the peer has started on what is left", filepath.Join(home, storeFile), db.Recovery())}
+	}
 	config, err := LoadConfig(home)
 	if err != nil {
 		return err
@@ -158,12 +163,16 @@ func (w heedful) Write(p []byte) (int, error) {
 	return w.Writer.Write(p)
 }
 
-// noticeRestore keeps the agents of a backup from running. Members would find
-// it out too, but only on contact, and only those that have heard more since.
+// noticeRestore keeps the agents of a backup from running, and those of a store
+// that has lost commits. Members would find it out too, but only on contact, and
+// only those that have heard more since.
 func (d *driver) noticeRestore(tx *store.Tx) {
 	if made := tx.Get(keyBackup); made != nil {
 		d.config.Log.Warn("this home folder was restored from a backup; its branches are held, see sojourn status", "made", string(made))
 		d.core.HoldOlder()
 		tx.Delete(keyBackup)
+	} else if d.db.Behind() {
+		d.config.Log.Warn("the branches here may have gone on in the writes that are lost, and are held; see sojourn status")
+		d.core.HoldOlder()
 	}
 }

@@ -76,7 +76,7 @@ type Config struct {
 type Limits struct {
 	process.Limits
 	Agents       int   // branches held at once; default 1,000,000
-	StoreBytes   int64 // the size of the store; default no bound
+	StoreBytes   int64 // the size of the store; default 1 GiB on a 32-bit system, else no bound
 	CourierBytes int   // what a courier carries for others; default 256 MiB
 }
 

@@ -40,6 +40,8 @@ func Diagnose(ctx context.Context, home, peer string) ([]Finding, error) {
 	findings := []Finding{sound("config", "the configuration is valid")}
 	if err != nil {
 		findings[0] = problem("config", "correct it: a peer neither starts nor reloads with it", "%v", err)
+	} else if hasEmptyConfig(home) {
+		findings[0] = warning("config", "restore it, or delete it if the defaults are meant", configIsEmpty)
 	}
 	id, identity := checkIdentity(home)
 	findings = append(append(findings, identity), checkPermissions(home)...)
@@ -141,12 +143,14 @@ func checkStopped(ctx context.Context, path, id string, config Config, needsAPI 
 	stopped := report("stopped", `start it with "sojourn peer"`, "the peer is not running")
 	db, err := store.OpenReadOnly(path)
 	switch {
+	case errors.Is(err, fs.ErrNotExist) && mayHaveLostStore(filepath.Dir(path)):
+		return []Finding{stopped, warning("store-missing", adviceOnMissingStore, storeMayBeLost)}
 	case errors.Is(err, fs.ErrNotExist):
 		return []Finding{stopped}
 	case errors.Is(err, ErrLocked) && config.API == NoAPI:
 		return []Finding{report("no-api", `stop it to have its store checked, or take "api: off" out of peer.yaml and restart it`, "the peer is running with its API off")}
 	case errors.Is(err, ErrLocked):
-		return []Finding{problem("no-api", "if it is not just starting, restart it, which writes "+localapi.AddressFile+" and "+localapi.TokenFile+" anew",
+		return []Finding{problem("no-api", "if the disk is full, make room; else, if it is not just starting, restart it, which writes "+localapi.AddressFile+" and "+localapi.TokenFile+" anew",
 			"a program has the store open, but no API answers for this home")}
 	case err != nil:
 		return []Finding{stopped, storeProblem(err)}
@@ -171,6 +175,10 @@ func checkStore(ctx context.Context, db *store.DB, id string, limits Limits) []F
 		return []Finding{storeProblem(err)}
 	}
 	findings := []Finding{sound("store", "the store is sound: every page, and %d records in %s", survey.Records, byteSize(survey.UsedBytes))}
+	// An archive that was unpacked over a home is behind too, and has its own finding.
+	if recovery := db.Recovery(); recovery != store.Intact && backup == "" {
+		findings[0] = describeRecovery(recovery, db.Behind(), survey)
+	}
 	if owner != "" && id != "" && owner != id {
 		findings = append(findings, problem("store-owner", "restore that peer's "+identityFile+", or move the store away to start afresh", "the store belongs to the peer %s", owner))
 	}
@@ -178,15 +186,36 @@ func checkStore(ctx context.Context, db *store.DB, id string, limits Limits) []F
 		findings = append(findings, warning("store-backup", `start it only if the original is gone for good; "sojourn status" and "sojourn transactions" then show what to resolve`,
 			"this is a backup made at %s: its branches and undecided transactions will be held, since they may have gone on after that", backup))
 	}
-	if limits.StoreBytes > 0 && survey.UsedBytes > limits.StoreBytes/20*9 {
+	if bound := store.Bound(limits.StoreBytes); bound > 0 && survey.UsedBytes > bound/20*9 {
 		findings = append(findings, warning("store-limit", "raise the limit or shorten the retention, and restart",
-			"%d%% of the limit storeBytes is in use, and submissions are refused from 50%%", 100*survey.UsedBytes/limits.StoreBytes))
+			"%d%% of the limit storeBytes is in use, and submissions are refused from 50%%", 100*survey.UsedBytes/bound))
 	}
 	return findings
 }
 
+// describeRecovery takes the place of the finding that the store is sound, until
+// the peer starts again. A loss is a problem only while it can still be averted.
+func describeRecovery(recovery store.Recovery, behind bool, survey store.Survey) Finding {
+	found := fmt.Sprintf("%s. It has %d records, and its other pages pass the check", recovery, survey.Records)
+	switch {
+	case behind:
+		return problem("store-behind", "put the later file back if there is one; else start the peer, which holds its branches as after a restore", "%s", found)
+	case recovery == store.RolledBack:
+		return warning("store-behind", `check the disk; "sojourn status" and "sojourn transactions" show what to resolve, as after a restore`, "%s", found)
+	case recovery == store.Recreated:
+		return warning("store-missing", "if that was not meant, stop the peer and restore a backup", "%s", recovery)
+	}
+	return warning("store-header", "unless the power has failed, check the disk", "%s", found)
+}
+
+const adviceOnMissingStore = "put " + storeFile + " back or restore a backup; otherwise the peer starts with an empty store"
+
 func storeProblem(err error) Finding {
 	switch {
+	case errors.Is(err, store.ErrMissing):
+		return problem("store-missing", adviceOnMissingStore, "%v", err)
+	case errors.Is(err, store.ErrMendable):
+		return problem("store-header", "start the peer, and check the disk", "%v", err)
 	case errors.Is(err, ErrDamaged):
 		return problem("store-damaged", "stop the peer, keep a copy of the file, and check the disk; then restore a backup, or move the file away to start afresh", "%v", err)
 	case errors.Is(err, store.ErrNewer):

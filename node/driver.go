@@ -2,7 +2,6 @@ package node
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"math/rand/v2"
 	"runtime"
@@ -50,7 +49,7 @@ func newDriver(n *Node) *driver {
 	return &driver{Node: n, boot: clock.Boot(), linking: linking{up: map[string]bool{}}, stopCalls: func() {}}
 }
 
-// run returns after Close, or with the diagnosis of a damaged store.
+// run returns after Close, or with the diagnosis of a store that cannot be used.
 func (d *driver) run() error {
 	alarm := clock.NewAlarm()
 	defer alarm.Close()
@@ -106,7 +105,7 @@ func (d *driver) step() error {
 	}
 	clear(d.batch)
 	d.batch = d.batch[:0]
-	if errors.Is(d.cause, ErrDamaged) {
+	if isFatal(d.cause) {
 		return d.cause
 	}
 	return nil

@@ -3,7 +3,6 @@ package node
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"sync"
 	"sync/atomic"
@@ -84,13 +83,7 @@ func Open(config Config) (*Node, error) {
 // second peer on one home changes nothing.
 func (n *Node) start() (err error) {
 	config := n.config
-	if n.identity, err = loadIdentity(config.Home); err != nil {
-		return err
-	}
-	if n.db, err = store.Open(filepath.Join(config.Home, storeFile), store.Options{MaxBytes: config.Limits.StoreBytes}); err != nil {
-		return err
-	}
-	if err := n.claimStore(); err != nil {
+	if err := n.openHome(); err != nil {
 		return err
 	}
 	if err := n.servePartners(); err != nil {
@@ -103,56 +96,6 @@ func (n *Node) start() (err error) {
 		n.api, err = api.Serve(served{n}, api.Config{Home: config.Home, Address: config.API, Limits: config.Limits.Limits, Log: config.Log})
 	}
 	return err
-}
-
-// keyOwner holds the id of the peer whose store it is.
-const keyOwner = "xowner"
-
-// claimStore refuses a store under a new identity, where its processes would
-// wait for ever for a peer that no longer exists.
-func (n *Node) claimStore() error {
-	return n.db.Update(func(tx *store.Tx) error {
-		switch owner := tx.Get(keyOwner); {
-		case owner == nil:
-			tx.Put(keyOwner, []byte(n.ID()))
-		case string(owner) != n.ID():
-			return fmt.Errorf("%s belongs to the peer %s: restore that peer's %s, or move the store away to start afresh",
-				filepath.Join(n.config.Home, storeFile), owner, identityFile)
-		}
-		return nil
-	})
-}
-
-// LoadID returns the id of the peer whose home is the given folder. It creates
-// the folder and the identity if they are missing, unless a store is there that
-// needs its own. The peer need not be running.
-func LoadID(home string) (string, error) {
-	identity, err := loadIdentity(home)
-	if err != nil {
-		return "", err
-	}
-	return identity.ID(), nil
-}
-
-func loadIdentity(home string) (*p2p.Identity, error) {
-	if err := os.MkdirAll(home, 0o700); err != nil {
-		return nil, err
-	}
-	if hasLostKey(home) {
-		// A new key would not open the store, and would stand where the old one belongs.
-		return nil, fmt.Errorf("%s %s: %s", filepath.Join(home, identityFile), keyIsLost, keyIsLostAdvice)
-	}
-	return p2p.LoadIdentity(filepath.Join(home, identityFile))
-}
-
-const (
-	keyIsLost       = "is missing, and the store opens only with it"
-	keyIsLostAdvice = "restore it from a backup, or move " + storeFile + " away to become a new peer"
-)
-
-// hasLostKey looks for the store first, since a first start makes that last.
-func hasLostKey(home string) bool {
-	return exists(filepath.Join(home, storeFile)) && !exists(filepath.Join(home, identityFile))
 }
 
 // Close stops the peer. Open calls get two seconds to finish; the others are

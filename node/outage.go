@@ -31,6 +31,10 @@ type outage struct {
 	reader   *core.Core // answers reads meanwhile
 }
 
+// isFatal reports whether the store will fail in that way for as long as it is open.
+// The peer then stops, so that whoever supervises it can tell.
+func isFatal(err error) bool { return errors.Is(err, ErrDamaged) || errors.Is(err, store.ErrUnmapped) }
+
 // fail drops the core, whose memory is now ahead of the store.
 func (d *driver) fail(err error) {
 	d.stopCalls()
@@ -38,7 +42,7 @@ func (d *driver) fail(err error) {
 	now := clock.Elapsed()
 	if d.cause == nil || now-d.failedAt > outageOver {
 		d.pause = 0
-		if !errors.Is(err, ErrDamaged) {
+		if !isFatal(err) {
 			d.config.Log.Error("the store cannot be written; work resumes when it can", "cause", err)
 		}
 	} else {
@@ -72,7 +76,7 @@ func (d *driver) readOnly(batch []event) {
 			d.reader.Begin(unwritable{tx}, d.now())
 			return e.read(d.reader)
 		})
-		if errors.Is(e.err, ErrDamaged) {
+		if isFatal(e.err) {
 			d.cause = e.err
 		}
 	}
@@ -84,18 +88,20 @@ type unwritable struct{ *store.Tx }
 func (unwritable) Put(string, []byte) {}
 func (unwritable) Delete(string)      {}
 
+func (d *driver) storeBound() int64 { return store.Bound(d.config.Limits.StoreBytes) }
+
 // measureRoom begins a batch. Submissions may fill half of a bounded store. The
 // rest lets the processes in it run on, be undone and expire.
 func (d *driver) measureRoom() {
-	if d.room = math.MaxInt64; d.config.Limits.StoreBytes > 0 {
-		d.room = d.config.Limits.StoreBytes/2 - d.db.Size()
+	if d.room = math.MaxInt64; d.storeBound() > 0 {
+		d.room = d.storeBound()/2 - d.db.Size()
 	}
 }
 
 // reserve takes room for a submission, or refuses it without failing the batch.
 func (d *driver) reserve(bytes int) error {
 	if int64(bytes) > d.room {
-		return fmt.Errorf("%w: new processes may take half of the limit storeBytes (%d)", ErrFull, d.config.Limits.StoreBytes)
+		return fmt.Errorf("%w: new processes may take half of the limit storeBytes (%d)", ErrFull, d.storeBound())
 	}
 	d.room -= int64(bytes)
 	return nil

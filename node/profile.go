@@ -182,6 +182,7 @@ func (n *Node) Reload() (needRestart []string, err error) {
 		}
 	}
 	slices.Sort(needRestart)
+	n.warnOfEmptyConfig()
 
 	config.Limits, config.Log = n.config.Limits, n.config.Log
 	next, err := newProfile(config)

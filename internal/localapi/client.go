@@ -55,7 +55,10 @@ func NewClient(home string) (*Client, error) {
 		return nil, c.noPeer()
 	}
 	token, err := os.ReadFile(filepath.Join(home, TokenFile))
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) {
+		// The address may be that of a killed peer, and the next start makes a token.
+		return nil, fmt.Errorf("%w in %s can be reached, since %s is missing; start or restart it", ErrNoPeer, home, TokenFile)
+	} else if err != nil {
 		return nil, fmt.Errorf("read the API token: %w", err)
 	}
 	c.token = strings.TrimSpace(string(token))

@@ -1,2 +1,2 @@
-// Package newfile creates a file so that it appears whole or not at all.
+// Package newfile creates or replaces a file so that it appears whole or not at all.
 package newfile

@@ -24,8 +24,7 @@ func Create(path string, fill func(draft string) error) error {
 	if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
 		return cmp.Or(err, fs.ErrExist)
 	}
-	dir, prefix := filepath.Dir(path), "."+filepath.Base(path)+".draft-"
-	draft, err := os.CreateTemp(dir, prefix)
+	draft, err := os.CreateTemp(filepath.Dir(path), draftPrefix(path))
 	if err != nil {
 		return err
 	}
@@ -36,11 +35,11 @@ func Create(path string, fill func(draft string) error) error {
 	if err == nil {
 		err = publish(draft.Name(), path)
 	}
-	if err != nil && !exists(path) {
+	if err != nil && !Exists(path) {
 		return err
 	}
-	removeDrafts(dir, prefix)
-	syncDir(dir)
+	RemoveDrafts(path)
+	SyncFolder(filepath.Dir(path))
 	if err != nil {
 		return fs.ErrExist
 	}
@@ -51,7 +50,7 @@ func Create(path string, fill func(draft string) error) error {
 // of a racer that is already using it.
 func publish(draft, path string) error {
 	err := os.Link(draft, path)
-	if err == nil || exists(path) {
+	if err == nil || Exists(path) {
 		return err
 	}
 	// FAT and Android have no hard links. There, only the check above
@@ -59,13 +58,18 @@ func publish(draft, path string) error {
 	return os.Rename(draft, path)
 }
 
-func exists(path string) bool {
+// Exists reports whether the name is taken.
+func Exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
 }
 
-// removeDrafts clears up after killed processes. A live racer has lost by now.
-func removeDrafts(dir, prefix string) {
+func draftPrefix(path string) string { return "." + filepath.Base(path) + ".draft-" }
+
+// RemoveDrafts clears up after processes that were killed during [Create]. The
+// file must exist, so that any live racer has lost by now.
+func RemoveDrafts(path string) {
+	dir, prefix := filepath.Dir(path), draftPrefix(path)
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
 		if strings.HasPrefix(entry.Name(), prefix) {
@@ -74,9 +78,9 @@ func removeDrafts(dir, prefix string) {
 	}
 }
 
-// syncDir makes the new name durable. Windows and some file systems cannot
-// sync a folder, so a failure is no error.
-func syncDir(dir string) {
+// SyncFolder makes the names in a folder durable. Windows and some file systems
+// cannot sync a folder, so a failure is no error.
+func SyncFolder(dir string) {
 	if f, err := os.Open(dir); err == nil {
 		_ = f.Sync()
 		_ = f.Close()

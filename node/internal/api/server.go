@@ -3,18 +3,13 @@ package api
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"iter"
 	"net"
 	"net/http"
-	"os"
-	"path/filepath"
 	"strconv"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -38,8 +33,6 @@ const (
 	shutdownWait = time.Second
 	// maxHeaderBytes is far above a token and a URL.
 	maxHeaderBytes = 32 << 10
-	// minTokenBytes refuses a token file that was emptied or cut short.
-	minTokenBytes = 16
 )
 
 var (
@@ -109,6 +102,8 @@ type Server struct {
 	streams atomic.Int32 // of events
 
 	tickets, sessions passes
+
+	withdraw func() // takes back what publish has written
 }
 
 // CheckAddress returns why the API cannot listen on an address, or nil.
@@ -130,7 +125,7 @@ func Serve(peer Peer, config Config) (*Server, error) {
 	if err := CheckAddress(address); err != nil {
 		return nil, err
 	}
-	token, err := loadToken(filepath.Join(config.Home, localapi.TokenFile))
+	token, saved, err := loadToken(config)
 	if err != nil {
 		return nil, fmt.Errorf("the API token: %w", err)
 	}
@@ -143,42 +138,17 @@ func Serve(peer Peer, config Config) (*Server, error) {
 	config.Limits = canonical.Limits(config.Limits)
 	s := &Server{peer: peer, config: config, address: listener.Address(), token: token, http: listener}
 	s.routes = newMux(s.table())
-	if err := replaceFile(s.addressFile(), s.address); err != nil {
+	if err := s.publish(saved); err != nil {
 		listener.Close(0)
-		return nil, fmt.Errorf("publish the API's address: %w", err)
+		return nil, fmt.Errorf("publish the API's address and token: %w", err)
 	}
 	listener.Serve(s.admit, s.admitUrgent)
 	config.Log.Info("the API is listening", "address", s.address)
 	return s, nil
 }
 
-func (s *Server) addressFile() string { return filepath.Join(s.config.Home, localapi.AddressFile) }
-
 // Close withdraws the address and stops the server.
 func (s *Server) Close() {
-	_ = os.Remove(s.addressFile())
+	s.withdraw()
 	s.http.Close(shutdownWait)
-}
-
-// loadToken keeps the token from one run to the next, so that scripts may too.
-func loadToken(path string) (string, error) {
-	data, err := os.ReadFile(path)
-	if token := strings.TrimSpace(string(data)); err == nil && len(token) >= minTokenBytes {
-		return token, os.Chmod(path, 0o600)
-	}
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return "", err
-	}
-	token := rand.Text()
-	return token, replaceFile(path, token)
-}
-
-// replaceFile writes one line, with mode 0600, so that no reader sees half of it.
-func replaceFile(path, line string) error {
-	draft := path + ".draft"
-	_ = os.Remove(draft) // or it would keep its mode
-	if err := os.WriteFile(draft, []byte(line+"\n"), 0o600); err != nil {
-		return err
-	}
-	return os.Rename(draft, path)
 }

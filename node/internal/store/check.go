@@ -18,9 +18,6 @@ import (
 const (
 	pageHeader = 16 // id, flags, count, overflow
 	element    = 16 // of a branch or of a leaf
-	// Places in a meta page.
-	metaFreeList = pageHeader + 32
-	metaBytes    = metaFreeList + 8
 
 	branchPage, leafPage, freeListPage = 0x01, 0x02, 0x10
 
@@ -44,35 +41,36 @@ type Survey struct {
 // once; keys must be in order; each record must match its checksum. Writes go on
 // meanwhile, unless the file has to be mapped anew. Damage is only reported.
 func (db *DB) Check(ctx context.Context) (Survey, error) {
-	c := checker{ctx: ctx, file: db.file, pageBytes: uint64(db.pageBytes)}
-	tx, meta, err := db.snapshot()
-	if tx != nil {
-		defer func() { _ = tx.Rollback() }()
-	}
-	if err == nil {
-		c.seen = make([]bool, tx.Size()/db.pageBytes)
-		err = c.checkAll(uint64(tx.Cursor().Bucket().Root()), native.Uint64(meta[metaFreeList:]))
-	}
+	survey, err := db.check(ctx)
 	if err != nil {
 		return Survey{}, fmt.Errorf("%s: %w", db.path, err)
 	}
-	return c.Survey, nil
+	return survey, nil
 }
 
-// snapshot returns a transaction, which keeps its pages from being reused, with its meta page.
-func (db *DB) snapshot() (tx *bolt.Tx, meta [metaBytes]byte, err error) {
+func (db *DB) check(ctx context.Context) (Survey, error) {
+	tx, file, h, err := db.snapshot()
+	if tx != nil {
+		defer func() { _ = tx.Rollback() }()
+	}
+	if err != nil {
+		return Survey{}, err
+	}
+	c := checker{ctx: ctx, file: file, pageBytes: uint64(db.pageBytes), seen: make([]bool, tx.Size()/db.pageBytes)}
+	err = c.checkAll(uint64(tx.Cursor().Bucket().Root()), h.freeList())
+	return c.Survey, err
+}
+
+// snapshot returns a transaction with its header. While that lasts its pages are
+// not reused, and the file is not opened anew.
+func (db *DB) snapshot() (tx *bolt.Tx, file *os.File, h header, err error) {
 	db.writing.Lock()
 	defer db.writing.Unlock()
-	if broken := db.broken.Load(); broken != nil {
-		return nil, meta, errors.Unwrap(*broken)
+	if tx, err = db.begin(false); err == nil {
+		file = db.file
+		h, err = readHeader(file, int64(tx.ID()%2)*db.pageBytes)
 	}
-	err = guard(func() (err error) {
-		if tx, err = db.bolt.Begin(false); err == nil {
-			_, err = db.file.ReadAt(meta[:], int64(tx.ID()%2)*db.pageBytes)
-		}
-		return err
-	})
-	return tx, meta, err
+	return tx, file, h, err
 }
 
 type checker struct {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 
 	bolt "go.etcd.io/bbolt"
@@ -26,6 +27,8 @@ const (
 	stepBytes = 256 << 10
 	// spareBytes is left on the disk for the store to grow by.
 	spareBytes = 32 << 20
+
+	copyPrefix = ".copy-"
 )
 
 // A Copy is a store in a temporary file, which [Copy.Close] removes. It has the
@@ -112,13 +115,13 @@ func (db *DB) copyStep(c Copy, from string) (next string, _ error) {
 }
 
 func newCopy(folder string) (Copy, error) {
-	file, err := os.CreateTemp(folder, ".copy-")
+	file, err := os.CreateTemp(folder, copyPrefix)
 	if err != nil {
 		return Copy{}, err
 	}
 	// Where an open file can lose its name, even a kill leaves nothing behind.
 	_ = os.Remove(file.Name())
-	c := Copy{&DB{path: file.Name(), file: file}}
+	c := Copy{&DB{path: file.Name(), file: file, temporary: true}}
 	c.bolt, err = bolt.Open(c.path, 0o600, &bolt.Options{
 		NoSync: true, NoGrowSync: true, // it does not outlive this process
 		FreelistType: bolt.FreelistMapType,
@@ -133,6 +136,16 @@ func newCopy(folder string) (Copy, error) {
 		return Copy{}, errors.Join(err, c.Close())
 	}
 	return c, nil
+}
+
+// removeCopies clears up after a kill where an open file keeps its name, as on Windows.
+func removeCopies(folder string) {
+	entries, _ := os.ReadDir(folder)
+	for _, entry := range entries {
+		if strings.TrimRight(entry.Name(), "0123456789") == copyPrefix {
+			_ = os.Remove(filepath.Join(folder, entry.Name()))
+		}
+	}
 }
 
 // File returns the bytes of a store file. They hold until the next update.

@@ -115,7 +115,7 @@ func TestACopyHasNothingDeletedAndLeavesNothingBehind(t *testing.T) {
 	require.ErrorIs(t, err, context.Canceled)
 	files, err := os.ReadDir(filepath.Dir(path))
 	require.NoError(t, err)
-	require.Len(t, files, 1)
+	require.Len(t, files, 2, "the store and its witness")
 	require.Nil(t, db.changed)
 }
 

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -16,14 +17,21 @@ import (
 // time, beside any number of Views. Transactions do not nest.
 type DB struct {
 	path      string
-	bolt      *bolt.DB
-	file      *os.File
 	maxBytes  int64
 	pageBytes int64
+	recovery  Recovery
+	temporary bool // it is a [Copy], which has no witness and cannot be opened again
 
-	writing sync.Mutex            // held for a whole Update, including its verdict
-	broken  atomic.Pointer[error] // why the file must not be touched again
-	closing sync.Once
+	opening sync.RWMutex // guards bolt and file, which reopen replaces
+	bolt    *bolt.DB
+	file    *os.File // nil once reopen has failed
+
+	writing    sync.Mutex            // held for a whole Update, including its verdict
+	witness    *os.File              // under writing; nil while there is none
+	lastCommit atomic.Uint64         // no transaction may see an earlier one
+	behind     atomic.Bool           // see [DB.Behind]
+	broken     atomic.Pointer[error] // why the file must not be touched again
+	closing    sync.Once
 
 	copying sync.Mutex
 	changed map[string]bool // under writing: the keys that a copy has yet to catch up with; nil if none is being made
@@ -56,10 +64,17 @@ func (db *DB) Close() (err error) {
 	db.closing.Do(func() {
 		db.writing.Lock()
 		defer db.writing.Unlock()
-		if db.broken.Load() != nil {
+		db.opening.Lock()
+		defer db.opening.Unlock()
+		if db.witness != nil {
+			_ = db.witness.Close()
+		}
+		switch {
+		case db.file == nil:
+		case db.broken.Load() != nil:
 			// A fault may have struck while bbolt held the locks that its Close needs.
 			err = abandon(db.file)
-		} else {
+		default:
 			err = closeBolt(db.bolt, db.file)
 		}
 	})
@@ -67,15 +82,12 @@ func (db *DB) Close() (err error) {
 }
 
 func (db *DB) transact(writable bool, fn func(*Tx) error) error {
-	if broken := db.broken.Load(); broken != nil {
-		return *broken
-	}
 	tx := &Tx{metered: db.maxBytes > 0}
 	if writable {
 		tx.changed = db.changed
 	}
 	defer tx.rollback()
-	if err := tx.begin(db.bolt, writable); err != nil {
+	if err := tx.begin(db, writable); err != nil {
 		return db.failed(err)
 	}
 	err := tx.run(fn)
@@ -94,27 +106,34 @@ func (db *DB) transact(writable bool, fn func(*Tx) error) error {
 }
 
 func (db *DB) commit(tx *Tx) error {
+	b := tx.bolt.DB()
 	if db.maxBytes > 0 {
-		limit := db.maxBytes
+		share := db.maxBytes
 		if tx.growth > 0 {
 			// Deleting copies pages too, so a store filled to the brim could never be emptied.
-			limit -= limit / 8
-			if db.used(tx)+tx.growth > limit {
+			share -= share / 8
+			if db.used(tx)+tx.growth > share {
 				return db.overLimit()
 			}
 		}
-		db.bolt.MaxSize = int(min(limit, math.MaxInt))
+		b.MaxSize = int(min(thisSystem.fileLimit(db.maxBytes, share), math.MaxInt))
 	}
-	id := tx.bolt.ID()
+	id := uint64(tx.bolt.ID())
 	err := tx.bolt.Commit()
-	switch {
-	case err == nil:
+	if err == nil {
+		if db.lastCommit.Store(id); !db.temporary {
+			db.testify(id)
+		}
 		return nil
+	}
+	switch visible := commitOf(b); {
 	case errors.Is(err, bolterrors.ErrMaxSizeReached):
 		return db.overLimit()
-	case db.visible(id):
+	case visible >= id:
 		// The last sync failed: the transaction can be read but may not survive.
 		return damaged("the disk did not confirm a write (%v); check it and start again", err)
+	case visible == 0:
+		return cmp.Or(db.reopen(b), fmt.Errorf("%w: the system has no room to map a larger file (%w)", ErrFull, err))
 	}
 	return markFull(err)
 }
@@ -123,25 +142,15 @@ func (db *DB) overLimit() error {
 	return fmt.Errorf("%w: it may not grow past %d bytes", ErrFull, db.maxBytes)
 }
 
-// visible reports whether readers see the transaction with the given id.
-func (db *DB) visible(id int) (visible bool) {
-	_ = db.bolt.View(func(tx *bolt.Tx) error {
-		visible = tx.ID() >= id
-		return nil
-	})
-	return visible
-}
-
 func (db *DB) used(tx *Tx) int64 {
-	stats := db.bolt.Stats()
+	stats := tx.bolt.DB().Stats()
 	return tx.bolt.Size() - int64(stats.FreePageN+stats.PendingPageN)*db.pageBytes
 }
 
 // failed names the file in err, and remembers damage.
 func (db *DB) failed(err error) error {
-	err = fmt.Errorf("%s: %w", db.path, err)
 	if errors.Is(err, ErrDamaged) {
 		db.broken.CompareAndSwap(nil, &err)
 	}
-	return err
+	return fmt.Errorf("%s: %w", db.path, err)
 }

@@ -5,4 +5,7 @@
 // that into [ErrDamaged], and adds a checksum to each record, since bbolt has
 // none for data. [Open] checks a small store whole; in a large one, damage is
 // found by the transaction that touches it. Nothing is written after that.
+//
+// bbolt also says nothing when it falls back on an older commit, or has lost its
+// mapping. This package reports the first as a [Recovery], and repairs the second.
 package store

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"slices"
 	"strings"
 )
 
@@ -15,8 +16,18 @@ var (
 	// as it is, and every later transaction fails in the same way.
 	ErrDamaged = errors.New("the store is damaged")
 
-	// ErrFull occurs when the disk, a quota or [Options.MaxBytes] has no room for
-	// a transaction. That one is rolled back and the store stays usable.
+	// ErrMendable is the [ErrDamaged] that [OpenReadOnly] meets and [Open] mends.
+	ErrMendable = damaged("one of its headers has a wrong byte, which the next start of the peer mends")
+
+	// ErrMissing occurs when [OpenReadOnly] finds the store [Missing].
+	ErrMissing = errors.New("the store is missing, though a peer has run here")
+
+	// ErrUnmapped occurs when the store has lost its mapping, and could not be opened
+	// again. The file is sound, but every later transaction fails in the same way.
+	ErrUnmapped = errors.New("the store could not be opened again after it failed to grow")
+
+	// ErrFull occurs when the disk, a quota, the address space or [Options.MaxBytes]
+	// has no room for a transaction. That one is rolled back and the store stays usable.
 	ErrFull = errors.New("the store is full")
 
 	// ErrNewer occurs when a later release has written the store in a format
@@ -46,11 +57,16 @@ func guard(f func() error) (err error) {
 
 // markFull makes err an ErrFull if it says that the disk has no room.
 func markFull(err error) error {
-	for _, errno := range noRoom {
-		// Compare the text, because bbolt flattens errors from growing the file.
-		if err != nil && strings.HasSuffix(err.Error(), errno.Error()) {
-			return fmt.Errorf("%w: %w", ErrFull, err)
-		}
+	if LacksRoom(err) {
+		return fmt.Errorf("%w: %w", ErrFull, err)
 	}
 	return err
+}
+
+// LacksRoom reports whether a write has failed because the disk or a quota is full.
+func LacksRoom(err error) bool { return isAny(err, noRoom) }
+
+// isAny compares the text, because bbolt flattens errors from growing the file.
+func isAny(err error, errnos []error) bool {
+	return err != nil && slices.ContainsFunc(errnos, func(errno error) bool { return strings.HasSuffix(err.Error(), errno.Error()) })
 }

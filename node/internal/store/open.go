@@ -1,10 +1,12 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"strconv"
 	"syscall"
 	"time"
@@ -33,12 +35,13 @@ var (
 
 // Options configure a store.
 type Options struct {
-	// MaxBytes bounds the size of the file; zero means no bound. The last eighth
-	// is kept for transactions that remove at least as much as they add.
+	// MaxBytes bounds the size of the file; see [Bound]. The last eighth is kept
+	// for transactions that remove at least as much as they add.
 	MaxBytes int64
 }
 
-// Open opens the store at path, and creates it if there is none.
+// Open opens the store at path, and creates it if there is none. The caller
+// reports its [DB.Recovery].
 func Open(path string, options Options) (*DB, error) {
 	db, err := open(path, options)
 	if err != nil {
@@ -50,14 +53,13 @@ func Open(path string, options Options) (*DB, error) {
 // OpenReadOnly opens an existing store, and changes nothing in it. No peer can
 // start on it until it is closed.
 func OpenReadOnly(path string) (*DB, error) {
-	db, err := &DB{path: path}, inspect(path)
-	if err == nil {
-		db.bolt, db.file, err = openBolt(path, true)
+	if Missing(path) {
+		return nil, fmt.Errorf("%s: %w", path, ErrMissing)
 	}
+	db, err := inspect(path, false)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	db.pageBytes = int64(db.bolt.Info().PageSize)
 	return db, nil
 }
 
@@ -65,27 +67,62 @@ func open(path string, options Options) (*DB, error) {
 	if options.MaxBytes < 0 {
 		return nil, fmt.Errorf("the size limit %d is negative", options.MaxBytes)
 	}
+	missing := Missing(path)
 	if err := newfile.Ensure(path, create); err != nil {
 		return nil, markFull(err)
 	}
-	if err := inspect(path); err != nil {
-		return nil, err
+	seen, err := inspect(path, true)
+	if isAny(err, noAddresses) && trim(path) == nil {
+		seen, err = inspect(path, true)
 	}
-	b, file, err := openBolt(path, false)
+	if err == nil {
+		err = seen.Close()
+	}
 	if err != nil {
 		return nil, err
 	}
+	db := &DB{path: path, maxBytes: Bound(options.MaxBytes), pageBytes: seen.pageBytes, recovery: seen.recovery}
+	if missing {
+		db.recovery = Recreated
+	}
+	if err := db.openForWriting(); err != nil {
+		return nil, markFull(err)
+	}
+	db.lastCommit.Store(commitOf(db.bolt))
+	db.behind.Store(db.recovery == RolledBack)
+	db.openWitness()
+	newfile.SyncFolder(filepath.Dir(path))
+	// With the lock held, these can only be what a killed program has left.
+	newfile.RemoveDrafts(path)
+	removeCopies(filepath.Dir(path))
+	return db, nil
+}
+
+// openForWriting sets db.bolt and db.file, or neither.
+func (db *DB) openForWriting() error {
+	b, file, err := openBolt(db.path, false)
+	if err != nil {
+		return err
+	}
 	if err := guard(func() error { return b.View(checkFreeList) }); err != nil {
 		_ = b.Close()
-		return nil, err
+		return err
 	}
-	if options.MaxBytes > 0 {
+	if db.maxBytes > 0 {
 		// bbolt counts its next growth against the limit, so grow in small steps.
-		b.AllocSize = int(min(int64(b.AllocSize), options.MaxBytes/64))
+		b.AllocSize = int(min(int64(b.AllocSize), db.maxBytes/64))
 	}
-	db := &DB{path: path, bolt: b, file: file, maxBytes: options.MaxBytes}
-	db.pageBytes = int64(b.Info().PageSize)
-	return db, nil
+	db.bolt, db.file = b, file
+	return nil
+}
+
+// commitOf returns the commit that readers see, or zero if they see none.
+func commitOf(b *bolt.DB) (commit uint64) {
+	_ = b.View(func(tx *bolt.Tx) error {
+		commit = uint64(tx.ID())
+		return nil
+	})
+	return commit
 }
 
 func create(path string) error {
@@ -107,38 +144,58 @@ func layOut(tx *bolt.Tx) error {
 	return meta.Put(versionKey, []byte(strconv.Itoa(formatVersion)))
 }
 
-// inspect reads the file without the right to write, so that a store that is
-// refused is also unchanged.
-func inspect(path string) error {
+// inspect opens the file without the right to write, so that a store that is
+// refused is also unchanged. With mend it may correct one byte of a header.
+func inspect(path string, mend bool) (*DB, error) {
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
-		return err
+		return nil, err
 	case !info.Mode().IsRegular():
-		return errors.New("not a regular file")
+		return nil, errors.New("not a regular file")
 	case info.Size() == 0:
-		return damaged("the file is empty")
+		return nil, damaged("the file is empty")
 	}
-	b, file, err := openBolt(path, true)
+	db := &DB{path: path}
+	if db.bolt, db.file, err = openBolt(path, true); err != nil {
+		return nil, err
+	}
+	db.pageBytes = int64(db.bolt.Info().PageSize)
+	if err := guard(func() error { return db.examine(mend) }); err != nil {
+		_ = db.Close()
+		return nil, err
+	}
+	return db, nil
+}
+
+// examine checks a store that has just been opened, and sets db.recovery.
+func (db *DB) examine(mend bool) error {
+	// Only under the lock is the size sure to stay as it is.
+	info, err := db.file.Stat()
 	if err != nil {
 		return err
 	}
-	defer func() { _ = closeBolt(b, file) }()
-	// Only under the lock is the size sure to stay as it is.
-	if info, err = file.Stat(); err != nil {
+	if db.recovery, err = db.checkHeaders(commitOf(db.bolt), mend); err != nil {
 		return err
 	}
-	return guard(func() error {
-		return b.View(func(tx *bolt.Tx) error {
-			if info.Size() < tx.Size() {
-				return damaged("the file is cut short at %d of %d bytes", info.Size(), tx.Size())
-			}
-			if err := checkVersion(tx); err != nil {
-				return err
-			}
-			return checkRecords(tx)
-		})
+	err = db.bolt.View(func(tx *bolt.Tx) error {
+		if info.Size() < tx.Size() {
+			return damaged("the file is cut short at %d of %d bytes", info.Size(), tx.Size())
+		}
+		if err := checkVersion(tx); err != nil {
+			return err
+		}
+		return checkRecords(tx)
 	})
+	if err == nil && db.recovery == HeaderLost {
+		// If the header that is left is the older, a later commit may have reused its pages.
+		_, err = db.check(context.Background())
+	}
+	if witnessed(db.path) > commitOf(db.bolt) {
+		db.recovery = RolledBack
+		db.behind.Store(true)
+	}
+	return err
 }
 
 func checkVersion(tx *bolt.Tx) error {

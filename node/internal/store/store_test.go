@@ -192,7 +192,7 @@ func TestAFullStoreKeepsItsDataAndCanBeEmptied(t *testing.T) {
 	db := mustOpen(t, path, Options{MaxBytes: limit})
 	n := fill(t, db, 0)
 	full := db.Size()
-	require.Greater(t, full, int64(limit/2))
+	require.Greater(t, full, Bound(limit)/2)
 	all, err := contents(db)
 	require.NoError(t, err)
 	require.Len(t, all, n)

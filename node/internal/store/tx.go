@@ -181,9 +181,9 @@ func (tx *Tx) run(fn func(*Tx) error) error {
 	return fn(tx)
 }
 
-func (tx *Tx) begin(db *bolt.DB, writable bool) error {
+func (tx *Tx) begin(db *DB, writable bool) error {
 	return guard(func() (err error) {
-		if tx.bolt, err = db.Begin(writable); err == nil {
+		if tx.bolt, err = db.begin(writable); err == nil {
 			tx.data, err = dataOf(tx.bolt)
 		}
 		if err == nil {
