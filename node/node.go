@@ -49,7 +49,8 @@ type Node struct {
 }
 
 // Open starts a peer, and resumes the processes in its store. It creates the
-// home folder, the identity and the store if they are missing.
+// home folder, the identity and the store if they are missing. If the store is
+// gone or has lost writes, it logs a warning, which [Diagnose] gives too.
 func Open(config Config) (*Node, error) {
 	if config.Log == nil {
 		config.Log = hclog.NewNullLogger()
@@ -111,7 +112,7 @@ func (n *Node) Close() error {
 }
 
 // Done is closed once the peer has stopped: by Close, or by itself on finding
-// its store damaged.
+// its store damaged or on failing to open that again.
 func (n *Node) Done() <-chan struct{} { return n.done }
 
 // release lets go of the store last, since its lock stands for the whole home.

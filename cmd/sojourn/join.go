@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net/http"
 
+	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
@@ -40,6 +41,8 @@ func joinAlone(cmd *cobra.Command, code string) error {
 		return err
 	}
 	config.API = node.NoAPI
+	// This may be the only start that finds the store missing or damaged.
+	config.Log = hclog.New(&hclog.LoggerOptions{Level: hclog.Warn, Output: cmd.ErrOrStderr()})
 	peer, err := node.Open(config)
 	if err != nil {
 		return err

@@ -80,3 +80,13 @@ func TestACommitTornByAPowerCutNeedsNoPerson(t *testing.T) {
 	home.Must("signal", earlier, "go")
 	home.Settles(earlier, "completed")
 }
+
+func TestAJoinSaysThatItHasFoundTheStoreMissing(t *testing.T) {
+	c, home := start(t, spec{Name: "home"}, spec{Name: "guest", Stranger: true})
+	guest := c.Peer("guest")
+	guest.Stop()
+	require.NoError(t, os.Remove(filepath.Join(guest.Home, "sojourn.db")))
+	joined := guest.Run("join", home.Must("invite"))
+	assert.Zero(t, joined.Exit)
+	assert.Contains(t, joined.Stderr, "the store was missing")
+}
