@@ -214,3 +214,10 @@ func TestOpenRefusesABadConfig(t *testing.T) {
 		require.ErrorContains(t, err, want)
 	}
 }
+
+func TestAPeerLogsWhatItsConfigurationMayNotMean(t *testing.T) {
+	t.Parallel()
+	config, err := node.ParseConfig([]byte("mdns: false\ncontext: {postcode: 01067}"))
+	require.NoError(t, err)
+	require.Contains(t, open(t, config).logText(), "is read as 1067")
+}

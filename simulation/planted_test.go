@@ -82,7 +82,7 @@ var plantedBugs = []plantedBug{
 	{
 		"a new key for each repeat", "G3",
 		"internal/core/work.go", "task.Open, task.Wake = call.ID, 0",
-		`call.Key += strconv.Itoa(int(task.Repeats))`,
+		`for range task.Repeats { call.Key += "+" }`,
 	},
 	{
 		"take a refused undo for done", "G4",

@@ -41,7 +41,7 @@ func parseNumber(text string) (any, error) {
 		plain += "." + fraction
 	}
 	number, err := value.DecodeJSON([]byte(plain+exponent), process.Limits{})
-	if _, decimal := number.(float64); err != nil || decimal && mark+exponent == "" && plain != "-0" {
+	if _, keptAsText := number.(string); err != nil || keptAsText {
 		return nil, errors.New("it must be a number of at most 64 bits")
 	}
 	return number, nil

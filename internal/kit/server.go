@@ -146,7 +146,7 @@ func (s *Server) followUp(f func(Input), call Entry, input Input) {
 func (s *Server) refuse(call Entry, reason string) answer {
 	call.Refusal = reason
 	s.record(call)
-	return answer{http.StatusConflict, []byte(reason)}
+	return answer{http.StatusUnprocessableEntity, []byte(reason)}
 }
 
 func (s *Server) record(e Entry) {

@@ -51,7 +51,7 @@ func TestCallThatSucceedsAfterItsUndoIsUndoneAgain(t *testing.T) {
 
 	do.Open()
 	undos := c.Await(id, "undo room", 2)
-	assert.Equal(t, undos[0].Key, undos[1].Key)
+	assert.NotEqual(t, undos[0].Key, undos[1].Key, "a server that honours keys would only replay its first answer")
 	assert.Equal(t, map[string]any{"peer": "hotel"}, undos[1].Body["output"])
 	daemontest.Until(t, "nothing to stand", func() bool { return len(c.Standing(id)) == 0 })
 }

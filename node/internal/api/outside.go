@@ -9,7 +9,9 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/node/internal/httpd"
+	"github.com/sojourn-engine/sojourn/process"
 )
 
 const (
@@ -85,5 +87,6 @@ func Posting[Body any](serve func(*http.Request, Body) (any, error)) Methods {
 }
 
 func decodeOutside(w http.ResponseWriter, r *http.Request, into any) error {
-	return bodyReader{most: maxOutsideBody}.decode(w, r, into)
+	data := value.Input{Total: process.LimitError{Name: "on a request", Max: maxOutsideBody}}
+	return bodyReader{most: maxOutsideBody, data: data}.decode(w, r, into)
 }

@@ -3,6 +3,7 @@ package daemontest
 import (
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -26,6 +27,8 @@ func start(cmd *exec.Cmd) error {
 type Peer struct {
 	Spec
 	Home string
+	// Under is a command, such as prlimit with its options, that runs the daemon in its own place.
+	Under []string
 
 	t       *testing.T
 	cluster *Cluster
@@ -79,7 +82,8 @@ func (p *Peer) Launch() {
 	log, err := os.OpenFile(p.logPath(), os.O_CREATE|os.O_APPEND|os.O_WRONLY, 0o600)
 	require.NoError(p.t, err)
 	defer log.Close()
-	daemon, exited := exec.Command(Binary(p.t), "peer", "--home", p.Home), make(chan struct{})
+	argv := slices.Concat(p.Under, []string{Binary(p.t), "peer", "--home", p.Home})
+	daemon, exited := exec.Command(argv[0], argv[1:]...), make(chan struct{})
 	daemon.Stdout, daemon.Stderr, daemon.SysProcAttr = log, log, dieWithParent()
 	require.NoError(p.t, p.start(daemon))
 	p.daemon, p.exited = daemon, exited

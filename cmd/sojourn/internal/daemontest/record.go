@@ -98,6 +98,7 @@ func (s *Services) audit() {
 		assert.NotContains(s.t, []string{call.Process, call.Step, call.Effect, call.Key}, "", "%s lacks a header", call)
 		if first, seen := keys[call.Key]; seen {
 			assert.Equal(s.t, first.Effect+" "+first.Verb, call.Effect+" "+call.Verb, "two calls share the key %s", call.Key)
+			assert.Equal(s.t, first.Body, call.Body, "the key %s has come with two bodies", call.Key)
 		}
 		if first, seen := effects[call.Effect]; seen {
 			assert.Equal(s.t, first.Step+"@"+first.Peer, call.Step+"@"+call.Peer, "the effect %s has moved", call.Effect)
