@@ -33,7 +33,7 @@ func TestRepeatGetsTheFirstAnswerAndActsOnce(t *testing.T) {
 		assert.Equal(t, http.StatusNoContent, post(s, "/airline/book/undo", "a", key, `{}`).Code)
 	}
 	assert.Equal(t, http.StatusOK, call(s, "do", "b").Code)
-	assert.Equal(t, http.StatusConflict, call(s, "do", "c").Code, "one seat came back, not three")
+	assert.Equal(t, http.StatusUnprocessableEntity, call(s, "do", "c").Code, "one seat came back, not three")
 
 	standing, undone := s.Effects("p")
 	assert.Equal(t, []string{"airline/book"}, standing)
@@ -43,14 +43,14 @@ func TestRepeatGetsTheFirstAnswerAndActsOnce(t *testing.T) {
 func TestDoThatArrivesAfterItsUndoIsIgnored(t *testing.T) {
 	s := lastSeat()
 	assert.Equal(t, http.StatusNoContent, call(s, "undo", "a").Code)
-	assert.Equal(t, http.StatusConflict, call(s, "do", "a").Code)
+	assert.Equal(t, http.StatusUnprocessableEntity, call(s, "do", "a").Code)
 	assert.Equal(t, http.StatusOK, call(s, "do", "b").Code, "the seat is still free")
-	assert.Equal(t, http.StatusConflict, call(s, "do", "c").Code, "the early undo added none")
+	assert.Equal(t, http.StatusUnprocessableEntity, call(s, "do", "c").Code, "the early undo added none")
 }
 
 func TestOnlyWhatIsPreparedCommits(t *testing.T) {
 	s := lastSeat()
-	assert.Equal(t, http.StatusConflict, call(s, "commit", "a").Code)
+	assert.Equal(t, http.StatusUnprocessableEntity, call(s, "commit", "a").Code)
 	call(s, "prepare", "b")
 	assert.Equal(t, http.StatusNoContent, call(s, "commit", "b").Code)
 }
