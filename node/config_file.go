@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/hashicorp/go-hclog"
-	"github.com/sojourn-engine/sojourn/internal/core"
 
+	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/document"
 	"github.com/sojourn-engine/sojourn/internal/value"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"

@@ -54,6 +54,10 @@ func (a *Agent) growth(index int, written any) int {
 	return value.Size(written)
 }
 
+// BoardBytes returns the size of the variables as the limit agentBytes counts them. That
+// can be more than the agent's whole encoding, in which a decimal may be shorter.
+func (a *Agent) BoardBytes() int { return a.boardBytes }
+
 // checkRoom refuses a write that would take the board past its limit.
 func (a *Agent) checkRoom(index int, written any) error {
 	if a.boardBytes+a.growth(index, written) > a.Limits.AgentBytes {

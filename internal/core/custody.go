@@ -194,11 +194,11 @@ func (c *Core) vet(p *instance, l *letter) (_ *agent.Agent, reason string) {
 	}
 	// Only new work is ever turned away: never an undo or a sync point.
 	if n := a.Sole(); n != nil && a.Bound == c.me && !a.Paused() {
-		switch {
+		switch size := max(len(l.Handover.Agent), a.BoardBytes()); {
 		case c.census >= c.config.MaxAgents:
 			return nil, "is full"
-		case len(l.Handover.Agent) > c.config.Limits.AgentBytes:
-			return nil, fmt.Sprintf("takes no agent of %d bytes: that is %v", len(l.Handover.Agent), &process.LimitError{Name: "agentBytes", Max: c.config.Limits.AgentBytes})
+		case size > c.config.Limits.AgentBytes:
+			return nil, fmt.Sprintf("takes no agent of %d bytes: that is %v", size, &process.LimitError{Name: "agentBytes", Max: c.config.Limits.AgentBytes})
 		case n.Op == graph.OpCall:
 			reason = c.unfit(c.cards[c.me], n, p.Origin.Home)
 		}

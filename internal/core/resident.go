@@ -210,7 +210,7 @@ func (c *Core) oversized(r *resident) bool {
 		r.whole = 0 // deltas also count what they have replaced
 		c.storeAgent(r)
 	}
-	return r.whole > c.config.Limits.AgentBytes
+	return max(r.whole, r.BoardBytes()) > c.config.Limits.AgentBytes
 }
 
 // Agents returns the number of agents that are here, parked or not.

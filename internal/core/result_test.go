@@ -133,17 +133,20 @@ func TestNothingIrreversibleIsDoneForAnAgentThatIsTooLarge(t *testing.T) {
 		r.cores[peer].config.Limits.AgentBytes = agentBytes
 		r.offer(peer, func(p *Profile) { p.Services = map[string]Service{peer: {}} })
 	}
-	t.Run("a provider turns it away", func(t *testing.T) {
-		r := linkedRig(t)
-		irreversible(r, "b", limit)
-		status := r.run(fmt.Sprintf("data: {x: null}\nsteps: [{id: fill, set: {x: %s}}, {id: one, call: b}]", strings.Repeat("x", limit)))
-		require.Equal(t, Running, status.State)
-		assert.Empty(t, r.calls)
-		assert.Contains(t, fmt.Sprint(status.Waiting), "agentBytes (4096)")
+	// A decimal counts as nine bytes, though this one travels in three.
+	for _, large := range []string{strings.Repeat("x", limit), "[" + strings.Repeat("0.5, ", limit/8) + "]"} {
+		t.Run("a provider turns it away", func(t *testing.T) {
+			r := linkedRig(t)
+			irreversible(r, "b", limit)
+			status := r.run(fmt.Sprintf("data: {x: null}\nsteps: [{id: fill, set: {x: %s}}, {id: one, call: b, into: y}]", large))
+			require.Equal(t, Running, status.State)
+			assert.Empty(t, r.calls)
+			assert.Contains(t, fmt.Sprint(status.Waiting), "agentBytes (4096)")
 
-		irreversible(r, "b", 2*limit)
-		assert.Equal(t, Completed, r.status("a", status.ID).State)
-	})
+			irreversible(r, "b", 2*limit)
+			assert.Equal(t, Completed, r.status("a", status.ID).State)
+		})
+	}
 	t.Run("its holder fails it first", func(t *testing.T) {
 		r := newRig(t, "a")
 		irreversible(r, "a", limit)
