@@ -12,12 +12,14 @@ const (
 
 // unixEnding reads an exit status, which is -1 after a signal.
 func unixEnding(status int) Ending {
-	const signalBase, highestSignal = 128, 64
+	const signalBase, highestSignal, timedOut = 128, 64, 124
 	switch {
 	case status < 0:
 		return Died
 	case status > signalBase && status <= signalBase+highestSignal:
 		return Unclear // this is how a shell passes on the death of its child
+	case status == timedOut:
+		return Unclear // and this how the program timeout does
 	}
 	return Exited
 }

@@ -7,7 +7,7 @@ import (
 )
 
 func TestEndings(t *testing.T) {
-	for status, want := range map[int]Ending{-1: Died, 1: Exited, 128: Exited, 137: Unclear, 139: Unclear, 255: Exited} {
+	for status, want := range map[int]Ending{-1: Died, 1: Exited, 124: Unclear, 128: Exited, 137: Unclear, 139: Unclear, 255: Exited} {
 		assert.Equal(t, want, unixEnding(status), status)
 	}
 	for code, want := range map[uint32]Ending{

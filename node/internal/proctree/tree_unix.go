@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"sync"
 	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 // markVariable has a value of its own in each tree, which children inherit.
@@ -36,7 +38,7 @@ func Start(cmd *exec.Cmd) (*Tree, error) {
 		dog.dismiss()
 		return nil, err
 	}
-	dog.tell(strconv.Itoa(cmd.Process.Pid))
+	dog.tell("group " + strconv.Itoa(cmd.Process.Pid))
 	return &Tree{group: cmd.Process.Pid, watchdog: dog}, nil
 }
 
@@ -48,12 +50,14 @@ func (t *Tree) Kill() {
 	})
 }
 
-// Prune is Kill, except that it spares a process which has detached itself. A tool
-// such as ssh or adb starts a server in that way, which other commands then share.
+// Prune is Kill, except that it spares a process which has begun a session of its own. A
+// tool such as ssh or adb starts a server in that way, which other commands then share.
 func (t *Tree) Prune() {
 	t.end.Do(func() {
 		t.killGroup()
-		t.watchdog.dismiss()
+		session, _ := unix.Getsid(0) // it cannot fail for this program
+		t.watchdog.tell("session " + strconv.Itoa(session))
+		t.watchdog.letGo()
 	})
 }
 

@@ -11,27 +11,32 @@ import (
 	"time"
 )
 
-// watchdogScript reads a mark and a process group, a line each. If its input then ends
-// without the word "dismissed", it kills the group and whatever has the mark. The
-// input is a pipe from this program, so it ends however this program dies.
+// watchdogScript reads a mark, and then orders, a line each. If its input ends before it is
+// dismissed, it kills the group and whatever has the mark; given a session, only within
+// that. The input is a pipe from this program, so it ends however this program dies.
 //
 // A process can start another before it is killed, hence the rounds. Where there is
-// no /proc, grep finds nothing.
+// no /proc, grep finds nothing. In /proc/PID/stat the session is the fourth field after the name.
 const watchdogScript = `
 trap '' HUP INT TERM
 read -r mark || exit
-while read -r line; do
-	[ "$line" = dismissed ] && exit
-	group=$line
+while read -r order number; do
+	case $order in
+	group) group=$number ;;
+	session) session=$number ;;
+	dismissed) exit ;;
+	esac
 done
 [ -z "$group" ] || kill -s KILL -- "-$group"
 for round in 1 2 3 4 5; do
-	found=$(grep -lsF -e "$mark" /proc/[0-9]*/environ)
-	[ -n "$found" ] || exit
-	for path in $found; do
-		path=${path#/proc/}
-		kill -s KILL "${path%/environ}"
+	killed=
+	for path in $(grep -lsF -e "$mark" /proc/[0-9]*/environ); do
+		path=${path%/environ}
+		read -r stat <"$path/stat" || continue
+		set -- ${stat##*) }
+		[ "${session:-$4}" = "$4" ] && kill -s KILL "${path#/proc/}" && killed=yes
 	done
+	[ -n "$killed" ] || exit
 done`
 
 // watchdogPatience bounds the wait for a watchdog. It needs milliseconds, but to

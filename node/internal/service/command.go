@@ -1,11 +1,11 @@
 package service
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"runtime"
 	"slices"
@@ -26,6 +26,10 @@ const (
 	// pipeGrace is how long to read on after a command has exited. That drains a
 	// pipe on a busy device; one still open then belongs to a background child.
 	pipeGrace = 2 * time.Second
+
+	// lastWords is how long the children of a command that has refused may live on. It lets
+	// one such as tee pass on the reason, and is too short for any work.
+	lastWords = 50 * time.Millisecond
 )
 
 // Command returns a service that runs argv in dir, without a shell, for each
@@ -48,7 +52,7 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 			return Failure(core.Refused, err.Error())
 		}
 		cmd := exec.Command(argv[0], argv[1:]...)
-		cmd.Dir, cmd.Stdin = dir, bytes.NewReader(body)
+		cmd.Dir = dir
 		cmd.Env = append(cmd.Environ(),
 			"SOJOURN_PROCESS="+escape(call.Process, unicode.MaxRune),
 			"SOJOURN_STEP="+escape(call.Step, unicode.MaxRune),
@@ -62,44 +66,69 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 		for name, value := range traceFields(call) {
 			cmd.Env = append(cmd.Env, name+"="+value)
 		}
-		return run(ctx, cmd, limits)
+		return run(ctx, cmd, body, limits)
 	}, nil
 }
 
 // run runs a command to its end. Unless it has succeeded, its children are dead by
 // then too: what follows is a repeat or an undo, and they must not act after that.
-func run(ctx context.Context, cmd *exec.Cmd, limits process.Limits) core.Result {
+func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits) core.Result {
 	if ctx.Err() != nil {
 		return Failure(core.Unsent, "the command did not start: "+explain(ctx, nil))
 	}
 	stdout, stderr := &head{room: outputCap(limits)}, &excerpt{}
-	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = stdout, stderr, pipeGrace
-
-	runtime.LockOSThread() // as proctree.Start asks
-	defer runtime.UnlockOSThread()
-	tree, err := proctree.Start(cmd)
+	pipes, err := attachPipes(cmd, input, stdout, stderr)
 	if err != nil {
 		return Failure(core.Unsent, "the command did not start: "+err.Error())
 	}
-	defer tree.Kill()
+	runtime.LockOSThread() // as proctree.Start asks
+	defer runtime.UnlockOSThread()
+	tree, err := proctree.Start(cmd)
+	if pipes.handOver(); err != nil {
+		pipes.close()
+		return Failure(core.Unsent, "the command did not start: "+err.Error())
+	}
 	spare := context.AfterFunc(ctx, tree.Kill)
 	err = cmd.Wait()
-
-	state, detail := cmd.ProcessState, tidy(stderr.String())
-	if killed := !spare(); killed || state == nil {
-		return Failure(core.Unknown, withDetail(explain(ctx, err), detail))
+	outcome, summary := core.Unknown, ""
+	if killed := !spare(); killed || cmd.ProcessState == nil {
+		summary = explain(ctx, err)
+	} else {
+		outcome, summary = outcomeOf(cmd.ProcessState), cmd.ProcessState.String()
 	}
+
+	switch outcome {
+	case core.Done:
+		tree.Release()
+	case core.Refused:
+		pipes.drain(lastWords)
+		tree.Prune()
+	default:
+		tree.Kill()
+	}
+	pipes.drain(pipeGrace)
+	pipes.close()
+	switch detail := tidy(stderr.String()); outcome {
+	case core.Done:
+		return done(stdout.data, limits)
+	case core.Unknown:
+		return Failure(outcome, withDetail(summary, detail))
+	default:
+		return Failure(outcome, cmp.Or(detail, summary))
+	}
+}
+
+// outcomeOf reads the status of a command that has ended by itself.
+func outcomeOf(state *os.ProcessState) core.Outcome {
 	switch ending := proctree.EndingOf(state); {
 	case state.Success():
-		tree.Release()
-		return done(stdout.data, limits)
+		return core.Done
 	case ending == proctree.Died, state.ExitCode() == exitTempFail:
-		return Failure(core.Unknown, withDetail(state.String(), detail))
+		return core.Unknown
 	case ending == proctree.Unclear:
-		return Failure(core.Failed, cmp.Or(detail, state.String()))
+		return core.Failed
 	}
-	tree.Prune()
-	return Failure(core.Refused, cmp.Or(detail, state.String()))
+	return core.Refused
 }
 
 // A head keeps the start of what is written to it. It takes the rest too, so

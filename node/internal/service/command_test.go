@@ -4,11 +4,13 @@ package service
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -125,6 +127,28 @@ func TestCommandThatFailsLeavesNoChild(t *testing.T) {
 		go func() { results <- call(t.Context(), aCall) }()
 		diesOf(func() { require.NotEqual(t, core.Done, (<-results).Outcome) })
 	}
+}
+
+func TestARefusalKillsAllButAServer(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux finds a child that has left its group")
+	}
+	dir := t.TempDir()
+	diesOf, call := lifeline(t, dir), script(t, dir, `exec 3>alive
+setsid sh -c 'echo $$ >server; exec sleep 60' >&- 2>&- 3>&- &
+timeout 60 sh -c 'touch begun; exec sleep 60' &
+until [ -e begun -a -s server ]; do sleep 0.01; done
+cat server >&2; exit 2`)
+	results := make(chan core.Result, 1)
+	go func() { results <- call(t.Context(), aCall) }()
+	var result core.Result
+	diesOf(func() { result = <-results })
+	require.Equal(t, core.Refused, result.Outcome)
+	server, err := strconv.Atoi(result.Reason)
+	require.NoError(t, err)
+	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", server))
+	require.Regexp(t, `\) [RSD] `, string(stat), "the server must still be running")
+	require.NoError(t, syscall.Kill(server, syscall.SIGKILL))
 }
 
 func TestTheReasonOfATalkativeCommandHasItsFirstAndLastWords(t *testing.T) {
