@@ -42,6 +42,8 @@ func Diagnose(ctx context.Context, home, peer string) ([]Finding, error) {
 		findings[0] = problem("config", "correct it: a peer neither starts nor reloads with it", "%v", err)
 	} else if hasEmptyConfig(home) {
 		findings[0] = warning("config", "restore it, or delete it if the defaults are meant", configIsEmpty)
+	} else if len(config.warnings) > 0 {
+		findings[0] = warning("config", "see to it that it says what is meant", "%v", fileError{configFile, config.warnings})
 	}
 	id, identity := checkIdentity(home)
 	findings = append(append(findings, identity), checkPermissions(home)...)

@@ -157,11 +157,16 @@ func (n *Node) adopt(p *profile) error {
 // What [Node.Handle] and [Node.AddPeer] have added stays. A bad or missing file
 // changes nothing. It returns the other keys that have changed, which need a restart.
 func (n *Node) Reload() (needRestart []string, err error) {
+	needRestart, _, err = n.reload()
+	return needRestart, err
+}
+
+func (n *Node) reload() (needRestart []string, warnings process.Problems, err error) {
 	n.changing.Lock()
 	defer n.changing.Unlock()
 	config, err := readConfigFile(n.config.Home)
 	if err != nil {
-		return nil, refusal{ErrInvalid, err}
+		return nil, nil, refusal{ErrInvalid, err}
 	}
 	logWarnings(n.config.Log, config.warnings)
 	for key, changed := range map[string]bool{
@@ -188,11 +193,11 @@ func (n *Node) Reload() (needRestart []string, err error) {
 	config.Limits, config.Log = n.config.Limits, n.config.Log
 	next, err := newProfile(config)
 	if err != nil {
-		return nil, refusal{ErrInvalid, err}
+		return nil, nil, refusal{ErrInvalid, err}
 	}
 	maps.Copy(next.offers, n.handled)
 	next.members, next.leaving = append(next.members, n.added...), n.profile.Load().leaving
-	return needRestart, n.adopt(next)
+	return needRestart, config.warnings, n.adopt(next)
 }
 
 // Login says that a user is at this peer now. Their tasks come here from

@@ -7,6 +7,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/core"
 	"github.com/sojourn-engine/sojourn/internal/graph"
 	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/process"
 )
 
 // served is a node as its HTTP API sees it, with methods that are no part of the Go API.
@@ -18,6 +19,10 @@ func (n served) Compile(definition []byte, pick string) (*graph.Graph, error) {
 
 func (n served) Start(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *core.Trace) (string, error) {
 	return n.submit(ctx, g, input, key, trace)
+}
+
+func (n served) Reload() (needRestart []string, warnings process.Problems, _ error) {
+	return n.reload()
 }
 
 func (n served) Follow(ctx context.Context) iter.Seq[localapi.Change] {

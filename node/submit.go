@@ -22,18 +22,18 @@ func (n *Node) Submit(ctx context.Context, definition []byte, input map[string]a
 	if err != nil {
 		return "", err
 	}
+	if input, err = toValues(input, n.config.Limits.Limits); err != nil {
+		return "", err
+	}
 	return n.submit(ctx, g, input, key, traceOf(ctx))
 }
 
+// submit keeps the input, which must be values that the caller does not change again.
 func (n *Node) submit(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *core.Trace) (string, error) {
-	input, err := toValues(input, n.config.Limits.Limits)
-	if err != nil {
-		return "", err
-	}
 	// The input is stored with the agent, and again as the process's outcome.
 	size := len(g.Encoded) + 2*value.Size(input) + processOverhead
 	var id string
-	err = n.tell(ctx, func(c *core.Core) (err error) {
+	err := n.tell(ctx, func(c *core.Core) (err error) {
 		if err = n.driver.reserve(size); err == nil {
 			id, err = c.Submit(g, input, key, trace)
 		}

@@ -33,7 +33,7 @@ func answerCommand() *cobra.Command {
 			if answer.GiveUp && len(sets) > 0 {
 				return usagef("give --set or --give-up, not both")
 			}
-			values, err := parseSets(sets, asText)
+			values, err := parseSets(cmd.ErrOrStderr(), sets, asText)
 			if err == nil && !answer.GiveUp && term.IsTerminal(int(os.Stdin.Fd())) {
 				err = promptFor(cmd, id, values)
 			}

@@ -27,7 +27,7 @@ func contextCommand() *cobra.Command {
 			Short: "Set keys; a value is JSON if it parses, and otherwise text",
 			Args:  cobra.MinimumNArgs(1),
 			RunE: func(cmd *cobra.Command, pairs []string) error {
-				changes, err := parseSets(pairs, asJSONOrText)
+				changes, err := parseSets(cmd.ErrOrStderr(), pairs, asJSONOrText)
 				if err != nil {
 					return err
 				}

@@ -21,6 +21,9 @@ func reloadCommand() *cobra.Command {
 				return err
 			}
 			return present(cmd, result, func(io.Writer) {
+				for _, w := range result.Warnings {
+					printLine(cmd.ErrOrStderr(), "peer.yaml:%d:%d: warning: %s", w.Line, w.Column, w.Message)
+				}
 				printLine(cmd.ErrOrStderr(), "reloaded peer.yaml")
 				if len(result.NeedRestart) > 0 {
 					printLine(cmd.ErrOrStderr(), "restart the peer to apply: %s", strings.Join(result.NeedRestart, ", "))

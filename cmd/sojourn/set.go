@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"strconv"
@@ -17,16 +18,18 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// parseSets reads NAME=VALUE pairs, giving each value the type that typed says.
-// Of a repeated name, the last counts.
-func parseSets(pairs []string, typed func(name, text string) (any, error)) (map[string]any, error) {
+// A typer makes a value of the text that was given for a name, and warns if that may not be what was meant.
+type typer func(name, text string, warn func(message string)) (any, error)
+
+// parseSets reads NAME=VALUE pairs, and writes its warnings to log. Of a repeated name, the last counts.
+func parseSets(log io.Writer, pairs []string, typed typer) (map[string]any, error) {
 	values := map[string]any{}
 	for _, pair := range pairs {
 		name, text, found := strings.Cut(pair, "=")
 		if !found || name == "" || !utf8.ValidString(pair) {
 			return nil, usagef("%q is not NAME=VALUE in UTF-8", pair)
 		}
-		value, err := typed(name, text)
+		value, err := typed(name, text, func(message string) { printLine(log, "%s: warning: %s", name, message) })
 		if err != nil {
 			return nil, usagef("%s: %v", pair, err)
 		}
@@ -35,14 +38,28 @@ func parseSets(pairs []string, typed func(name, text string) (any, error)) (map[
 	return values, nil
 }
 
-func asText(_, text string) (any, error) { return text, nil }
+func asText(_, text string, _ func(string)) (any, error) { return text, nil }
 
-func asJSONOrText(_, text string) (any, error) {
-	value, err := value.DecodeJSON([]byte(text), process.Limits{})
-	if limit := (*process.LimitError)(nil); err == nil || errors.As(err, &limit) {
-		return value, err
+func asJSONOrText(_, text string, warn func(string)) (any, error) {
+	v, err := value.DecodeJSON([]byte(text), process.Limits{})
+	if limit := (*process.LimitError)(nil); errors.As(err, &limit) {
+		return nil, err
+	} else if err != nil {
+		return text, nil
+	} else if _, isText := v.(string); isText {
+		return v, nil
 	}
-	return text, nil
+	// It stays JSON, and is only looked at as a file would be.
+	var reader document.Reader
+	root, err := reader.Parse([]byte(text))
+	if err != nil && !errors.Is(err, document.ErrDense) {
+		return nil, errors.New(document.ProblemsOf(err)[0].Message)
+	}
+	reader.Value(root)
+	for _, w := range append(reader.Warnings(), document.ProblemsOf(reader.Err())...) {
+		warn(w.Message)
+	}
+	return v, nil
 }
 
 // variables are the defaults of a process's own variables.
@@ -73,7 +90,7 @@ func (v variables) asDeclared(name, text string, warn func(message string)) (any
 	}
 	switch v[value.Name(name)].(type) {
 	case nil:
-		return asJSONOrText(name, text)
+		return asJSONOrText(name, text, warn)
 	case string:
 		return text, nil
 	case bool:
@@ -105,17 +122,17 @@ func wholeAsDecimal(text string) string {
 func asYAML[T any](text, want string, warn func(string)) (any, error) {
 	var reader document.Reader
 	root, err := reader.Parse([]byte(text))
-	value, fits := reader.Value(root).(T)
+	v, fits := reader.Value(root).(T)
 	if problems := document.ProblemsOf(cmp.Or(err, reader.Err())); len(problems) > 0 {
 		return nil, fmt.Errorf("the variable is declared as %s: %s", want, problems[0].Message)
 	} else if !fits {
 		return nil, fmt.Errorf("the variable is declared as %s", want)
 	}
-	// The declaration says what a lone scalar is meant as, but not what is inside a list or an object.
-	if !root.Is(document.Scalar) {
+	// The declaration says that 007 is meant as a number, but not what is meant inside a list or an object.
+	if _, rounded, _ := value.ParseDecimal(text); rounded || !root.Is(document.Scalar) {
 		for _, w := range reader.Warnings() {
 			warn(w.Message)
 		}
 	}
-	return value, nil
+	return v, nil
 }

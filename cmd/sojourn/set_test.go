@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"math"
 	"testing"
 
@@ -13,10 +14,6 @@ import (
 
 var oneOfEachType = variables{"text": "", "whole": int64(0), "decimal": 0.5, "flag": false, "list": []any{}, "map": map[string]any{}, "any": nil}
 
-func asDeclared(name, text string) (any, error) {
-	return oneOfEachType.asDeclared(name, text, func(string) {})
-}
-
 var fittingSets = map[string]any{
 	"text=007": "007", "text=": "", "text=a=b, c": "a=b, c", "text=true": "true",
 	"whole=007": int64(7), "whole=18446744073709551615": uint64(math.MaxUint64), "whole=2.5": 2.5,
@@ -27,15 +24,15 @@ var fittingSets = map[string]any{
 
 func TestASetTakesTheTypeOfItsDefault(t *testing.T) {
 	for pair, want := range fittingSets {
-		values, err := parseSets([]string{pair}, asDeclared)
+		values, err := parseSets(io.Discard, []string{pair}, oneOfEachType.asDeclared)
 		require.NoError(t, err, pair)
 		require.Len(t, values, 1)
 		for _, value := range values {
 			require.Equal(t, want, value, pair)
 		}
 	}
-	for _, pair := range []string{"text", "=1", "txt=a", "whole=", "whole=many", "whole=18446744073709551616", "decimal=.nan", "flag=1", "list=1", "map=[]", "map={a: 12,50}", "decimal=9007199254740993", "text=\xff"} {
-		_, err := parseSets([]string{pair}, asDeclared)
+	for _, pair := range []string{"text", "=1", "txt=a", "whole=", "whole=many", "whole=18446744073709551616", "decimal=.nan", "flag=1", "list=1", "map=[]", "map={a: 12,50}", `any={"a": 1, "a": 2}`, "decimal=9007199254740993", "text=\xff"} {
+		_, err := parseSets(io.Discard, []string{pair}, oneOfEachType.asDeclared)
 		require.Error(t, err, pair)
 	}
 }
@@ -46,7 +43,7 @@ func FuzzSet(f *testing.F) {
 		f.Add(pair)
 	}
 	f.Fuzz(func(t *testing.T, pair string) {
-		values, err := parseSets([]string{pair}, asDeclared)
+		values, err := parseSets(io.Discard, []string{pair}, oneOfEachType.asDeclared)
 		if err != nil {
 			return
 		}
@@ -59,7 +56,10 @@ func FuzzSet(f *testing.F) {
 }
 
 func TestASetWarnsOfWhatItsDeclarationDoesNotSettle(t *testing.T) {
-	for pair, want := range map[[2]string]int{{"list", "[01067]"}: 1, {"map", "{a: Hi, you}"}: 1, {"decimal", "+01.5"}: 0, {"list", "[1067]"}: 0} {
+	for pair, want := range map[[2]string]int{
+		{"any", "12e4"}: 1, {"any", "1e-400"}: 1, {"any", "12.50"}: 0, {"whole", "0.12345678901234567891"}: 1,
+		{"list", "[01067]"}: 1, {"map", "{a: Hi, you}"}: 1, {"decimal", "+01.5"}: 0, {"list", "[1067]"}: 0,
+	} {
 		warnings := 0
 		_, err := oneOfEachType.asDeclared(pair[0], pair[1], func(string) { warnings++ })
 		require.NoError(t, err)

@@ -15,7 +15,7 @@ func signalCommand() *cobra.Command {
 		Short: "Send data to an await step of a process",
 		Args:  arguments,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			data, err := parseSets(sets, asJSONOrText)
+			data, err := parseSets(cmd.ErrOrStderr(), sets, asJSONOrText)
 			if err != nil {
 				return err
 			}

@@ -94,9 +94,7 @@ func (o *submitOptions) read(cmd *cobra.Command, path string) (s localapi.Submis
 			return s, inFile(cmd, o.input, err)
 		}
 	}
-	sets, err := parseSets(o.sets, func(name, text string) (any, error) {
-		return declared.asDeclared(name, text, func(message string) { printLine(cmd.ErrOrStderr(), "--set %s: warning: %s", name, message) })
-	})
+	sets, err := parseSets(cmd.ErrOrStderr(), o.sets, declared.asDeclared)
 	if err != nil {
 		return s, err
 	}

@@ -137,7 +137,7 @@ func (c *Core) giveUp(p *instance, l *letter, n *note) {
 		return
 	}
 	r.NewEpoch(c.random.Uint64())
-	reason := fmt.Sprintf("its branch was abandoned at %s; what it did from there on is undone if that peer returns", c.label(n.To))
+	reason := fmt.Sprintf("its branch was abandoned at %s; what it did from there on %s", c.label(n.To), c.prospect(n.To))
 	if r.Ending && r.Cause == nil {
 		reason = fmt.Sprintf("its branch was abandoned at %s, once only confirmations were left", c.label(n.To))
 	}

@@ -20,6 +20,14 @@ func (c *Core) absence(peer agent.Peer) string {
 	return "is out of reach"
 }
 
+// prospect says what will become of an effect on a peer that has been abandoned.
+func (c *Core) prospect(peer agent.Peer) string {
+	if c.removed[peer] {
+		return "must be undone by hand, since that peer has been removed"
+	}
+	return "is undone if that peer returns"
+}
+
 // vacancy is the end of the reason for a wait that a removed peer could have
 // ended, and any that takes its place can. It is empty if no removed peer fits, or
 // if an absent member does, which may return.

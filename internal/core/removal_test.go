@@ -210,6 +210,7 @@ func TestAnUndoAtARemovedPeerCanBeSkipped(t *testing.T) {
 	r.resolve("a", id, Skip)
 	r.ends(id, Compensated)
 	assert.Equal(t, "one", r.status("a", id).Kept[0].Step)
+	assert.Contains(t, r.status("a", id).Kept[0].Reason, "must be undone by hand")
 }
 
 func TestWithItsHomeRemovedAProcessIsNotAdvisedToBeAbandoned(t *testing.T) {

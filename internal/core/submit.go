@@ -54,12 +54,20 @@ func (c *Core) Submit(g *graph.Graph, input map[string]any, key string, trace *T
 	return p.id, nil
 }
 
+// CheckDeclared refuses the name of an input that the process does not declare.
+func CheckDeclared(g *graph.Graph, name string) error {
+	if name = value.Name(name); !g.Declares(name) {
+		return refuse(ErrInvalid, "the process declares no variable %.256q%s", name, typo.Hint(name, slices.Sorted(maps.Keys(g.Definition.Data))))
+	}
+	return nil
+}
+
 func (c *Core) checkInput(g *graph.Graph, input map[string]any) (map[string]any, error) {
 	checked, size := make(map[string]any, len(input)), 0
 	for _, given := range slices.Sorted(maps.Keys(input)) {
 		name := value.Name(given)
-		if !g.Declares(name) {
-			return nil, refuse(ErrInvalid, "the process declares no variable %q%s", name, typo.Hint(name, slices.Sorted(maps.Keys(g.Definition.Data))))
+		if err := CheckDeclared(g, name); err != nil {
+			return nil, err
 		}
 		if _, twice := checked[name]; twice {
 			return nil, refuse(ErrInvalid, "the input names %q twice, with its accents written in two ways", name)

@@ -100,7 +100,7 @@ func (c *Core) chore(r *resident, id agent.ID) *wait {
 	case r.Abandoning && verb == Confirm:
 		r.recovery.Waive(id, "its provider was abandoned, and may never confirm it")
 	case r.Abandoning:
-		r.recovery.Waive(id, "its provider was abandoned; it is undone if that peer returns")
+		r.recovery.Waive(id, "its provider was abandoned; it "+c.prospect(e.Peer))
 	default:
 		w = waitAt(n, topicPeer, "its %s needs %s, which %s", verb, c.label(e.Peer), c.absence(e.Peer))
 		w.row.Needs = e.Peer

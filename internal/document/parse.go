@@ -1,8 +1,10 @@
 package document
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
+	"slices"
 
 	"go.yaml.in/yaml/v4"
 
@@ -72,6 +74,7 @@ type builder struct {
 type anchored struct {
 	node                 *Node
 	size, values, height int
+	used                 bool
 }
 
 func (b *builder) node(y *yaml.Node, depth int) *Node {
@@ -109,7 +112,7 @@ func (b *builder) node(y *yaml.Node, depth int) *Node {
 		n.Children = b.entries(y.Content, depth+1)
 	}
 	if y.Anchor != "" {
-		b.anchors[y] = anchored{n, b.size - sizeBefore, b.values - valuesBefore, b.deepest - depth}
+		b.anchors[y] = anchored{n, b.size - sizeBefore, b.values - valuesBefore, b.deepest - depth, false}
 	}
 	b.deepest = max(b.deepest, deepestBefore)
 	return n
@@ -125,7 +128,23 @@ func (b *builder) alias(n *Node, y *yaml.Node, depth int) {
 	b.values += target.values
 	b.deepest = max(b.deepest, depth+target.height)
 	if ok && b.fits(n.Pos, depth+target.height) {
+		target.used = true
+		b.anchors[y.Alias] = target
 		n.Kind, n.Text, n.Children, n.Quoted = target.node.Kind, target.node.Text, target.node.Children, target.node.Quoted
+	}
+}
+
+// warnOfIdleAnchors finds text that has lost its first word, because that began with "&".
+func (b *builder) warnOfIdleAnchors() {
+	var idle []*yaml.Node
+	for y, a := range b.anchors {
+		if !a.used && y.Kind == yaml.ScalarNode {
+			idle = append(idle, y)
+		}
+	}
+	slices.SortFunc(idle, func(x, y *yaml.Node) int { return cmp.Or(x.Line-y.Line, x.Column-y.Column) })
+	for _, y := range idle {
+		b.Warnf(posOf(y), "%s is read as an anchor, which nothing uses; put text that starts with & in quotes", quote("&"+y.Anchor))
 	}
 }
 

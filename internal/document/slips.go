@@ -38,6 +38,21 @@ func (s *survey) noteLoneKey(b *bracket) {
 	}
 }
 
+// noteComma looks at the comma before an entry of […] that has ended. A writer who
+// leaves a space after some commas and not after another has meant that one as text.
+func (s *survey) noteComma(b *bracket) {
+	switch e := b.entry; {
+	case b.isMap || e.start == 0 || b.prior.start == 0:
+	case s.text[e.start-1] != ',':
+		b.spacedComma = true
+	case b.tightComma == 0 && e.plain != "" && b.prior.plain != "":
+		b.tightComma = e.start - 1
+	}
+	if s.text[s.at] == ']' && b.spacedComma && b.tightComma != 0 {
+		s.slip(b.tightComma, false, "this comma parts two items of the list; put text that has a comma in quotes, or a space after the comma")
+	}
+}
+
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
 // noteComment looks at what follows a scalar without quotes, or the place for a

@@ -38,6 +38,8 @@ type survey struct {
 type bracket struct {
 	isMap        bool
 	entry, prior entry
+	tightComma   int  // the offset of the first comma that has a scalar without quotes hard on either side
+	spacedComma  bool // some comma has a space after it
 
 	shield shield // what it needs if it is large; none if it has no prefix
 	marks  int    // before it
@@ -242,5 +244,6 @@ func (s *survey) beginEntry() *entry {
 func (s *survey) endEntry() {
 	b := s.bracket()
 	s.noteLoneKey(b)
+	s.noteComma(b)
 	b.prior, b.entry = b.entry, entry{}
 }

@@ -118,6 +118,8 @@ func TestSlips(t *testing.T) {
 		"a: {b: 1, c:2}":            `1:11: "c:2" is read as one key`,
 		"a: Order #12 is late":      `1:10: "#12 is late" is read as a comment`,
 		"a: #ff0000":                `1:4: "#ff0000" is read as a comment`,
+		"a: [cut, -f1,2]":           `1:13: this comma parts two items`,
+		"a: &co Ltd":                `1:4: "&co" is read as an anchor`,
 		"a: 01067":                  `1:4: a: "01067" is read as 1067;`,
 		"a: [+15550100]":            `1:5: "+15550100" is read as 15550100;`,
 		"a: 0x1F":                   `is read as 31;`,
@@ -140,7 +142,7 @@ func TestSlips(t *testing.T) {
 		assert.ErrorContains(t, err, want)
 	}
 	for _, text := range []string{
-		"{a, b}", `{a: "Thanks, see you", b: '01067', c: "#1"}`, "a: Thanks, see you", "a: [1,2,3]", "{a: 1,2: b}", "{a: 1, b: , c:}", "{a: 1,}",
+		"{a, b}", `{a: "Thanks, see you", b: '01067', c: "#1"}`, "a: Thanks, see you", "a: [1,2,3]", "a: [[1,2], [3,4]]", "[&a b, *a]", "{a: 1,2: b}", "{a: 1, b: , c:}", "{a: 1,}",
 		"a: 1 # one", "a: #no value yet", "a: C#", "a: |\n  b #c", "a: [0, 0.5, -0.5, 12.50, 1e3, 1e-06, 1.5e10]", "text: 5",
 	} {
 		warnings, err := read(text)

@@ -52,7 +52,9 @@ func (b *builder) parseYAML(text string) (*Node, error) {
 			b.Warnf(places.posAt(slip.at), "%s", slip.message)
 		}
 	}
-	return b.node(root, 0), nil
+	node := b.node(root, 0)
+	b.warnOfIdleAnchors()
+	return node, nil
 }
 
 // compose runs the parser, on text that a survey has found small enough.

@@ -46,7 +46,8 @@ func NewClient(home string) (*Client, error) {
 	c := &Client{home: home}
 	address, err := os.ReadFile(filepath.Join(home, AddressFile))
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, c.noPeer()
+		target, _ := os.Readlink(filepath.Join(home, AddressLink)) // without one, the address is empty
+		address = []byte(target)
 	} else if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,9 @@ import (
 
 // The API's files in a home folder.
 const (
+	// AddressLink is a symbolic link whose target is the address. It takes no block of the disk,
+	// and stands in while there is no room for AddressFile.
+	AddressLink = "api.address.link"
 	AddressFile = "api.address" // HOST:PORT; removed when the peer stops cleanly
 	TokenFile   = "api.token"
 )
@@ -101,7 +104,8 @@ type (
 	}
 	// Reloaded names the keys of peer.yaml whose change was not applied.
 	Reloaded struct {
-		NeedRestart []string `json:"needRestart"`
+		NeedRestart []string  `json:"needRestart"`
+		Warnings    []Problem `json:"warnings,omitempty"`
 	}
 	// Removed names a former member.
 	Removed struct {

@@ -43,7 +43,11 @@ func TestAPeerStartsAndAnswersOnAFullDisk(t *testing.T) {
 	fill, makeRoom := onSmallDisk(t, home)
 	home.Start()
 	id := home.Submit(parked)
-	for _, end := range []func(){home.Kill, home.Stop} {
+	asAnEarlierRelease := func() {
+		home.Stop()
+		require.NoError(t, os.Remove(filepath.Join(home.Home, "api.address.draft")))
+	}
+	for _, end := range []func(){home.Kill, home.Stop, asAnEarlierRelease} {
 		end()
 		fill()
 		home.Start()
@@ -54,8 +58,8 @@ func TestAPeerStartsAndAnswersOnAFullDisk(t *testing.T) {
 	home.Settles(id, "completed")
 }
 
-// An earlier release has kept no room for the address, and a restored home has no token.
-func TestAPeerWithNoRoomForItsAddressPublishesThatLater(t *testing.T) {
+// A restored home has kept no room for the address, and has no token.
+func TestAPeerWithNoRoomForItsTokenPublishesThatLater(t *testing.T) {
 	_, home := start(t, spec{Name: "home", Compensable: []string{"pay"}, Down: true})
 	fill, makeRoom := onSmallDisk(t, home)
 	home.Start()

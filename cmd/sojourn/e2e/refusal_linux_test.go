@@ -62,6 +62,7 @@ func TestAPeerWithLittleMemoryRefusesWhatIsPastALimit(t *testing.T) {
 		crowd.Go(func() { refuses("/processes/any/signal", `{"name": "go", "data": {"a": `+items+`}}`, "valueBytes") })
 	}
 	crowd.Wait()
+	refuses("/processes", `{"definition": "{dpdl: 1, name: a, steps: [{id: b, call: c}]}", "input": {"typo": [`+strings.Repeat(`{"a":1},`, 1_000_000)+`1]}}`, "declares no variable")
 	refuses("/processes", `{"definition": "`+strings.Repeat(`a\n`, 13_000_000)+`"}`, "definitionBytes")
 
 	for definition, words := range map[string]string{

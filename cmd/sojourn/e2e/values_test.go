@@ -35,4 +35,11 @@ steps: [{id: issue, call: issue, into: sim}, {id: activate, call: activate, with
 	assert.Equal(t, 2, result.Exit)
 	assert.Contains(t, result.Stderr, `input.json:1:24: the comma cuts "12,50" in two`)
 	assert.Len(t, home.List(), 2)
+
+	config := filepath.Join(home.Home, "peer.yaml")
+	text, err := os.ReadFile(config)
+	require.NoError(t, err)
+	require.NoError(t, os.WriteFile(config, append(text, "\ncontext: {postcode: 01067}\n"...), 0o600))
+	assert.Contains(t, home.Run("reload").Stderr, "is read as 1067")
+	assert.Contains(t, home.Run("doctor").Stdout, "is read as 1067")
 }

@@ -56,11 +56,16 @@ func (s *Server) publish(tokenSaved bool) error {
 		}
 		return newfile.Replace(addressFile, []byte(s.address+"\n"))
 	}
-	newfile.Withdraw(addressFile) // that of a killed peer
+	link := filepath.Join(s.config.Home, localapi.AddressLink)
+	withdraw := func() {
+		newfile.Withdraw(addressFile)
+		_ = os.Remove(link) // mostly there is none
+	}
+	withdraw() // what a killed peer has left
 	err := write()
 	if err != nil && !store.LacksRoom(err) {
 		return err
-	} else if err != nil {
+	} else if err != nil && (!tokenSaved || os.Symlink(s.address, link) != nil) {
 		s.config.Log.Error("commands cannot find this peer until the disk has room", "cause", err)
 	}
 	ctx, stop := context.WithCancel(context.Background())
@@ -78,7 +83,7 @@ func (s *Server) publish(tokenSaved bool) error {
 	s.withdraw = func() {
 		stop()
 		<-stopped
-		newfile.Withdraw(addressFile)
+		withdraw()
 	}
 	return nil
 }

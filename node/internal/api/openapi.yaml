@@ -309,7 +309,7 @@ paths:
       responses:
         "200":
           description: The keys whose change was not applied
-          content: {application/json: {schema: {type: object, required: [needRestart], properties: {needRestart: {$ref: "#/components/schemas/Strings"}}}}}
+          content: {application/json: {schema: {type: object, required: [needRestart], properties: {needRestart: {$ref: "#/components/schemas/Strings"}, warnings: {$ref: "#/components/schemas/Warnings"}}}}}
         default: {$ref: "#/components/responses/Failure"}
   /v1/self/join:
     post:
@@ -402,7 +402,7 @@ components:
     Identified: {type: object, required: [id], properties: {id: {type: string}}}
     Submitted: {type: object, required: [id], properties: {id: {type: string}, warnings: {$ref: "#/components/schemas/Warnings"}}}
     Warnings:
-      description: Those of the definition, such as what the import of BPMN or XPDL leaves out. Only in the answer to a submission
+      description: Those of the definition or of peer.yaml, such as what the import of BPMN or XPDL leaves out. Only in the answer to a submission or a reload
       type: array
       items: {$ref: "#/components/schemas/Problem"}
     Invitation: {type: object, required: [code], properties: {code: {type: string}}}

@@ -72,10 +72,15 @@ func (s *Server) start(w http.ResponseWriter, r *http.Request) (id string, warni
 	if body.Definition != "" {
 		definition = document.File(body.Definition)
 	}
-	// The input is built last, since that is costly and the definition may yet be refused.
+	// The input is built last, since that is costly and its definition or its names may yet be refused.
 	g, err := s.peer.Compile(definition, body.Process)
 	if err != nil {
 		return "", nil, err
+	}
+	if len(body.Input) >= largeBody {
+		if err := value.SplitObject(body.Input, func(name string, _ []byte) error { return core.CheckDeclared(g, name) }); err != nil {
+			return "", nil, err
+		}
 	}
 	input, err := bodies.values("input", body.Input)
 	if err != nil {

@@ -42,6 +42,6 @@ func (s *Server) logout(r *http.Request, body localapi.User) error {
 }
 
 func (s *Server) reload(http.ResponseWriter, *http.Request) (any, error) {
-	keys, err := s.peer.Reload()
-	return localapi.Reloaded{NeedRestart: append([]string{}, keys...)}, err
+	keys, warnings, err := s.peer.Reload()
+	return localapi.Reloaded{NeedRestart: append([]string{}, keys...), Warnings: placed(warnings)}, err
 }

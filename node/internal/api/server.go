@@ -75,7 +75,7 @@ type Peer interface {
 	Suspend() error
 	Resume() error
 	NetworkChanged()
-	Reload() ([]string, error)
+	Reload() (needRestart []string, warnings process.Problems, _ error)
 	Backup(ctx context.Context, w io.Writer) error
 	Metrics(ctx context.Context) ([]byte, error)
 	Unwritable(ctx context.Context) (cause, err error)
