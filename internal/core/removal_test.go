@@ -210,6 +210,16 @@ func TestAnUndoAtARemovedPeerCanBeSkipped(t *testing.T) {
 	r.resolve("a", id, Skip)
 	r.ends(id, Compensated)
 	assert.Equal(t, "one", r.status("a", id).Kept[0].Step)
+}
+
+func TestWhatARemovedPeerHasDoneIsNotSaidToAwaitItsReturn(t *testing.T) {
+	r := group(t)
+	id := r.run(undoneAtB).ID
+	r.lose("b")
+	r.remove("a", "b")
+	r.advises("a", id, "resolve --abandon")
+	r.resolve("a", id, Abandon)
+	r.ends(id, Compensated)
 	assert.Contains(t, r.status("a", id).Kept[0].Reason, "must be undone by hand")
 }
 

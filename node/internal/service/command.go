@@ -90,11 +90,11 @@ func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits
 	}
 	spare := context.AfterFunc(ctx, tree.Kill)
 	err = cmd.Wait()
-	outcome, summary := core.Unknown, ""
+	outcome, summary := core.Unknown, cmd.ProcessState.String()
 	if killed := !spare(); killed || cmd.ProcessState == nil {
 		summary = explain(ctx, err)
 	} else {
-		outcome, summary = outcomeOf(cmd.ProcessState), cmd.ProcessState.String()
+		outcome = outcomeOf(cmd.ProcessState)
 	}
 
 	switch outcome {

@@ -44,13 +44,11 @@ func attachPipes(cmd *exec.Cmd, input []byte, stdout, stderr io.Writer) (*pipes,
 // handOver closes this program's copies of the command's ends, once it has tried to start that.
 func (p *pipes) handOver() { closeAll(p.theirs) }
 
-// drain reports whether the outputs end within that time.
-func (p *pipes) drain(within time.Duration) bool {
+// drain waits for the outputs to end, for that long at most.
+func (p *pipes) drain(most time.Duration) {
 	select {
 	case <-p.drained:
-		return true
-	case <-time.After(within):
-		return false
+	case <-time.After(most):
 	}
 }
 
