@@ -3,6 +3,7 @@ package document
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -56,6 +57,14 @@ func (n *Node) Is(kind Kind) bool {
 		return kind == Null
 	}
 	return n.Kind == kind
+}
+
+// deeperThan reports whether n has more levels of lists and maps than that.
+func (n *Node) deeperThan(levels int) bool {
+	if !n.Is(List) && !n.Is(Map) {
+		return false
+	}
+	return levels == 0 || slices.ContainsFunc(n.Children, func(child *Node) bool { return child.deeperThan(levels - 1) })
 }
 
 // The numbers of the YAML 1.2 core schema, which include JSON's.

@@ -185,6 +185,10 @@ func (r *Reader) Value(n *Node) any { return r.ValueLike(n, nil) }
 // ValueLike is [Reader.Value] for data that replaces a default. Where that has text, it also
 // warns of a scalar which is read as something else and spelt otherwise, such as the version 1.10.
 func (r *Reader) ValueLike(n *Node, like any) any {
+	if most := canonical.Limits(r.Limits).Nesting; n.deeperThan(most) { // before any time is spent on the rest of it
+		r.Errorf(n.Pos, "%s%v", subject(n), &process.LimitError{Name: "nesting", Max: most})
+		return nil
+	}
 	value, err := value.Normalize(r.value(n, like), r.Limits)
 	if err != nil {
 		r.Errorf(n.Pos, "%s%v", subject(n), err)

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/document"
@@ -24,9 +23,6 @@ const (
 	levelsPerNesting = 5
 	levelsOfSlack    = 16
 )
-
-// attribute finds the attributes in a start tag that is known to be well formed.
-var attribute = regexp.MustCompile(`[^\s="']+\s*=\s*("[^"]*"|'[^']*')`)
 
 // Parse reads decoded text, whose depth is bounded in proportion to limits.Nesting,
 // and whose elements and attributes are each bounded by [document.MaxValues].
@@ -105,14 +101,20 @@ func tagAhead(text string) (isTag bool, attrs int) {
 	return true, attrs
 }
 
+// nextAttribute returns where the first attribute lies in the rest of a start tag that is known to be well formed.
+func nextAttribute(rest string) (from, to int) {
+	name := strings.TrimRight(rest[:strings.IndexByte(rest, '=')], whiteSpace)
+	open := strings.IndexAny(rest, `"'`)
+	return strings.LastIndexAny(name, whiteSpace) + 1, open + 1 + strings.IndexByte(rest[open+1:], rest[open]) + 1
+}
+
 // readAttrs keeps the attributes that are not about XML itself. The cursor is at the start of tag.
 func (e *Element) readAttrs(attrs []xml.Attr, c *cursor, tag string) error {
 	start, offset, seen := c.offset, 0, map[xml.Name]bool{}
 	for _, a := range attrs {
-		if match := attribute.FindStringIndex(tag[offset:]); match != nil {
-			c.seek(start + offset + match[0])
-			offset += match[1]
-		}
+		from, to := nextAttribute(tag[offset:])
+		c.seek(start + offset + from)
+		offset += to
 		switch {
 		case seen[a.Name]:
 			return refuse(c.pos, "the attribute %.60q is repeated", a.Name.Local)

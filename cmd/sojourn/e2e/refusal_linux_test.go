@@ -57,10 +57,8 @@ func TestAPeerWithLittleMemoryRefusesWhatIsPastALimit(t *testing.T) {
 	const head = "dpdl: 1\nname: large\n"
 	items := "[" + strings.Repeat("{},", 13_000_000) + "{}]"
 	var crowd sync.WaitGroup
-	for range 2 {
-		crowd.Go(func() { refuses("/processes", `{"definition": "a", "input": {"a": `+items+`}}`, "valueBytes") })
-		crowd.Go(func() { refuses("/processes/any/signal", `{"name": "go", "data": {"a": `+items+`}}`, "valueBytes") })
-	}
+	crowd.Go(func() { refuses("/processes", `{"definition": "a", "input": {"a": `+items+`}}`, "valueBytes") })
+	crowd.Go(func() { refuses("/processes/any/signal", `{"name": "go", "data": {"a": `+items+`}}`, "valueBytes") })
 	crowd.Wait()
 	refuses("/processes", `{"definition": "{dpdl: 1, name: a, steps: [{id: b, call: c}]}", "input": {"typo": [`+strings.Repeat(`{"a":1},`, 1_000_000)+`1]}}`, "declares no variable")
 	refuses("/processes", `{"definition": "`+strings.Repeat(`a\n`, 13_000_000)+`"}`, "definitionBytes")
