@@ -13,7 +13,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
 )
 
 func TestMain(m *testing.M) {
@@ -88,8 +88,8 @@ func TestASagaThatCallsNoServiceIsCaught(t *testing.T) {
 	err := l.try(t.Context(), trial{measure: func(s *site) error {
 		r, err := oneDaemonRig(s)
 		require.NoError(t, err)
-		r.apply = func(speed.Load, speed.Saga) (speed.Sample, error) { return speed.Sample{Count: 1}, nil }
-		_, err = r.run(speed.Load{}, speed.Succeeding)
+		r.apply = func(workload.Load, workload.Saga) (workload.Sample, error) { return workload.Sample{Count: 1}, nil }
+		_, err = r.run(workload.Load{}, workload.Succeeding)
 		return err
 	}}, false)
 	require.ErrorContains(t, err, "1 sagas made the calls map[]")

@@ -12,8 +12,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -46,7 +46,7 @@ func (w *Worker) Release(none, *none) error { //nolint:unparam // net/rpc wants 
 // overload floods a peer whose first service hangs, with clients that neither
 // wait for outcomes nor back off. Then it lets the accepted work finish.
 func overload(s *site) error {
-	saga, limit := speed.Saga{stall, "b", "c"}, s.sized(overloadAgents)
+	saga, limit := workload.Saga{stall, "b", "c"}, s.sized(overloadAgents)
 	w, err := s.startWorker(Spec{Services: saga[:], API: true, Agents: limit})
 	if err != nil {
 		return err
@@ -69,7 +69,7 @@ func overload(s *site) error {
 		}
 		return nil
 	}
-	load := speed.Load{Clients: s.sized(flood), Time: s.time / 2}
+	load := workload.Load{Clients: s.sized(flood), Time: s.time / 2}
 	var resident []float64
 	for len(resident) < 9 {
 		_, err := load.Run(s.ctx, submit)
@@ -119,7 +119,7 @@ func soak(s *site) error {
 	var heaps, stores []float64
 	var count int
 	for range 15 {
-		sample, err := embed(w).run(speed.Load{Clients: speed.Crowd, Time: s.time}, speed.Succeeding)
+		sample, err := embed(w).run(workload.Load{Clients: workload.Crowd, Time: s.time}, workload.Succeeding)
 		heap, noHeap := w.heap()
 		// The blocks in use, because the length of the file grows in large steps.
 		var file syscall.Stat_t

@@ -16,7 +16,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
 )
 
 // A site is the folder and the child processes of one trial. Every engine runs
@@ -203,5 +203,5 @@ func ask[Reply any](r *remote, method string, request any) (reply Reply, err err
 	return reply, err
 }
 
-func (r *remote) calls() (speed.Calls, error) { return ask[speed.Calls](r, "Calls", none{}) }
-func (r *remote) heap() (float64, error)      { return ask[float64](r, "Heap", none{}) }
+func (r *remote) calls() (workload.Calls, error) { return ask[workload.Calls](r, "Calls", none{}) }
+func (r *remote) heap() (float64, error)         { return ask[float64](r, "Heap", none{}) }

@@ -12,8 +12,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 )
 
 // A httpClient speaks HTTP/1.1 to either server, over a lasting connection for
@@ -73,7 +73,7 @@ func (c httpClient) do(ctx context.Context, method, url string, body []byte, res
 }
 
 // runSaga makes one request, whose answer comes when the saga has ended.
-func (c httpClient) runSaga(ctx context.Context, url string, body []byte, saga speed.Saga) error {
+func (c httpClient) runSaga(ctx context.Context, url string, body []byte, saga workload.Saga) error {
 	var end outcome
 	if err := c.do(ctx, http.MethodPost, url, body, &end); err != nil {
 		return err

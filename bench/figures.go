@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
 )
 
 // A figure is one quantity, with a sample from each round.
@@ -21,7 +21,7 @@ type figures map[string]figure
 
 func (f figures) add(trial, name, unit string, value float64) {
 	samples := append(f[name].Samples, value)
-	f[name] = figure{speed.Median(samples), unit, samples, trial}
+	f[name] = figure{workload.Median(samples), unit, samples, trial}
 }
 
 func (f figures) dropBy(trial string) {

@@ -10,8 +10,8 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -102,7 +102,7 @@ const parkedProcess = `{dpdl: 1, name: parked, data: {guest: Ada, nights: 2}, st
 // Park submits processes that wait, and gives how long that took.
 func (w *Worker) Park(count int, elapsed *time.Duration) error {
 	definition := []byte(parkedProcess)
-	sample, err := speed.Load{Clients: speed.Crowd, Count: count}.Run(context.Background(), func(ctx context.Context) error {
+	sample, err := workload.Load{Clients: workload.Crowd, Count: count}.Run(context.Background(), func(ctx context.Context) error {
 		_, err := w.peer.Submit(ctx, definition, nil, "")
 		return err
 	})
@@ -174,11 +174,11 @@ func parked(s *site) error {
 	s.record("parked.heap", "MiB", max(heap, restarted)-empty)
 
 	other, err := s.startWorker(Spec{Services: allServices})
-	load := speed.Load{Clients: speed.Crowd, Time: s.time}
+	load := workload.Load{Clients: workload.Crowd, Time: s.time}
 	for i := 0; err == nil && i < s.rounds; i++ {
 		err = errors.Join(
-			s.timeLoad("parked.full", embed(w), load, speed.Succeeding),
-			s.timeLoad("parked.empty", embed(other), load, speed.Succeeding),
+			s.timeLoad("parked.full", embed(w), load, workload.Succeeding),
+			s.timeLoad("parked.empty", embed(other), load, workload.Succeeding),
 		)
 	}
 	return err

@@ -18,13 +18,13 @@ import (
 	"github.com/cschleiden/go-workflows/worker"
 	"github.com/cschleiden/go-workflows/workflow"
 
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
 // startGoWorkflows returns a function that runs one saga. SQLite keeps its
 // default of a sync at each commit.
-func startGoWorkflows(dir string, tally *speed.Tally) (func(context.Context) error, error) {
+func startGoWorkflows(dir string, tally *workload.Tally) (func(context.Context) error, error) {
 	quiet := sqlite.WithBackendOptions(backend.WithLogger(slog.New(slog.DiscardHandler)))
 	store := &announcer{Backend: monoprocess.NewMonoprocessBackend(sqlite.NewSqliteBackend(filepath.Join(dir, "workflows.db"), quiet))}
 
@@ -35,7 +35,7 @@ func startGoWorkflows(dir string, tally *speed.Tally) (func(context.Context) err
 	w := worker.New(store, &options)
 	step := func(_ context.Context, service string) error { return tally.Call(service) }
 	saga := func(ctx workflow.Context) (node.State, error) {
-		for _, service := range speed.Succeeding {
+		for _, service := range workload.Succeeding {
 			if _, err := workflow.ExecuteActivity[any](ctx, workflow.DefaultActivityOptions, step, service).Get(ctx); err != nil {
 				return "", err
 			}
@@ -61,7 +61,7 @@ func startGoWorkflows(dir string, tally *speed.Tally) (func(context.Context) err
 		if err != nil {
 			return err
 		}
-		return speed.Succeeding.CheckOutcome(state)
+		return workload.Succeeding.CheckOutcome(state)
 	}, err
 }
 

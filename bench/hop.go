@@ -12,7 +12,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -64,7 +64,7 @@ func hop(s *site) error {
 	var hops [hopSteps][]float64
 	for i := range 1 + hopProcesses {
 		last := wire.Load()
-		if err := speed.Succeeding.Run(s.ctx, home, hopDefinition(), nil); err != nil {
+		if err := workload.Succeeding.Run(s.ctx, home, hopDefinition(), nil); err != nil {
 			return err
 		}
 		mu.Lock()
@@ -85,7 +85,7 @@ func hop(s *site) error {
 	}
 	var largest, sum float64
 	for _, samples := range hops {
-		largest, sum = max(largest, speed.Median(samples)), sum+speed.Median(samples)
+		largest, sum = max(largest, workload.Median(samples)), sum+workload.Median(samples)
 	}
 	s.record("hop.largest", "bytes", largest)
 	s.record("hop.mean", "bytes", sum/hopSteps)

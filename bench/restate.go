@@ -15,7 +15,7 @@ import (
 	restate "github.com/restatedev/sdk-go"
 	"github.com/restatedev/sdk-go/server"
 
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -60,7 +60,7 @@ type outcome struct {
 
 // serveRestateService offers the saga as a plain service, which is Restate's
 // lightest kind, with a journal entry for each step.
-func serveRestateService(tally *speed.Tally) (url string, err error) {
+func serveRestateService(tally *workload.Tally) (url string, err error) {
 	call := func(ctx restate.Context, service string) restate.TerminalError {
 		return restate.RunVoid(ctx, func(restate.RunContext) error {
 			if err := tally.Call(service); err != nil {
@@ -69,13 +69,13 @@ func serveRestateService(tally *speed.Tally) (url string, err error) {
 			return nil
 		})
 	}
-	run := func(ctx restate.Context, saga speed.Saga) (outcome, error) {
+	run := func(ctx restate.Context, saga workload.Saga) (outcome, error) {
 		for i, service := range saga {
 			if call(ctx, service) == nil {
 				continue
 			}
 			for _, done := range slices.Backward(saga[:i]) {
-				if err := call(ctx, speed.Undo(done)); err != nil {
+				if err := call(ctx, workload.Undo(done)); err != nil {
 					return outcome{}, err
 				}
 			}
@@ -124,13 +124,13 @@ func restateRig(s *site) (*rig, error) {
 		return nil, err
 	}
 	r := &rig{workers: []*remote{service}}
-	r.apply = func(load speed.Load, saga speed.Saga) (speed.Sample, error) {
+	r.apply = func(load workload.Load, saga workload.Saga) (workload.Sample, error) {
 		body, _ := json.Marshal(saga) // strings
 		return load.Run(s.ctx, func(ctx context.Context) error { return c.runSaga(ctx, "http://"+ingress+"/saga/run", body, saga) })
 	}
 	// The ingress learns of the service a moment later.
 	return r, s.await(daemon, 100*time.Millisecond, func() error {
-		_, err := r.run(speed.Load{Clients: 1, Count: 1}, speed.Succeeding)
+		_, err := r.run(workload.Load{Clients: 1, Count: 1}, workload.Succeeding)
 		return err
 	})
 }

@@ -6,22 +6,22 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
 )
 
 // A rig is an engine that is ready for sagas.
 type rig struct {
-	apply   func(speed.Load, speed.Saga) (speed.Sample, error)
+	apply   func(workload.Load, workload.Saga) (workload.Sample, error)
 	workers []*remote // those that count service calls; none for the floor
 }
 
 // run applies a load, and checks that each service had exactly its calls.
-func (r *rig) run(load speed.Load, saga speed.Saga) (speed.Sample, error) {
+func (r *rig) run(load workload.Load, saga workload.Saga) (workload.Sample, error) {
 	sample, err := r.apply(load, saga)
 	if err != nil || len(r.workers) == 0 {
 		return sample, err
 	}
-	all := speed.Calls{}
+	all := workload.Calls{}
 	for _, w := range r.workers {
 		calls, err := w.calls()
 		if err != nil {
@@ -34,13 +34,15 @@ func (r *rig) run(load speed.Load, saga speed.Saga) (speed.Sample, error) {
 	return sample, saga.CheckCalls(all, sample.Count)
 }
 
-var allServices = []string{"a", "b", "c", speed.Refuse}
+var allServices = []string{"a", "b", "c", workload.Refuse}
 
 // embed makes a rig of a worker whose clients are its own goroutines. They run
 // only the succeeding saga.
 func embed(w *remote) *rig {
 	return &rig{
-		apply:   func(load speed.Load, _ speed.Saga) (speed.Sample, error) { return ask[speed.Sample](w, "Apply", load) },
+		apply: func(load workload.Load, _ workload.Saga) (workload.Sample, error) {
+			return ask[workload.Sample](w, "Apply", load)
+		},
 		workers: []*remote{w},
 	}
 }
@@ -79,12 +81,12 @@ func (s *site) daemonRig(endpoint string, services ...[]string) (*rig, error) {
 		r.workers = append(r.workers, w)
 	}
 	c, url, err := s.clientOf(r.workers[0].dir)
-	r.apply = func(load speed.Load, saga speed.Saga) (speed.Sample, error) {
+	r.apply = func(load workload.Load, saga workload.Saga) (workload.Sample, error) {
 		url, body := url+"/processes?wait=1m", submission(saga.Definition())
 		return load.Run(s.ctx, func(ctx context.Context) error { return c.runSaga(ctx, url, body, saga) })
 	}
 	if err == nil && endpoint == "" {
-		_, err = r.run(speed.Load{Clients: 1, Count: 1}, speed.Succeeding) // waits for the links
+		_, err = r.run(workload.Load{Clients: 1, Count: 1}, workload.Succeeding) // waits for the links
 	}
 	return r, err
 }
@@ -112,13 +114,13 @@ func httpStepsRig(s *site) (*rig, error) {
 type work struct {
 	name    string
 	clients int
-	saga    speed.Saga
+	saga    workload.Saga
 }
 
 var (
-	crowd   = work{"64", speed.Crowd, speed.Succeeding}
-	failing = work{"failing", speed.Crowd, speed.Failing}
-	alone   = work{"alone", 1, speed.Succeeding}
+	crowd   = work{"64", workload.Crowd, workload.Succeeding}
+	failing = work{"failing", workload.Crowd, workload.Failing}
+	alone   = work{"alone", 1, workload.Succeeding}
 )
 
 // An engine is something that runs sagas, set up in one way.
@@ -148,7 +150,7 @@ func (e engine) measure(s *site) error {
 		return err
 	}
 	for _, w := range e.works {
-		name, load := e.name+"."+w.name, speed.Load{Clients: w.clients, Time: s.time}
+		name, load := e.name+"."+w.name, workload.Load{Clients: w.clients, Time: s.time}
 		if s.traced {
 			err = s.countSyncs(name, r, load.WarmUp(), w.saga)
 		} else {
@@ -161,7 +163,7 @@ func (e engine) measure(s *site) error {
 	return nil
 }
 
-func (s *site) timeLoad(name string, r *rig, load speed.Load, saga speed.Saga) error {
+func (s *site) timeLoad(name string, r *rig, load workload.Load, saga workload.Saga) error {
 	if _, err := r.run(load.WarmUp(), saga); err != nil {
 		return err
 	}
@@ -183,7 +185,7 @@ func (s *site) timeLoad(name string, r *rig, load speed.Load, saga speed.Saga) e
 	return nil
 }
 
-func (s *site) countSyncs(name string, r *rig, load speed.Load, saga speed.Saga) error {
+func (s *site) countSyncs(name string, r *rig, load workload.Load, saga workload.Saga) error {
 	before, err := s.syncs()
 	if err != nil {
 		return err

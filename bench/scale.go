@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -65,10 +65,10 @@ func scale(s *site) error {
 func (w *Worker) Scale(shape Shape, cost *Cost) error {
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
 	defer cancel()
-	peers, want := 1, speed.Calls{"s0": shape.Size}
+	peers, want := 1, workload.Calls{"s0": shape.Size}
 	if shape.Of == "peers" {
 		// The home peer takes no step, so that ten times the peers are ten times the hops.
-		peers, want = 1+shape.Size, speed.Calls{}
+		peers, want = 1+shape.Size, workload.Calls{}
 		for i := range shape.Size {
 			want[serviceOf(1+i)] = 1
 		}
@@ -81,7 +81,7 @@ func (w *Worker) Scale(shape Shape, cost *Cost) error {
 
 	// Each run has a name of its own, and so compiles its definition.
 	run := func(name string) error {
-		err := speed.Succeeding.Run(ctx, w.peer, shape.definition(name, peers), nil)
+		err := workload.Succeeding.Run(ctx, w.peer, shape.definition(name, peers), nil)
 		if calls := w.tally.Take(); !maps.Equal(calls, want) {
 			err = errors.Join(err, fmt.Errorf("the %s run made the calls %v, not %v", name, calls, want))
 		}

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
 )
 
 const (
@@ -53,9 +53,9 @@ func (l *lab) verdicts() (judged []verdict, unmeasured []string) {
 
 	atLeast(5, ratio("Over HTTP, succeeding, to Restate", "daemon.64", "restate.64"))
 	atLeast(5, ratio("Over HTTP, failing with two undos, to Restate", "daemon.failing", "restate.failing"))
-	atLeast(0.4, scaled("Embedded, to a quarter of the floor's writes", "embedded.64", 1.0/speed.WritesPerSaga, "floor.64"))
+	atLeast(0.4, scaled("Embedded, to a quarter of the floor's writes", "embedded.64", 1.0/workload.WritesPerSaga, "floor.64"))
 	atLeast(50, ratio("Embedded, to go-workflows", "embedded.64", "go-workflows.64"))
-	atMost(1.5, scaled("Embedded and alone, to four bare commits", "embedded.alone", speed.WritesPerSaga, "floor.alone"))
+	atMost(1.5, scaled("Embedded and alone, to four bare commits", "embedded.alone", workload.WritesPerSaga, "floor.alone"))
 	atLeast(1.5, ratio("Three daemons, to Restate on one node", "three.64", "restate.64"))
 
 	hop := plain("The largest hop of a 10-step process", "hop.largest")

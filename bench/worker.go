@@ -16,7 +16,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -28,7 +28,7 @@ const workerVariable = "SOJOURN_BENCH_WORKER"
 type Worker struct {
 	spec  Spec
 	bare  float64 // the heap before the engine started
-	tally speed.Tally
+	tally workload.Tally
 	peer  *node.Node
 	// operation is one write or one saga, for the kinds that are embedded.
 	operation func(context.Context) error
@@ -97,8 +97,8 @@ func (w *Worker) Start(spec Spec, address *string) (err error) {
 	case sojournPeer:
 		*address, err = w.startPeer()
 	case bareFloor:
-		var floor *speed.Floor
-		floor, err = speed.OpenFloor(spec.Dir)
+		var floor *workload.Floor
+		floor, err = workload.OpenFloor(spec.Dir)
 		w.operation = floor.Write
 	case goWorkflows:
 		w.operation, err = startGoWorkflows(spec.Dir, &w.tally)
@@ -114,7 +114,7 @@ func (w *Worker) startPeer() (address string, err error) {
 	spec, services := w.spec, w.tally.Services(w.spec.Services...)
 	for name, service := range services {
 		if spec.Endpoint != "" {
-			service.Do, service.Undo = node.HTTP(spec.Endpoint+"/"+name), node.HTTP(spec.Endpoint+"/"+speed.Undo(name))
+			service.Do, service.Undo = node.HTTP(spec.Endpoint+"/"+name), node.HTTP(spec.Endpoint+"/"+workload.Undo(name))
 		}
 		if spec.Keys >= distinctKeys {
 			service.Conflicts = &node.Conflicts{Key: "${input.key}"}
@@ -134,7 +134,7 @@ func (w *Worker) startPeer() (address string, err error) {
 	if w.peer, err = node.Open(config); err != nil {
 		return "", err
 	}
-	definition := speed.Succeeding.Definition()
+	definition := workload.Succeeding.Definition()
 	if spec.Keys != noKeys {
 		definition = []byte(keyedSaga)
 	}
@@ -144,7 +144,7 @@ func (w *Worker) startPeer() (address string, err error) {
 		if spec.Keys == ignoredKeys || spec.Keys == distinctKeys {
 			input = map[string]any{"key": strconv.FormatInt(serial.Add(1), 10)}
 		}
-		return speed.Succeeding.Run(ctx, w.peer, definition, input)
+		return workload.Succeeding.Run(ctx, w.peer, definition, input)
 	}
 	return w.peer.Addrs()[0], nil
 }
@@ -165,13 +165,13 @@ func serveOnLoopback(server *http.Server) (url string, err error) {
 }
 
 // Apply puts a load on an embedded engine.
-func (w *Worker) Apply(load speed.Load, sample *speed.Sample) (err error) {
+func (w *Worker) Apply(load workload.Load, sample *workload.Sample) (err error) {
 	*sample, err = load.Run(context.Background(), w.operation)
 	return err
 }
 
 // Calls gives the service calls since it was last asked.
-func (w *Worker) Calls(_ none, calls *speed.Calls) error { //nolint:unparam // net/rpc wants an error
+func (w *Worker) Calls(_ none, calls *workload.Calls) error { //nolint:unparam // net/rpc wants an error
 	*calls = w.tally.Take()
 	return nil
 }

@@ -14,9 +14,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/load"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/manual"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/testing/manual"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation"
@@ -47,7 +47,7 @@ func TestEveryBlockIsChecked(t *testing.T) {
 			if check := checks[kind]; check != nil {
 				t.Run(block.String(), func(t *testing.T) { check(t, block) })
 			} else if !slices.Contains(elsewhere, kind) {
-				t.Errorf("%s: nothing checks this block; see package internal/manual", block)
+				t.Errorf("%s: nothing checks this block; see package internal/testing/manual", block)
 			}
 		}
 	}

@@ -1,2 +1,2 @@
-// Package docs holds the manual, and tests that keep it true. Package internal/manual says how.
+// Package docs holds the manual, and tests that keep it true. Package internal/testing/manual says how.
 package docs

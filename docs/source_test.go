@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/manual"
+	"github.com/sojourn-engine/sojourn/internal/testing/manual"
 )
 
 const module = "github.com/sojourn-engine/sojourn/"

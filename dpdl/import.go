@@ -8,8 +8,8 @@ import (
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
 	"github.com/sojourn-engine/sojourn/dpdl/internal/translate"
 	"github.com/sojourn-engine/sojourn/dpdl/internal/xpdl"
-	"github.com/sojourn-engine/sojourn/internal/document"
-	x "github.com/sojourn-engine/sojourn/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	x "github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

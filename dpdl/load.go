@@ -1,9 +1,9 @@
 package dpdl
 
 import (
-	"github.com/sojourn-engine/sojourn/internal/canonical"
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/process/canonical"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

@@ -3,9 +3,9 @@ package dpdl
 import (
 	"errors"
 
-	"github.com/sojourn-engine/sojourn/internal/canonical"
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

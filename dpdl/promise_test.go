@@ -10,25 +10,25 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/canonical"
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/promise"
-	"github.com/sojourn-engine/sojourn/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/process/canonical"
+	"github.com/sojourn-engine/sojourn/internal/testing/compat"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 func TestLanguagePromises(t *testing.T) {
-	language := promise.Language{
-		Candidates: promise.Quoted(t, `\w+`, ".", "../process", "../internal/graph", "../internal/spell"),
+	language := compat.Language{
+		Candidates: compat.Quoted(t, `\w+`, ".", "../process", "../internal/process/graph", "../internal/dpdl/render"),
 		Read: func(data []byte) error {
 			_, _, err := Load(data, Options{})
 			return err
 		},
 	}
-	promise.Check(t, "dpdl.txt", slices.Concat(describeYAML(t, language), describeXML(t, language)))
+	compat.Check(t, "dpdl.txt", slices.Concat(describeYAML(t, language), describeXML(t, language)))
 }
 
-func describeYAML(t *testing.T, language promise.Language) (lines []string) {
+func describeYAML(t *testing.T, language compat.Language) (lines []string) {
 	const around = "{dpdl: 1, name: p, steps: {id: a, call: s}, %s}"
 	step := func(text string) string { return "{dpdl: 1, name: p, steps: {id: a, " + text + "}}" }
 	places := map[string]string{
@@ -58,7 +58,7 @@ func describeYAML(t *testing.T, language promise.Language) (lines []string) {
 }
 
 // describeXML lists what the reader asks of each element in the samples.
-func describeXML(t *testing.T, language promise.Language) (lines []string) {
+func describeXML(t *testing.T, language compat.Language) (lines []string) {
 	for _, name := range annotationElements {
 		lines = append(lines, "xml, any element: child "+name)
 	}
@@ -116,7 +116,7 @@ func xmlSamples(t *testing.T) [][]byte {
 
 // askedOf adds to an element what nobody has asked for, to be told what they have.
 func askedOf(e *xmltree.Element) (asked []string) {
-	e.Attrs, e.Children = []*xmltree.Attr{{Name: promise.Nonsense}}, []*xmltree.Element{{Name: promise.Nonsense}}
+	e.Attrs, e.Children = []*xmltree.Attr{{Name: compat.Nonsense}}, []*xmltree.Element{{Name: compat.Nonsense}}
 	e.Unread(func(l xmltree.Leftover) bool {
 		for _, name := range l.Instead {
 			asked = append(asked, map[bool]string{true: "attribute ", false: "child "}[l.IsAttr]+name)

@@ -7,10 +7,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/spell"
-	"github.com/sojourn-engine/sojourn/internal/typo"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/render"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
+	"github.com/sojourn-engine/sojourn/internal/text/typo"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -52,13 +52,13 @@ func (r *reader) definition(n *document.Node) *process.Definition {
 	case !n.Is(document.Map):
 		r.abandon(n.Pos, `not a definition: expected a map with "dpdl: 1", "name" and "steps"`)
 		return nil
-	case v.Is(document.Scalar) && v.Text != spell.Version:
-		r.abandon(v.Pos, "dpdl: version %.20q is not supported; this program reads version %s", v.Text, spell.Version)
+	case v.Is(document.Scalar) && v.Text != render.Version:
+		r.abandon(v.Pos, "dpdl: version %.20q is not supported; this program reads version %s", v.Text, render.Version)
 		return nil
 	}
 	n = r.object(n, definitionKeys...)
 	if v = n.Get("dpdl"); v.Is(document.Null) {
-		r.Errorf(n.Pos, `the definition must state its version: add "dpdl: %s"`, spell.Version)
+		r.Errorf(n.Pos, `the definition must state its version: add "dpdl: %s"`, render.Version)
 	}
 	r.String(v)
 

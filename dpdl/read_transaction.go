@@ -1,7 +1,7 @@
 package dpdl
 
 import (
-	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

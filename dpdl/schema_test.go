@@ -13,8 +13,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/dpdl"
-	"github.com/sojourn-engine/sojourn/internal/load"
-	"github.com/sojourn-engine/sojourn/internal/spell"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/render"
 )
 
 func xmllint(t *testing.T, documents ...string) (string, error) {
@@ -28,7 +28,7 @@ func xmllint(t *testing.T, documents ...string) (string, error) {
 }
 
 func TestXMLSchemaAccepts(t *testing.T) {
-	state, err := spell.XML(parse(t, sample(t, "everything.yaml")), runState)
+	state, err := render.XML(parse(t, sample(t, "everything.yaml")), runState)
 	require.NoError(t, err)
 	documents := []string{string(state), sample(t, "theatre.xml"), sample(t, "older.xml"), sample(t, "xpdl.xml")}
 	for seed := range seeds {

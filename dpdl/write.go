@@ -3,7 +3,7 @@ package dpdl
 import (
 	"fmt"
 
-	"github.com/sojourn-engine/sojourn/internal/spell"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/render"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -24,13 +24,13 @@ const (
 func Write(def *process.Definition, f Format) ([]byte, error) {
 	switch f {
 	case YAML:
-		return spell.YAML(def)
+		return render.YAML(def)
 	case XML:
-		return spell.XML(def, spell.State{})
+		return render.XML(def, render.State{})
 	case Mermaid:
-		return spell.Mermaid(def), nil
+		return render.Mermaid(def), nil
 	case Dot:
-		return spell.Dot(def), nil
+		return render.Dot(def), nil
 	default:
 		return nil, fmt.Errorf("unknown format %q; the formats are yaml, xml, mermaid and dot", string(f))
 	}

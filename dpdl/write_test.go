@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/dpdl"
-	"github.com/sojourn-engine/sojourn/internal/spell"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/render"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -78,9 +78,9 @@ func TestWriteRefuses(t *testing.T) {
 	}
 }
 
-var runState = spell.State{
-	Activities: map[string]spell.ActivityState{"flight": {State: "executed", Instance: "airline"}, "wishes": {State: "executed"}},
-	Transactions: map[string]spell.TransactionState{"booking": {
+var runState = render.State{
+	Activities: map[string]render.ActivityState{"flight": {State: "executed", Instance: "airline"}, "wishes": {State: "executed"}},
+	Transactions: map[string]render.TransactionState{"booking": {
 		Began:    time.Date(2026, 12, 20, 11, 0, 0, 0, time.FixedZone("", 3600)),
 		StartSet: map[string]map[string]any{"flight": {"tries": int64(2), "wish": map[string]any{"city": "<Oslo>"}}},
 	}},
@@ -88,7 +88,7 @@ var runState = spell.State{
 
 func TestWriteState(t *testing.T) {
 	def := parse(t, sample(t, "everything.yaml"))
-	data, err := spell.XML(def, runState)
+	data, err := render.XML(def, runState)
 	require.NoError(t, err)
 	flat := strings.Join(strings.Fields(string(data)), " ")
 	for _, want := range []string{

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/spell"
-	"github.com/sojourn-engine/sojourn/internal/typo"
-	x "github.com/sojourn-engine/sojourn/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/render"
+	x "github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/text/typo"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -65,7 +65,7 @@ func (r *reader) translateXML(pkg *x.Element) (*document.Node, error) {
 		body := t.process(p, fields)
 		if root == nil {
 			root = body
-			put(root, "dpdl", word(spell.Version, pkg.Pos))
+			put(root, "dpdl", word(render.Version, pkg.Pos))
 			put(root, "name", cmp.Or(attrNode(p.Attr("Id")), attrNode(pkg.Attr("Id"))))
 			put(root, "rollback", attrNode(p.Attr("Rollback")))
 			if e := p.Child("Guard"); e != nil {
@@ -145,7 +145,7 @@ func (t *translator) process(p *x.Element, packageFields []*x.Element) *document
 	put(n, "data", t.data(p, packageFields))
 	put(n, "steps", t.list(p, p.Child("Activities").All("Activity"), nil))
 	transactions := p.Child("Transactions").All("Transaction")
-	put(n, "transactions", newList(p.Pos, spell.Convert(transactions, t.transaction)...))
+	put(n, "transactions", newList(p.Pos, render.Convert(transactions, t.transaction)...))
 	for _, e := range slices.SortedFunc(maps.Values(t.declared[0]), byPlace) {
 		if e.Name == "ActivitySet" && !t.placed[e] {
 			if len(e.Child("Activities").All("Activity")) > 0 && !t.incomplete {
@@ -213,7 +213,7 @@ func (r *reader) leftovers(pkg *x.Element) {
 			r.Errorf(l.Pos, "the %s %s is one too many in this %s", what, l.Name, l.Parent)
 		default:
 			nearest := typo.Nearest(l.Name, slices.Concat(l.Instead, annotations))
-			r.Errorf(l.Pos, "unknown %s %.60q in %s%s", what, l.Name, l.Parent, spell.TextIf(nearest != "", fmt.Sprintf("; did you mean %q?", nearest)))
+			r.Errorf(l.Pos, "unknown %s %.60q in %s%s", what, l.Name, l.Parent, render.TextIf(nearest != "", fmt.Sprintf("; did you mean %q?", nearest)))
 			r.incomplete = r.incomplete || nearest != ""
 		}
 		r.incomplete = r.incomplete || !l.IsAttr

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/spell"
-	x "github.com/sojourn-engine/sojourn/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/render"
+	x "github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -112,9 +112,9 @@ func (t *translator) structure(n *document.Node, e *x.Element) {
 		put(n, key, loop)
 	default:
 		blockType := t.oneOf(e, "Type", "BLOCK", "PARALLEL", "CHOICE", "ALTERNATIVES")
-		for kind, name := range spell.BlockTypes {
+		for kind, name := range render.BlockTypes {
 			if name == blockType {
-				put(n, string(kind), newList(e.Pos, spell.Convert(e.All("Branch"), t.branch)...))
+				put(n, string(kind), newList(e.Pos, render.Convert(e.All("Branch"), t.branch)...))
 				return
 			}
 		}
@@ -200,7 +200,7 @@ type formal struct {
 
 func (t *translator) formalsOf(callee *x.Element) []formal {
 	if _, known := t.formals[callee]; !known {
-		t.formals[callee] = spell.Convert(callee.Child("FormalParameters").All("FormalParameter"), func(e *x.Element) formal {
+		t.formals[callee] = render.Convert(callee.Child("FormalParameters").All("FormalParameter"), func(e *x.Element) formal {
 			mode := t.oneOf(e, "Mode", "IN", "OUT", "INOUT")
 			return formal{name: e.Get("Id"), in: mode != "OUT", out: mode != "IN"}
 		})
@@ -263,7 +263,7 @@ func unpack(n, results *document.Node) *document.Node {
 	}
 	put(call, "into", word(variable, results.Pos))
 	for _, result := range results.Children {
-		result.Text = "${" + variable + "[" + string(spell.AppendJSONString(nil, result.Text)) + "]}"
+		result.Text = "${" + variable + "[" + string(render.AppendJSONString(nil, result.Text)) + "]}"
 	}
 	put(set, "id", word(id.Text+"-results", id.Pos))
 	put(set, string(process.Set), results)

@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/spell"
-	x "github.com/sojourn-engine/sojourn/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/render"
+	x "github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
 )
 
 // A transition is a Transition on its way to becoming an entry of "after".
@@ -99,7 +99,7 @@ func (t *translator) list(owner *x.Element, activities []*x.Element, aliases map
 		implied := len(in) == 0 && i == 0 ||
 			len(in) == 1 && i > 0 && in[0].from == activities[i-1].Get("Id") && in[0].when == nil && in[0].rank == 0
 		if explicit := t.Bool(boolNode(a.Attr("ExplicitAfter"))); explicit || !implied {
-			put(steps.Children[i], "after", newList(a.Pos, spell.Convert(in, (*transition).link)...))
+			put(steps.Children[i], "after", newList(a.Pos, render.Convert(in, (*transition).link)...))
 		}
 	}
 	return steps
@@ -218,7 +218,7 @@ func noneOf(outputs []*transition, otherwise *transition) *document.Node {
 	for _, tr := range outputs {
 		if tr.when != nil {
 			// A line break ends a comment that would swallow the bracket.
-			negated = append(negated, "!("+tr.when.Text+spell.TextIf(strings.Contains(tr.when.Text, "//"), "\n")+")")
+			negated = append(negated, "!("+tr.when.Text+render.TextIf(strings.Contains(tr.when.Text, "//"), "\n")+")")
 		}
 	}
 	if len(negated) == 0 {

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/spell"
-	x "github.com/sojourn-engine/sojourn/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/render"
+	x "github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
 )
 
 func (t *translator) transaction(e *x.Element) *document.Node {
@@ -30,12 +30,12 @@ func (t *translator) transaction(e *x.Element) *document.Node {
 	}
 	put(n, "type", kind)
 	put(n, "retries", retries)
-	put(n, "steps", newList(e.Pos, spell.Convert(activityRefs(e), func(ref *x.Element) *document.Node { return word(memberID(ref), ref.Pos) })...))
+	put(n, "steps", newList(e.Pos, render.Convert(activityRefs(e), func(ref *x.Element) *document.Node { return word(memberID(ref), ref.Pos) })...))
 	if compensation := e.Child("Compensation"); compensation != nil {
 		put(n, "undo", t.body(compensation))
 	}
 	nested := slices.Concat(e.All("Transaction"), e.Child("Transactions").All("Transaction"))
-	put(n, "transactions", newList(e.Pos, spell.Convert(nested, t.transaction)...))
+	put(n, "transactions", newList(e.Pos, render.Convert(nested, t.transaction)...))
 	if !t.placed[e] {
 		if transitions := e.Child("Transitions"); len(transitions.All("Transition")) > 0 {
 			t.abandon(transitions.Pos, "a Transaction holds Transitions only where a TransactionActivity points at it")

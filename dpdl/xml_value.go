@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/spell"
-	x "github.com/sojourn-engine/sojourn/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/render"
+	x "github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -153,7 +153,7 @@ func (t *translator) literal(basicType, text string, pos process.Pos) *document.
 		}
 	case "FLOAT":
 		if xmlFloat.MatchString(trimmed) {
-			return word(trimmed+spell.TextIf(xmlInteger.MatchString(trimmed), ".0"), pos)
+			return word(trimmed+render.TextIf(xmlInteger.MatchString(trimmed), ".0"), pos)
 		}
 	case "BOOLEAN":
 		if b, err := strconv.ParseBool(trimmed); err == nil {

@@ -22,7 +22,7 @@ import (
 	_ "github.com/sojourn-engine/sojourn/examples/purchase"
 	_ "github.com/sojourn-engine/sojourn/examples/transactions"
 	_ "github.com/sojourn-engine/sojourn/examples/trip"
-	"github.com/sojourn-engine/sojourn/internal/kit"
+	"github.com/sojourn-engine/sojourn/internal/examples/kit"
 )
 
 func main() {

@@ -13,7 +13,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )
 

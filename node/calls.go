@@ -5,10 +5,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
-func (d *driver) startCall(call core.Call) {
+func (d *driver) startCall(call engine.Call) {
 	ctx, owner, offer := d.callsCtx, d.core, d.profile.Load().offers[call.Service]
 	d.openCalls++
 	over := func() {}
@@ -17,10 +17,10 @@ func (d *driver) startCall(call core.Call) {
 	}
 	d.calls.Go(func() {
 		// Deferred, because a Go service may end its goroutine instead of returning.
-		result := core.Result{Outcome: core.Unknown, Reason: "the service did not return"}
+		result := engine.Result{Outcome: engine.Unknown, Reason: "the service did not return"}
 		defer d.post(event{
 			note: func() { d.openCalls-- },
-			tell: func(c *core.Core) error {
+			tell: func(c *engine.Engine) error {
 				if c == owner {
 					c.Result(call.ID, result)
 				}

@@ -3,10 +3,10 @@ package node
 import (
 	"context"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // Inspect lets the console read the core between two batches.
-func (n served) Inspect(ctx context.Context, read func(*core.Core) error) error {
+func (n served) Inspect(ctx context.Context, read func(*engine.Engine) error) error {
 	return n.read(ctx, read)
 }

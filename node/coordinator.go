@@ -8,9 +8,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/printable"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/text/printable"
 	"github.com/sojourn-engine/sojourn/node/internal/api"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
 	"github.com/sojourn-engine/sojourn/node/internal/httpd"
@@ -89,7 +89,7 @@ func (n *Node) servePartners() (err error) {
 		return nil
 	}
 	p := &partners{node: n, waiting: map[string]map[chan struct{}]bool{}}
-	p.caller = callback.New(config.Callbacks, p.answered, func(host string, c core.Callback, err error) {
+	p.caller = callback.New(config.Callbacks, p.answered, func(host string, c engine.Callback, err error) {
 		n.config.Log.Warn("a participant gives no answer, and will be asked again", "transaction", c.Standing.Transaction,
 			"participant", c.Standing.Name, "host", host, "cause", printable.Line(err.Error()))
 	})
@@ -107,7 +107,7 @@ func (p *partners) close() {
 }
 
 // act takes the output of a batch that is durable.
-func (p *partners) act(out core.Output) {
+func (p *partners) act(out engine.Output) {
 	if p == nil || len(out.Transactions) == 0 {
 		return
 	}
@@ -127,8 +127,8 @@ func (p *partners) act(out core.Output) {
 	}
 }
 
-func (p *partners) answered(ctx context.Context, call core.Callback, answer coordinator.Report) error {
-	return p.Write(ctx, func(c *core.Core) error {
+func (p *partners) answered(ctx context.Context, call engine.Callback, answer coordinator.Report) error {
+	return p.Write(ctx, func(c *engine.Engine) error {
 		_, err := c.Report(path.Base(call.Standing.Context), call.Standing.Name, call.Key, answer)
 		return err
 	})
@@ -153,19 +153,19 @@ func (p *partners) Watch(id string) (<-chan struct{}, func()) {
 
 func (p *partners) CheckCallback(url string) error { return p.caller.Check(url) }
 
-func (p *partners) Inspect(ctx context.Context, read func(*core.Core) error) error {
+func (p *partners) Inspect(ctx context.Context, read func(*engine.Engine) error) error {
 	return p.node.read(ctx, read)
 }
 
-func (p *partners) Write(ctx context.Context, write func(*core.Core) error) error {
+func (p *partners) Write(ctx context.Context, write func(*engine.Engine) error) error {
 	return p.node.tell(ctx, write)
 }
 
 // recordBytes is about the most that a context or a registration stores.
 const recordBytes = 2 << 10
 
-func (p *partners) Admit(ctx context.Context, write func(*core.Core) error) error {
-	return p.Write(ctx, func(c *core.Core) error {
+func (p *partners) Admit(ctx context.Context, write func(*engine.Engine) error) error {
+	return p.Write(ctx, func(c *engine.Engine) error {
 		if err := p.node.driver.reserve(recordBytes); err != nil {
 			return err
 		}

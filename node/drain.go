@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 const (
@@ -29,7 +29,7 @@ func (n *Node) Drain(ctx context.Context) ([]Tie, error) {
 	}
 	began, ties := time.Now(), []Tie{}
 	err := poll(ctx, func() (bool, error) {
-		latest, err := query(context.WithoutCancel(ctx), n, func(c *core.Core) ([]Tie, error) { return c.Ties(maxTies), nil })
+		latest, err := query(context.WithoutCancel(ctx), n, func(c *engine.Engine) ([]Tie, error) { return c.Ties(maxTies), nil })
 		ties = latest
 		passing := slices.ContainsFunc(ties, func(t Tie) bool { return t.Passing })
 		return len(ties) == 0 || !passing && time.Since(began) > callingTime, err

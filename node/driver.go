@@ -9,8 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/printable"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/text/printable"
 	"github.com/sojourn-engine/sojourn/node/internal/clock"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )
@@ -27,9 +27,9 @@ const (
 // A driver runs a node's core. Its fields belong to one goroutine.
 type driver struct {
 	*Node
-	core  *core.Core    // nil at first, and after a failed commit
-	boot  string        // the id of this boot
-	due   time.Duration // when, by clock.Elapsed, it next wants a batch; or core.Never
+	core  *engine.Engine // nil at first, and after a failed commit
+	boot  string         // the id of this boot
+	due   time.Duration  // when, by clock.Elapsed, it next wants a batch; or engine.Never
 	batch []event
 
 	callsCtx  context.Context // lasts as long as the core
@@ -66,7 +66,7 @@ func (d *driver) run() error {
 		if d.stopping && d.openCalls == 0 {
 			return nil
 		}
-		if d.due != core.Never {
+		if d.due != engine.Never {
 			alarm.Set(d.due)
 		}
 		select {
@@ -81,7 +81,7 @@ func (d *driver) run() error {
 	}
 }
 
-func (d *driver) isDue() bool { return d.due != core.Never && d.due <= clock.Elapsed() }
+func (d *driver) isDue() bool { return d.due != engine.Never && d.due <= clock.Elapsed() }
 
 // step runs one batch, of whatever has gathered, and answers its requests.
 func (d *driver) step() error {
@@ -144,7 +144,7 @@ func (d *driver) take(e event) {
 // commit gives the core a batch in one transaction, and acts on the output once
 // that is durable. Without a core it starts one.
 func (d *driver) commit(withEvents bool) error {
-	var out core.Output
+	var out engine.Output
 	var settled []Status
 	var brief briefing
 	var wrote bool
@@ -189,7 +189,7 @@ func (d *driver) commit(withEvents bool) error {
 	if wrote {
 		d.metrics.committed(out.Tally, len(d.batch), time.Since(now.Wall))
 	}
-	if d.due = core.Never; out.Wake != core.Never {
+	if d.due = engine.Never; out.Wake != engine.Never {
 		d.due = now.Elapsed + min(out.Wake, farthest)
 	}
 	d.woken = len(out.Calls) + len(settled)
@@ -206,19 +206,19 @@ func (d *driver) commit(withEvents bool) error {
 // farthest keeps the deadline of a timer that is centuries away from overflowing.
 const farthest = 365 * 24 * time.Hour
 
-func (d *driver) now() core.Now {
-	return core.Now{Boot: d.boot, Elapsed: clock.Elapsed(), Wall: time.Now()}
+func (d *driver) now() engine.Now {
+	return engine.Now{Boot: d.boot, Elapsed: clock.Elapsed(), Wall: time.Now()}
 }
 
-func (d *driver) newCore(s core.Store, now core.Now) *core.Core {
+func (d *driver) newCore(s engine.Store, now engine.Now) *engine.Engine {
 	d.addrs = d.host().Addrs()
-	return core.New(core.Config{
+	return engine.New(engine.Config{
 		ID: d.ID(), Keys: keys{d.identity}, Seed: rand.Uint64(), Profile: d.profile.Load().forCore(d.addrs),
 		Limits: d.config.Limits.Limits, Retention: d.config.Retention, MaxAgents: d.config.Limits.Agents, Monitors: d.monitors,
 	}, s, now)
 }
 
-func (d *driver) startCore(tx *store.Tx, now core.Now) {
+func (d *driver) startCore(tx *store.Tx, now engine.Now) {
 	d.core, d.reader = d.newCore(tx, now), nil
 	d.noticeRestore(tx)
 	d.callsCtx, d.stopCalls = context.WithCancel(context.Background())
@@ -228,7 +228,7 @@ func (d *driver) startCore(tx *store.Tx, now core.Now) {
 	d.briefed = nil
 }
 
-func (d *driver) act(out core.Output) {
+func (d *driver) act(out engine.Output) {
 	d.commands.kill(out.GivenUp)
 	for _, frame := range out.Frames {
 		d.host().Send(frame.To, frame.Data)

@@ -4,17 +4,17 @@ import (
 	"context"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // An event is one item of a batch. Each part is optional, and runs on the
 // driver's goroutine.
 type event struct {
-	note func()                 // runs even while there is no core
-	tell func(*core.Core) error // runs before the flush, and may write
+	note func()                     // runs even while there is no core
+	tell func(*engine.Engine) error // runs before the flush, and may write
 	// read runs after the flush. If the batch fails it runs again, on what is
 	// stored, and the event succeeds without its tell.
-	read func(*core.Core) error
+	read func(*engine.Engine) error
 
 	reply chan error // for a request: gets err after the commit
 	err   error
@@ -54,11 +54,11 @@ func (n *Node) request(ctx context.Context, e event) error {
 	}
 }
 
-func (n *Node) tell(ctx context.Context, tell func(*core.Core) error) error {
+func (n *Node) tell(ctx context.Context, tell func(*engine.Engine) error) error {
 	return n.request(ctx, event{tell: tell})
 }
 
-func (n *Node) read(ctx context.Context, read func(*core.Core) error) error {
+func (n *Node) read(ctx context.Context, read func(*engine.Engine) error) error {
 	return n.request(ctx, event{read: read})
 }
 
@@ -79,9 +79,9 @@ func poll(ctx context.Context, ask func() (bool, error)) error {
 }
 
 // query is read for a function with a result.
-func query[T any](ctx context.Context, n *Node, read func(*core.Core) (T, error)) (none T, _ error) {
+func query[T any](ctx context.Context, n *Node, read func(*engine.Engine) (T, error)) (none T, _ error) {
 	var result T
-	err := n.read(ctx, func(c *core.Core) (err error) {
+	err := n.read(ctx, func(c *engine.Engine) (err error) {
 		result, err = read(c)
 		return err
 	})

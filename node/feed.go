@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // maxUnread bounds the processes that are remembered for a slow reader. Past a
@@ -48,7 +48,7 @@ func (b *backlog) add(unread map[string]bool, ids []string) {
 }
 
 // notify takes the output of a batch that is durable, and the links that are up.
-func (f *feed) notify(out core.Output, up map[string]bool) {
+func (f *feed) notify(out engine.Output, up map[string]bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if len(f.readers) == 0 {

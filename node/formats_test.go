@@ -19,7 +19,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/formattest"
+	"github.com/sojourn-engine/sojourn/internal/testing/formats"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
@@ -61,7 +61,7 @@ var keptEnds = map[string]struct {
 // lay puts a kept store into a home folder.
 func (w *world) lay(folder, name string) {
 	w.furnish(name)
-	require.NoError(w.t, os.WriteFile(w.path(name, "sojourn.db"), formattest.Read(w.t, folder, name+".db.gz"), 0o600))
+	require.NoError(w.t, os.WriteFile(w.path(name, "sojourn.db"), formats.Read(w.t, folder, name+".db.gz"), 0o600))
 }
 
 // setBack has a peer believe that it was switched off that long ago, whatever
@@ -94,10 +94,10 @@ func gist(t *testing.T, s node.Status) string {
 }
 
 func TestKeptHomesOpenAndTheirProcessesRunToTheirEnds(t *testing.T) {
-	for _, folder := range formattest.Folders(t, manifestFile) {
+	for _, folder := range formats.Folders(t, manifestFile) {
 		t.Run(filepath.Base(folder), func(t *testing.T) {
 			var m manifest
-			require.NoError(t, json.Unmarshal(formattest.Read(t, folder, manifestFile), &m))
+			require.NoError(t, json.Unmarshal(formats.Read(t, folder, manifestFile), &m))
 			w := newWorld(t, false)
 			for _, name := range keptPeers {
 				w.lay(folder, name)
@@ -234,20 +234,20 @@ func (w *world) finishPartners(m manifest) {
 // keptElsewhere are the kinds of key that are too brief or too rare for a kept
 // home, with the fixture of their own package that has each.
 var keptElsewhere = map[string]string{
-	"core.partMail": "passing.cbor.gz", "core.partKept": "passing.cbor.gz", "core.keyUnaddressed": "passing.cbor.gz", "core.timerPin": "passing.cbor.gz",
-	"core.partInput":   "input.cbor.gz",
+	"engine.partMail": "passing.cbor.gz", "engine.partKept": "passing.cbor.gz", "engine.keyUnaddressed": "passing.cbor.gz", "engine.timerPin": "passing.cbor.gz",
+	"engine.partInput":   "input.cbor.gz",
 	"monitor.keyQueue": "store.cbor.gz", "monitor.keyShared": "store.cbor.gz",
 }
 
 // Each kind of key is a constant of one or two letters, whose name says where in a key it stands.
 var keyKinds = map[string]string{
-	"core.key": `^`, "core.part": `^p.{26}`, "core.timer": `^w[0-9a-f]{16}`, "core.topic": `^q`, "monitor.key": `^ympurchase\x00`,
+	"engine.key": `^`, "engine.part": `^p.{26}`, "engine.timer": `^w[0-9a-f]{16}`, "engine.topic": `^q`, "monitor.key": `^ympurchase\x00`,
 }
 
 func TestTheKeptHomesHaveEveryKindOfKey(t *testing.T) {
 	var keys []string
 	w := &world{t: t, folder: t.TempDir()}
-	for _, folder := range formattest.Folders(t, manifestFile) {
+	for _, folder := range formats.Folders(t, manifestFile) {
 		for _, name := range keptPeers {
 			w.lay(folder, name)
 			db, err := store.OpenReadOnly(w.path(name, "sojourn.db"))
@@ -267,8 +267,8 @@ func TestTheKeptHomesHaveEveryKindOfKey(t *testing.T) {
 	}
 
 	has := func(pattern string) bool { return slices.ContainsFunc(keys, regexp.MustCompile(pattern).MatchString) }
-	constants := textConstants(t, "core")
-	maps.Copy(constants, textConstants(t, "monitor"))
+	constants := textConstants(t, "peer/engine")
+	maps.Copy(constants, textConstants(t, "partners/monitor"))
 	kinds := 0
 	for name, text := range constants {
 		for kind, place := range keyKinds {
@@ -295,7 +295,7 @@ func textConstants(t *testing.T, pkg string) map[string]string {
 		for n := range ast.Preorder(file) {
 			if spec, ok := n.(*ast.ValueSpec); ok && len(spec.Values) == 1 {
 				if literal, ok := spec.Values[0].(*ast.BasicLit); ok && literal.Kind == token.STRING {
-					found[pkg+"."+spec.Names[0].Name], _ = strconv.Unquote(literal.Value)
+					found[filepath.Base(pkg)+"."+spec.Names[0].Name], _ = strconv.Unquote(literal.Value)
 				}
 			}
 		}

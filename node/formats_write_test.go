@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/formattest"
+	"github.com/sojourn-engine/sojourn/internal/testing/formats"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )
@@ -66,7 +66,7 @@ guard: {after: 30d}`, "signal"},
 )
 
 func TestKeepHomes(t *testing.T) {
-	write := formattest.Keeper(t, manifestFile)
+	write := formats.Keeper(t, manifestFile)
 	w, m := newWorld(t, true), manifest{Processes: map[string]node.Status{}}
 	for _, name := range keptPeers {
 		w.furnish(name)

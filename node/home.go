@@ -5,8 +5,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/newfile"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/newfile"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 )
 
@@ -20,13 +20,13 @@ type linking struct {
 type briefing struct {
 	host     *p2p.Host
 	members  []p2p.Member // nil if they have not changed
-	cards    []core.Peer
+	cards    []engine.Peer
 	inviting time.Duration
 	seeking  bool
 }
 
 // prepareBriefing reads the core, after its flush.
-func (d *driver) prepareBriefing(out core.Output) briefing {
+func (d *driver) prepareBriefing(out engine.Output) briefing {
 	b := briefing{host: d.host(), cards: out.Learned, inviting: d.core.Inviting()}
 	profile := d.profile.Load()
 	if out.Roster || d.briefed != b.host {
@@ -53,7 +53,7 @@ func (d *driver) brief(b briefing) {
 }
 
 func (d *driver) onFrame(peer string, frame []byte) {
-	d.post(event{tell: func(c *core.Core) error {
+	d.post(event{tell: func(c *engine.Engine) error {
 		c.Receive(peer, frame)
 		return nil
 	}})
@@ -70,7 +70,7 @@ func (d *driver) onLink(peer string, up bool) {
 				d.config.Log.Info("a member is out of reach", "peer", peer)
 			}
 		},
-		tell: func(c *core.Core) error {
+		tell: func(c *engine.Engine) error {
 			c.Link(peer, up)
 			// A link that comes or goes is the sign that an interface may have.
 			return d.readdress(c)
@@ -81,7 +81,7 @@ func (d *driver) onLink(peer string, up bool) {
 // onChange runs a batch, in which the timers that a sleep has passed fire too.
 func (d *driver) onChange() { d.post(event{tell: d.readdress}) }
 
-func (d *driver) readdress(c *core.Core) error {
+func (d *driver) readdress(c *engine.Engine) error {
 	if slices.Equal(d.addrs, d.host().Addrs()) {
 		return nil
 	}
@@ -89,7 +89,7 @@ func (d *driver) readdress(c *core.Core) error {
 }
 
 // publish brings this peer's card, and then the host, up to date.
-func (d *driver) publish(c *core.Core) error {
+func (d *driver) publish(c *engine.Engine) error {
 	d.addrs, d.briefed = d.host().Addrs(), nil
 	c.SetProfile(d.profile.Load().forCore(d.addrs))
 	return nil

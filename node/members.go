@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 )
 
@@ -44,7 +44,7 @@ func (n *Node) add(member p2p.Member) error {
 // for every member that hears of it. It returns the id.
 func (n *Node) Remove(ctx context.Context, peer string) (string, error) {
 	var id string
-	err := n.tell(ctx, func(c *core.Core) (err error) {
+	err := n.tell(ctx, func(c *engine.Engine) (err error) {
 		id, err = c.Remove(peer)
 		return err
 	})
@@ -58,7 +58,7 @@ func (n *Node) Remove(ctx context.Context, peer string) (string, error) {
 // Peers returns the members other than this peer, by name. Of one that has
 // never been heard of, only the id is known.
 func (n *Node) Peers(ctx context.Context) ([]Peer, error) {
-	return query(ctx, n, func(c *core.Core) ([]Peer, error) {
+	return query(ctx, n, func(c *engine.Engine) ([]Peer, error) {
 		known, peers := directory(c), []Peer{}
 		for _, member := range n.profile.Load().withAddrs(c.Members()) {
 			peer, heard := known[member.ID]
@@ -76,11 +76,11 @@ func (n *Node) Peers(ctx context.Context) ([]Peer, error) {
 
 // Self returns this peer as its members see it, with its present context and users.
 func (n *Node) Self(ctx context.Context) (Peer, error) {
-	return query(ctx, n, func(c *core.Core) (Peer, error) { return directory(c)[n.ID()], nil })
+	return query(ctx, n, func(c *engine.Engine) (Peer, error) { return directory(c)[n.ID()], nil })
 }
 
 // directory returns copies of the core's cards, by id.
-func directory(c *core.Core) map[string]Peer {
+func directory(c *engine.Engine) map[string]Peer {
 	known := map[string]Peer{}
 	for _, peer := range c.Peers() {
 		peer.Context, peer.Addrs = copyMap(peer.Context), slices.Clone(peer.Addrs)

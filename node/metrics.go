@@ -10,7 +10,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/common/expfmt"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // maxServiceLabels bounds the series of a program that keeps making up services.
@@ -18,7 +18,7 @@ import (
 const maxServiceLabels = 256
 
 var resultLabels = [...]string{
-	core.Unknown: "unknown", core.Done: "done", core.Refused: "refused", core.Unsent: "unsent", core.Failed: "unknown", core.Conflict: "refused",
+	engine.Unknown: "unknown", engine.Done: "done", engine.Refused: "refused", engine.Unsent: "unsent", engine.Failed: "unknown", engine.Conflict: "refused",
 }
 
 // metrics are one node's own, so that a program may hold many nodes.
@@ -64,7 +64,7 @@ func newMetrics() *metrics {
 }
 
 // committed counts a batch that has been written.
-func (m *metrics) committed(tally core.Tally, events int, took time.Duration) {
+func (m *metrics) committed(tally engine.Tally, events int, took time.Duration) {
 	m.commits.Observe(took.Seconds())
 	m.batchSizes.Observe(float64(events))
 	m.submitted.Add(float64(tally.Submitted))
@@ -76,7 +76,7 @@ func (m *metrics) committed(tally core.Tally, events int, took time.Duration) {
 	m.unrecorded.Add(float64(tally.Lost))
 }
 
-func (m *metrics) called(call core.Call, outcome core.Outcome, took time.Duration) {
+func (m *metrics) called(call engine.Call, outcome engine.Outcome, took time.Duration) {
 	m.calls.WithLabelValues(m.labelOf(call.Service), string(call.Verb), resultLabels[outcome]).Observe(took.Seconds())
 }
 
@@ -96,8 +96,8 @@ func (m *metrics) labelOf(service string) string {
 // nothing between scrapes, and a former member leaves no series behind.
 func (n served) Metrics(ctx context.Context) ([]byte, error) {
 	var agents, openCalls int
-	var contacts []core.Contact
-	err := n.read(ctx, func(c *core.Core) error {
+	var contacts []engine.Contact
+	err := n.read(ctx, func(c *engine.Engine) error {
 		agents, openCalls, contacts = c.Agents(), n.driver.openCalls, c.Contacts()
 		return nil
 	})

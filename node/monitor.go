@@ -13,11 +13,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/canonical"
-	"github.com/sojourn-engine/sojourn/internal/choreography"
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/load"
-	"github.com/sojourn-engine/sojourn/internal/monitor"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
+	"github.com/sojourn-engine/sojourn/internal/partners/choreography"
+	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
 	"github.com/sojourn-engine/sojourn/node/internal/supervisor"
 	"github.com/sojourn-engine/sojourn/process"
@@ -159,7 +159,7 @@ func (n *Node) stopWatching() {
 		n.supervisor.Close()
 	}
 	if n.spool != nil {
-		_ = n.tell(context.Background(), func(*core.Core) error { return nil }) // a batch takes their last reports
+		_ = n.tell(context.Background(), func(*engine.Engine) error { return nil }) // a batch takes their last reports
 	}
 }
 
@@ -168,7 +168,7 @@ func (n *Node) offences(ctx context.Context, name, instance string, upTo time.Ti
 	var checked bool
 	var found []choreography.Violation
 	err := poll(ctx, func() (bool, error) {
-		err := n.tell(ctx, func(c *core.Core) error {
+		err := n.tell(ctx, func(c *engine.Engine) error {
 			m, err := c.Monitor(name)
 			if checked = err == nil && m.Await(upTo.UnixNano()); checked {
 				found, err = m.Offences(instance)

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
 )
 
 // checkOutside returns what is wrong with the parts that deal with outside services.

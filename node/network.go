@@ -7,7 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 )
 
@@ -39,7 +39,7 @@ func (n *Node) connect() (err error) {
 		var host *p2p.Host
 		host, err = p2p.Open(p2p.Config{
 			Identity: n.identity, Listen: listen, Announce: n.config.Announce, MDNS: n.config.MDNS,
-			MaxFrame: core.MaxFrame(n.config.Limits.Limits), Log: n.config.Log,
+			MaxFrame: engine.MaxFrame(n.config.Limits.Limits), Log: n.config.Log,
 			OnLink: n.driver.onLink, OnFrame: n.driver.onFrame, OnChange: n.driver.onChange, OnJoin: n.redeem,
 		})
 		if err == nil {
@@ -77,7 +77,7 @@ func (n *Node) Suspend() error {
 		return err
 	}
 	// The links' ends are ahead of this in the inbox.
-	return n.read(context.Background(), func(*core.Core) error { return nil })
+	return n.read(context.Background(), func(*engine.Engine) error { return nil })
 }
 
 // Resume ends a suspension: the peer listens again, dials its members, and fires

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // Cancel stops a process wherever it is, and has it undone. It returns once the
@@ -15,7 +15,7 @@ func (n *Node) Cancel(ctx context.Context, id string) error {
 	if _, err := n.askHome(ctx, id); err != nil {
 		return err
 	}
-	return n.tell(ctx, func(c *core.Core) error { return c.Cancel(id) })
+	return n.tell(ctx, func(c *engine.Engine) error { return c.Cancel(id) })
 }
 
 // Signal sends data to the await step of a process that has the given name. The
@@ -32,7 +32,7 @@ func (n *Node) Signal(ctx context.Context, id, name string, data map[string]any)
 	if status != nil && !slices.Contains(status.Signals, name) {
 		return refusal{ErrInvalid, fmt.Errorf("no step of the process awaits the signal %q; its signals are %q", name, status.Signals)}
 	}
-	return n.tell(ctx, func(c *core.Core) error { return c.Signal(id, name, data) })
+	return n.tell(ctx, func(c *engine.Engine) error { return c.Signal(id, name, data) })
 }
 
 // askHome refuses a process that its home, if that is another peer, does not
@@ -56,7 +56,7 @@ func (n *Node) askHome(ctx context.Context, id string) (*Status, error) {
 // Resolve resumes a process that is faulted or stuck. A peer that is not its home
 // can resolve only the branches that it holds.
 func (n *Node) Resolve(ctx context.Context, id string, how Resolution) error {
-	err := n.tell(ctx, func(c *core.Core) error { return c.Resolve(id, how) })
+	err := n.tell(ctx, func(c *engine.Engine) error { return c.Resolve(id, how) })
 	if !errors.Is(err, ErrNotFound) && !errors.Is(err, ErrState) {
 		return err
 	}
@@ -77,11 +77,11 @@ func (n *Node) Answer(ctx context.Context, task string, values map[string]any) e
 	if err != nil {
 		return err
 	}
-	return n.tell(ctx, func(c *core.Core) error { return c.Answer(task, values, false) })
+	return n.tell(ctx, func(c *engine.Engine) error { return c.Answer(task, values, false) })
 }
 
 // GiveUp declines a question that is asked again, so that the failure behind it
 // takes its course.
 func (n *Node) GiveUp(ctx context.Context, task string) error {
-	return n.tell(ctx, func(c *core.Core) error { return c.Answer(task, nil, true) })
+	return n.tell(ctx, func(c *engine.Engine) error { return c.Answer(task, nil, true) })
 }

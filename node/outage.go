@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/clock"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )
@@ -28,7 +28,7 @@ type outage struct {
 	cause    error // of the latest failure
 	failedAt time.Duration
 	pause    time.Duration
-	reader   *core.Core // answers reads meanwhile
+	reader   *engine.Engine // answers reads meanwhile
 }
 
 // isFatal reports whether the store will fail in that way for as long as it is open.
@@ -53,7 +53,7 @@ func (d *driver) fail(err error) {
 
 // Unwritable returns why commits have failed within the last moments, or nil.
 func (n served) Unwritable(ctx context.Context) (cause, err error) {
-	return query(ctx, n.Node, func(*core.Core) (cause, _ error) {
+	return query(ctx, n.Node, func(*engine.Engine) (cause, _ error) {
 		if d := n.driver; d.core == nil || clock.Elapsed()-d.failedAt <= outageOver {
 			cause = d.cause
 		}

@@ -12,8 +12,8 @@ import (
 	"github.com/prometheus/common/model"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/promise"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/testing/compat"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -37,14 +37,14 @@ func TestMetricPromises(t *testing.T) {
 	require.NoError(t, err)
 
 	var lines []string
-	for _, name := range promise.Quoted(t, `sojourn_\w+`, ".") {
+	for _, name := range compat.Quoted(t, `sojourn_\w+`, ".") {
 		require.NotNil(t, families[name], "the peer of this test must show %s", name)
 		lines = append(lines, name, name+": "+strings.ToLower(families[name].GetType().String()))
 		for _, label := range families[name].GetMetric()[0].GetLabel() {
 			lines = append(lines, name+": label "+label.GetName())
 		}
 	}
-	promise.Check(t, "metrics.txt", lines)
+	compat.Check(t, "metrics.txt", lines)
 }
 
 // anyName stands for a key that the user chooses, and is no key of the parser's.
@@ -77,5 +77,5 @@ func keysBelow(candidates []string, path ...string) (keys []string) {
 
 func TestConfigPromises(t *testing.T) {
 	// The verbs of a service are named with the journal.
-	promise.Check(t, "config.txt", keysBelow(promise.Quoted(t, `[a-z][\w-]*`, ".", "../internal/agent")))
+	compat.Check(t, "config.txt", keysBelow(compat.Quoted(t, `[a-z][\w-]*`, ".", "../internal/agent/branch")))
 }

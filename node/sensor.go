@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
 	"github.com/sojourn-engine/sojourn/node/internal/sensor"
 )

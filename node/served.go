@@ -4,9 +4,9 @@ import (
 	"context"
 	"iter"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -17,7 +17,7 @@ func (n served) Compile(definition []byte, pick string) (*graph.Graph, error) {
 	return n.compile(definition, pick)
 }
 
-func (n served) Start(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *core.Trace) (string, error) {
+func (n served) Start(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *engine.Trace) (string, error) {
 	return n.submit(ctx, g, input, key, trace)
 }
 

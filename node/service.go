@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/typo"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/text/typo"
 	"github.com/sojourn-engine/sojourn/node/internal/service"
 )
 
@@ -61,14 +61,14 @@ func Command(argv ...string) Handler {
 func (h Handler) given() bool { return h.bind != nil }
 
 type slot struct {
-	verb    core.Verb
+	verb    engine.Verb
 	handler *Handler
 }
 
 func (s *Service) slots() []slot {
 	return []slot{
-		{core.Do, &s.Do}, {core.Undo, &s.Undo}, {core.Confirm, &s.Confirm},
-		{core.Prepare, &s.Prepare}, {core.Commit, &s.Commit}, {core.Rollback, &s.Rollback},
+		{engine.Do, &s.Do}, {engine.Undo, &s.Undo}, {engine.Confirm, &s.Confirm},
+		{engine.Prepare, &s.Prepare}, {engine.Commit, &s.Commit}, {engine.Rollback, &s.Rollback},
 	}
 }
 
@@ -101,8 +101,8 @@ func checkMode(mode string) error {
 
 // An offer is a service that is ready to be called.
 type offer struct {
-	traits  core.Service
-	verbs   map[core.Verb]service.Func
+	traits  engine.Service
+	verbs   map[engine.Verb]service.Func
 	timeout time.Duration
 	// killable is that of the handler which begins its effects.
 	killable bool
@@ -110,17 +110,17 @@ type offer struct {
 
 func newOffer(name string, s Service, config Config) (*offer, error) {
 	o := &offer{
-		traits: core.Service{
+		traits: engine.Service{
 			Undo: s.Undo.given(), Protected: s.Prepare.given(), Confirm: s.Confirm.given(),
 			ReadOnly: s.ReadOnly, Volatile: s.Volatile, Allow: slices.Clone(s.Allow), Concurrency: s.Concurrency,
 		},
-		verbs:    map[core.Verb]service.Func{},
+		verbs:    map[engine.Verb]service.Func{},
 		timeout:  cmp.Or(s.Timeout, defaultCallTimeout),
 		killable: s.Prepare.killable || !s.Prepare.given() && s.Do.killable,
 	}
 	err := cmp.Or(checkName("service", name), s.checkShape())
 	if s.Conflicts != nil {
-		o.traits.Conflicts, err = new(*s.Conflicts), cmp.Or(err, core.CheckConflicts(*s.Conflicts), checkMode(s.Conflicts.Mode))
+		o.traits.Conflicts, err = new(*s.Conflicts), cmp.Or(err, engine.CheckConflicts(*s.Conflicts), checkMode(s.Conflicts.Mode))
 	}
 	for _, slot := range s.slots() {
 		if err == nil && slot.handler.given() {
@@ -135,9 +135,9 @@ func newOffer(name string, s Service, config Config) (*offer, error) {
 
 // call makes one call. The offer may be nil: a service can be withdrawn after
 // the core has decided to call it.
-func (o *offer) call(ctx context.Context, call core.Call) core.Result {
+func (o *offer) call(ctx context.Context, call engine.Call) engine.Result {
 	if o == nil || o.verbs[call.Verb] == nil {
-		return core.Result{Outcome: core.Unsent, Reason: "the service was withdrawn"}
+		return engine.Result{Outcome: engine.Unsent, Reason: "the service was withdrawn"}
 	}
 	ctx, cancel := context.WithTimeout(ctx, o.timeout)
 	defer cancel()

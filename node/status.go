@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/spell"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/render"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/clock"
 )
 
@@ -46,7 +46,7 @@ func (n *Node) Status(ctx context.Context, id string) (Status, error) {
 func (n *Node) Wait(ctx context.Context, id string) (Status, error) {
 	news, stop := n.settled.watch(id)
 	defer stop()
-	if pending, err := query(ctx, n, func(c *core.Core) (bool, error) { return c.Pending(id), nil }); err != nil {
+	if pending, err := query(ctx, n, func(c *engine.Engine) (bool, error) { return c.Pending(id), nil }); err != nil {
 		return Status{}, err
 	} else if pending {
 		if status, err := n.await(ctx, news, nil); err != nil || status.State.Settled() {
@@ -93,12 +93,12 @@ func (n *Node) look(ctx context.Context, id string, locate bool) (view, error) {
 	var v view
 	var asked, located bool
 	err := n.request(ctx, event{
-		tell: func(c *core.Core) error {
+		tell: func(c *engine.Engine) error {
 			asked = c.Inquire(id)
 			located = !asked && locate && n.driver.locate(c, id)
 			return nil
 		},
-		read: func(c *core.Core) error {
+		read: func(c *engine.Engine) error {
 			v.Status, v.missing = c.Status(id)
 			return nil
 		},
@@ -128,7 +128,7 @@ type locating struct {
 	located map[string]bool
 }
 
-func (l *locating) locate(c *core.Core, id string) bool {
+func (l *locating) locate(c *engine.Engine, id string) bool {
 	if now := clock.Elapsed(); l.located == nil || now-l.since > locateEvery {
 		l.since, l.located = now, map[string]bool{}
 	}
@@ -176,9 +176,9 @@ func (n *Node) StateXML(ctx context.Context, id string) ([]byte, error) {
 	case view.remote || !view.final:
 		return nil, refusal{ErrState, fmt.Errorf("only its home peer, %s, knows the state of each activity of process %s", view.Home, id)}
 	}
-	write, err := query(ctx, n, func(c *core.Core) (func() ([]byte, error), error) {
+	write, err := query(ctx, n, func(c *engine.Engine) (func() ([]byte, error), error) {
 		definition, state, err := c.Activities(id)
-		return func() ([]byte, error) { return spell.XML(definition, state) }, err
+		return func() ([]byte, error) { return render.XML(definition, state) }, err
 	})
 	if err != nil {
 		return nil, err

@@ -3,9 +3,9 @@ package node
 import (
 	"context"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
 // Submit starts a process from its definition, in YAML, JSON or XML, and returns
@@ -29,11 +29,11 @@ func (n *Node) Submit(ctx context.Context, definition []byte, input map[string]a
 }
 
 // submit keeps the input, which must be values that the caller does not change again.
-func (n *Node) submit(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *core.Trace) (string, error) {
+func (n *Node) submit(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *engine.Trace) (string, error) {
 	// The input is stored with the agent, and again as the process's outcome.
 	size := len(g.Encoded) + 2*value.Size(input) + processOverhead
 	var id string
-	err := n.tell(ctx, func(c *core.Core) (err error) {
+	err := n.tell(ctx, func(c *engine.Engine) (err error) {
 		if err = n.driver.reserve(size); err == nil {
 			id, err = c.Submit(g, input, key, trace)
 		}

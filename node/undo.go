@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // Undo has a completed process undone. It must be asked of the process's home
@@ -22,18 +22,18 @@ func (n *Node) Undo(ctx context.Context, id string, cascade bool) (dependants []
 	case view.remote:
 		return nil, refusal{ErrState, fmt.Errorf("only its home peer, %s, can undo process %s", view.Home, id)}
 	}
-	if err := n.tell(ctx, func(c *core.Core) error { return c.Undo(id, cascade) }); err != nil {
+	if err := n.tell(ctx, func(c *engine.Engine) error { return c.Undo(id, cascade) }); err != nil {
 		return nil, err
 	}
-	var r core.Revocation
+	var r engine.Revocation
 	err := poll(ctx, func() (_ bool, err error) {
-		r, err = query(ctx, n, func(c *core.Core) (core.Revocation, error) {
+		r, err = query(ctx, n, func(c *engine.Engine) (engine.Revocation, error) {
 			// A refusal lets the retention time run again, and that may be short.
 			if r := c.Revocation(id); r.Decided {
 				return r, nil
 			}
 			_, err := c.Status(id)
-			return core.Revocation{}, err
+			return engine.Revocation{}, err
 		})
 		return r.Decided, err
 	})

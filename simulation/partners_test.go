@@ -50,27 +50,27 @@ var coordinatorBugs = []plantedBug{
 	},
 	{
 		"commit with a vote missing", "agreement",
-		"internal/coordination/rules.go", "if t.asked > 0 {",
+		"internal/partners/coordinator/rules/rules.go", "if t.asked > 0 {",
 		`if t.asked == 1 && t.Phase == coordinator.Durable { return coordinator.Success, "", nil }`,
 	},
 	{
 		"expire after the decision", "agreement",
-		"internal/core/coordinate.go", "t.Wake, t.repeat = 0, true",
+		"internal/peer/engine/coordinate.go", "t.Wake, t.repeat = 0, true",
 		`if t.Outcome == coordinator.Success { t.Outcome = ""; t.Expire() }`,
 	},
 	{
 		"keep the callees of one that is unchosen", "agreement",
-		"internal/coordination/rules.go", "places[i] = Place{",
+		"internal/partners/coordinator/rules/rules.go", "places[i] = Place{",
 		`above.complete = true`,
 	},
 	{
 		"never ask a participant again", "ends",
-		"internal/core/coordinate.go", "if t.repeat {",
+		"internal/peer/engine/coordinate.go", "if t.repeat {",
 		`t.repeat = t.repeat && t.Outcome == ""`,
 	},
 	{
 		"presume that a commit has arrived", "ends agreement",
-		"internal/coordination/requests.go", "t.Abandoned = t.Abandoned || t.Type == coordinator.Atomic",
+		"internal/partners/coordinator/rules/requests.go", "t.Abandoned = t.Abandoned || t.Type == coordinator.Atomic",
 		`t.Abandoned = true`,
 	},
 }

@@ -33,13 +33,13 @@ var plantedBugs = []plantedBug{
 	{
 		// Only early on a link, or repeats breed repeats and a run takes long to prove endless.
 		"no check for repeats", "G4 G5",
-		"internal/core/receive.go", "if l.answer = true; entry.Mark.Number",
+		"internal/peer/engine/receive.go", "if l.answer = true; entry.Mark.Number",
 		`var again letter
 		if entry.Mark.Number <= l.Taken.Number && l.Taken.Number < 5 && wire.Unmarshal(entry.Letter, &again) == nil { c.deliver(l.peer, &again) }`,
 	},
 	{
 		"re-route after a timeout", "G4 G5",
-		"internal/core/core.go", "c.fireTimers()",
+		"internal/peer/engine/core.go", "c.fireTimers()",
 		`for _, l := range c.linkOrder {
 			for n := l.Acked.Number + 1; n <= l.Posted && l.interval > firstProbe && l.probeAt <= c.clock.now; n++ {
 				var body letter
@@ -53,17 +53,17 @@ var plantedBugs = []plantedBug{
 	},
 	{
 		"never send a lost letter again", "G6",
-		"internal/core/receive.go", "if f.Echo != 0 && f.Echo == l.probe",
+		"internal/peer/engine/receive.go", "if f.Echo != 0 && f.Echo == l.probe",
 		`l.probe = 0`,
 	},
 	{
 		"leave the trace at home", "trace",
-		"internal/core/custody.go", "entry.Letter = wire.Marshal(&body)",
+		"internal/peer/engine/custody.go", "entry.Letter = wire.Marshal(&body)",
 		`body.Trace = nil`,
 	},
 	{
 		"undo in forward order", "G5",
-		"internal/recovery/sweep.go", "r.order.reached = slices.DeleteFunc(",
+		"internal/recovery/undo/sweep.go", "r.order.reached = slices.DeleteFunc(",
 		`for id, e := range a.Journal.All() {
 			first := !slices.ContainsFunc(e.After, func(before agent.ID) bool { return a.Journal.Get(before) != nil && !taken(before) })
 			if first && !taken(id) && e.Kind == agent.Effect && a.Clones.Len() == 0 { return []agent.ID{id} }
@@ -71,57 +71,57 @@ var plantedBugs = []plantedBug{
 	},
 	{
 		"no undo for an unknown outcome", "G4 atomic",
-		"internal/core/result.go", "task.Repeats++",
+		"internal/peer/engine/result.go", "task.Repeats++",
 		`result.Outcome = Unsent`,
 	},
 	{
 		"do a step afresh once its repeat has succeeded", "G2",
-		"internal/core/result.go", "r.Succeed(result.Output)",
+		"internal/peer/engine/result.go", "r.Succeed(result.Output)",
 		`if task.Repeats > 0 { task.Doubtful = false; r.Drop(false); return }`,
 	},
 	{
 		"a new key for each repeat", "G3",
-		"internal/core/work.go", "task.Open, task.Wake = call.ID, 0",
+		"internal/peer/engine/work.go", "task.Open, task.Wake = call.ID, 0",
 		`for range task.Repeats { call.Key += "+" }`,
 	},
 	{
 		"take a refused undo for done", "G4",
-		"internal/core/result.go", "r.Task.Open = 0",
+		"internal/peer/engine/result.go", "r.Task.Open = 0",
 		`if call.verb == Undo && result.Outcome == Refused { result.Outcome = Done }`,
 	},
 	{
 		"forget that a service has prepared", "atomic",
-		"internal/core/work.go", "r.Task = task",
+		"internal/peer/engine/work.go", "r.Task = task",
 		`task.Prepared = false`,
 	},
 	{
 		"lose the output of a call that had to wait", "interpreter",
-		"internal/core/result.go", "r.Succeed(result.Output)",
+		"internal/peer/engine/result.go", "r.Succeed(result.Output)",
 		`if c.lanes["+"+n.Step.Target] > 0 { result.Output = int64(0) }`,
 	},
 	{
 		"forget a process that is not over", "G1",
-		"internal/core/custody.go", "c.leaveNote(p, r.Branch, note{To: to,",
+		"internal/peer/engine/custody.go", "c.leaveNote(p, r.Branch, note{To: to,",
 		`if p.Origin.Home == c.me && r.Branch == 0 { c.setExpiry(p, c.clock.now.Add(time.Second)) }`,
 	},
 	{
 		"take an irreversible step without the guard's permission", "guard G4 G5",
-		"internal/core/ward.go", "return r.guarded() && !t.Granted",
+		"internal/peer/engine/ward.go", "return r.guarded() && !t.Granted",
 		`return false`,
 	},
 	{
 		"ignore a fence", "G2 G4 G5",
-		"internal/core/takeover.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
+		"internal/peer/engine/takeover.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
 		`return`,
 	},
 	{
 		"fence what the new epoch has inherited", "guard",
-		"internal/core/takeover.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
+		"internal/peer/engine/takeover.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
 		`f.Keeps = nil`,
 	},
 	{
 		"keep the key of a submission for ever", "retention",
-		"internal/core/retention.go", `if p.Key != ""`,
+		"internal/peer/engine/retention.go", `if p.Key != ""`,
 		`p.Key = ""`,
 	},
 }

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -140,7 +140,7 @@ func (t *tally) addIsolation(record *world.Record, verdict judge.Verdict) {
 	count("reopened", record.Faults["reopened"])
 	for _, p := range record.Processes {
 		for kind, words := range map[string]string{"cycle": "to break a cycle", "cascade": "which undid an earlier call"} {
-			if slices.ContainsFunc(p.Status.Trail, func(e core.Event) bool { return strings.Contains(e.Note, words) }) {
+			if slices.ContainsFunc(p.Status.Trail, func(e engine.Event) bool { return strings.Contains(e.Note, words) }) {
 				count(kind, 1)
 			}
 		}

@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/sojourn-engine/sojourn/internal/newfile"
+	"github.com/sojourn-engine/sojourn/internal/node/newfile"
 	"github.com/sojourn-engine/sojourn/node"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/internal/speed"
+	"github.com/sojourn-engine/sojourn/internal/bench/workload"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -67,7 +67,7 @@ func runBench(ctx context.Context, home string, each time.Duration) (result benc
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 
-	floor, err := speed.OpenFloor(dir)
+	floor, err := workload.OpenFloor(dir)
 	if err != nil {
 		return result, err
 	}
@@ -76,8 +76,8 @@ func runBench(ctx context.Context, home string, each time.Duration) (result benc
 		return result, err
 	}
 
-	var tally speed.Tally
-	saga, definition := speed.Succeeding, speed.Succeeding.Definition()
+	var tally workload.Tally
+	saga, definition := workload.Succeeding, workload.Succeeding.Definition()
 	peer, err := node.Open(node.Config{Home: dir, Listen: []string{}, API: node.NoAPI, Services: tally.Services(saga[:]...)})
 	if err != nil {
 		return result, err
@@ -92,9 +92,9 @@ func runBench(ctx context.Context, home string, each time.Duration) (result benc
 
 // measurePace also returns how often it has run the operation.
 func measurePace(ctx context.Context, each time.Duration, operation func(context.Context) error) (p pace, count int, err error) {
-	alone, crowd := speed.Load{Clients: 1, Time: each}, speed.Load{Clients: speed.Crowd, Time: each}
-	var samples [3]speed.Sample
-	for i, load := range []speed.Load{crowd.WarmUp(), crowd, alone} {
+	alone, crowd := workload.Load{Clients: 1, Time: each}, workload.Load{Clients: workload.Crowd, Time: each}
+	var samples [3]workload.Sample
+	for i, load := range []workload.Load{crowd.WarmUp(), crowd, alone} {
 		if samples[i], err = load.Run(ctx, operation); err != nil {
 			return p, 0, err
 		}
@@ -107,7 +107,7 @@ func (r benchResult) print(w io.Writer) {
 	row := func(name string, p pace) []string {
 		return []string{name, fmt.Sprintf("%.0f/s", p.PerSecond), fmt.Sprintf("%.2f ms", p.AloneMillis)}
 	}
-	bound := pace{r.Floor.PerSecond / speed.WritesPerSaga, r.Floor.AloneMillis * speed.WritesPerSaga}
+	bound := pace{r.Floor.PerSecond / workload.WritesPerSaga, r.Floor.AloneMillis * workload.WritesPerSaga}
 	printTable(w, "", [][]string{
 		{"", "64 IN FLIGHT", "ALONE (MEDIAN)"},
 		row("bare writes", r.Floor),

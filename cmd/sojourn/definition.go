@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/internal/canonical"
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/load"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
+	"github.com/sojourn-engine/sojourn/internal/process/canonical"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/process"
 )

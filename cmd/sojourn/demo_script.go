@@ -3,7 +3,7 @@ package main
 import (
 	_ "github.com/sojourn-engine/sojourn/examples/emergency"
 	_ "github.com/sojourn-engine/sojourn/examples/trip"
-	"github.com/sojourn-engine/sojourn/internal/kit"
+	"github.com/sojourn-engine/sojourn/internal/examples/kit"
 	"github.com/sojourn-engine/sojourn/node"
 )
 

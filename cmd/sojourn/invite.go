@@ -13,7 +13,7 @@ import (
 	"golang.org/x/term"
 	"rsc.io/qr"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 )
 
 func inviteCommand() *cobra.Command {

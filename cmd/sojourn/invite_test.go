@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"rsc.io/qr"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 )
 
 func TestTheDrawnQRCodeHasEveryModuleAndAMargin(t *testing.T) {

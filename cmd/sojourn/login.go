@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/internal/agent"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 )
 
 func loginCommand() *cobra.Command {
@@ -15,7 +15,7 @@ func loginCommand() *cobra.Command {
 		Short: "Say that a user is at this peer now, so that their tasks come here",
 		Args:  arguments,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			user := agent.UserName(args[0])
+			user := branch.UserName(args[0])
 			if err := callPeer(cmd, http.MethodPost, "/self/login", localapi.User{User: user}, nil); err != nil {
 				return err
 			}

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/internal/agent"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 )
 
 func logoutCommand() *cobra.Command {
@@ -15,7 +15,7 @@ func logoutCommand() *cobra.Command {
 		Short: "Say that a user has left this peer",
 		Args:  arguments,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			user := agent.UserName(args[0])
+			user := branch.UserName(args[0])
 			if err := callPeer(cmd, http.MethodPost, "/self/logout", localapi.User{User: user}, nil); err != nil {
 				return err
 			}

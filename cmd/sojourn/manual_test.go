@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/manual"
+	"github.com/sojourn-engine/sojourn/internal/testing/manual"
 )
 
 var (

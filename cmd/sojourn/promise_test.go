@@ -14,8 +14,8 @@ import (
 	"github.com/spf13/pflag"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/promise"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/testing/compat"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -68,7 +68,7 @@ func TestCommandPromises(t *testing.T) {
 	root.InitDefaultHelpFlag()
 	root.InitDefaultVersionFlag()
 	root.InitDefaultCompletionCmd()
-	promise.Check(t, "cli.txt", append(describeCommand(root), describeStatuses(t, root)...))
+	compat.Check(t, "cli.txt", append(describeCommand(root), describeStatuses(t, root)...))
 }
 
 // describeStatuses returns the exit statuses that are the same for every command.
@@ -77,7 +77,7 @@ func describeStatuses(t *testing.T, root *cobra.Command) (lines []string) {
 		"success": nil, "bad usage": usagef(""), "any other error": errors.New(""),
 		"a timeout": context.DeadlineExceeded, "no peer": localapi.ErrNoPeer, "a member out of reach": node.ErrUnreachable,
 	}
-	protocol, err := os.ReadFile("../../internal/localapi/protocol.go")
+	protocol, err := os.ReadFile("../../internal/node/localapi/protocol.go")
 	require.NoError(t, err)
 	for _, code := range regexp.MustCompile(`Code = "(.+)"`).FindAllSubmatch(protocol, -1) {
 		causes["the refusal "+string(code[1])] = &localapi.Error{Code: localapi.Code(code[1])}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/internal/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation"
 )

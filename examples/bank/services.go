@@ -4,7 +4,7 @@ import (
 	"embed"
 	"fmt"
 
-	"github.com/sojourn-engine/sojourn/internal/kit"
+	"github.com/sojourn-engine/sojourn/internal/examples/kit"
 )
 
 //go:embed transfer.yaml audit.yaml peers

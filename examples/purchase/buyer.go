@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/kit"
+	"github.com/sojourn-engine/sojourn/internal/examples/kit"
 	"github.com/sojourn-engine/sojourn/node/participant"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/sojourn-engine/sojourn/internal/kit"
+	"github.com/sojourn-engine/sojourn/internal/examples/kit"
 	"github.com/sojourn-engine/sojourn/node/participant"
 )
 

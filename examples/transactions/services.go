@@ -3,7 +3,7 @@ package transactions
 import (
 	"embed"
 
-	"github.com/sojourn-engine/sojourn/internal/kit"
+	"github.com/sojourn-engine/sojourn/internal/examples/kit"
 )
 
 //go:embed *.yaml peers

@@ -3,7 +3,7 @@ package trip
 import (
 	"embed"
 
-	"github.com/sojourn-engine/sojourn/internal/kit"
+	"github.com/sojourn-engine/sojourn/internal/examples/kit"
 )
 
 //go:embed trip.yaml trip.xml peers

@@ -8,8 +8,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/process"
 )

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/node/mobile"
 )

@@ -7,7 +7,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/sojourn-engine/sojourn/internal/canonical"
+	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/process"
 )

@@ -12,7 +12,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/coordination"
+	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -43,7 +43,7 @@ func (e *Error) Error() string { return e.Message }
 //
 // Like every call here, it tries again until the coordinator answers or ctx ends.
 func Begin(ctx context.Context, coordinatorURL, token string, a Activation) (string, error) {
-	var created coordination.Context
+	var created rules.Context
 	err := exchange(ctx, http.MethodPost, coordinatorURL+"/v1/contexts", token, a, &created)
 	return created.Context, err
 }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
 	_ "github.com/sojourn-engine/sojourn/examples/bank"
-	"github.com/sojourn-engine/sojourn/internal/kit"
+	"github.com/sojourn-engine/sojourn/internal/examples/kit"
 )
 
 func rollbacks(s status) (n int) {

@@ -18,7 +18,7 @@ import (
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
 	_ "github.com/sojourn-engine/sojourn/examples/lookup"
 	_ "github.com/sojourn-engine/sojourn/examples/purchase"
-	"github.com/sojourn-engine/sojourn/internal/kit"
+	"github.com/sojourn-engine/sojourn/internal/examples/kit"
 	"github.com/sojourn-engine/sojourn/node"
 )
 

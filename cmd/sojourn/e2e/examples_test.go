@@ -12,7 +12,7 @@ import (
 	_ "github.com/sojourn-engine/sojourn/examples/emergency"
 	_ "github.com/sojourn-engine/sojourn/examples/transactions"
 	_ "github.com/sojourn-engine/sojourn/examples/trip"
-	"github.com/sojourn-engine/sojourn/internal/kit"
+	"github.com/sojourn-engine/sojourn/internal/examples/kit"
 )
 
 // startExample runs an example's own peer files and services on daemons.

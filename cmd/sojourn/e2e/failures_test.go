@@ -10,7 +10,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
 	_ "github.com/sojourn-engine/sojourn/examples/trip"
-	"github.com/sojourn-engine/sojourn/internal/kit"
+	"github.com/sojourn-engine/sojourn/internal/examples/kit"
 )
 
 // The timeout leaves a busy machine the time to make the call before it is up.

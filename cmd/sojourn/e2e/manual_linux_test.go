@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/cmd/sojourn/internal/daemontest"
-	"github.com/sojourn-engine/sojourn/internal/manual"
+	"github.com/sojourn-engine/sojourn/internal/testing/manual"
 )
 
 const checkout = "../../.."

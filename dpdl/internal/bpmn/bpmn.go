@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	x "github.com/sojourn-engine/sojourn/internal/xmltree"
+	x "github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
 )
 
 // harmless names what is there for the eye or for the modelling tool, or repeats

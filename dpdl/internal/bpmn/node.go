@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	"github.com/sojourn-engine/sojourn/internal/dialect"
-	x "github.com/sojourn-engine/sojourn/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/foreignexpr"
+	x "github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
 )
 
 var kinds = map[string]flow.Kind{
@@ -138,7 +138,7 @@ func (r reader) data(n *flow.Node, e, extensions *x.Element) {
 	}
 	for _, output := range extensions.Child("ioMapping").All("output") {
 		field := strings.TrimSpace(strings.TrimPrefix(output.Get("source"), "="))
-		if dialect.Identifier(field) != field {
+		if foreignexpr.Identifier(field) != field {
 			r.Warn(element(output), "it is left out: its source %.80q is no plain name", field)
 			continue
 		}

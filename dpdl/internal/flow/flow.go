@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/xmltree"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	"github.com/sojourn-engine/sojourn/internal/dialect"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/foreignexpr"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -106,7 +106,7 @@ func (u *unit) throw(n *flow.Node) []process.Step {
 
 func (u *unit) call(n *flow.Node) []process.Step {
 	step := u.own(process.Call, n)
-	step.Target, step.With = cmp.Or(dialect.Slug(n.Target), slug(n.Element)), u.inputs(n)
+	step.Target, step.With = cmp.Or(foreignexpr.Slug(n.Target), slug(n.Element)), u.inputs(n)
 	return u.takeOutputs(step, n, n.Outputs)
 }
 
@@ -123,12 +123,12 @@ func (u *unit) run(n *flow.Node) []process.Step {
 		u.Refuse(n.Element, "it calls %.80q from within itself, and DPDL has no recursion", n.Target)
 	}
 	for name, value := range u.inputs(n) {
-		if _, declared := callee.def.Data[dialect.Identifier(name)]; !declared {
+		if _, declared := callee.def.Data[foreignexpr.Identifier(name)]; !declared {
 			u.Warn(n.Element, "%.80q is not passed, since the process that it calls does not use it", name)
 		} else if step.With == nil {
-			step.With = map[string]any{dialect.Identifier(name): value}
+			step.With = map[string]any{foreignexpr.Identifier(name): value}
 		} else {
-			step.With[dialect.Identifier(name)] = value
+			step.With[foreignexpr.Identifier(name)] = value
 		}
 	}
 	if step.With == nil && callee.def.Data != nil {
@@ -136,7 +136,7 @@ func (u *unit) run(n *flow.Node) []process.Step {
 	}
 	outputs := slices.Clone(n.Outputs)
 	for i := range outputs {
-		outputs[i].Field = dialect.Identifier(outputs[i].Field)
+		outputs[i].Field = foreignexpr.Identifier(outputs[i].Field)
 	}
 	return u.takeOutputs(step, n, outputs)
 }
@@ -149,7 +149,7 @@ func (u *unit) ask(n *flow.Node) []process.Step {
 	}
 	var outputs []flow.Output
 	for _, output := range n.Outputs {
-		field := process.Field{Name: dialect.Identifier(output.Field), Type: fieldType(u.types[u.vars.Name(output.Variable)])}
+		field := process.Field{Name: foreignexpr.Identifier(output.Field), Type: fieldType(u.types[u.vars.Name(output.Variable)])}
 		if field.Type == "" {
 			u.Warn(n.Element, "a person cannot enter a list or an object, so %.80q stays as it is", output.Variable)
 			continue
@@ -177,7 +177,7 @@ func (u *unit) user(n *flow.Node) string {
 		u.Warn(n.Element, "its performer %.80q cannot be evaluated here, so %q is asked", n.User, anyone)
 		return anyone
 	}
-	return cmp.Or(dialect.Slug(n.User), anyone)
+	return cmp.Or(foreignexpr.Slug(n.User), anyone)
 }
 
 func isCode(text string) bool {
@@ -187,7 +187,7 @@ func isCode(text string) bool {
 func (u *unit) wait(n *flow.Node) process.Step {
 	if n.Trigger != flow.Timer {
 		step := u.own(process.Await, n)
-		if step.Target = cmp.Or(dialect.Slug(n.Target), slug(n.Element)); n.Trigger != flow.Message && n.Trigger != flow.Signal {
+		if step.Target = cmp.Or(foreignexpr.Slug(n.Target), slug(n.Element)); n.Trigger != flow.Message && n.Trigger != flow.Signal {
 			u.Warn(n.Element, "it waits for the signal %q in place of an event of the kind %.40q", step.Target, cmp.Or(n.Trigger, "plain"))
 		}
 		return step
@@ -222,7 +222,7 @@ func (u *unit) inputs(n *flow.Node) map[string]any {
 }
 
 // valueOf writes a text as itself, and all else as a template.
-func valueOf(e dialect.Expr) any {
+func valueOf(e foreignexpr.Expr) any {
 	if text, err := strconv.Unquote(e.CEL); err == nil {
 		return literal(text)
 	}
@@ -238,11 +238,11 @@ func (u *unit) takeOutputs(step process.Step, n *flow.Node, outputs []flow.Outpu
 	values := map[string]any{}
 	for _, output := range outputs {
 		name, field := u.vars.Name(output.Variable), ".?"+output.Field
-		if dialect.Identifier(output.Field) != output.Field {
+		if foreignexpr.Identifier(output.Field) != output.Field {
 			field = "[?" + strconv.Quote(output.Field) + "]"
 		}
 		if values[name] = template(step.Into + field + ".orValue(" + name + ")"); step.Kind == process.Ask {
-			values[name] = template(step.Into + "." + dialect.Identifier(output.Field))
+			values[name] = template(step.Into + "." + foreignexpr.Identifier(output.Field))
 		}
 	}
 	return []process.Step{step, u.set(step.ID+"-result", n.Element, values)}
@@ -253,7 +253,7 @@ func (u *unit) assignments(n *flow.Node, all []flow.Binding) (steps []process.St
 	for _, assignment := range all {
 		if value, ok := u.vars.Value(assignment.Value, nil); ok {
 			name := u.vars.Name(assignment.Name)
-			steps = append(steps, u.set("set-"+dialect.Slug(name), n.Element, map[string]any{name: valueOf(value)}))
+			steps = append(steps, u.set("set-"+foreignexpr.Slug(name), n.Element, map[string]any{name: valueOf(value)}))
 		} else {
 			u.Warn(n.Element, "the assignment to %.80q is left out: %.80q cannot be evaluated here", assignment.Name, flow.OneLine(assignment.Value))
 		}

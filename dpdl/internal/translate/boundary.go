@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	"github.com/sojourn-engine/sojourn/internal/dialect"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/foreignexpr"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -106,9 +106,9 @@ func wholeWord(code string) string {
 
 // timeOf returns the duration or the time of a timer, or "".
 func (u *unit) timeOf(n *flow.Node) string {
-	when := dialect.Time(n.Target)
+	when := foreignexpr.Time(n.Target)
 	if n.Target == "" {
-		if when = dialect.Time(flow.OneLine(n.Name)); when != "" {
+		if when = foreignexpr.Time(flow.OneLine(n.Name)); when != "" {
 			u.Warn(n.Element, "it sets no time, so %s is taken from its name", when)
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	"github.com/sojourn-engine/sojourn/internal/dialect"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/foreignexpr"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -121,7 +121,7 @@ func (u *unit) foldCycle(members []*vertex, inside map[*vertex]bool) {
 	if last := returns[0].from; !flagged && len(returns) == 1 && exits[0].from == last && last.SplitOne && len(last.out) == 2 && conditional(last.out[0]) {
 		// The common case needs no flag: one decision at the end of the round.
 		if f.outer.Until = last.out[0].when; last.out[0] == returns[0] {
-			f.outer.Until = dialect.Not(f.outer.Until)
+			f.outer.Until = foreignexpr.Not(f.outer.Until)
 		}
 		f.outer.connect(exits[0].to, "")
 		exits[0].remove()

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	"github.com/sojourn-engine/sojourn/internal/dialect"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/foreignexpr"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -55,7 +55,7 @@ func (l *lowering) split(v *vertex, n *flow.Node) {
 		return
 	}
 	w := l.waysOut(n)
-	opposed := len(w.coded) == 2 && len(l.leaving[n]) == 2 && (dialect.Not(w.coded[0].when) == w.coded[1].when || dialect.Not(w.coded[1].when) == w.coded[0].when)
+	opposed := len(w.coded) == 2 && len(l.leaving[n]) == 2 && (foreignexpr.Not(w.coded[0].when) == w.coded[1].when || foreignexpr.Not(w.coded[1].when) == w.coded[0].when)
 	switch {
 	case opposed:
 		l.chooseOne(v, n, ways{coded: w.coded[:1], fallback: w.coded[1].Arrow})
@@ -111,7 +111,7 @@ func (l *lowering) chooseAny(v *vertex, n *flow.Node, w ways) {
 		var fields []process.Field
 		taken := names{}
 		for _, label := range labels(w.prose) {
-			name := strings.ReplaceAll(taken.fresh(dialect.Identifier(label)), "-", "__")
+			name := strings.ReplaceAll(taken.fresh(foreignexpr.Identifier(label)), "-", "__")
 			fields = append(fields, process.Field{Name: name, Type: "bool"})
 		}
 		var answer string
@@ -124,7 +124,7 @@ func (l *lowering) chooseAny(v *vertex, n *flow.Node, w ways) {
 	var none []string
 	for _, way := range slices.Concat(w.bare, w.coded) {
 		if v.connect(l.entry(way.To), way.when); way.when != "" {
-			none = append(none, dialect.Not(way.when))
+			none = append(none, foreignexpr.Not(way.when))
 		}
 	}
 	switch {

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	"github.com/sojourn-engine/sojourn/internal/canonical"
-	"github.com/sojourn-engine/sojourn/internal/dialect"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/foreignexpr"
+	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -30,7 +30,7 @@ type unit struct {
 	*flow.Process
 	file    *file
 	def     process.Definition
-	vars    *dialect.Variables
+	vars    *foreignexpr.Variables
 	types   map[string]any
 	ids     names
 	written map[string]bool // the variables that the model says who writes
@@ -116,7 +116,7 @@ func (f *file) unit(p *flow.Process) *unit {
 		return f.units[p]
 	}
 	u := &unit{
-		Process: p, file: f, vars: dialect.NewVariables(), ids: names{},
+		Process: p, file: f, vars: foreignexpr.NewVariables(), ids: names{},
 		written: map[string]bool{}, given: map[string]bool{}, stepOf: map[*flow.Node]string{}, perInstance: map[string]bool{},
 	}
 	f.units[p], f.order = u, append(f.order, u)
@@ -174,7 +174,7 @@ func slug(e flow.Element) string {
 	if generated.MatchString(e.ID) {
 		e.ID = ""
 	}
-	return cmp.Or(dialect.Slug(e.Name), dialect.Slug(e.ID), dialect.Slug(e.Tag))
+	return cmp.Or(foreignexpr.Slug(e.Name), foreignexpr.Slug(e.ID), foreignexpr.Slug(e.Tag))
 }
 
 // step returns a step that the model needs but does not draw.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	x "github.com/sojourn-engine/sojourn/internal/xmltree"
+	x "github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
 )
 
 // The AND of XPDL 1 takes the transitions that hold, and waits for those that were taken.

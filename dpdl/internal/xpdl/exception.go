@@ -2,7 +2,7 @@ package xpdl
 
 import (
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	x "github.com/sojourn-engine/sojourn/internal/xmltree"
+	x "github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
 )
 
 // deadlineNames returns the exceptions that an activity's deadlines raise. Some

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/dpdl/internal/flow"
-	x "github.com/sojourn-engine/sojourn/internal/xmltree"
+	x "github.com/sojourn-engine/sojourn/internal/dpdl/xmltree"
 )
 
 // harmless names what is there for the eye, for the modelling tool or for

@@ -17,8 +17,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/openapitest"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/testing/openapi"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -31,7 +31,7 @@ const (
 type site struct {
 	*node.Node
 	home, address, token string
-	contract             *openapitest.Contract
+	contract             *openapi.Contract
 }
 
 func serve(t testing.TB, limits node.Limits) site {

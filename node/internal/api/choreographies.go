@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/monitor"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // maxInstances bounds a page, which holds up all other work while it is read.
@@ -15,7 +15,7 @@ const maxInstances = 1000
 
 func (s *Server) choreographies(_ http.ResponseWriter, r *http.Request) (any, error) {
 	var list []monitor.Overview
-	err := s.peer.Inspect(r.Context(), func(c *core.Core) error {
+	err := s.peer.Inspect(r.Context(), func(c *engine.Engine) error {
 		list = c.Choreographies()
 		return nil
 	})
@@ -28,7 +28,7 @@ func (s *Server) choreographies(_ http.ResponseWriter, r *http.Request) (any, er
 // fromMonitor reads from the monitor that the path names.
 func fromMonitor[T any](s *Server, r *http.Request, read func(*monitor.Monitor) T) (none T, _ error) {
 	var result T
-	err := s.peer.Inspect(r.Context(), func(c *core.Core) error {
+	err := s.peer.Inspect(r.Context(), func(c *engine.Engine) error {
 		m, err := c.Monitor(r.PathValue("name"))
 		if err == nil {
 			result = read(m)

@@ -15,12 +15,12 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/monitor"
-	"github.com/sojourn-engine/sojourn/internal/openapitest"
+	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
+	"github.com/sojourn-engine/sojourn/internal/testing/openapi"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
-func callChoreographyRoutes(t *testing.T, contract *openapitest.Contract) {
+func callChoreographyRoutes(t *testing.T, contract *openapi.Contract) {
 	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusAccepted) }))
 	defer service.Close()
 	model := filepath.Join(t.TempDir(), "model.yaml")

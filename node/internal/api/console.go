@@ -9,11 +9,11 @@ import (
 	"rsc.io/qr"
 
 	"github.com/sojourn-engine/sojourn/dpdl"
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/load"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/node/internal/web"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -29,10 +29,10 @@ const (
 
 // A course is how a process stands, step by step.
 type course struct {
-	Status  core.Status           `json:"status"`
-	Earlier int                   `json:"earlier"`           // events that were cut from the start of its trail
-	Nodes   map[int]core.Standing `json:"nodes"`             // null if the process has never been at this peer
-	Awaited []string              `json:"awaited,omitempty"` // the signals that it waits for now
+	Status  engine.Status           `json:"status"`
+	Earlier int                     `json:"earlier"`           // events that were cut from the start of its trail
+	Nodes   map[int]engine.Standing `json:"nodes"`             // null if the process has never been at this peer
+	Awaited []string                `json:"awaited,omitempty"` // the signals that it waits for now
 }
 
 func (s *Server) course(_ http.ResponseWriter, r *http.Request) (any, error) {
@@ -40,9 +40,9 @@ func (s *Server) course(_ http.ResponseWriter, r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	answer := course{Status: status, Earlier: max(0, len(status.Trail)-maxItinerary), Awaited: core.Awaited(status)}
+	answer := course{Status: status, Earlier: max(0, len(status.Trail)-maxItinerary), Awaited: engine.Awaited(status)}
 	answer.Status.Trail = status.Trail[answer.Earlier:]
-	err = s.peer.Inspect(r.Context(), func(c *core.Core) error {
+	err = s.peer.Inspect(r.Context(), func(c *engine.Engine) error {
 		_, answer.Nodes, _ = c.Standings(status.ID) // its home may have told the status
 		return nil
 	})
@@ -77,7 +77,7 @@ func draw(g *graph.Graph, r *http.Request) (any, error) {
 
 func (s *Server) drawProcess(_ http.ResponseWriter, r *http.Request) (any, error) {
 	var g *graph.Graph
-	err := s.peer.Inspect(r.Context(), func(c *core.Core) (err error) {
+	err := s.peer.Inspect(r.Context(), func(c *engine.Engine) (err error) {
 		g, _, err = c.Standings(r.PathValue("id"))
 		return err
 	})
@@ -92,7 +92,7 @@ func (s *Server) inputOfProcess(_ http.ResponseWriter, r *http.Request) (any, er
 	var answer struct {
 		Input json.RawMessage `json:"input,omitempty"`
 	}
-	err := s.peer.Inspect(r.Context(), func(c *core.Core) error {
+	err := s.peer.Inspect(r.Context(), func(c *engine.Engine) error {
 		input, err := c.Input(r.PathValue("id"))
 		if input != nil {
 			answer.Input, err = localapi.Values(input)
@@ -146,8 +146,8 @@ func placed(problems process.Problems) (list []localapi.Problem) {
 }
 
 func (s *Server) queues(_ http.ResponseWriter, r *http.Request) (any, error) {
-	var queues map[string][]core.Queued
-	err := s.peer.Inspect(r.Context(), func(c *core.Core) error {
+	var queues map[string][]engine.Queued
+	err := s.peer.Inspect(r.Context(), func(c *engine.Engine) error {
 		queues = c.Queues(maxQueue)
 		return nil
 	})

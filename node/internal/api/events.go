@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 )
 
 const (

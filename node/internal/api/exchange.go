@@ -7,8 +7,8 @@ import (
 	"net/url"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/httpd"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 	"github.com/sojourn-engine/sojourn/node/internal/web"
@@ -32,14 +32,14 @@ var statusOf = map[localapi.Code]int{
 }
 
 var codeOf = map[error]localapi.Code{
-	core.ErrInvalid: localapi.Invalid,
-	core.ErrUnknown: localapi.NotFound,
-	core.ErrState:   localapi.WrongState,
-	core.ErrKey:     localapi.Unauthorized,
-	core.ErrBusy:    localapi.Busy,
-	store.ErrFull:   localapi.Full,
-	ErrUnreachable:  localapi.Unreachable,
-	ErrClosed:       localapi.Stopping,
+	engine.ErrInvalid: localapi.Invalid,
+	engine.ErrUnknown: localapi.NotFound,
+	engine.ErrState:   localapi.WrongState,
+	engine.ErrKey:     localapi.Unauthorized,
+	engine.ErrBusy:    localapi.Busy,
+	store.ErrFull:     localapi.Full,
+	ErrUnreachable:    localapi.Unreachable,
+	ErrClosed:         localapi.Stopping,
 }
 
 var refuse = localapi.Refuse

@@ -11,8 +11,8 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/newfile"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/newfile"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )
 

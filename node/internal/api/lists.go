@@ -8,25 +8,25 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // defaultPage fills a few screens.
 const defaultPage = 100
 
-var states = []core.State{core.Running, core.Undoing, core.Faulted, core.Completed, core.Compensated}
+var states = []engine.State{engine.Running, engine.Undoing, engine.Faulted, engine.Completed, engine.Compensated}
 
 // queryOf reads the parameters that every list has.
-func queryOf(params url.Values) (core.Query, error) {
+func queryOf(params url.Values) (engine.Query, error) {
 	limit, err := strconv.Atoi(cmp.Or(params.Get("limit"), strconv.Itoa(defaultPage)))
 	if err != nil {
-		return core.Query{}, refuse(localapi.Invalid, "limit must be a whole number")
+		return engine.Query{}, refuse(localapi.Invalid, "limit must be a whole number")
 	}
-	return core.Query{After: params.Get("after"), Limit: limit, Name: params.Get("name")}, nil
+	return engine.Query{After: params.Get("after"), Limit: limit, Name: params.Get("name")}, nil
 }
 
-func orderedQueryOf(params url.Values) (core.Query, error) {
+func orderedQueryOf(params url.Values) (engine.Query, error) {
 	q, err := queryOf(params)
 	order := cmp.Or(params.Get("order"), "oldest")
 	if q.Newest = order == "newest"; !q.Newest && order != "oldest" {
@@ -42,7 +42,7 @@ func (s *Server) list(_ http.ResponseWriter, r *http.Request) (any, error) {
 		return nil, err
 	}
 	for word := range strings.FieldsFuncSeq(strings.Join(params["state"], ","), func(r rune) bool { return r == ',' }) {
-		if state := core.State(word); !slices.Contains(states, state) {
+		if state := engine.State(word); !slices.Contains(states, state) {
 			return nil, refuse(localapi.Invalid, "a state is one of %v, not %.40q", states, word)
 		} else if !slices.Contains(q.States, state) {
 			q.States = append(q.States, state)

@@ -6,9 +6,9 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
 // plain makes a route of an order that has no body and no result.
@@ -58,7 +58,7 @@ func (s *Server) drain(_ http.ResponseWriter, r *http.Request) (any, error) {
 	if errors.Is(err, context.DeadlineExceeded) {
 		err = nil
 	}
-	return localapi.Drained[core.Tie]{Stays: ties}, err
+	return localapi.Drained[engine.Tie]{Stays: ties}, err
 }
 
 func (s *Server) networkChanged() error {

@@ -17,8 +17,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/openapitest"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/testing/openapi"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/node/internal/api"
 )
@@ -27,8 +27,8 @@ import (
 // openapi.yaml, and call it in TestEveryOperationAnswersAsDescribed. Besides,
 // site.send holds each exchange of each test to the description.
 
-func newContract(t testing.TB) *openapitest.Contract {
-	contract, err := openapitest.Load(api.Description)
+func newContract(t testing.TB) *openapi.Contract {
+	contract, err := openapi.Load(api.Description)
 	require.NoError(t, err)
 	return contract
 }

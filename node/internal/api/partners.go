@@ -12,9 +12,9 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/sojourn-engine/sojourn/internal/coordination"
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -23,16 +23,16 @@ var partnersDescription []byte
 
 const (
 	// maxPartnerRequests lets every participant of a transaction wait, and report meanwhile.
-	maxPartnerRequests = 2 * coordination.MaxParticipants
+	maxPartnerRequests = 2 * rules.MaxParticipants
 	contextsPath       = "/v1/contexts"
 )
 
 // A Coordinator is all that partners can reach of a peer.
 type Coordinator interface {
 	// Write returns once what write has done is durable. Admit is Write for what adds to the store.
-	Write(ctx context.Context, write func(*core.Core) error) error
-	Admit(ctx context.Context, write func(*core.Core) error) error
-	Inspect(ctx context.Context, read func(*core.Core) error) error
+	Write(ctx context.Context, write func(*engine.Engine) error) error
+	Admit(ctx context.Context, write func(*engine.Engine) error) error
+	Inspect(ctx context.Context, read func(*engine.Engine) error) error
 	// Watch tells of changes to a transaction.
 	Watch(transaction string) (changed <-chan struct{}, stop func())
 	CheckCallback(url string) error
@@ -82,9 +82,9 @@ func keyOf(r *http.Request) string {
 }
 
 // through runs ask on the peer's core, and returns its result.
-func through[T any](ctx context.Context, run func(context.Context, func(*core.Core) error) error, ask func(*core.Core) (T, error)) (none T, _ error) {
+func through[T any](ctx context.Context, run func(context.Context, func(*engine.Engine) error) error, ask func(*engine.Engine) (T, error)) (none T, _ error) {
 	var result T
-	if err := run(ctx, func(c *core.Core) (err error) { result, err = ask(c); return err }); err != nil {
+	if err := run(ctx, func(c *engine.Engine) (err error) { result, err = ask(c); return err }); err != nil {
 		return none, err
 	}
 	return result, nil
@@ -104,7 +104,7 @@ func (p *Partners) activate(w http.ResponseWriter, r *http.Request) (any, error)
 		return nil, err
 	}
 	secret := []byte(rand.Text())
-	created, err := through(r.Context(), p.peer.Admit, func(c *core.Core) (none coordination.Context, _ error) {
+	created, err := through(r.Context(), p.peer.Admit, func(c *engine.Engine) (none rules.Context, _ error) {
 		// Nobody would check its instance, so it could only expire.
 		if _, err := c.Monitor(body.Choreography); err != nil && body.Choreography != "" && !body.Delegated {
 			return none, refuse(localapi.Invalid, "this peer monitors no choreography %.40q, and the transaction is not delegated", body.Choreography)
@@ -117,7 +117,7 @@ func (p *Partners) activate(w http.ResponseWriter, r *http.Request) (any, error)
 
 func (p *Partners) describe(_ http.ResponseWriter, r *http.Request) (any, error) {
 	context := r.PathValue("context")
-	found, err := through(r.Context(), p.peer.Inspect, func(c *core.Core) (coordination.Context, error) { return c.Describe(context) })
+	found, err := through(r.Context(), p.peer.Inspect, func(c *engine.Engine) (rules.Context, error) { return c.Describe(context) })
 	found.Context = p.Link(found.Context)
 	return found, err
 }
@@ -128,7 +128,7 @@ func (p *Partners) register(w http.ResponseWriter, r *http.Request) (any, error)
 		return nil, err
 	}
 	context := r.PathValue("context")
-	return p.linked(through(r.Context(), p.peer.Admit, func(c *core.Core) (none coordinator.Standing, _ error) {
+	return p.linked(through(r.Context(), p.peer.Admit, func(c *engine.Engine) (none coordinator.Standing, _ error) {
 		// Only who holds a context learns which hosts are allowed.
 		if _, err := c.Describe(context); err != nil {
 			return none, err
@@ -146,7 +146,7 @@ func (p *Partners) report(w http.ResponseWriter, r *http.Request) (any, error) {
 		return nil, err
 	}
 	context, name, key := r.PathValue("context"), r.PathValue("name"), keyOf(r)
-	return p.linked(through(r.Context(), p.peer.Write, func(c *core.Core) (coordinator.Standing, error) {
+	return p.linked(through(r.Context(), p.peer.Write, func(c *engine.Engine) (coordinator.Standing, error) {
 		return c.Report(context, name, key, body)
 	}))
 }
@@ -162,7 +162,7 @@ func (p *Partners) standing(_ http.ResponseWriter, r *http.Request) (any, error)
 	changed, stop := p.peer.Watch(transaction)
 	defer stop()
 	for over := time.After(min(wait, maxOutsideWait)); ; {
-		s, err := through(r.Context(), p.peer.Inspect, func(c *core.Core) (coordinator.Standing, error) { return c.Standing(context, name, key) })
+		s, err := through(r.Context(), p.peer.Inspect, func(c *engine.Engine) (coordinator.Standing, error) { return c.Standing(context, name, key) })
 		if err != nil || s.Message != "" || s.Outcome != "" {
 			return p.linked(s, err)
 		}

@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/openapitest"
+	"github.com/sojourn-engine/sojourn/internal/testing/openapi"
 	"github.com/sojourn-engine/sojourn/node"
 	"github.com/sojourn-engine/sojourn/node/internal/api"
 )
@@ -29,7 +29,7 @@ type front struct {
 
 func coordinate(t testing.TB, callbacks ...string) front {
 	local := serveWith(t, node.Config{Listen: []string{}, Coordinator: &node.Coordinator{Listen: "127.0.0.1:0", Token: partnerToken, Callbacks: callbacks}})
-	contract, err := openapitest.Load(api.PartnersDescription)
+	contract, err := openapi.Load(api.PartnersDescription)
 	require.NoError(t, err)
 	return front{site{address: strings.TrimPrefix(local.CoordinatorURL(), "http://"), token: partnerToken, contract: contract}, local}
 }
@@ -56,7 +56,7 @@ func idOf(context string) string {
 }
 
 // callTransactionRoutes faults a transaction and resolves it through the local API.
-func callTransactionRoutes(t *testing.T, contract *openapitest.Contract) {
+func callTransactionRoutes(t *testing.T, contract *openapi.Contract) {
 	f := coordinate(t)
 	f.local.contract = contract
 	first := f.context(t, "POST /v1/contexts", `{"type": "atomic"}`)

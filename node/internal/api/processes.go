@@ -7,10 +7,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -24,7 +24,7 @@ const (
 
 // awaited answers a submission that has waited.
 type awaited struct {
-	core.Status
+	engine.Status
 	Warnings []localapi.Problem `json:"warnings,omitempty"`
 }
 
@@ -78,7 +78,7 @@ func (s *Server) start(w http.ResponseWriter, r *http.Request) (id string, warni
 		return "", nil, err
 	}
 	if len(body.Input) >= largeBody {
-		if err := value.SplitObject(body.Input, func(name string, _ []byte) error { return core.CheckDeclared(g, name) }); err != nil {
+		if err := value.SplitObject(body.Input, func(name string, _ []byte) error { return engine.CheckDeclared(g, name) }); err != nil {
 			return "", nil, err
 		}
 	}
@@ -91,9 +91,9 @@ func (s *Server) start(w http.ResponseWriter, r *http.Request) (id string, warni
 }
 
 // traceOf ignores a malformed trace, as W3C Trace Context asks: a proxy may have added it.
-func traceOf(header http.Header) *core.Trace {
+func traceOf(header http.Header) *engine.Trace {
 	if parents := header.Values("Traceparent"); len(parents) == 1 {
-		return core.ParseTrace(parents[0], strings.Join(header.Values("Tracestate"), ","))
+		return engine.ParseTrace(parents[0], strings.Join(header.Values("Tracestate"), ","))
 	}
 	return nil
 }
@@ -111,7 +111,7 @@ func waitOf(r *http.Request) (time.Duration, error) {
 }
 
 // await returns the status of a process once it has settled, or after wait.
-func (s *Server) await(ctx context.Context, id string, wait time.Duration) (core.Status, error) {
+func (s *Server) await(ctx context.Context, id string, wait time.Duration) (engine.Status, error) {
 	if wait > 0 {
 		limited, cancel := context.WithTimeout(ctx, wait)
 		defer cancel()
@@ -140,7 +140,7 @@ func (s *Server) cancel(_ http.ResponseWriter, r *http.Request) (any, error) {
 }
 
 func (s *Server) resolve(r *http.Request, body localapi.Resolution) error {
-	return s.peer.Resolve(r.Context(), r.PathValue("id"), core.Resolution(body.How))
+	return s.peer.Resolve(r.Context(), r.PathValue("id"), engine.Resolution(body.How))
 }
 
 func (s *Server) undo(w http.ResponseWriter, r *http.Request) (any, error) {
@@ -153,7 +153,7 @@ func (s *Server) undo(w http.ResponseWriter, r *http.Request) (any, error) {
 	for i, d := range found {
 		dependants[i] = localapi.Dependant(d)
 	}
-	if errors.Is(err, core.ErrState) {
+	if errors.Is(err, engine.ErrState) {
 		err = &localapi.Error{Code: localapi.WrongState, Message: err.Error(), Dependants: dependants}
 	}
 	return localapi.Undoing{Dependants: dependants}, err

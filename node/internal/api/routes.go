@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 )
 
 // A route returns the body of a 200 response: an encoded one as it is, an empty

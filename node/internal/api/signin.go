@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 )
 
 // A browser never sees the home's token. The token buys a ticket, which is fit

@@ -12,7 +12,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/sojourn-engine/sojourn/internal/newfile"
+	"github.com/sojourn-engine/sojourn/internal/node/newfile"
 )
 
 // maxKeyBytes is far above the 68 bytes of a key file, and spares reading a

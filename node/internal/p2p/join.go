@@ -15,7 +15,7 @@ import (
 	"github.com/multiformats/go-multistream"
 	"github.com/quic-go/quic-go"
 
-	"github.com/sojourn-engine/sojourn/internal/printable"
+	"github.com/sojourn-engine/sojourn/internal/text/printable"
 	"github.com/sojourn-engine/sojourn/node/internal/clock"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/sojourn-engine/sojourn/internal/monitor"
+	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
 )
 
 // open stamps a message, and returns its report for the rest to be filled in.

@@ -3,9 +3,9 @@ package sensor
 import (
 	"testing"
 
-	"github.com/sojourn-engine/sojourn/internal/formattest"
+	"github.com/sojourn-engine/sojourn/internal/testing/formats"
 )
 
 func TestTheEncodingsAreThoseKept(t *testing.T) {
-	formattest.Specimens(t, formattest.Records{"token": formattest.Of[token]()})
+	formats.Specimens(t, formats.Records{"token": formats.Of[token]()})
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/sojourn-engine/sojourn/internal/monitor"
+	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
 )
 
 // A passage is one request on its way through the proxy, and its response.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/sojourn-engine/sojourn/internal/printable"
+	"github.com/sojourn-engine/sojourn/internal/text/printable"
 	"github.com/sojourn-engine/sojourn/node/internal/httpd"
 )
 

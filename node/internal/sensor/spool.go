@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/monitor"
+	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
 )
 
 // spoolBytes is what may wait in memory while the store takes nothing.

@@ -13,8 +13,8 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/sojourn-engine/sojourn/internal/canonical"
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/node/internal/proctree"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -46,10 +46,10 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 		}
 	}
 	argv, limits = slices.Clone(argv), canonical.Limits(limits)
-	return func(ctx context.Context, call core.Call) core.Result {
+	return func(ctx context.Context, call engine.Call) engine.Result {
 		body, err := requestBody(call)
 		if err != nil {
-			return Failure(core.Refused, err.Error())
+			return Failure(engine.Refused, err.Error())
 		}
 		cmd := exec.Command(argv[0], argv[1:]...)
 		cmd.Dir = dir
@@ -72,25 +72,25 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 
 // run runs a command to its end. Unless it has succeeded, its children are dead by
 // then too: what follows is a repeat or an undo, and they must not act after that.
-func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits) core.Result {
+func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits) engine.Result {
 	if ctx.Err() != nil {
-		return Failure(core.Unsent, "the command did not start: "+explain(ctx, nil))
+		return Failure(engine.Unsent, "the command did not start: "+explain(ctx, nil))
 	}
 	stdout, stderr := &head{room: outputCap(limits)}, &excerpt{}
 	pipes, err := attachPipes(cmd, input, stdout, stderr)
 	if err != nil {
-		return Failure(core.Unsent, "the command did not start: "+err.Error())
+		return Failure(engine.Unsent, "the command did not start: "+err.Error())
 	}
 	runtime.LockOSThread() // as proctree.Start asks
 	defer runtime.UnlockOSThread()
 	tree, err := proctree.Start(cmd)
 	if pipes.handOver(); err != nil {
 		pipes.close()
-		return Failure(core.Unsent, "the command did not start: "+err.Error())
+		return Failure(engine.Unsent, "the command did not start: "+err.Error())
 	}
 	spare := context.AfterFunc(ctx, tree.Kill)
 	err = cmd.Wait()
-	outcome, summary := core.Unknown, cmd.ProcessState.String()
+	outcome, summary := engine.Unknown, cmd.ProcessState.String()
 	if killed := !spare(); killed || cmd.ProcessState == nil {
 		summary = explain(ctx, err)
 	} else {
@@ -98,9 +98,9 @@ func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits
 	}
 
 	switch outcome {
-	case core.Done:
+	case engine.Done:
 		tree.Release()
-	case core.Refused:
+	case engine.Refused:
 		pipes.drain(lastWords)
 		tree.Prune()
 	default:
@@ -109,9 +109,9 @@ func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits
 	pipes.drain(pipeGrace)
 	pipes.close()
 	switch detail := tidy(stderr.String()); outcome {
-	case core.Done:
+	case engine.Done:
 		return done(stdout.data, limits)
-	case core.Unknown:
+	case engine.Unknown:
 		return Failure(outcome, withDetail(summary, detail))
 	default:
 		return Failure(outcome, cmp.Or(detail, summary))
@@ -119,16 +119,16 @@ func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits
 }
 
 // outcomeOf reads the status of a command that has ended by itself.
-func outcomeOf(state *os.ProcessState) core.Outcome {
+func outcomeOf(state *os.ProcessState) engine.Outcome {
 	switch ending := proctree.EndingOf(state); {
 	case state.Success():
-		return core.Done
+		return engine.Done
 	case ending == proctree.Died, state.ExitCode() == exitTempFail:
-		return core.Unknown
+		return engine.Unknown
 	case ending == proctree.Unclear:
-		return core.Failed
+		return engine.Failed
 	}
-	return core.Refused
+	return engine.Refused
 }
 
 // A head keeps the start of what is written to it. It takes the rest too, so

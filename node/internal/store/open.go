@@ -14,7 +14,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
-	"github.com/sojourn-engine/sojourn/internal/newfile"
+	"github.com/sojourn-engine/sojourn/internal/node/newfile"
 )
 
 const (

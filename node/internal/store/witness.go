@@ -5,7 +5,7 @@ import (
 	"hash/crc32"
 	"os"
 
-	"github.com/sojourn-engine/sojourn/internal/newfile"
+	"github.com/sojourn-engine/sojourn/internal/node/newfile"
 )
 
 // A store that has gone back in time looks sound. So a small file beside it, the

@@ -19,9 +19,9 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/sojourn-engine/sojourn/internal/choreography"
-	"github.com/sojourn-engine/sojourn/internal/coordination"
-	"github.com/sojourn-engine/sojourn/internal/localapi"
+	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/partners/choreography"
+	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
 	"github.com/sojourn-engine/sojourn/node/internal/api"
 	"github.com/sojourn-engine/sojourn/node/participant"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
@@ -125,7 +125,7 @@ func (s *Supervisor) join(r *http.Request, body invitation) (any, error) {
 	return nil, nil
 }
 
-func describe(ctx context.Context, address string) (found coordination.Context, _ error) {
+func describe(ctx context.Context, address string) (found rules.Context, _ error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
 	if err != nil {
 		return found, errors.New("it is no URL")

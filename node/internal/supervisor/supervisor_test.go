@@ -13,8 +13,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/choreography"
-	"github.com/sojourn-engine/sojourn/internal/openapitest"
+	"github.com/sojourn-engine/sojourn/internal/partners/choreography"
+	"github.com/sojourn-engine/sojourn/internal/testing/openapi"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
 )
 
@@ -38,7 +38,7 @@ func TestWhomASupervisorCallsAndAnswers(t *testing.T) {
 	})
 	require.NoError(t, err)
 	defer s.Close()
-	contract, err := openapitest.Load(description)
+	contract, err := openapi.Load(description)
 	require.NoError(t, err)
 
 	key, answer := s.keyOf("t", "c", "i"), answerPath+"?choreography=c&instance=i"

@@ -1,7 +1,7 @@
 package web
 
 import (
-	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/node/internal/web/layout"
 )
 

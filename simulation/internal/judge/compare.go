@@ -5,9 +5,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -29,17 +29,17 @@ func (t *trial) compare(input map[string]any) {
 	}
 	i := &interpreter{trial: t, uses: map[string]int{}, last: map[string]any{"step": "", "kind": "", "message": ""}}
 	top := newFrame(t.graph.Definition, input)
-	err, want := i.body(top, top.def.Steps), core.Completed
+	err, want := i.body(top, top.def.Steps), engine.Completed
 	if errors.Is(err, errUndetermined) || i.ambiguous || err != nil && i.reopenable {
 		return
 	}
 	if t.Compared++; err != nil {
-		want = core.Compensated
+		want = engine.Compensated
 	}
 	switch {
 	case t.Status.State != want:
 		t.breach("interpreter", "the process is %s (%+v), and should be %s (%v)", t.Status.State, t.Status.Error, want, err)
-	case want == core.Compensated:
+	case want == engine.Compensated:
 	case value.Compare(t.Status.Data, top.board) != 0:
 		t.breach("interpreter", "the process ends with %v, and should with %v", t.Status.Data, top.board)
 	default:

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
 // checkEffects compares what stands in the world with how the process ended.
@@ -21,7 +21,7 @@ func (t *trial) checkEffects() {
 		case listed:
 			t.checkKept(a)
 		case t.inScript(a.node), t.replaced(a), t.Abandoned && !t.plain(a):
-		case t.Status.State == core.Compensated:
+		case t.Status.State == engine.Compensated:
 			t.breach("G4", "the process is compensated, but %v stands and is not listed as kept", a)
 		default:
 			standing[a.node] = append(standing[a.node], a)
@@ -39,7 +39,7 @@ func (t *trial) plain(a *attempt) bool {
 
 func (t *trial) refusedFollowUp(a *attempt) bool {
 	for _, call := range a.Calls {
-		if !call.Verb.Begins() && call.Result.Outcome == core.Refused {
+		if !call.Verb.Begins() && call.Result.Outcome == engine.Refused {
 			return true
 		}
 	}
@@ -63,10 +63,10 @@ func (t *trial) replaced(a *attempt) bool {
 	return slices.ContainsFunc(a.node.Covers, func(s *graph.Scope) bool {
 		first := t.graph.Nodes[s.Script.Begin.Index+1]
 		if first.Op != graph.OpCall || first.If != nil {
-			return t.Status.State == core.Compensated
+			return t.Status.State == engine.Compensated
 		}
-		listed := slices.ContainsFunc(t.Status.Kept, func(k core.Kept) bool { return k.Step == first.Name })
-		return t.Skipped && (t.Status.State == core.Compensated || listed) ||
+		listed := slices.ContainsFunc(t.Status.Kept, func(k engine.Kept) bool { return k.Step == first.Name })
+		return t.Skipped && (t.Status.State == engine.Compensated || listed) ||
 			slices.ContainsFunc(t.attempts, func(b *attempt) bool { return b.node == first && b.begun > a.begun })
 	})
 }

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
 // checkIrreversible demands that a takeover repeats no step that cannot be
@@ -27,7 +27,7 @@ func (t *trial) checkIrreversible() {
 
 // letStand reports whether a person was told that a cannot be undone, and went on.
 func (t *trial) letStand(a *attempt) bool {
-	return t.Skipped && slices.ContainsFunc(t.Status.Kept, func(k core.Kept) bool {
+	return t.Skipped && slices.ContainsFunc(t.Status.Kept, func(k engine.Kept) bool {
 		return k.Effect == a.Name && strings.HasPrefix(k.Reason, "a person skipped")
 	})
 }
@@ -47,7 +47,7 @@ func undoneBySteps(a *attempt, later []*attempt) bool {
 // sunk reports whether an effect lies on a peer that is gone for good, where
 // nothing can undo it, and the outcome says that a branch was lost.
 func (t *trial) sunk(a *attempt) bool {
-	return slices.Contains(t.lost, a.Peer) && slices.ContainsFunc(t.Status.Kept, func(k core.Kept) bool {
+	return slices.Contains(t.lost, a.Peer) && slices.ContainsFunc(t.Status.Kept, func(k engine.Kept) bool {
 		return strings.Contains(k.Reason, "lost") || strings.Contains(k.Reason, "abandoned")
 	})
 }

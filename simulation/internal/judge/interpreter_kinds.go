@@ -7,7 +7,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
@@ -68,7 +68,7 @@ func (i *interpreter) call(f frame, step *process.Step) error {
 	if input == nil {
 		input = map[string]any{}
 	}
-	call := core.Call{Service: step.Target, Step: step.ID, Verb: core.Do, Input: input}
+	call := engine.Call{Service: step.Target, Step: step.ID, Verb: engine.Do, Input: input}
 	for retries := i.forwardRetries(f); ; retries-- {
 		var rule world.Rule
 		for at, r := range i.setup.Rules {
@@ -108,7 +108,7 @@ func (i *interpreter) ask(f frame, step *process.Step) error {
 			return errUndetermined
 		}
 		list, _ := options.([]any)
-		answers[field.Name] = world.DefaultAnswer(core.Field{Type: cmp.Or(field.Type, "text"), Options: list})
+		answers[field.Name] = world.DefaultAnswer(engine.Field{Type: cmp.Or(field.Type, "text"), Options: list})
 	}
 	i.reopenable = i.reopenable || step.Reopen
 	i.write(f, step.Into, answers)

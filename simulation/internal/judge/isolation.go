@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -51,7 +51,7 @@ func (t *trial) accesses() (list []access) {
 		key, _ := template.Text(func(string) any { return a.Input })
 		x := access{attempt: a, trial: t, mode: cmp.Or(conflicts.Mode, "write"), overridden: t.Skipped || t.Abandoned}
 		x.key = strings.Join([]string{a.Peer, cmp.Or(conflicts.Group, a.node.Step.Target), key}, "\x00")
-		x.relied = t.Status.State == core.Completed && !x.overridden && (a.Stands() || a.Service.ReadOnly && t.lastRead(a, t.attempts[i+1:]))
+		x.relied = t.Status.State == engine.Completed && !x.overridden && (a.Stands() || a.Service.ReadOnly && t.lastRead(a, t.attempts[i+1:]))
 		list = append(list, x)
 	}
 	return list

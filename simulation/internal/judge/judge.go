@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -32,11 +32,11 @@ type trial struct {
 	setup    *world.Setup
 	graph    *graph.Graph
 	attempts []*attempt
-	kept     map[string]core.Kept // by effect
-	crashed  bool                 // some peer has, so a call that was recorded may never have been made
+	kept     map[string]engine.Kept // by effect
+	crashed  bool                   // some peer has, so a call that was recorded may never have been made
 	reach    map[*graph.Node]*graph.NodeSet
 	home     string
-	trace    core.Trace
+	trace    engine.Trace
 	lost     []string
 	redone   bool // another process has rolled it back
 	flowOnly bool // the locks of transactions do not count as order
@@ -93,7 +93,7 @@ func Check(r *world.Record) Verdict {
 		case t.TakenOver:
 			// Two lineages have run side by side, in no order between them.
 			t.checkIrreversible()
-			if t.Status.State == core.Completed && !t.Skipped {
+			if t.Status.State == engine.Completed && !t.Skipped {
 				t.checkLineage()
 			}
 		default:
@@ -119,14 +119,14 @@ func (v *Verdict) breach(rule, format string, args ...any) {
 func newTrial(r *world.Record, i int, v *Verdict) *trial {
 	t := &trial{
 		Process: &r.Processes[i], Verdict: v, setup: r.Setup, graph: r.Setup.Processes[i].Graph,
-		kept: map[string]core.Kept{}, reach: map[*graph.Node]*graph.NodeSet{}, blasts: map[*graph.Scope]graph.NodeSet{},
+		kept: map[string]engine.Kept{}, reach: map[*graph.Node]*graph.NodeSet{}, blasts: map[*graph.Scope]graph.NodeSet{},
 	}
 	t.home, t.lost = r.Setup.Processes[i].Peer, r.Lost
 	if trace := r.Setup.TraceOf(i); trace != nil {
 		t.trace = *trace
 	}
 	t.crashed = r.Faults["crash"]+r.Faults["reboot"]+r.Faults["crash at a write"] > 0
-	t.redone = slices.ContainsFunc(t.Status.Trail, func(e core.Event) bool { return strings.HasPrefix(e.Note, "rolled back by process") })
+	t.redone = slices.ContainsFunc(t.Status.Trail, func(e engine.Event) bool { return strings.HasPrefix(e.Note, "rolled back by process") })
 	for _, k := range t.Status.Kept {
 		t.kept[k.Effect] = k
 	}
@@ -166,16 +166,16 @@ func newAttempt(e *world.Effect, n *graph.Node) *attempt {
 	}
 	for _, call := range e.Calls {
 		switch outcome := call.Result.Outcome; {
-		case call.Verb == core.Undo || call.Verb == core.Rollback:
-			if first(&a.undoing, call.Sent); outcome == core.Done {
+		case call.Verb == engine.Undo || call.Verb == engine.Rollback:
+			if first(&a.undoing, call.Sent); outcome == engine.Done {
 				first(&a.undone, call.Answered)
 			}
 		case !call.Verb.Begins():
-		case outcome == core.Done:
+		case outcome == engine.Done:
 			first(&a.done, call.Answered)
-		case outcome == core.Refused:
+		case outcome == engine.Refused:
 			first(&a.refused, call.Answered)
-		case outcome == core.Unknown, outcome == core.Failed:
+		case outcome == engine.Unknown, outcome == engine.Failed:
 			a.doubtful = true
 		}
 	}
@@ -194,7 +194,7 @@ func (t *trial) checkEnd() {
 	case t.ID == "", t.Ended:
 	case state == "" && !t.Abandoned:
 		t.breach("G1", "process %s was acknowledged, and its home no longer knows it", t.ID)
-	case state == core.Faulted && !slices.ContainsFunc(t.Status.Waiting, func(w core.Waiting) bool { return w.Faulted && w.Reason != "" }):
+	case state == engine.Faulted && !slices.ContainsFunc(t.Status.Waiting, func(w engine.Waiting) bool { return w.Faulted && w.Reason != "" }):
 		t.breach("G4", "process %s is faulted, and does not say what a person must decide", t.ID)
 	case lost, !t.setup.Attended && t.waitsForPerson():
 	default:
@@ -203,7 +203,7 @@ func (t *trial) checkEnd() {
 }
 
 func (t *trial) waitsForPerson() bool {
-	return slices.ContainsFunc(t.Status.Waiting, func(w core.Waiting) bool {
+	return slices.ContainsFunc(t.Status.Waiting, func(w engine.Waiting) bool {
 		return w.Faulted || slices.ContainsFunc(t.graph.Nodes, func(n *graph.Node) bool {
 			return n.Name == w.Step && (n.Op == graph.OpAsk || n.Op == graph.OpAwait)
 		})
@@ -216,7 +216,7 @@ func (t *trial) checkCalls(a *attempt) {
 	if !first.Verb.Begins() && !t.Abandoned && !t.TakenOver && !t.crashed {
 		t.breach("G5", "%v got a %s but was never begun", a, first.Verb)
 	}
-	keys, refused, outputs := map[core.Verb]string{}, map[string]bool{}, map[string]any{}
+	keys, refused, outputs := map[engine.Verb]string{}, map[string]bool{}, map[string]any{}
 	for _, call := range a.Calls {
 		if old, seen := outputs[call.Key]; seen && value.Compare(old, call.Output) != 0 {
 			t.breach("G3", "%v got its %s under one key with two outputs, %v and %v", a, call.Verb, old, call.Output)
@@ -226,7 +226,7 @@ func (t *trial) checkCalls(a *attempt) {
 			t.breach("G3", "%v got its %s under two keys, %s and %s", a, call.Verb, old, call.Key)
 		}
 		keys[call.Verb] = call.Key
-		refused[call.Key] = refused[call.Key] || call.Result.Outcome == core.Refused
+		refused[call.Key] = refused[call.Key] || call.Result.Outcome == engine.Refused
 		switch {
 		case call.Peer != a.Peer:
 			t.breach("G5", "%v got its %s on %s", a, call.Verb, call.Peer)
@@ -238,10 +238,10 @@ func (t *trial) checkCalls(a *attempt) {
 			t.breach("G5", "%v got a %s after its undo had started", a, call.Verb)
 		}
 	}
-	if keys[core.Commit] != "" && keys[core.Rollback] != "" && !t.Abandoned {
+	if keys[engine.Commit] != "" && keys[engine.Rollback] != "" && !t.Abandoned {
 		t.breach("atomic", "%v was told both to commit and to roll back", a)
 	}
-	if keys[core.Confirm] != "" && a.Reversed && !t.Abandoned && !t.Reopened {
+	if keys[engine.Confirm] != "" && a.Reversed && !t.Abandoned && !t.Reopened {
 		t.breach("G4", "%v was both confirmed and undone", a)
 	}
 }

@@ -3,8 +3,8 @@ package judge
 import (
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
 // maxPairs is the most attempts whose every pair is looked at.

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/graph"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
 // checkTransactions applies each transaction's rules to each of its instances.
@@ -79,7 +79,7 @@ func (t *trial) checkAllOrNothing(s *graph.Scope, members []*attempt) {
 func (t *trial) checkAtomic(s *graph.Scope, members []*attempt) {
 	committing := func(a *attempt) int {
 		for _, call := range a.Calls {
-			if call.Verb == core.Commit {
+			if call.Verb == engine.Commit {
 				return call.Sent
 			}
 		}

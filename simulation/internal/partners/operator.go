@@ -3,7 +3,7 @@ package partners
 import (
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -29,7 +29,7 @@ func (r *run) watch(pause time.Duration) {
 		return
 	}
 	r.after(r.upTo(pause), func() { r.watch(min(2*pause, 4*time.Minute)) })
-	r.tell(func(c *core.Core) func() {
+	r.tell(func(c *engine.Engine) func() {
 		if t, err := c.Transaction(r.id); err != nil {
 			r.violate("ends", "the transaction is forgotten before it was seen to end")
 			r.ended = true
@@ -40,7 +40,7 @@ func (r *run) watch(pause time.Duration) {
 	})
 }
 
-func (r *run) attend(c *core.Core, t coordinator.Transaction) error {
+func (r *run) attend(c *engine.Engine, t coordinator.Transaction) error {
 	switch {
 	case len(r.unsynced) > 0: // one deed at a time, or its notes would be out of date
 	case r.offender != "" && !r.offended && r.now >= r.offendAt:
@@ -54,12 +54,12 @@ func (r *run) attend(c *core.Core, t coordinator.Transaction) error {
 		r.durably(func() { r.checked = true })
 		return c.Checked(r.id)
 	case t.State == "faulted":
-		how := pick(r.random, core.Retry, core.Retry, core.Skip)
+		how := pick(r.random, engine.Retry, engine.Retry, engine.Skip)
 		r.durably(func() {
 			r.note("the operator", "resolves by", string(how))
 			r.Faults["resolve by "+string(how)]++
 			for _, p := range t.Participants {
-				if s := r.services[p.Name]; p.State == "failed" && how == core.Skip {
+				if s := r.services[p.Name]; p.State == "failed" && how == engine.Skip {
 					s.skipped, s.skippedInTime = true, t.Outcome == ""
 				}
 			}
@@ -77,7 +77,7 @@ func (r *run) attend(c *core.Core, t coordinator.Transaction) error {
 			r.note("the operator", "abandons", "")
 			r.abandoned, r.Faults["resolve by abandon"] = true, 1
 		})
-		return c.ResolveTransaction(r.id, core.Abandon)
+		return c.ResolveTransaction(r.id, engine.Abandon)
 	}
 	return nil
 }

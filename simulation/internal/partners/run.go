@@ -8,7 +8,7 @@ import (
 	"sort"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
@@ -59,7 +59,7 @@ type event struct {
 }
 
 // An input is told to the core. What it returns runs once that is durable.
-type input func(*core.Core) (then func())
+type input func(*engine.Engine) (then func())
 
 // Play runs the transaction that a seed makes up.
 func Play(seed uint64, trace bool) Result {
@@ -157,7 +157,7 @@ func (r *run) batchIn(d time.Duration) {
 
 func (r *run) batch() {
 	var answers []func()
-	out := r.peer.Batch(r.random.Uint64(), r.now, retention, func(c *core.Core) {
+	out := r.peer.Batch(r.random.Uint64(), r.now, retention, func(c *engine.Engine) {
 		for _, in := range r.inbox {
 			answers = append(answers, in(c))
 		}
@@ -180,7 +180,7 @@ func (r *run) batch() {
 		r.Messages[call.Standing.Message]++
 		r.carry(func() { r.services[call.URL].hear(call.Standing) })
 	}
-	if out.Wake != core.Never {
+	if out.Wake != engine.Never {
 		r.batchIn(out.Wake)
 	}
 }
@@ -198,7 +198,7 @@ func (r *run) activate() {
 		return
 	}
 	r.after(3*time.Second, r.activate)
-	r.tell(func(c *core.Core) func() {
+	r.tell(func(c *engine.Engine) func() {
 		created, err := c.Activate(r.Activation, []byte("secret"))
 		return func() {
 			if err != nil {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -56,7 +56,7 @@ func (s *service) tick(pause time.Duration) {
 		return
 	case s.away():
 	case !s.joined:
-		s.request("register", func(c *core.Core) (coordinator.Standing, error) { return c.Register(s.context, s.Registration) }, nil)
+		s.request("register", func(c *engine.Engine) (coordinator.Standing, error) { return c.Register(s.context, s.Registration) }, nil)
 	case len(s.unanswered) > 0:
 		s.sayNext()
 	case s.Callback == "":
@@ -67,12 +67,12 @@ func (s *service) tick(pause time.Duration) {
 	s.run.after(pause, func() { s.tick(min(pause*3/2, 30*time.Second)) })
 }
 
-func (s *service) request(name string, ask func(*core.Core) (coordinator.Standing, error), taken func()) {
+func (s *service) request(name string, ask func(*engine.Engine) (coordinator.Standing, error), taken func()) {
 	r := s.run
 	r.Messages[name]++
 	r.note(s.Name, "sends", name)
 	r.carry(func() {
-		r.tell(func(c *core.Core) func() {
+		r.tell(func(c *engine.Engine) func() {
 			standing, err := ask(c)
 			return func() { r.carry(func() { s.answered(name, standing, err, taken) }) }
 		})
@@ -87,7 +87,7 @@ func (s *service) answered(name string, standing coordinator.Standing, err error
 			taken()
 		}
 		s.hear(standing)
-	case errors.Is(err, core.ErrUnknown):
+	case errors.Is(err, engine.ErrUnknown):
 		if s.shut = true; s.word == "prepared" {
 			s.run.Faults["presumed abort"]++
 			s.heard["rollback"], s.word = true, "aborted"
@@ -101,11 +101,13 @@ func (s *service) answered(name string, standing coordinator.Standing, err error
 }
 
 func (s *service) poll() {
-	s.request("poll", func(c *core.Core) (coordinator.Standing, error) { return c.Standing(s.context, s.Name, s.Key) }, nil)
+	s.request("poll", func(c *engine.Engine) (coordinator.Standing, error) { return c.Standing(s.context, s.Name, s.Key) }, nil)
 }
 
 func (s *service) say(report coordinator.Report, taken func()) {
-	s.request(report.Message, func(c *core.Core) (coordinator.Standing, error) { return c.Report(s.context, s.Name, s.Key, report) }, taken)
+	s.request(report.Message, func(c *engine.Engine) (coordinator.Standing, error) {
+		return c.Report(s.context, s.Name, s.Key, report)
+	}, taken)
 }
 
 func (s *service) sayNext() {
@@ -195,7 +197,7 @@ func (s *service) hear(standing coordinator.Standing) {
 	r.Messages[report.Message]++
 	r.note(s.Name, "answers", report.Message)
 	r.carry(func() {
-		r.tell(func(c *core.Core) func() {
+		r.tell(func(c *engine.Engine) func() {
 			_, _ = c.Report(s.context, s.Name, s.Key, report)
 			return func() {}
 		})

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/document"
-	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -48,7 +48,7 @@ func (r *reader) addPeer(n *document.Node, peer world.Peer) {
 	for _, entry := range new(document.Reader).Named(n.Get("services")) { // its mistakes have been noted
 		r.declare("service", entry.Key)
 		if conflicts := peer.Services[entry.Key].Conflicts; conflicts != nil {
-			if err := core.CheckConflicts(*conflicts); err != nil {
+			if err := engine.CheckConflicts(*conflicts); err != nil {
 				r.Errorf(entry.Get("conflicts").Get("key").Pos, "%v", err)
 			}
 		}
@@ -140,7 +140,7 @@ func (r *reader) checkAction(n *document.Node, a *world.Action) {
 	case a.Name == "" && slices.Contains([]world.ActionKind{world.Resolve, world.Signal, world.Login, world.Logout}, a.Kind):
 		r.Errorf(n.Pos, `%s needs a "name"`, a.Kind)
 	case a.Kind == world.Resolve:
-		r.among(n.Get("name"), "resolution", words(core.Retry, core.Skip, core.Abandon))
+		r.among(n.Get("name"), "resolution", words(engine.Retry, engine.Skip, engine.Abandon))
 	case a.Kind == world.Undo && a.Trigger != nil:
 		r.Errorf(n.Get("trigger").KeyPos, "an undo takes no trigger: it follows the completion of its process")
 	case a.Kind == world.Undo && a.Name != "":

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -19,8 +19,8 @@ const ExpectRule = "expect"
 
 // An Expectation says how one process must go. What it leaves out may be anything.
 type Expectation struct {
-	Process int          `sim:"process"`
-	State   []core.State // any of these
+	Process int            `sim:"process"`
+	State   []engine.State // any of these
 	Error   *Failure
 	Waiting string         // a part of the reason for which some branch waits at the end
 	Data    map[string]any `sim:"variables"` // values that these variables end with
@@ -46,7 +46,7 @@ type Failure struct {
 
 // A Call picks out calls to services. An empty Verb is do or prepare.
 type Call struct {
-	Verb core.Verb
+	Verb engine.Verb
 	Step string `sim:"step,required"`
 	Peer string `sim:"peer"`
 	// By, if set, is how long after the start the first is made at the latest.
@@ -54,7 +54,7 @@ type Call struct {
 }
 
 func (c Call) String() string {
-	text := fmt.Sprint(cmp.Or(c.Verb, core.Do), " of ", c.Step)
+	text := fmt.Sprint(cmp.Or(c.Verb, engine.Do), " of ", c.Step)
 	if c.Peer != "" {
 		text += " on " + c.Peer
 	}
@@ -66,7 +66,7 @@ func (c Call) first(effects []*world.Effect) (first *world.Call) {
 	rule := world.Rule{Peer: c.Peer, Step: c.Step, Verb: c.Verb}
 	for _, e := range effects {
 		for _, call := range e.Calls {
-			if rule.Fits(call.Peer, core.Call{Step: e.Step, Verb: call.Verb}) && (first == nil || call.Sent < first.Sent) {
+			if rule.Fits(call.Peer, engine.Call{Step: e.Step, Verb: call.Verb}) && (first == nil || call.Sent < first.Sent) {
 				first = call
 			}
 		}
@@ -90,7 +90,7 @@ func (e *Expectation) unmet(r *world.Record) (details []string) {
 	case cmp.Or(want.Step, got.Step) != got.Step || cmp.Or(want.Kind, got.Kind) != got.Kind:
 		differs("its error is of kind %q at %q, expected %q at %q", got.Kind, got.Step, cmp.Or(want.Kind, got.Kind), cmp.Or(want.Step, got.Step))
 	}
-	if e.Waiting != "" && !slices.ContainsFunc(p.Status.Waiting, func(w core.Waiting) bool { return strings.Contains(w.Reason, e.Waiting) }) {
+	if e.Waiting != "" && !slices.ContainsFunc(p.Status.Waiting, func(w engine.Waiting) bool { return strings.Contains(w.Reason, e.Waiting) }) {
 		differs("no branch waits for a reason with %q in it", e.Waiting)
 	}
 	for _, name := range slices.Sorted(maps.Keys(e.Data)) {

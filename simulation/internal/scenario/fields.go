@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -47,8 +47,8 @@ var extraKeys = map[reflect.Type][]string{
 var choices = map[reflect.Type][]string{
 	reflect.TypeFor[world.ActionKind](): words(world.ActionKinds...),
 	reflect.TypeFor[world.Behaviour]():  words(world.Behaviours...),
-	reflect.TypeFor[core.Verb]():        words(core.Do, core.Undo, core.Prepare, core.Commit, core.Rollback, core.Confirm),
-	reflect.TypeFor[core.State]():       words(core.Running, core.Undoing, core.Completed, core.Compensated, core.Faulted),
+	reflect.TypeFor[engine.Verb]():      words(engine.Do, engine.Undo, engine.Prepare, engine.Commit, engine.Rollback, engine.Confirm),
+	reflect.TypeFor[engine.State]():     words(engine.Running, engine.Undoing, engine.Completed, engine.Compensated, engine.Faulted),
 }
 
 func words[T ~string](values ...T) []string {

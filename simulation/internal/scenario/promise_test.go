@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sojourn-engine/sojourn/internal/promise"
+	"github.com/sojourn-engine/sojourn/internal/testing/compat"
 )
 
 // describe returns the keys and words that the reader takes for a type.
@@ -37,5 +37,5 @@ func describe(at string, of reflect.Type) (lines []string) {
 }
 
 func TestScenarioPromises(t *testing.T) {
-	promise.Check(t, "scenario.txt", describe("scenario", reflect.TypeFor[Scenario]()))
+	compat.Check(t, "scenario.txt", describe("scenario", reflect.TypeFor[Scenario]()))
 }

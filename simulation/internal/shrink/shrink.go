@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/scenario"

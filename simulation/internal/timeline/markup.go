@@ -7,7 +7,7 @@ import (
 	"html"
 	"io"
 
-	"github.com/sojourn-engine/sojourn/internal/printable"
+	"github.com/sojourn-engine/sojourn/internal/text/printable"
 )
 
 //go:embed page.css

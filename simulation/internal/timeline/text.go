@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/printable"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
+	"github.com/sojourn-engine/sojourn/internal/text/printable"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 

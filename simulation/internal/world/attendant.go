@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // attend has a person look at the processes now and then, less often as time
@@ -45,16 +45,16 @@ func (w *world) seeToStragglers(end time.Duration) {
 // seeToEnded resolves such a fault, which others may be waiting for.
 func (w *world) seeToEnded(i int) (acted bool) {
 	w.observe(i)
-	if acted = slices.ContainsFunc(w.record.Processes[i].Status.Waiting, func(row core.Waiting) bool { return row.Faulted }); acted {
+	if acted = slices.ContainsFunc(w.record.Processes[i].Status.Waiting, func(row engine.Waiting) bool { return row.Faulted }); acted {
 		w.resolve(i)
 	}
 	return acted
 }
 
 func (w *world) resolve(i int) {
-	how := core.Retry
+	how := engine.Retry
 	if w.random.IntN(3) == 0 {
-		how = core.Skip
+		how = engine.Skip
 	}
 	w.request(&Action{Kind: Resolve, Process: i, Name: string(how)})
 }
@@ -73,7 +73,7 @@ func (w *world) giveUpOnLost(i int) {
 			w.complain("the guard of process %s has left its branch at %s with %s", process.ID, row.Step, row.Peer)
 		}
 	}
-	w.request(&Action{Kind: Resolve, Process: i, Name: string(core.Abandon)})
+	w.request(&Action{Kind: Resolve, Process: i, Name: string(engine.Abandon)})
 	w.request(&Action{Kind: Cancel, Process: i})
 }
 
@@ -92,14 +92,14 @@ func (w *world) seeToProcess(i int) (acted bool) {
 			acted = len(w.record.Lost) == 0
 		}
 	}
-	if process.Status.State == core.Faulted {
+	if process.Status.State == engine.Faulted {
 		w.resolve(i)
 		acted = true
 	}
 	if len(w.record.Lost) > 0 && w.now > max(w.setup.Calm, w.lostAt)+mourning && !acted {
 		w.giveUpOnLost(i)
 	}
-	w.give(home, func(c *core.Core) func() {
+	w.give(home, func(c *engine.Engine) func() {
 		c.Locate(process.ID)
 		return nil
 	})

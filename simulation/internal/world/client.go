@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // patience is how long a client waits before it repeats a request, and how
@@ -17,7 +17,7 @@ import (
 const patience = time.Second
 
 // insist repeats a request until a running peer has answered it durably.
-func (w *world) insist(p *peer, request func(*core.Core) error, answered func(error)) {
+func (w *world) insist(p *peer, request func(*engine.Engine) error, answered func(error)) {
 	done, asked := false, -1
 	var try func()
 	try = func() {
@@ -26,10 +26,10 @@ func (w *world) insist(p *peer, request func(*core.Core) error, answered func(er
 		}
 		if asked != p.life && p.core != nil {
 			asked = p.life
-			w.give(p, func(c *core.Core) func() {
+			w.give(p, func(c *engine.Engine) func() {
 				err := request(c)
 				return func() {
-					if asked = -1; !errors.Is(err, core.ErrBusy) {
+					if asked = -1; !errors.Is(err, engine.ErrBusy) {
 						done = true
 						answered(err)
 					}
@@ -42,17 +42,17 @@ func (w *world) insist(p *peer, request func(*core.Core) error, answered func(er
 }
 
 // TraceOf returns the trace context of a process, which is its own, or nil.
-func (s *Setup) TraceOf(i int) *core.Trace {
+func (s *Setup) TraceOf(i int) *engine.Trace {
 	if !s.Processes[i].Traced {
 		return nil
 	}
-	return core.ParseTrace(fmt.Sprintf("00-%032x-%016[1]x-01", i+1), fmt.Sprint("process=", i))
+	return engine.ParseTrace(fmt.Sprintf("00-%032x-%016[1]x-01", i+1), fmt.Sprint("process=", i))
 }
 
 func (w *world) submit(i int) {
 	s, id := w.setup.Processes[i], ""
 	p := w.named[s.Peer]
-	w.insist(p, func(c *core.Core) (err error) {
+	w.insist(p, func(c *engine.Engine) (err error) {
 		if id, err = c.Submit(s.Graph, s.Input, strconv.Itoa(i), w.setup.TraceOf(i)); err == nil {
 			w.indexOf[id] = i
 		}
@@ -81,16 +81,16 @@ func (w *world) settled(p *peer, id string, anyCompleted bool) {
 		return
 	}
 	w.observe(i)
-	if state := process.Status.State; state == core.Completed || state == core.Compensated {
+	if state := process.Status.State; state == engine.Completed || state == engine.Compensated {
 		process.Ended, process.Duration = true, w.now-w.setup.Processes[i].At
 		process.EndedAt = w.serial
 		w.unended--
 		w.digest.Write([]byte(state))
 		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
 		w.planUndos(i)
-	} else if state == core.Faulted {
+	} else if state == engine.Faulted {
 		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
-	} else if state == core.Undoing && anyCompleted && w.revoking {
+	} else if state == engine.Undoing && anyCompleted && w.revoking {
 		process.Reopened = true // by a cascade, in the batch in which it completed
 	}
 }
@@ -98,7 +98,7 @@ func (w *world) settled(p *peer, id string, anyCompleted bool) {
 // planUndos has a process undone that has just completed, if that is scripted.
 func (w *world) planUndos(i int) {
 	for j := range w.setup.Actions {
-		if a := &w.setup.Actions[j]; a.Kind == Undo && a.Process == i && w.record.Processes[i].Status.State == core.Completed {
+		if a := &w.setup.Actions[j]; a.Kind == Undo && a.Process == i && w.record.Processes[i].Status.State == engine.Completed {
 			// The run is not over while its providers are being asked.
 			w.revoking, w.unended = true, w.unended+1
 			w.after(a.At, func() { w.request(a) })
@@ -109,10 +109,10 @@ func (w *world) planUndos(i int) {
 
 func (w *world) noticeReopening(p *peer, id string) {
 	i := w.processIndex(id)
-	if i < 0 || w.setup.Processes[i].Peer != p.Name || w.record.Processes[i].Status.State != core.Completed {
+	if i < 0 || w.setup.Processes[i].Peer != p.Name || w.record.Processes[i].Status.State != engine.Completed {
 		return
 	}
-	if status, _ := p.core.Status(id); status.State != core.Completed {
+	if status, _ := p.core.Status(id); status.State != engine.Completed {
 		process := &w.record.Processes[i]
 		process.Ended, process.Reopened, process.Status = false, true, status
 		w.unended++
@@ -126,7 +126,7 @@ func (w *world) observe(i int) {
 	if process.ID == "" {
 		return
 	}
-	w.read(w.named[w.setup.Processes[i].Peer], func(c *core.Core) {
+	w.read(w.named[w.setup.Processes[i].Peer], func(c *engine.Engine) {
 		status, err := c.Status(process.ID)
 		if process.Ended && status.State != process.Status.State && !process.Abandoned {
 			w.complain("process %s was %s, and is now %q (%v)", process.ID, process.Status.State, status.State, err)
@@ -153,7 +153,7 @@ func (w *world) request(a *Action) {
 		return
 	}
 	w.record.Performed[a] = true
-	w.insist(p, func(c *core.Core) (err error) {
+	w.insist(p, func(c *engine.Engine) (err error) {
 		switch a.Kind {
 		case Cancel:
 			err = c.Cancel(process.ID)
@@ -161,10 +161,10 @@ func (w *world) request(a *Action) {
 		case Undo:
 			err = c.Undo(process.ID, a.Name == "cascade")
 		case Resolve:
-			err = c.Resolve(process.ID, core.Resolution(a.Name))
-			process.Abandoned = process.Abandoned || err == nil && a.Name == string(core.Abandon)
-			process.Retried = process.Retried || err == nil && a.Name == string(core.Retry)
-			process.Skipped = process.Skipped || err == nil && a.Name == string(core.Skip)
+			err = c.Resolve(process.ID, engine.Resolution(a.Name))
+			process.Abandoned = process.Abandoned || err == nil && a.Name == string(engine.Abandon)
+			process.Retried = process.Retried || err == nil && a.Name == string(engine.Retry)
+			process.Skipped = process.Skipped || err == nil && a.Name == string(engine.Skip)
 		default:
 			err = c.Signal(process.ID, a.Name, a.Values)
 		}
@@ -183,7 +183,7 @@ func (w *world) request(a *Action) {
 // adjust changes who is at a peer, or its context.
 func (w *world) adjust(a *Action, p *peer) {
 	w.record.Performed[a] = true
-	w.insist(p, func(c *core.Core) error {
+	w.insist(p, func(c *engine.Engine) error {
 		switch a.Kind {
 		case Login:
 			p.involved = true

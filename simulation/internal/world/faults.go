@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // A fault is an action that is in force.
@@ -85,7 +85,7 @@ func (w *world) inflict(a *Action, p *peer) {
 	case Drain:
 		leave := func(change int) {
 			p.leaving += change
-			w.give(p, func(c *core.Core) func() {
+			w.give(p, func(c *engine.Engine) func() {
 				c.SetProfile(p.profile())
 				return nil
 			})

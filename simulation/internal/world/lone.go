@@ -3,24 +3,24 @@ package world
 import (
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // A Lone peer has no members, for a simulation that brings its own surroundings.
 type Lone struct {
 	disk disk
-	core *core.Core
+	core *engine.Engine
 }
 
 // Batch has the peer take events, after starting it with seed if it is down. What
 // it writes is lost at a crash until it is synced.
-func (l *Lone) Batch(seed uint64, now, retention time.Duration, events func(*core.Core)) core.Output {
-	clocks := core.Now{Boot: "1", Elapsed: now, Wall: epoch.Add(now)}
+func (l *Lone) Batch(seed uint64, now, retention time.Duration, events func(*engine.Engine)) engine.Output {
+	clocks := engine.Now{Boot: "1", Elapsed: now, Wall: epoch.Add(now)}
 	if l.disk.values == nil {
 		l.disk.values = map[string][]byte{}
 	}
 	if l.core == nil {
-		l.core = core.New(core.Config{ID: "lone", Keys: keys("lone"), Seed: seed, Retention: retention, Strict: true}, &l.disk, clocks)
+		l.core = engine.New(engine.Config{ID: "lone", Keys: keys("lone"), Seed: seed, Retention: retention, Strict: true}, &l.disk, clocks)
 	} else {
 		l.core.Begin(&l.disk, clocks)
 	}

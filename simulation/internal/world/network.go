@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // noticeTime is the most that a peer takes to notice that a link has broken.
@@ -79,13 +79,13 @@ func (w *world) relink(p *peer) {
 
 func (w *world) tell(l *link, side int, up bool) {
 	l.told[side] = up
-	w.give(l.ends[side], func(c *core.Core) func() {
+	w.give(l.ends[side], func(c *engine.Engine) func() {
 		c.Link(l.ends[1-side].Name, up)
 		return nil
 	})
 }
 
-func (w *world) send(from *peer, f core.Frame) {
+func (w *world) send(from *peer, f engine.Frame) {
 	w.record.Frames++
 	w.record.Bytes += len(f.Data)
 	w.digest.Write(f.Data)
@@ -109,7 +109,7 @@ func (w *world) send(from *peer, f core.Frame) {
 			// What has left outlives its sender, until the receiver notices.
 			orphan := l.opened == opened+1 && l.cut == 0 && to.asleep == 0 && l.told[1-side]
 			if orphan || l.open && (anyConnection || l.opened == opened) {
-				w.give(to, func(c *core.Core) func() {
+				w.give(to, func(c *engine.Engine) func() {
 					c.Receive(from.Name, f.Data)
 					return nil
 				})

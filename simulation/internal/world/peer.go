@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -19,7 +19,7 @@ const syncTime = time.Millisecond
 // A peer is the driver of one core.
 type peer struct {
 	*Peer
-	core         *core.Core // nil while the daemon is not running
+	core         *engine.Engine // nil while the daemon is not running
 	disk, backup *disk
 	links        map[string]*link
 	linkOrder    []*link
@@ -42,7 +42,7 @@ type peer struct {
 }
 
 // An input is one event for a core. What it returns runs once that is durable.
-type input func(*core.Core) (acknowledge func())
+type input func(*engine.Engine) (acknowledge func())
 
 func (w *world) build() {
 	for _, s := range w.setup.Processes {
@@ -67,13 +67,13 @@ func (w *world) boot(p *peer) {
 	}
 }
 
-func (w *world) clocks(p *peer) core.Now {
-	return core.Now{Boot: strconv.Itoa(p.boots), Elapsed: w.now - p.bootedAt, Wall: epoch.Add(w.now + p.skew)}
+func (w *world) clocks(p *peer) engine.Now {
+	return engine.Now{Boot: strconv.Itoa(p.boots), Elapsed: w.now - p.bootedAt, Wall: epoch.Add(w.now + p.skew)}
 }
 
-func (p *peer) profile() core.Profile {
-	profile := core.Profile{
-		Name: p.Name, Anchor: p.Anchor, Context: p.Context, Users: p.Users, Services: map[string]core.Service{},
+func (p *peer) profile() engine.Profile {
+	profile := engine.Profile{
+		Name: p.Name, Anchor: p.Anchor, Context: p.Context, Users: p.Users, Services: map[string]engine.Service{},
 		Courier: p.Courier, CourierBytes: p.CourierBytes, Leaving: p.leaving > 0,
 	}
 	for name, service := range p.Services {
@@ -85,8 +85,8 @@ func (p *peer) profile() core.Profile {
 	return profile
 }
 
-func (w *world) config(p *peer) core.Config {
-	return core.Config{
+func (w *world) config(p *peer) engine.Config {
+	return engine.Config{
 		ID: p.Name, Keys: keys(p.Name), Seed: w.random.Uint64(), Profile: p.profile(),
 		Limits: w.setup.Limits, Retention: retention, MaxAgents: p.MaxAgents, Cache: p.Cache, Strict: true, Trace: true,
 		Decode: func(encoded []byte, limits process.Limits) (*graph.Graph, error) {
@@ -102,7 +102,7 @@ func (w *world) start(p *peer) {
 	if p.core != nil || p.down > 0 {
 		return
 	}
-	p.core = core.New(w.config(p), p.disk, w.clocks(p))
+	p.core = engine.New(w.config(p), p.disk, w.clocks(p))
 	w.finish(p, nil)
 	w.relink(p)
 }
@@ -217,7 +217,7 @@ func (w *world) finish(p *peer, acknowledgements []func()) {
 	if len(out.Changed) > 0 {
 		w.seeToTasks(p)
 	}
-	if out.Wake == core.Never {
+	if out.Wake == engine.Never {
 		return
 	}
 	// An alarm that is set for sooner will do: the batch then sets the next.
@@ -241,12 +241,12 @@ func (w *world) atWrite(p *peer, durable bool) {
 }
 
 // read looks at what a peer has made durable, whether or not it is running.
-func (w *world) read(p *peer, look func(*core.Core)) {
+func (w *world) read(p *peer, look func(*engine.Engine)) {
 	if p.core != nil {
 		look(p.core)
 		return
 	}
-	look(core.New(w.config(p), p.disk, w.clocks(p)))
+	look(engine.New(w.config(p), p.disk, w.clocks(p)))
 	p.disk.rollBack()
 }
 

@@ -3,7 +3,7 @@ package world
 import (
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // A Record is what a run leaves for the checkers and for people.
@@ -33,7 +33,7 @@ type Record struct {
 // A Process is how one submission went.
 type Process struct {
 	ID        string // empty if it was never acknowledged
-	Status    core.Status
+	Status    engine.Status
 	Ended     bool // by the end of the budget
 	EndedAt   int  // the moment at which its home peer last said so
 	Duration  time.Duration
@@ -68,15 +68,15 @@ func (e *Effect) Stands() bool { return e.Applied && !e.Reversed && !e.Service.R
 // A Call is one request to a service. Its moments are numbers in one sequence
 // for the whole run, and zero if they never came.
 type Call struct {
-	Verb     core.Verb
+	Verb     engine.Verb
 	Key      string
 	Peer     string
 	Input    map[string]any
 	Output   any // as a follow-up was told it
-	Trace    core.Trace
+	Trace    engine.Trace
 	Sent     int
 	Answered int // the peer has heard Result
-	Result   core.Result
+	Result   engine.Result
 	At       time.Duration
 	Took     time.Duration // until it was answered
 }

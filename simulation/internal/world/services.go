@@ -5,15 +5,15 @@ import (
 	"hash/fnv"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/value"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 // callTime is the most that a call takes when nothing is scripted.
 const callTime = 20 * time.Millisecond
 
-type answer = core.Result
+type answer = engine.Result
 
 // A ruleUse counts the calls that a rule has decided for one step and input.
 type ruleUse struct {
@@ -22,7 +22,7 @@ type ruleUse struct {
 }
 
 // Fits reports whether the rule is about such a call, however often it is made.
-func (r *Rule) Fits(peer string, call core.Call) bool {
+func (r *Rule) Fits(peer string, call engine.Call) bool {
 	for key, want := range r.Input {
 		if value.Compare(call.Input[key], want) != 0 {
 			return false
@@ -41,7 +41,7 @@ func DefaultOutput(step string, input map[string]any) any {
 }
 
 // decide returns what the service will do with a call.
-func (w *world) decide(p *peer, call core.Call, service Service) Rule {
+func (w *world) decide(p *peer, call engine.Call, service Service) Rule {
 	odds := w.setup.Chances
 	switch {
 	case w.chance(odds.Unavailable, "service unavailable"):
@@ -79,7 +79,7 @@ func (w *world) decide(p *peer, call core.Call, service Service) Rule {
 }
 
 // call makes a call. The service lives on if its peer dies.
-func (w *world) call(p *peer, call core.Call) {
+func (w *world) call(p *peer, call engine.Call) {
 	service := p.Services[call.Service]
 	e := w.effects[call.Effect]
 	if e == nil {
@@ -92,12 +92,12 @@ func (w *world) call(p *peer, call core.Call) {
 	w.note(Event{Peer: p.Name, Kind: "call", Process: w.processIndex(call.Process), Step: call.Step, What: string(call.Verb), Key: call.Key, Note: call.Service})
 
 	life, replied := p.life, false
-	reply := func(result core.Result) {
+	reply := func(result engine.Result) {
 		if replied || p.life != life {
 			return
 		}
 		replied = true
-		w.give(p, func(c *core.Core) func() {
+		w.give(p, func(c *engine.Engine) func() {
 			made.Answered, made.Result = w.tick(), result
 			made.Took = w.now - made.At
 			w.note(Event{Peer: p.Name, Kind: "answer", Process: w.processIndex(call.Process), Step: call.Step, What: outcomes[result.Outcome], Key: call.Key, Note: result.Reason})
@@ -108,7 +108,7 @@ func (w *world) call(p *peer, call core.Call) {
 	defer w.atCall(p, call, false)
 	if w.running[call.Key] {
 		w.after(w.upTo(callTime), func() {
-			reply(core.Result{Outcome: core.Conflict, Reason: "still running", Timeout: service.timeout()})
+			reply(engine.Result{Outcome: engine.Conflict, Reason: "still running", Timeout: service.timeout()})
 		})
 		return
 	}
@@ -118,22 +118,22 @@ func (w *world) call(p *peer, call core.Call) {
 		w.running[call.Key] = true
 	}
 	if rule.Does == Hang || takes > service.timeout() {
-		w.after(service.timeout(), func() { reply(core.Result{Reason: "no answer in time"}) })
+		w.after(service.timeout(), func() { reply(engine.Result{Reason: "no answer in time"}) })
 	}
 	w.after(takes, func() {
 		delete(w.running, call.Key)
 		switch rule.Does {
 		case Hang:
 		case Unavailable:
-			reply(core.Result{Reason: cmp.Or(rule.Reason, "unavailable")})
+			reply(engine.Result{Reason: cmp.Or(rule.Reason, "unavailable")})
 		case Unreachable:
-			reply(core.Result{Outcome: core.Unsent, Reason: cmp.Or(rule.Reason, "connection refused")})
+			reply(engine.Result{Outcome: engine.Unsent, Reason: cmp.Or(rule.Reason, "connection refused")})
 		case LoseReply:
 			w.serve(e, call, rule)
-			reply(core.Result{Reason: "connection broken"})
+			reply(engine.Result{Reason: "connection broken"})
 		case Redirect:
 			w.serve(e, call, rule)
-			reply(core.Result{Outcome: core.Failed, Reason: cmp.Or(rule.Reason, "redirected")})
+			reply(engine.Result{Outcome: engine.Failed, Reason: cmp.Or(rule.Reason, "redirected")})
 		default:
 			reply(w.serve(e, call, rule))
 		}
@@ -141,29 +141,29 @@ func (w *world) call(p *peer, call core.Call) {
 }
 
 var outcomes = [...]string{
-	core.Unknown: "unknown", core.Done: "done", core.Refused: "refused", core.Unsent: "unsent", core.Failed: "failed", core.Conflict: "conflict",
+	engine.Unknown: "unknown", engine.Done: "done", engine.Refused: "refused", engine.Unsent: "unsent", engine.Failed: "failed", engine.Conflict: "conflict",
 }
 
 // serve carries out a call that has reached its service.
-func (w *world) serve(e *Effect, call core.Call, rule Rule) core.Result {
+func (w *world) serve(e *Effect, call engine.Call, rule Rule) engine.Result {
 	if known, repeated := w.answers[call.Key]; repeated {
 		return known
 	}
-	result := core.Result{Outcome: core.Done}
+	result := engine.Result{Outcome: engine.Done}
 	switch {
 	case rule.Does == Refuse:
-		result = core.Result{Outcome: core.Refused, Reason: cmp.Or(rule.Reason, "refused")}
+		result = engine.Result{Outcome: engine.Refused, Reason: cmp.Or(rule.Reason, "refused")}
 	case call.Verb.Begins() && e.cancelled && !e.Service.Careless:
-		result = core.Result{Outcome: core.Refused, Reason: "already undone"}
+		result = engine.Result{Outcome: engine.Refused, Reason: "already undone"}
 	case call.Verb.Begins():
-		e.Applied, e.Reversed, e.Prepared = true, false, call.Verb == core.Prepare
+		e.Applied, e.Reversed, e.Prepared = true, false, call.Verb == engine.Prepare
 		e.AppliedAt = w.tick()
 		if result.Output = rule.Output; rule.Output == nil {
 			result.Output = DefaultOutput(call.Step, call.Input)
 		}
-	case call.Verb == core.Commit:
+	case call.Verb == engine.Commit:
 		e.Prepared = false
-	case call.Verb == core.Confirm:
+	case call.Verb == engine.Confirm:
 		e.Confirmed = true
 	default:
 		if e.Applied && !e.Reversed {
@@ -175,7 +175,7 @@ func (w *world) serve(e *Effect, call core.Call, rule Rule) core.Result {
 	return result
 }
 
-func (w *world) atCall(p *peer, call core.Call, answered bool) {
+func (w *world) atCall(p *peer, call engine.Call, answered bool) {
 	w.trigger(p, func(a *Action) bool {
 		t := a.Trigger
 		return t.Write == 0 && (!t.Here || a.Peer == p.Name) && t.Answered == answered && cmp.Or(t.Step, call.Step) == call.Step && (t.Verb == call.Verb || t.Verb == "" && call.Verb.Begins())

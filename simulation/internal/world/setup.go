@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
-	"github.com/sojourn-engine/sojourn/internal/graph"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -65,12 +65,12 @@ type Peer struct {
 	// NoBattery makes its wall clock start in 1970 at every boot.
 	NoBattery bool
 	MaxAgents int
-	Cache     int `sim:"signed"` // as in core.Config; negative for none
+	Cache     int `sim:"signed"` // as in engine.Config; negative for none
 }
 
 // A Service is one instance of a class. It honours idempotency keys.
 type Service struct {
-	core.Service
+	engine.Service
 	Timeout time.Duration // for one call; default 30 s
 	// Careless makes it carry out a do that arrives after its undo.
 	Careless bool
@@ -125,7 +125,7 @@ type Rule struct {
 	Peer    string `sim:"peer"`
 	Service string `sim:"service"`
 	Step    string `sim:"step"`
-	Verb    core.Verb
+	Verb    engine.Verb
 	Input   map[string]any // values that the input must have
 	// Times limits the rule to the first calls with one process, step and
 	// input. Zero is always.
@@ -205,9 +205,9 @@ type Action struct {
 
 // A Trigger is a moment in a run: a call, or a write.
 type Trigger struct {
-	Step string    `sim:"step"`
-	Verb core.Verb // default: do or prepare
-	Here bool      // only a call that the action's peer makes counts
+	Step string      `sim:"step"`
+	Verb engine.Verb // default: do or prepare
+	Here bool        // only a call that the action's peer makes counts
 	// Answered waits for the service's answer to reach the peer. Otherwise the
 	// moment is when the call is made.
 	Answered bool

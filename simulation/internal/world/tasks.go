@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/core"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // seeToTasks has the questions at a peer answered, after a moment's thought.
@@ -14,7 +14,7 @@ func (w *world) seeToTasks(p *peer) {
 	if p.core == nil || !w.setup.Attended && len(w.replies) == 0 {
 		return
 	}
-	tasks, _, _ := p.core.Tasks(core.Query{Limit: 1000})
+	tasks, _, _ := p.core.Tasks(engine.Query{Limit: 1000})
 	for _, task := range tasks {
 		if task.Kind != "question" || p.considered[task.ID] {
 			continue
@@ -28,10 +28,10 @@ func (w *world) seeToTasks(p *peer) {
 		}
 		p.considered[task.ID] = true
 		w.after(w.upTo(patience), func() {
-			w.insist(p, func(c *core.Core) error { return c.Answer(task.ID, reply.Values, reply.Kind == GiveUp) }, func(err error) {
+			w.insist(p, func(c *engine.Engine) error { return c.Answer(task.ID, reply.Values, reply.Kind == GiveUp) }, func(err error) {
 				delete(p.considered, task.ID)
 				e := Event{Peer: p.Name, Kind: "request", Process: w.processIndex(task.Process), Step: task.Step, What: string(reply.Kind)}
-				if err == nil || errors.Is(err, core.ErrInvalid) {
+				if err == nil || errors.Is(err, engine.ErrInvalid) {
 					w.replies = slices.DeleteFunc(w.replies, func(a *Action) bool { return a == reply })
 				}
 				if err != nil {
@@ -45,7 +45,7 @@ func (w *world) seeToTasks(p *peer) {
 }
 
 // replyTo returns the scripted reply to a task, or else the attending person's.
-func (w *world) replyTo(task core.Task) *Action {
+func (w *world) replyTo(task engine.Task) *Action {
 	for _, a := range w.replies {
 		if cmp.Or(a.Name, task.Step) == task.Step && a.Process == w.processIndex(task.Process) && (a.Kind == Answer || task.CanGiveUp) {
 			w.record.Performed[a] = true
@@ -66,7 +66,7 @@ func (w *world) replyTo(task core.Task) *Action {
 }
 
 // DefaultAnswer is what an attending person fills in.
-func DefaultAnswer(field core.Field) any {
+func DefaultAnswer(field engine.Field) any {
 	if len(field.Options) > 0 {
 		return field.Options[0]
 	}

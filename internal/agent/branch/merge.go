@@ -1,0 +1,209 @@
+package branch
+
+import (
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+)
+
+// Merge takes in a clone's report or, if it has returned, the clone itself.
+// Anything from a clone that is no longer out is ignored.
+func (a *Agent) Merge(c *Agent, returned bool) {
+	record := a.Clones.Get(c.Branch)
+	if record == nil || record.Role != c.Role || !returned && c.Version <= record.Version {
+		return
+	}
+	record = a.Clones.Edit(c.Branch)
+	record.Version, record.Wants = c.Version, c.Wants
+	a.News = a.News || len(c.Wants) > 0
+	a.Clock, a.LastAt = max(a.Clock, c.Clock), max(a.LastAt, c.LastAt)
+	a.Abandoning = a.Abandoning || c.Abandoning
+	for _, f := range c.Failures {
+		if !record.Dismissed || f.Origin == a.Graph.Process().Index {
+			a.addFailure(f)
+		}
+	}
+	if returned {
+		a.Clones.Delete(c.Branch)
+		a.inherit(c, record)
+	}
+	a.mergeIsolation(c, record, returned)
+	switch {
+	case c.Role == Branch:
+		a.mergeScopes(c, record, returned)
+		a.mergeBoard(c, record)
+		a.mergeVisits(c, record, returned)
+		// It may have been recalled between the last item's return and the collect.
+		for key, item := range c.Items.All() {
+			a.Items.Put(key, *item)
+		}
+	case c.Role == Worker && !record.Dismissed:
+		a.mergeScopes(c, record, false)
+		if returned {
+			a.takeItem(c, record)
+		}
+	case c.Role == Scripted && returned:
+		script := a.Mark(record.Entries[0], Undone, "")
+		// Its members keep their own order. Entries that were still with a clone could close a cycle through it.
+		script.After = nil
+		steps := "the undo steps of " + a.Graph.Scopes[script.Scope].Name
+		if c.skippedUndoStep() {
+			a.Tell(Event{Node: script.Node, Kind: WasKept, Note: "not all of " + steps + " were done"})
+		} else {
+			a.Tell(Event{Node: script.Node, Kind: WasUndone, Note: "by " + steps})
+		}
+	}
+}
+
+// skippedUndoStep reports whether a has gone on without one of its undo steps.
+// Anything else that it keeps is at some peer.
+func (a *Agent) skippedUndoStep() bool {
+	for _, k := range a.Kept.All() {
+		if k.Peer == 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// inherit takes over the journal and the other duties of a returned clone.
+func (a *Agent) inherit(c *Agent, record *Clone) {
+	lent, unfolded := map[ID]bool{}, false
+	for _, id := range record.Entries {
+		e := a.Journal.Get(id)
+		lent[id], unfolded = true, unfolded || e != nil && e.Kind == Archive
+	}
+	for id, e := range c.Journal.All() {
+		switch own := a.Journal.Get(id); {
+		case c.Role == Scripted:
+			// What undo steps do is never undone, but may want confirming.
+			if e.Confirms && e.Fate != Undone {
+				e.Fate, e.After = Left, nil
+				a.putEntry(id, *e)
+			}
+		case own == nil && (c.Role != Sweeper || unfolded) || own != nil && own.Fate == Lent && lent[id]:
+			a.putEntry(id, *e)
+			if record.Dismissed {
+				a.reject(a.Graph.Nodes[record.First].Body.Holder, id)
+			}
+		}
+	}
+	for id, k := range c.Kept.All() {
+		a.Kept.Put(id, *k)
+	}
+	for _, s := range c.Signals.All() {
+		a.Accept(*s)
+	}
+	if c.Role != Scripted {
+		for key, answer := range c.Answers.All() {
+			a.Answers.Put(key, *answer)
+		}
+	}
+	for _, peer := range c.Touched {
+		a.Touch(peer)
+	}
+	a.Untold = append(a.Untold, c.Untold...)
+	if c.Known {
+		a.Tell(Event{Kind: Returned, Branch: c.Branch})
+	}
+}
+
+func (a *Agent) mergeBoard(c *Agent, record *Clone) {
+	for i, slot := range c.Board.All() {
+		if own := a.Board.Get(i); slot.Stamp <= c.Born || own != nil && own.Stamp >= slot.Stamp {
+			continue
+		}
+		if err := a.checkRoom(i, slot.Value.V); err != nil {
+			a.Abort(LimitFailure, "the merged variables of "+a.Graph.Nodes[record.First].Name+" are "+err.Error())
+			return
+		}
+		a.shadow(a.Graph.Nodes[record.First], i, false)
+		a.putSlot(i, *slot)
+	}
+}
+
+func (a *Agent) mergeScopes(c *Agent, record *Clone, returned bool) {
+	for i, theirs := range c.Scopes.All() {
+		s := a.Graph.Scopes[i]
+		if first, last := s.Extent.Bounds(); record.First <= first && last <= record.Last {
+			if returned {
+				a.takeScope(i, *theirs)
+			}
+			continue
+		}
+		// A block may have ended on a report, before its last clone was back.
+		if s.Transaction == nil && s.Close != nil && a.settled(s.Close) {
+			continue
+		}
+		ours := a.Scopes.Edit(i)
+		ours.Entered, ours.Marked = ours.Entered || theirs.Entered, ours.Marked || theirs.Marked
+		ours.Closed = ours.Closed || theirs.Closed
+		if ours.Deadline = Sooner(ours.Deadline, theirs.Deadline); ours.Closed {
+			ours.Deadline = 0
+		}
+		for v, slot := range theirs.Saved {
+			if own := ours.Saved[v]; record.Role == Branch && (own == nil || slot.Stamp < own.Stamp) {
+				put(&ours.Saved, v, slot)
+			}
+		}
+		for n, input := range theirs.Inputs {
+			put(&ours.Inputs, n, input)
+		}
+	}
+}
+
+// takeScope takes back the record of a scope that a clone held. A cascade may
+// have brought its failure up to be decided here, and that try must stay counted.
+func (a *Agent) takeScope(i int, p Progress) {
+	if ours := a.Scopes.Get(i); ours != nil && ours.Tries > p.Tries && slices.ContainsFunc(a.Backouts, func(b Backout) bool { return b.By == i }) {
+		p.Tries, p.Failure = ours.Tries, ours.Failure
+	}
+	a.Scopes.Put(i, p)
+}
+
+func (a *Agent) mergeVisits(c *Agent, record *Clone, returned bool) {
+	if returned {
+		a.Visits.deleteRange(record.First, record.Last)
+	}
+	var edge []*graph.Node
+	for i, v := range c.Visits.All() {
+		n := a.Graph.Nodes[i]
+		if i < record.First || i > record.Last {
+			continue
+		}
+		a.Visits.Put(i, *v)
+		if !a.suspended(n) {
+			a.activate(n, v)
+		}
+		if v.State >= Done {
+			edge = append(edge, n)
+		}
+	}
+	// Only what lies outside the clone's territory has yet to hear from these.
+	outside := func(n *graph.Node) bool { return n.Index < record.First || n.Index > record.Last }
+	for _, n := range edge {
+		a.forgetClosed(n)
+		if holder := n.Body.Holder; n.Op == graph.OpEnd && holder != nil && outside(holder) {
+			a.announce(n)
+		}
+		for _, e := range n.Out {
+			if !a.Owns(e.To) {
+				a.News = a.News || !e.Quiet
+			} else if outside(e.To) && a.consider(e.To) == Dead {
+				a.announce(e.To)
+			}
+		}
+	}
+}
+
+// Forsake stops waiting for a clone, and lists what it may have left behind.
+func (a *Agent) Forsake(id ID, reason string) {
+	c := a.Clones.Get(id)
+	a.Clones.Delete(id)
+	a.Kept.Put(id, Kept{Node: c.First, Peer: c.Sent, Reason: reason})
+	a.Tell(Event{Node: c.First, Kind: WasKept, Peer: c.Sent, Note: reason})
+	a.Tell(Event{Kind: Returned, Branch: id})
+	for _, entry := range c.Entries {
+		a.Keep(entry, reason)
+	}
+}

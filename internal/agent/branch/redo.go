@@ -1,0 +1,134 @@
+package branch
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+)
+
+// A Redo is a demand to undo an effect and all that has followed from it, and
+// to go the same way again.
+type Redo struct {
+	Effect ID     `cbor:"1,keyasint,omitempty"`
+	Why    string `cbor:"2,keyasint,omitempty"`
+	// One that is to break a cycle is Optional: it lapses if it would do harm.
+	Optional bool   `cbor:"3,keyasint,omitempty"`
+	For      string `cbor:"4,keyasint,omitempty"` // the process that it then gives way to
+}
+
+// Two processes can be such that whichever gives way leads to a new cycle. So
+// one gives way to another only so often, of the times that it remembers.
+const (
+	maxDefeats = 8
+	maxFoes    = 32
+)
+
+// GiveWay notes that the agent takes a tail back for a redo.
+func (i *Isolation) GiveWay(redo Redo) {
+	if i.Wary = true; redo.For != "" {
+		i.Foes = append(i.Foes[max(0, len(i.Foes)+1-maxFoes):], redo.For)
+	}
+}
+
+// Yields reports whether the agent would give way to a process once more.
+func (i *Isolation) Yields(process string) bool {
+	return len(slices.DeleteFunc(slices.Clone(i.Foes), func(foe string) bool { return foe != process })) < maxDefeats
+}
+
+// A shadow is what a variable held before a node, or a loop as a whole, first
+// wrote it. Shadows let any tail be taken back.
+func shadowKey(n *graph.Node, variable int) int64 { return int64(n.Index)<<32 | int64(variable) }
+
+// shadow notes that n, or a clone that began there, is about to write a variable.
+func (a *Agent) shadow(n *graph.Node, variable int, own bool) {
+	if a.Isolation == nil {
+		return
+	}
+	for at := n; at != nil && a.Owns(at); at = at.Body.Holder {
+		if key := shadowKey(at, variable); (at == n && own || at != n && at.Repeats()) && a.Shadows.Get(key) == nil {
+			a.Shadows.Put(key, a.slotOf(a.Graph.Variables[variable]))
+		}
+	}
+}
+
+func (a *Agent) dropShadows(first, last int) {
+	if a.Shadows.Len() > 0 && first <= last {
+		a.Shadows.deleteRange(int64(first)<<32, int64(last)<<32|math.MaxInt32)
+	}
+}
+
+// Tail returns what must run again for an entry to be taken back: the tail of
+// its step or, if it was made in a round that is over, of that whole loop. It
+// reports whether the variables can be put back as they were.
+func (a *Agent) Tail(e *Entry) (_ *graph.Scope, exact bool) {
+	n := a.Graph.Nodes[e.Node]
+	first := n
+	for holder := n.Body.Holder; holder != nil && a.Owns(holder); holder = holder.Body.Holder {
+		v, depth := a.Visits.Get(holder.Index), holder.Body.Depth
+		current := holder.Op == graph.OpLoop && v != nil && (v.State == Inside || v.State == Leaving) && depth < len(e.Rounds) && v.Round == e.Rounds[depth]
+		earlierTry := e.Outlived > 0 && a.Graph.Scopes[e.Outlived-1].Body.Depth <= depth
+		if holder.Repeats() && (!current || earlierTry) {
+			first = holder
+		}
+	}
+	return a.Graph.Scope(a.Graph.TailOf(first)), first == n || a.Isolation != nil && a.Isolation.Foreseen
+}
+
+// redoes reports whether n lies in a tail that is being taken back, so that
+// nothing may go on from it.
+func (a *Agent) redoes(n *graph.Node) bool {
+	return slices.ContainsFunc(a.Backouts, func(b Backout) bool {
+		s := a.Graph.Scope(b.By)
+		return s.Kind == graph.TailScope && s.Extent.Has(n)
+	})
+}
+
+// Crosses reports whether taking back a tail would meet an effect, of those that
+// the agent knows, that cannot be undone.
+func (a *Agent) Crosses(tail *graph.Scope) bool {
+	rounds := a.RoundsAt(tail.Body.Begin)
+	for _, e := range a.Journal.All() {
+		n := a.Graph.Nodes[e.Node]
+		if e.Fate != Undone && tail.Extent.Has(n) && e.InRound(rounds) && (e.Kind == Archive || e.Kind == Effect && e.final(n)) {
+			return true
+		}
+	}
+	t := a.Task
+	return t != nil && t.Verb.Begins() && !t.ReadOnly && !t.Queued && tail.Extent.Has(a.Graph.Nodes[t.Node]) && t.final(a.Graph.Nodes[t.Node])
+}
+
+// final reports whether an effect of n is beyond a partial undo.
+func (t Traits) final(n *graph.Node) bool {
+	return !t.Silent && !t.Prepared && (!t.Undoable || n.Keep || n.Prepares)
+}
+
+// Reversible reports whether the agent could take back an effect and run on.
+func (a *Agent) Reversible(id ID) bool {
+	e := a.Journal.Get(id)
+	// A sweeper has markers in place of the effects that it was not lent.
+	if e == nil || e.Kind != Effect || e.Fate != Standing || a.Ending || !a.Graph.Process().Extent.Has(a.Graph.Nodes[e.Node]) {
+		return false
+	}
+	// Where undo steps stand in for an undo, the provider never hears of it.
+	tail, exact := a.Tail(e)
+	return exact && (e.Silent || len(a.Graph.Nodes[e.Node].Covers) == 0) && !a.Crosses(tail)
+}
+
+// noteSignal keeps a signal that a step has taken, in case it must do so again.
+func (a *Agent) noteSignal(n *graph.Node, s Signal) {
+	if a.Isolation != nil {
+		a.Append(Entry{Kind: Marker, Node: n.Index, Rounds: a.RoundsAt(n), Signal: &s})
+	}
+}
+
+// retakeSignals gives back the signals that the steps of a tail have taken.
+func (a *Agent) retakeSignals(tail *graph.Scope) {
+	rounds := a.RoundsAt(tail.Body.Begin)
+	for id, e := range a.Journal.All() {
+		if e.Signal != nil && tail.Extent.Has(a.Graph.Nodes[e.Node]) && e.InRound(rounds) {
+			a.Accept(*e.Signal)
+			a.Journal.Edit(id).Signal = nil
+		}
+	}
+}

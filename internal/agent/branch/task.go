@@ -1,0 +1,134 @@
+package branch
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+// A Verb is what a call asks of a service.
+type Verb string
+
+// The verbs. Do and Prepare begin an effect; the others follow one up.
+const (
+	Do       Verb = "do"
+	Prepare  Verb = "prepare"
+	Undo     Verb = "undo"
+	Commit   Verb = "commit"
+	Rollback Verb = "rollback"
+	Confirm  Verb = "confirm"
+)
+
+// Begins reports whether v begins an effect, so that its call has no output yet.
+func (v Verb) Begins() bool { return v == Do || v == Prepare }
+
+// A Task is the call that an agent is making. The agent stays where it is
+// until the task is over.
+type Task struct {
+	Node   int  `cbor:"1,keyasint,omitempty"`
+	Effect ID   `cbor:"2,keyasint,omitempty"`
+	Verb   Verb `cbor:"3,keyasint,omitempty"`
+	Traits
+	ReadOnly bool `cbor:"4,keyasint,omitempty"`
+	// Open names the call that is on its way. It is stored before the call is
+	// made, so after a crash the outcome counts as unknown.
+	Open    uint64 `cbor:"5,keyasint,omitempty"`
+	Repeats int    `cbor:"6,keyasint,omitempty"`
+	Wake    Time   `cbor:"7,keyasint,omitempty"` // when to repeat, or to stop waiting
+	Reason  string `cbor:"8,keyasint,omitempty"` // why the last call settled nothing
+
+	// ConflictSince is when the service first said that an earlier try is still running.
+	ConflictSince Time `cbor:"13,keyasint,omitempty"`
+
+	Queued bool `cbor:"12,keyasint,omitempty"` // its claim waits to be let through
+
+	// Under a guard, a call that cannot be taken back needs its permission.
+	Asked   bool `cbor:"9,keyasint,omitempty"`
+	Granted bool `cbor:"10,keyasint,omitempty"`
+	Lost    Peer `cbor:"11,keyasint,omitempty"` // the holder that had that and fell silent
+}
+
+// Succeed ends the agent's task, a call that began an effect, with its output.
+func (a *Agent) Succeed(output any) {
+	task := *a.Task
+	task.Doubtful = false
+	n := a.record(task)
+	kind := WasDone
+	if task.Verb == Prepare {
+		kind = WasPrepared
+	}
+	a.Tell(Event{Node: n.Index, Kind: kind})
+	err := a.assign(n, n.Into, output)
+	switch {
+	case err != nil:
+		a.markUnfinished(n)
+		a.FailOn(n, err)
+	case a.Interrupted(n):
+		a.markUnfinished(n)
+	case task.Prepared && !n.Prepares:
+		a.Mark(task.Effect, Due, Commit)
+		a.noteRanAt(n, a.Here.Label)
+		a.move(n, Committing)
+	default:
+		a.finish(n)
+	}
+}
+
+// Drop ends the agent's task without an output. If its service acted, or may
+// have, the effect is put on record to be undone.
+func (a *Agent) Drop(acted bool) {
+	task := *a.Task
+	a.Task, a.Bound = nil, 0
+	if acted {
+		task.Doubtful = false
+	}
+	if acted || task.Doubtful {
+		a.markUnfinished(a.record(task))
+	}
+}
+
+func (a *Agent) record(task Task) *graph.Node {
+	n := a.Graph.Nodes[task.Node]
+	a.Task, a.Bound = nil, 0
+	if !task.ReadOnly {
+		v := a.Visits.Edit(n.Index)
+		a.putEntry(task.Effect, Entry{Node: n.Index, Peer: cmp.Or(task.Lost, a.Here.Peer), After: following(v.After), Rounds: a.RoundsAt(n), Traits: task.Traits})
+		v.After = task.Effect
+	}
+	return n
+}
+
+// markUnfinished lets the undo steps of a call stand in for an effect that
+// began although the step did not succeed.
+func (a *Agent) markUnfinished(n *graph.Node) {
+	for _, s := range n.Closes {
+		if s.Script != nil {
+			a.markScope(s, n, a.Visits.Edit(n.Index), true)
+		}
+	}
+}
+
+// Input returns the input of a call. An entry of a transaction that runs again
+// gets what it got the first time.
+func (a *Agent) Input(n *graph.Node) (map[string]any, error) {
+	for _, s := range n.Scopes {
+		if p := a.Scopes.Get(s.Index); p != nil && p.Tries > 0 {
+			if first, ok := p.Inputs[n.Index].V.(map[string]any); ok {
+				return first, nil
+			}
+		}
+	}
+	value, err := n.Argument.Eval(a.Env())
+	input, _ := value.(map[string]any)
+	if input == nil {
+		input = map[string]any{}
+	}
+	for _, s := range n.Scopes {
+		if err == nil && s.Retries > 0 && slices.Contains(s.Entries, n) {
+			put(&a.Scopes.Edit(s.Index).Inputs, n.Index, wire.Value{V: input})
+		}
+	}
+	return input, err
+}

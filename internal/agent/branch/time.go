@@ -1,0 +1,118 @@
+package branch
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/process/value"
+)
+
+// A Time is a reading of the holder's own clock, which never jumps. Zero means
+// never. [Agent.Shift] moves an agent from one peer's clock to another's.
+type Time int64
+
+// Add returns t + d, short of overflow.
+func (t Time) Add(d time.Duration) Time { return t + Time(min(d, 1<<62-time.Duration(t))) }
+
+// Sooner returns the earlier of two times, either of which may be never.
+func Sooner(a, b Time) Time {
+	if a == 0 || b != 0 && b < a {
+		return b
+	}
+	return a
+}
+
+// Shift adds d to every time that the agent holds.
+func (a *Agent) Shift(d Time) {
+	shift := func(t *Time) {
+		if *t != 0 {
+			*t = max(1, *t+d)
+		}
+	}
+	for _, p := range a.Scopes.All() {
+		shift(&p.Deadline)
+	}
+	for _, v := range a.Visits.All() {
+		shift(&v.Wake)
+	}
+	for _, c := range a.Clones.All() {
+		shift(&c.Expires)
+	}
+}
+
+func (a *Agent) startClock(s *graph.Scope) *Progress {
+	p := a.Scopes.Edit(s.Index)
+	if s.Limit > 0 && p.Deadline == 0 && !p.Closed {
+		p.Deadline = a.Here.Now.Add(s.Limit)
+	}
+	return p
+}
+
+// Expire fails the scopes whose time is up, and returns when the next one is:
+// now, if it has just changed anything.
+// A clone inherits the deadlines around it and keeps those that its own work
+// falls under, so no deadline needs a message.
+func (a *Agent) Expire() (next Time) {
+	if a.Ending {
+		return 0
+	}
+	for i, p := range a.Scopes.All() {
+		s := a.Graph.Scopes[i]
+		if p.Deadline == 0 || a.stops(s) {
+			continue
+		}
+		switch n := a.watched(s); {
+		case n == nil:
+		case p.Deadline > a.Here.Now:
+			next = Sooner(next, p.Deadline)
+		default:
+			a.expire(s, n)
+			return a.Here.Now
+		}
+	}
+	for id, c := range a.Clones.All() {
+		if c.Expires > a.Here.Now {
+			next = Sooner(next, c.Expires)
+		} else if c.Expires != 0 {
+			a.dismiss(id)
+			next = a.Here.Now
+		}
+	}
+	return next
+}
+
+// watched returns the node to blame if s runs out of time, or nil if that is
+// not for this agent to notice.
+func (a *Agent) watched(s *graph.Scope) *graph.Node {
+	for _, n := range a.busy {
+		if s.Extent.Has(n) {
+			return n
+		}
+	}
+	if a.Owns(s.Close) && !a.settled(s.Close) && a.State(s.Close) != Committing && !a.lent(s.Close.Index, s.Close.Index) {
+		return s.Node
+	}
+	return nil
+}
+
+func (a *Agent) expire(s *graph.Scope, n *graph.Node) {
+	f := Failure{Node: n.Index, Origin: s.Index, Final: true, Kind: TimeoutFailure}
+	limit := value.FormatDuration(s.Limit)
+	switch {
+	case s.Transaction != nil:
+		f.Message = fmt.Sprintf("transaction %s passed its maxDuration of %s", s.Name, limit)
+	case s.Kind == graph.ProcessScope:
+		f.Message = "the process passed its timeout of " + limit
+	case n.Op == graph.OpAsk && s.Node == n && a.Bound != a.Here.Peer:
+		f.Message = "its user was at no peer in reach within " + limit
+	case n.Op == graph.OpCall && s.Node == n && a.Task == nil && a.Bound != a.Here.Peer:
+		f.Kind, f.Message = ProviderFailure, fmt.Sprintf("no provider of %s within %s", n.Step.Target, limit)
+	default:
+		f.Message = fmt.Sprintf("%s passed its timeout of %s", s.Name, limit)
+	}
+	if a.Task != nil && a.Task.Reason != "" && a.Task.Node == n.Index {
+		f.Message += ": " + a.Task.Reason
+	}
+	a.Fail(f)
+}

@@ -1,0 +1,101 @@
+package engine
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+const secretErrand = `steps: [{id: errand, call: b, with: {word: swordfish}}]`
+
+// courierRig has a and b, which never meet, and a van that has met both.
+func courierRig(t *testing.T, quota int) *rig {
+	r := newRig(t, "a", "b", "van")
+	r.batch("van", func(c *Engine) { c.SetProfile(Profile{Name: "van", Courier: true, CourierBytes: quota}) })
+	r.visit("b")
+	return r
+}
+
+func (r *rig) visit(peer string) {
+	r.link("van", peer, true)
+	r.link("van", peer, false)
+}
+
+func (r *rig) carried() (bytes int) {
+	for _, peer := range r.cores["van"].Peers() {
+		bytes += peer.Carried
+	}
+	return bytes
+}
+
+func TestACourierCarriesWhatItCannotRead(t *testing.T) {
+	r := courierRig(t, 0)
+	id := r.submit("a", secretErrand)
+	r.visit("a")
+	require.Positive(t, r.carried())
+	for key, value := range r.stores["van"] {
+		assert.NotContains(t, string(value), "swordfish", key)
+	}
+	r.visit("b")
+	require.Len(t, r.calls, 1)
+	r.visit("a")
+	assert.Equal(t, Completed, r.status("a", id).State)
+
+	r.visit("b")
+	assert.Zero(t, r.carried())
+	assert.Empty(t, r.cores["a"].Ties(1), "every letter is acknowledged")
+	assert.Empty(t, r.cores["b"].Ties(1))
+}
+
+func TestAParcelThatWasChangedIsRefused(t *testing.T) {
+	r := courierRig(t, 0)
+	r.submit("a", secretErrand)
+	r.visit("a")
+	key := route{peerOf("a"), peerOf("b")}.key(keyParcel)
+	p := read[parcel](r.cores["van"], key)
+	p.Sealed[len(p.Sealed)-1]++
+	r.stores["van"][key] = wire.Marshal(p)
+	r.visit("b")
+	assert.Empty(t, r.calls)
+	assert.Contains(t, r.logs, "a parcel from a was ignored: its signature is wrong")
+}
+
+func TestACourierKeepsToItsQuota(t *testing.T) {
+	r := courierRig(t, ticketBytes+10)
+	r.submit("a", secretErrand)
+	r.link("van", "a", true)
+	assert.Zero(t, r.carried())
+
+	r.batch("van", func(c *Engine) { c.SetProfile(Profile{Name: "van", Courier: true, CourierBytes: 1 << 20}) })
+	r.settle()
+	assert.Positive(t, r.carried())
+}
+
+func TestALostParcelLosesNothing(t *testing.T) {
+	r := courierRig(t, 0)
+	id := r.submit("a", secretErrand)
+	r.visit("a")
+	r.now += 8 * 24 * time.Hour
+	r.settle()
+	require.Zero(t, r.carried())
+	for _, peer := range []string{"a", "b", "a"} {
+		r.visit(peer)
+	}
+	assert.Equal(t, Completed, r.status("a", id).State)
+	assert.Len(t, r.calls, 1)
+}
+
+func TestATimeLimitRunsOnInTheVan(t *testing.T) {
+	r := courierRig(t, 0)
+	id := r.submit("a", "timeout: 1h\n"+secretErrand)
+	r.visit("a")
+	r.now += 2 * time.Hour
+	r.visit("b")
+	r.visit("a")
+	assert.Empty(t, r.calls)
+	assert.Equal(t, "timeout", r.status("a", id).Error.Kind)
+}

@@ -1,0 +1,118 @@
+package engine
+
+import (
+	"crypto/sha256"
+	"maps"
+	"testing"
+
+	"github.com/fxamacker/cbor/v2"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/testing/formats"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+func TestTheEncodingsAreThoseKept(t *testing.T) {
+	formats.Specimens(t, formats.Records{
+		"frame":       formats.Of[frame](),
+		"letter":      formats.Of[letter](),
+		"card":        formats.Of[card](),
+		"parcel":      formats.Of[parcel](),
+		"carried":     formats.Of[carried](),
+		"clock":       formats.Of[clockAnchor](),
+		"self":        formats.Of[self](),
+		"ledger":      formats.Of[ledger](),
+		"header":      formats.Of[header](),
+		"storedAgent": formats.Of[storedAgent](),
+		"effect":      formats.Of[effect](),
+		"claim":       formats.Of[claim](),
+		"claimRef":    formats.Of[claimRef](),
+		"note":        formats.Of[note](),
+		"revocation":  formats.Of[revocation](),
+		"watch":       formats.Of[watch](),
+		"filing":      formats.Of[filing](),
+		"participant": formats.Of[rules.Participant](),
+	})
+	formats.Counts(t, orderRecall, orderCancel, orderRetry, orderSkip, orderAbandon, orderSignal, orderLocate, orderPermit, orderProbe,
+		orderRedo, orderPush, orderStalemate, orderForsake)
+	formats.Counts(t, claimQueued, claimCalling, claimStanding, claimUndoing)
+	formats.Counts(t, standing, undoing, undone, refusedUndo)
+	formats.Counts(t, rules.Open, rules.Chosen, rules.Unchosen)
+}
+
+func TestANewerFrameIsNamedWhateverItsShape(t *testing.T) {
+	r := linkedRig(t)
+	before := maps.Clone(r.stores["b"])
+	r.batch("b", func(c *Engine) { c.Receive("a", wire.Marshal(map[int]any{0: 2, 2: "no mark", 4: 7})) })
+	require.Len(t, r.logs, 1)
+	assert.Contains(t, r.logs[0], "protocol version 2")
+	assert.Equal(t, before, r.stores["b"])
+}
+
+// unknown is the number of no field, and of no kind of order.
+const unknown = 99
+
+// widen returns an encoded structure with one more field.
+func widen(t *testing.T, encoded []byte) []byte {
+	var fields map[int]cbor.RawMessage
+	require.NoError(t, wire.Unmarshal(encoded, &fields))
+	fields[unknown] = wire.Marshal(1)
+	return wire.Marshal(fields)
+}
+
+func TestWhatALaterReleaseAdds(t *testing.T) {
+	// handOver has b take an agent whose frame has been changed on its way.
+	handOver := func(change func(f *frame, l *letter)) (*rig, Status) {
+		r := linkedRig(t)
+		id := r.submit("a", "steps: [{id: one, call: b}]")
+		var f frame
+		var l letter
+		require.NoError(t, wire.Unmarshal(r.flying[0].Data, &f))
+		require.NoError(t, wire.Unmarshal(f.Letters[0].Letter, &l))
+		change(&f, &l)
+		f.Letters[0].Letter = widen(t, wire.Marshal(l))
+		r.flying[0].Data = widen(t, wire.Marshal(f))
+		r.deliver()
+		return r, r.status("a", id)
+	}
+	t.Run("a field of a frame, a letter or an agent is ignored", func(t *testing.T) {
+		r, status := handOver(func(_ *frame, l *letter) { l.Handover.Agent = widen(t, l.Handover.Agent) })
+		assert.Equal(t, Completed, status.State)
+		assert.Empty(t, r.logs)
+	})
+	t.Run("an agent of a newer format stays with its sender", func(t *testing.T) {
+		r, status := handOver(func(_ *frame, l *letter) { l.Handover.Agent = wire.Marshal(map[int]any{0: 2, 1: "no head"}) })
+		assert.Contains(t, status.Waiting[0].Reason, "the agent has format 2")
+		assert.Empty(t, r.calls)
+	})
+	t.Run("a definition with a new field is not run", func(t *testing.T) {
+		r := linkedRig(t)
+		g := r.cores["a"].instance(r.submit("a", "steps: [{id: one, call: b}]")).graph
+		g.Encoded = widen(t, g.Encoded)
+		g.Hash = sha256.Sum256(g.Encoded)
+		var id string
+		r.flying, r.cores["a"].graphs = nil, map[digest]*graph.Graph{}
+		r.link("a", "b", false)
+		r.batch("a", func(c *Engine) { id, _ = c.Submit(g, nil, "", nil) })
+		r.link("a", "b", true)
+		assert.Contains(t, r.status("a", id).Waiting[0].Reason, "uses what this version does not have")
+	})
+	t.Run("a kind of letter or of order is dropped aloud", func(t *testing.T) {
+		r := linkedRig(t)
+		id := r.submit("a", "steps: [{id: one, call: b}, {id: go, await: go}]")
+		r.settle()
+		r.batch("a", func(c *Engine) {
+			c.post(peerOf("b"), letter{Process: id})
+			c.post(peerOf("b"), letter{Process: id, Order: &order{Kind: unknown}})
+			require.NoError(t, c.Signal(id, "go", nil))
+		})
+		r.settle()
+		require.Len(t, r.logs, 2)
+		assert.Contains(t, r.logs[0], "a letter was dropped")
+		assert.Contains(t, r.logs[1], "an order was dropped")
+		assert.Equal(t, Completed, r.status("a", id).State)
+	})
+}

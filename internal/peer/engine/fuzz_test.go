@@ -1,0 +1,107 @@
+package engine
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+// errands between them send most kinds of letter.
+var errands = []string{
+	forkAndFail,
+	"guard: {after: 1h}\nsteps: [{id: one, call: b}, {id: two, call: a}, {id: stop, fail: no}]",
+}
+
+// alterParts passes each card, letter and parcel in a frame through alter. It then
+// signs and seals them as their author would, so that they get past those checks.
+func alterParts(t testing.TB, data []byte, alter func([]byte) []byte) []byte {
+	var f frame
+	require.NoError(t, wire.Unmarshal(data, &f))
+	author := func(wanted func(name string) bool) hashKeys {
+		names := []string{"a", "b", "van"}
+		return hashKeys(names[max(0, slices.IndexFunc(names, wanted))])
+	}
+	for i, k := range f.Cards {
+		f.Cards[i].Body = alter(k.Body)
+		f.Cards[i].Signature = author(func(name string) bool { return peerOf(name) == k.Peer }).Sign(append([]byte(cardDomain), f.Cards[i].Body...))
+	}
+	for i, entry := range f.Letters {
+		if letter := alter(entry.Letter); wire.Unmarshal(letter, new(wire.Raw)) == nil {
+			f.Letters[i].Letter = letter
+		}
+	}
+	if p := f.Parcel; p != nil {
+		from, to := author(func(name string) bool { return peerOf(name) == p.Ticket.From }), author(func(name string) bool { return peerOf(name) == p.Ticket.To })
+		if content, opened := to.Open(p.Sealed); opened {
+			p.Sealed = from.Seal(to.SealKey(), alter(content))
+			p.Ticket.Size = len(p.Sealed)
+			p.Signature = from.Sign(p.statement())
+		}
+	}
+	return wire.Marshal(f)
+}
+
+// runErrand has a start a process that needs b, first by courier and then in reach.
+func runErrand(t testing.TB, errand string, alter func([]byte) []byte) (r *rig, id string) {
+	r = newRig(t, "a", "b", "van")
+	r.batch("van", func(c *Engine) { c.SetProfile(Profile{Name: "van", Courier: true}) })
+	meet := func(a, b string, up bool) {
+		r.batch(a, func(c *Engine) { c.Link(b, up) })
+		r.batch(b, func(c *Engine) { c.Link(a, up) })
+		// Peers that have been lied to may go on asking each other.
+		for range 3 {
+			for i := 0; len(r.flying) > 0 && i < 100; i, r.flying = i+1, r.flying[1:] {
+				next := r.flying[0]
+				r.batch(next.To, func(c *Engine) { c.Receive(next.from, alterParts(t, next.Data, alter)) })
+			}
+			r.now += repackDelay
+			r.batch(a, func(*Engine) {})
+			r.batch(b, func(*Engine) {})
+		}
+	}
+	for i, peer := range []string{"b", "a", "b"} {
+		meet("van", peer, true)
+		if meet("van", peer, false); i == 0 {
+			id = r.submit("a", errand)
+		}
+	}
+	meet("a", "b", true)
+	return r, id
+}
+
+func FuzzSignedParts(f *testing.F) {
+	for i, errand := range errands {
+		count := uint8(0)
+		r, id := runErrand(f, errand, func(part []byte) []byte {
+			f.Add(uint8(i), count, part)
+			count++
+			return part
+		})
+		require.Equal(f, Compensated, r.status("a", id).State, r.status("a", id).Waiting)
+		require.Empty(f, r.logs, "what is signed again is as good as before")
+		require.True(f, slices.ContainsFunc(r.sent, func(sent flight) bool {
+			var carried frame
+			return wire.Unmarshal(sent.Data, &carried) == nil && carried.Parcel != nil
+		}))
+	}
+	f.Fuzz(func(t *testing.T, errand, nth uint8, data []byte) {
+		count := -1
+		r, _ := runErrand(t, errands[int(errand)%len(errands)], func(part []byte) []byte {
+			if count++; count == int(nth) {
+				return data
+			}
+			return part
+		})
+		for name, c := range r.cores {
+			id := r.submit(name, "steps: [{id: local, set: {x: 1}}]")
+			assert.Equal(t, Completed, r.status(name, id).State)
+			c.List(Query{Limit: 10})
+			c.Peers()
+			c.Queues(10)
+		}
+	})
+}

@@ -1,0 +1,69 @@
+package engine
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func (r *rig) pair(inviter, guest string) {
+	secret := []byte(guest)
+	require.NoError(r.t, r.try(inviter, func(c *Engine) error { return c.Invite(secret, time.Minute) }))
+	require.NoError(r.t, r.try(inviter, func(c *Engine) error { return c.Redeem(secret, guest) }))
+	require.NoError(r.t, r.try(guest, func(c *Engine) error { return c.Admit(inviter) }))
+	r.link(inviter, guest, true)
+}
+
+func TestAnInvitationServesOnceAndNotForLong(t *testing.T) {
+	r := newRig(t, "a")
+	redeem := func(secret, id string) error {
+		return r.try("a", func(c *Engine) error { return c.Redeem([]byte(secret), id) })
+	}
+	for _, secret := range []string{"first", "second"} {
+		require.NoError(t, r.try("a", func(c *Engine) error { return c.Invite([]byte(secret), time.Minute) }))
+	}
+	assert.ErrorContains(t, redeem("guess", "b"), "wrong or has expired")
+	assert.NoError(t, redeem("first", "b"))
+	assert.NoError(t, redeem("first", "b"), "the answer may have been lost")
+	assert.ErrorContains(t, redeem("first", "c"), "has been used")
+	r.now += time.Minute
+	assert.ErrorContains(t, redeem("second", "c"), "wrong or has expired")
+	assert.Equal(t, []string{"b"}, r.cores["a"].Members())
+	assert.Zero(t, r.cores["a"].Inviting())
+}
+
+func TestThoseWhomARemovedPeerAdmittedStayMembers(t *testing.T) {
+	r := newRig(t, "a", "b", "c", "lost", "late", "thief")
+	r.pair("lost", "a")
+	r.pair("lost", "b")
+	r.pair("b", "c")
+	require.Equal(t, []string{"a", "b", "lost"}, r.cores["c"].Members())
+	r.link("a", "c", true)
+
+	require.NoError(t, r.try("a", func(c *Engine) error { _, err := c.Remove("lost"); return err }))
+	r.settle()
+	r.pair("lost", "thief")
+	r.pair("c", "late")
+	assert.Equal(t, []string{"b", "c", "late"}, r.cores["a"].Members())
+	assert.Equal(t, []string{"a", "c", "late"}, r.cores["b"].Members())
+	assert.Equal(t, []string{"a", "b", "c"}, r.cores["late"].Members())
+	assert.ErrorContains(t, r.try("late", func(c *Engine) error { return c.Admit("lost") }), "has been removed")
+
+	// The frozen card must not keep them comparing their directories for ever.
+	r.link("lost", "a", false)
+	r.link("lost", "b", false)
+	r.sent = nil
+	r.now += time.Minute
+	r.settle()
+	assert.Empty(t, r.sent)
+}
+
+func TestRemoveSaysWhomItCannotFind(t *testing.T) {
+	r := newRig(t, "a")
+	_, err := r.cores["a"].Remove("a")
+	assert.ErrorContains(t, err, "cannot remove itself")
+	_, err = r.cores["a"].Remove("b")
+	assert.ErrorIs(t, err, ErrUnknown)
+}

@@ -1,0 +1,114 @@
+package engine
+
+import (
+	"maps"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
+
+func (r *rig) restore(peer string, backup memory) {
+	r.link("a", "b", false)
+	r.stores[peer] = backup
+	r.restart(peer)
+	r.link("a", "b", true)
+}
+
+func TestAnAgentInARestoredOutboxIsHeldUntilAPersonDropsIt(t *testing.T) {
+	r := linkedRig(t)
+	id := r.submit("a", awaiting)
+	backup := maps.Clone(r.stores["a"])
+	r.settle()
+	r.restore("a", backup)
+	require.Equal(t, Faulted, r.status("a", id).State)
+
+	r.must("a", func(c *Engine) error { return c.Resolve(id, Skip) })
+	r.settle()
+	s := r.status("a", id)
+	assert.Equal(t, Compensated, s.State)
+	assert.Contains(t, s.Kept[0].Reason, "this copy was dropped")
+	assert.Equal(t, []string{"do one"}, r.verbs())
+	assert.Equal(t, Completed, r.run(callB).State, "the link works again")
+}
+
+func TestAHeldAgentGoesOnWhenAPersonSaysSo(t *testing.T) {
+	r := linkedRig(t)
+	id := r.run(awaiting).ID
+	backup := maps.Clone(r.stores["b"])
+	r.run(callB)
+	r.restore("b", backup)
+	r.must("a", func(c *Engine) error { return c.Signal(id, "proceed", nil) })
+	r.settle()
+	require.Equal(t, Faulted, r.status("a", id).State)
+
+	r.must("a", func(c *Engine) error { return c.Resolve(id, Retry) })
+	r.settle()
+	assert.Equal(t, Completed, r.status("a", id).State)
+}
+
+func TestARestoredPeerOutbidsItsOwnLaterCard(t *testing.T) {
+	r := linkedRig(t)
+	backup := maps.Clone(r.stores["b"])
+	r.must("b", func(c *Engine) error { return c.Login("ann") })
+	r.settle()
+	require.Equal(t, []string{"ann"}, r.cores["a"].Peers()[1].Users)
+	r.restore("b", backup)
+	assert.Empty(t, r.cores["a"].Peers()[1].Users)
+}
+
+func TestADamagedRecordStopsOnlyItsOwnProcess(t *testing.T) {
+	overwrite := func(prefix func(id string) string, with []byte) func(memory, string) {
+		return func(store memory, id string) {
+			for key := range store {
+				if strings.HasPrefix(key, prefix(id)) {
+					store[key] = with
+				}
+			}
+		}
+	}
+	part := func(name string) func(string) string { return func(id string) string { return keyProcess + id + name } }
+	for want, damage := range map[string]func(memory, string){
+		"is damaged":                          overwrite(part(partAgent), []byte{0xff}),
+		"a branch cannot be loaded":           overwrite(part(partAgent), wire.Marshal(storedAgent{Agent: wire.Marshal(0)})),
+		"the process cannot be loaded":        overwrite(func(string) string { return keyDefinition }, []byte{0xff}),
+		"this peer has no record of the call": overwrite(part(partEffect), []byte{0xff}),
+	} {
+		r := linkedRig(t)
+		id := r.run(awaiting).ID
+		damage(r.stores["b"], id)
+		r.restore("b", r.stores["b"])
+		r.must("a", func(c *Engine) error { return c.Cancel(id) })
+		r.settle()
+		assert.Contains(t, strings.Join(r.logs, "\n"), want)
+		assert.NotEqual(t, Compensated, r.status("a", id).State, want)
+		assert.Equal(t, Completed, r.run(callB).State, want)
+	}
+}
+
+func TestAnAgentThatMakesNoSenseIsHeldAndThePeerGoesOn(t *testing.T) {
+	r := linkedRig(t)
+	id := r.run(awaiting).ID
+	r.batch("b", func(c *Engine) {
+		root := c.resident(c.instance(id), 0)
+		root.Task = &branch.Task{Node: root.First, Verb: Do} // a call where there is no step
+		c.schedule(root)
+	})
+	r.settle()
+	s := r.status("a", id)
+	require.Equal(t, Faulted, s.State)
+	assert.Contains(t, s.Error.Message, "makes no sense")
+	assert.Equal(t, Completed, r.run(callB).State)
+
+	r.must("a", func(c *Engine) error { return c.Resolve(id, Skip) })
+	r.settle()
+	assert.Zero(t, r.cores["b"].Agents())
+
+	r.tell("a", resolve(id, Abandon))
+	assert.Equal(t, Compensated, r.status("a", id).State)
+	assert.Equal(t, []string{"undo one"}, r.verbs()[len(r.calls)-1:])
+}

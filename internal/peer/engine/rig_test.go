@@ -1,0 +1,196 @@
+package engine
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"maps"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/testing/memstore"
+	"github.com/sojourn-engine/sojourn/process"
+)
+
+// A rig is a few cores whose frames a test can look at, hold back and alter.
+// What needs no such access is tested in package simulation.
+type rig struct {
+	t      testing.TB
+	now    time.Duration
+	date   time.Time // it stands still
+	cores  map[string]*Engine
+	stores map[string]memory
+	flying []flight
+	sent   []flight
+	calls  []Call
+	logs   []string
+	heard  []Status
+	// answer, if set, gives each call its result, or nil to leave it open.
+	answer func(Call) *Result
+}
+
+type flight struct {
+	from string
+	Frame
+}
+
+type memory = memstore.Memory
+
+type hashKeys string
+
+func (k hashKeys) Sign(data []byte) []byte {
+	sum := sha256.Sum256(append([]byte(k), data...))
+	return sum[:]
+}
+
+func (hashKeys) Verify(peer string, data, signature []byte) bool {
+	return slices.Equal(hashKeys(peer).Sign(data), signature)
+}
+
+func (k hashKeys) SealKey() []byte { return []byte(k) }
+
+// Seal hides data from a search, and from any key but the one given.
+func (hashKeys) Seal(key, data []byte) []byte { return mask(append(slices.Clone(key), data...)) }
+
+func (k hashKeys) Open(sealed []byte) ([]byte, bool) {
+	return bytes.CutPrefix(mask(slices.Clone(sealed)), []byte(k))
+}
+
+func mask(data []byte) []byte {
+	for i := range data {
+		data[i] ^= 0x5a
+	}
+	return data
+}
+
+// newRig starts a peer for each name. Each offers a service of its own name.
+func newRig(t testing.TB, names ...string) *rig {
+	r := &rig{t: t, cores: map[string]*Engine{}, stores: map[string]memory{}}
+	for i, name := range names {
+		profile := Profile{Name: name, Services: map[string]Service{name: {Undo: true}}}
+		r.stores[name] = memory{}
+		r.cores[name] = New(Config{ID: name, Keys: hashKeys(name), Seed: uint64(i), Profile: profile}, r.stores[name], Now{})
+		r.cores[name].Flush()
+	}
+	return r
+}
+
+// batch gives a peer one batch. Its services answer at once.
+func (r *rig) batch(name string, events func(*Engine)) {
+	c := r.cores[name]
+	c.Begin(r.stores[name], Now{Elapsed: r.now, Wall: r.date})
+	events(c)
+	out := c.Flush()
+	for _, f := range out.Frames {
+		r.flying, r.sent = append(r.flying, flight{name, f}), append(r.sent, flight{name, f})
+	}
+	for _, log := range out.Logs {
+		r.logs = append(r.logs, log.Message)
+	}
+	r.heard = append(r.heard, out.Heard...)
+	for _, call := range out.Calls {
+		r.calls = append(r.calls, call)
+		result := &Result{Outcome: Done}
+		if r.answer != nil {
+			result = r.answer(call)
+		}
+		if result != nil {
+			r.batch(name, func(c *Engine) { c.Result(call.ID, *result) })
+		}
+	}
+}
+
+func (r *rig) link(a, b string, up bool) {
+	r.batch(a, func(c *Engine) { c.Link(b, up) })
+	r.batch(b, func(c *Engine) { c.Link(a, up) })
+	r.settle()
+}
+
+func (r *rig) deliver() {
+	for ; len(r.flying) > 0; r.flying = r.flying[1:] {
+		f := r.flying[0]
+		r.batch(f.To, func(c *Engine) { c.Receive(f.from, f.Data) })
+	}
+}
+
+// settle delivers every frame, and lets some seconds pass.
+func (r *rig) settle() {
+	for range 4 {
+		r.deliver()
+		r.now += time.Second
+		for _, name := range slices.Sorted(maps.Keys(r.cores)) {
+			r.batch(name, func(*Engine) {})
+		}
+	}
+	r.deliver()
+}
+
+func (r *rig) submit(home, definition string) (id string) {
+	r.must(home, func(c *Engine) (err error) {
+		id, err = c.Submit(r.compile(definition), nil, "", nil)
+		return err
+	})
+	return id
+}
+
+func (r *rig) compile(definition string) *graph.Graph {
+	g, err := load.Definition([]byte("dpdl: 1\nname: test\n"+definition), process.Limits{})
+	require.NoError(r.t, err)
+	return g
+}
+
+// run returns the status of a process, at its home a, once it can get no further.
+func (r *rig) run(definition string) Status {
+	id := r.submit("a", definition)
+	r.settle()
+	return r.status("a", id)
+}
+
+func (r *rig) must(peer string, request func(*Engine) error) {
+	require.NoError(r.t, r.try(peer, request))
+}
+
+// offer changes a peer's profile, and lets the others hear of that.
+func (r *rig) offer(peer string, change func(*Profile)) {
+	profile := r.cores[peer].config.Profile
+	change(&profile)
+	r.batch(peer, func(c *Engine) { c.SetProfile(profile) })
+	r.settle()
+}
+
+// restart gives a peer a new core on its store. Its links are down.
+func (r *rig) restart(peer string) {
+	config := r.cores[peer].config
+	config.Seed = r.cores[peer].random.Uint64()
+	r.cores[peer] = New(config, r.stores[peer], Now{Elapsed: r.now, Wall: r.date})
+	r.cores[peer].Flush()
+}
+
+// verbs returns the calls so far, as "verb step".
+func (r *rig) verbs() (list []string) {
+	for _, call := range r.calls {
+		list = append(list, string(call.Verb)+" "+call.Step)
+	}
+	return list
+}
+
+func (r *rig) status(peer, id string) Status {
+	status, err := r.cores[peer].Status(id)
+	require.NoError(r.t, err)
+	return status
+}
+
+func (r *rig) try(peer string, request func(*Engine) error) (err error) {
+	r.batch(peer, func(c *Engine) { err = request(c) })
+	return err
+}
+
+func linkedRig(t testing.TB) *rig {
+	r := newRig(t, "a", "b")
+	r.link("a", "b", true)
+	return r
+}

@@ -1,0 +1,89 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+)
+
+// A Standing is the latest that is known of one node of a graph.
+type Standing struct {
+	State string `json:"state"` // an event of the trail, or active while a branch is there
+	Peer  string `json:"peer"`
+	Note  string `json:"note,omitempty"`
+	Runs  int    `json:"runs,omitempty"` // how often it has been done
+}
+
+// awaitReason precedes the signal's name in the reason of a branch that awaits one.
+const awaitReason = "waiting for the signal "
+
+// Awaited returns those of a status's signals that a branch waits for now. It goes
+// by the reasons, since a peer that has not seen the process has no more than those.
+func Awaited(s Status) []string {
+	return slices.DeleteFunc(slices.Clone(s.Signals), func(name string) bool {
+		return !slices.ContainsFunc(s.Waiting, func(w Waiting) bool {
+			rest, found := strings.CutPrefix(w.Reason, awaitReason+name)
+			return found && (rest == "" || strings.HasPrefix(rest, " until ") || strings.HasPrefix(rest, "; "))
+		})
+	})
+}
+
+// Standings returns the graph of a process, and by index those of its nodes that
+// have been reached. A status cannot tell that: a subprocess repeats step ids.
+func (c *Engine) Standings(id string) (*graph.Graph, map[int]Standing, error) {
+	p, err := c.lookUp(id)
+	if err != nil {
+		return nil, nil, err
+	}
+	nodes, bidders := map[int]Standing{}, map[*graph.Node][]string{}
+	kept := map[int]Standing{}
+	for _, e := range c.trail(p) {
+		if e.Kind.String() == "" || !p.graph.HasNode(e.Node) {
+			continue
+		}
+		n, s := p.graph.Nodes[e.Node], Standing{e.Kind.String(), c.label(e.Peer), e.Note, nodes[e.Node].Runs}
+		acted := e.Kind == branch.WasDone || e.Kind == branch.WasPrepared
+		if acted {
+			s.Runs++
+		}
+		// A contest stands with the providers whose calls do.
+		if contest := n.Body.Holder; contest != nil && contest.Op == graph.OpContest {
+			if acted && !slices.Contains(bidders[contest], s.Peer) {
+				bidders[contest] = append(bidders[contest], s.Peer)
+			} else if e.Kind == branch.WasUndone || e.Kind == branch.WasRolledBack {
+				if bidders[contest] = slices.DeleteFunc(bidders[contest], func(peer string) bool { return peer == s.Peer }); len(bidders[contest]) == 0 {
+					nodes[contest.Index] = Standing{s.State, s.Peer, s.Note, nodes[contest.Index].Runs}
+				}
+			}
+		}
+		// A step that has left one of its runs standing is not undone, whatever became of the others.
+		if e.Kind == branch.WasKept {
+			kept[e.Node] = s
+		} else if left, found := kept[e.Node]; found && (e.Kind == branch.WasUndone || e.Kind == branch.WasRolledBack) {
+			s.State, s.Peer, s.Note = left.State, left.Peer, left.Note
+		}
+		nodes[e.Node] = s
+	}
+	for contest, peers := range bidders {
+		if s, reached := nodes[contest.Index]; reached {
+			s.Peer = cmp.Or(strings.Join(peers, ", "), s.Peer)
+			nodes[contest.Index] = s
+		}
+	}
+	for _, w := range c.rows(p) {
+		// A parent that waits for its clones names a step near them, and is not at work on it.
+		if _, reached := nodes[w.Node]; reached && len(w.Sent) > 0 && !w.Faulted {
+			continue
+		}
+		shown := c.waiting(p, w)
+		s := Standing{"active", shown.Peer, shown.Reason, nodes[w.Node].Runs}
+		if w.Faulted {
+			s.State = branch.WasFaulted.String()
+		}
+		nodes[w.Node] = s
+	}
+	return p.graph, nodes, nil
+}

@@ -1,0 +1,99 @@
+package engine
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestEachActivityHasAState(t *testing.T) {
+	r := linkedRig(t)
+	id := r.run(`
+data: {n: 7}
+steps:
+  - {id: passed, if: "false", call: b}
+  - {id: late, call: nobody, timeout: 1s, vital: false}
+  - {id: first, call: b, with: {n: "${n}"}}
+  - {id: stuck, call: nobody}
+  - {id: last, call: b}
+  - {id: aside, after: [first], call: b}
+transactions: [{id: t, type: SEQUENCE, steps: [first, stuck], backoutProtected: true}]`).ID
+	_, state, err := r.cores["a"].Activities(id)
+	require.NoError(t, err)
+	for step, want := range map[string]string{"passed": "skipped", "first": "executed", "stuck": "ready", "last": "inactive", "aside": "locked"} {
+		assert.Equal(t, want, state.Activities[step].State, step)
+	}
+	assert.Equal(t, "b", state.Activities["first"].Instance)
+	assert.Equal(t, map[string]map[string]any{"first": {"n": int64(7)}}, state.Transactions["t"].StartSet)
+}
+
+func TestAContestStandsWithItsWinner(t *testing.T) {
+	r := market(t, Service{Undo: true})
+	id := r.run("steps: [{id: bid, call: s, providers: {try: 2, best: peer.context.site}}, {id: wait, await: go}]").ID
+	g, standings, err := r.cores["a"].Standings(id)
+	require.NoError(t, err)
+	byStep := map[string]Standing{}
+	for i, s := range standings {
+		if n := g.Nodes[i]; n.Body == g.Main {
+			byStep[n.Name] = s
+		}
+	}
+	assert.Equal(t, Standing{State: "done", Peer: "b", Runs: 1}, byStep["bid"])
+	assert.Equal(t, "active", byStep["wait"].State)
+}
+
+func TestProcessesAreListedByStateAndInEitherOrder(t *testing.T) {
+	r := linkedRig(t)
+	done, running, last := r.run(callB).ID, r.run(awaiting).ID, r.run(callB).ID
+	walk := func(q Query) (ids []string) {
+		for q.Limit = 1; ; {
+			page, next := r.cores["a"].List(q)
+			for _, s := range page {
+				ids = append(ids, s.ID)
+			}
+			if q.After = next; next == "" {
+				return ids
+			}
+		}
+	}
+	assert.Equal(t, []string{last, running, done}, walk(Query{Newest: true}))
+	assert.Equal(t, []string{done, last}, walk(Query{States: []State{Completed}}))
+	assert.Equal(t, []string{running}, walk(Query{States: []State{Running}, Name: "TES"}))
+	assert.Empty(t, walk(Query{Name: "other"}))
+}
+
+func TestAnyMemberCanAskHomeForAStatus(t *testing.T) {
+	r := linkedRig(t)
+	id := r.run("data: {n: 7}\nsteps: [{id: one, call: a}]").ID
+	_, err := r.cores["b"].Status(id)
+	require.ErrorIs(t, err, ErrUnknown)
+	r.batch("b", func(c *Engine) { assert.True(t, c.Inquire(id)) })
+	r.settle()
+	require.Len(t, r.heard, 1)
+	assert.Equal(t, []any{Completed, int64(7)}, []any{r.heard[0].State, r.heard[0].Data["n"]})
+
+	r.link("a", "b", false)
+	r.batch("b", func(c *Engine) { assert.False(t, c.Inquire(id)) })
+}
+
+func TestALetterForAnAbsentPeerIsShownAndTiesItsSender(t *testing.T) {
+	r := linkedRig(t)
+	id := r.submit("a", callB)
+	r.flying = nil
+	r.link("a", "b", false)
+	c := r.cores["a"]
+	assert.Equal(t, map[string][]Queued{"b": {{Kind: "agent", Process: id, Name: "test", Step: "one"}}}, c.Queues(10))
+	assert.Equal(t, []Tie{{Reason: "b has yet to take 1 of this peer's messages"}}, c.Ties(10))
+	assert.Equal(t, 1, c.Contacts()[1].Queued)
+	assert.True(t, c.Seeks())
+}
+
+func TestALeavingPeerHandsOnWhatItCanAndNamesTheRest(t *testing.T) {
+	r := linkedRig(t)
+	r.must("b", func(c *Engine) error { return c.Login("ann") })
+	movable, asking := r.run(awaiting).ID, r.run(askAnn).ID
+	r.offer("b", func(p *Profile) { p.Leaving = true })
+	assert.Equal(t, "a", r.status("a", movable).Waiting[0].Peer)
+	assert.Equal(t, []Tie{{Process: asking, Step: "q", Reason: "its user is on no other device: waiting for ann to answer"}}, r.cores["b"].Ties(10))
+}

@@ -1,0 +1,107 @@
+package undo
+
+import "github.com/sojourn-engine/sojourn/internal/agent/branch"
+
+// Verb returns what to ask of the service for a chore.
+func Verb(e *branch.Entry) branch.Verb {
+	if e.Verb == branch.Undo && e.Prepared {
+		return branch.Rollback
+	}
+	return e.Verb
+}
+
+var eventOf = map[branch.Verb]branch.EventKind{
+	branch.Undo: branch.WasUndone, branch.Rollback: branch.WasRolledBack,
+	branch.Commit: branch.WasCommitted, branch.Confirm: branch.WasConfirmed,
+}
+
+// Done says that the service has carried out a chore.
+func (r *Recovery) Done(id branch.ID) {
+	a := r.a
+	e := a.Journal.Get(id)
+	if !e.Silent {
+		a.Tell(branch.Event{Node: e.Node, Kind: eventOf[Verb(e)]})
+	}
+	switch e.Verb {
+	case branch.Undo:
+		a.Acquit(id)
+		a.Mark(id, branch.Undone, "")
+	case branch.Commit:
+		a.Mark(id, branch.Standing, "").Prepared = false
+	default:
+		a.Mark(id, branch.Left, "").Confirms = false
+	}
+	r.passed(id)
+}
+
+func (r *Recovery) passed(id branch.ID) {
+	e := r.a.Journal.Edit(id)
+	if e.Tries = 0; e.Fate == branch.Standing {
+		r.Changed()
+	} else if r.order != nil {
+		r.order.reach([]branch.ID{id})
+	}
+}
+
+// Fault says that a chore cannot go on without a person.
+func (r *Recovery) Fault(id branch.ID, reason string) {
+	e := r.a.Journal.Edit(id)
+	e.Fault = branch.Clip(reason)
+	r.a.Tell(branch.Event{Node: e.Node, Kind: branch.WasFaulted, Peer: e.Peer, Note: reason})
+}
+
+// Waive gives up a chore, and lists its effect as kept.
+func (r *Recovery) Waive(id branch.ID, reason string) {
+	r.a.Keep(id, reason)
+	e := r.a.Journal.Edit(id)
+	e.Confirms, e.Prepared = false, false
+	r.passed(id)
+}
+
+// Unfold puts back the segment of the journal that a chore stands for.
+func (r *Recovery) Unfold(id branch.ID, segment []byte) error {
+	a := r.a
+	// When all is being undone, what has been passed orders nothing any more.
+	// Dropping it keeps the agent small however long the loop ran.
+	if a.Cause != nil && a.Role == branch.Root && r.order != nil && a.Clones.Len() == 0 {
+		a.Journal.DeleteFunc(func(id branch.ID, e *branch.Entry) bool {
+			return r.order.blockers[id] == 0 && (e.Fate == branch.Undone || e.Kind == branch.Marker)
+		})
+	}
+	r.Changed()
+	return a.Unfold(id, segment)
+}
+
+// Resolve applies a person's decision to the chore or the failed undo step
+// that token names: try it again, or go on without it.
+func (r *Recovery) Resolve(token branch.ID, skip bool) {
+	a := r.a
+	if b := r.Repair(); b != nil && b.ID == token {
+		if b.Sequel = branch.Retry; skip {
+			b.Sequel = branch.Skip
+			a.Kept.Put(token, branch.Kept{Node: b.Failure.Node, Reason: "this undo step failed and was skipped: " + b.Failure.Message})
+		}
+		return
+	}
+	e := a.Journal.Get(token)
+	if e == nil || e.Fate != branch.Due {
+		return
+	}
+	working := a.Task != nil && a.Task.Effect == token
+	switch {
+	case skip:
+		reason := "a person skipped its " + string(Verb(e))
+		if e.Fault != "" {
+			reason += ": " + e.Fault
+		}
+		if working {
+			a.Task = nil
+		}
+		r.Waive(token, reason)
+	case working && a.Task.Open == 0:
+		a.Task.Wake, a.Task.Repeats = 0, 0
+	case e.Fault != "" && (e.Undoable || e.Verb != branch.Undo || e.Prepared || e.Kind == branch.Archive):
+		e = a.Journal.Edit(token)
+		e.Fault, e.Tries = "", e.Tries+1
+	}
+}

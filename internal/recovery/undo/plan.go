@@ -1,0 +1,331 @@
+package undo
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+)
+
+// plan marks what becomes of each entry that the back-outs concern. It may run
+// many times as clones return, and changes no decision that it has taken.
+// Until the agent is halted, an entry whose fate depends on others is only held.
+func (r *Recovery) plan(halted bool) {
+	a := r.a
+	for i := range a.Backouts {
+		b := &a.Backouts[i]
+		if len(b.Reach) > 0 {
+			if !halted {
+				// A consumer that has yet to be found must be undone first.
+				continue
+			}
+			r.settleCascade(b)
+			r.hull = nil
+		}
+		p := planner{a: a, backout: b, halted: halted, concerned: r.a.Graph.Extent(b.Scopes), whole: map[*graph.Scope]bool{}}
+		p.undone = p.concerned
+		if b.Sequel == branch.Abort && a.Graph.Definition.RollbackDeclared && !a.Abandoning && !a.Revoked {
+			p.undone = r.failedTransactions(b)
+		}
+		// The outermost scope says which round of the loops around it is meant.
+		p.rounds = a.RoundsAt(a.Graph.Scope(slices.Max(b.Scopes)).Body.Begin)
+		p.run()
+	}
+}
+
+// failedTransactions returns what "rollback: declared" undoes. A cancel or a
+// timeout of the process fails every transaction that is under way.
+func (r *Recovery) failedTransactions(b *branch.Backout) (members graph.NodeSet) {
+	g := r.a.Graph
+	for _, s := range g.Scopes {
+		p := r.a.Scopes.Get(s.Index)
+		if s.Transaction != nil && (slices.Contains(b.Scopes, s.Index) || p != nil && p.Entered && !p.Closed) {
+			members = members.Union(s.Members)
+		}
+	}
+	return members
+}
+
+// A planner plans one back-out.
+type planner struct {
+	a       *branch.Agent
+	backout *branch.Backout
+	halted  bool
+	rounds  []int
+	// Of the concerned nodes' effects, those of the undone nodes are undone
+	// and the rest are kept.
+	concerned, undone graph.NodeSet
+
+	whole   map[*graph.Scope]bool // memo: all of the scope is undone
+	closed  map[instance]bool     // steps with undo steps that have succeeded
+	follows map[branch.ID]bool    // memo: see followsUndone
+	groups  map[instance]*group
+	ordered []*group
+}
+
+// An instance is a scope, or a node, in one round of the loops around it.
+type instance struct {
+	scope  *graph.Scope
+	node   int
+	rounds string
+}
+
+// A group is a set of entries that are undone as one: by a script, or else
+// each by its own service but all at once.
+type group struct {
+	scope   *graph.Scope
+	script  bool
+	members []branch.ID
+}
+
+func (p *planner) run() {
+	a := p.a
+	var entries []branch.ID
+	p.closed, p.groups, p.follows = map[instance]bool{}, map[instance]*group{}, map[branch.ID]bool{}
+	for id, e := range a.Journal.All() {
+		if e.Fate > branch.Held || !p.concerns(e) || p.outlives(e) && !p.followsUndone(id) {
+			continue
+		}
+		// A rerun leaves standing what is known to have happened.
+		if p.backout.Sequel == branch.Rerun && !e.Doubtful && !e.Prepared {
+			if p.halted {
+				p.leave(id)
+			}
+			continue
+		}
+		if entries = append(entries, id); e.Kind == branch.Closing {
+			p.closed[p.instance(a.Graph.Scopes[e.Scope], e)] = true
+		}
+	}
+	superseded := p.superseded(entries)
+	for _, id := range entries {
+		p.place(id, superseded[id])
+	}
+	if len(p.ordered) > 0 {
+		g := newRegrouper(a)
+		for i, group := range p.ordered {
+			if !p.interlocks(group, p.ordered[:i]) {
+				p.gather(g, group)
+			}
+		}
+	}
+}
+
+func (p *planner) concerns(e *branch.Entry) bool {
+	return e.Kind != branch.Marker && p.concerned.Has(p.a.Graph.Nodes[e.Node]) && e.InRound(p.rounds)
+}
+
+func (p *planner) place(id branch.ID, superseded bool) {
+	a := p.a
+	e := a.Journal.Get(id)
+	n := a.Graph.Nodes[e.Node]
+	together := p.around(n, func(s *graph.Scope) bool { return s.Unordered })
+	once := p.around(n, func(s *graph.Scope) bool { return s.Once })
+	if e.Silent {
+		a.Mark(id, branch.Due, branch.Undo)
+		return
+	}
+	by := a.Graph.Scope(p.backout.By)
+	scripted := len(n.Covers) > 0 || e.Kind == branch.Opening || e.Kind == branch.Closing
+	if !p.halted && (scripted || together != nil || once != nil || !p.undone.Has(n)) {
+		a.Mark(id, branch.Held, branch.Undo)
+		return
+	}
+	again := p.backout.Sequel == branch.Retry || p.backout.Sequel == branch.Rerun
+	doubtful := e.Doubtful && e.Undoable && !n.NoUndo
+	switch cover := p.cover(n, e); {
+	case e.Prepared:
+		a.Mark(id, branch.Due, branch.Undo)
+	case cover != nil:
+		p.join(cover, true, id)
+		return
+	case e.Kind == branch.Opening || e.Kind == branch.Closing:
+		// Its steps are undone one by one, or not at all.
+		fate := branch.Undone
+		if !p.isWhole(a.Graph.Scopes[e.Scope]) {
+			fate = branch.Standing
+		}
+		a.Mark(id, fate, "")
+		return
+	case n.Op == graph.OpAsk && !n.Keep && p.undone.Has(n):
+		// Its user needs no notice of an answer that is asked for again.
+		if again && (by.Transaction != nil || by.Kind == graph.TailScope || by.Node == n) {
+			a.Mark(id, branch.Undone, "")
+		} else {
+			a.Mark(id, branch.Due, branch.Undo).Why = p.backout.Failure.Message
+		}
+	case e.Kind == branch.Archive, doubtful:
+		a.Mark(id, branch.Due, branch.Undo)
+	case by.Kind == graph.TailScope && (!e.Undoable || n.Keep):
+		// It was done while the demand was on its way.
+		p.fault(id, "it cannot be undone, and is about to be done again")
+	case e.Doubtful && again:
+		p.fault(id, "it may have happened and cannot be undone, so nothing else is tried")
+	case !p.undone.Has(n):
+		a.Keep(id, "it lies outside the failed transactions, and rollback is declared")
+	case n.NoUndo:
+		a.Keep(id, "its step has undo: false")
+	case n.Keep:
+		a.Keep(id, "its transaction does not undo it")
+	case superseded:
+		a.Keep(id, "its sphere undoes only the last round")
+	case !e.Undoable && e.Doubtful:
+		a.Keep(id, "it may have happened, and its service has no undo")
+	case !e.Undoable:
+		a.Keep(id, "its service has no undo")
+	default:
+		a.Mark(id, branch.Due, branch.Undo)
+	}
+	if together != nil && e.Fate == branch.Due {
+		p.join(together, false, id)
+	}
+}
+
+// fault leaves an entry to a person, and holds up the back-out until then.
+func (p *planner) fault(id branch.ID, why string) {
+	e := p.a.Mark(id, branch.Due, branch.Undo)
+	e.Fault = why + ": " + p.backout.Failure.Message
+	p.a.Tell(branch.Event{Node: e.Node, Kind: branch.WasFaulted, Peer: e.Peer, Note: e.Fault})
+}
+
+// around returns the outermost scope that n is a member of, that is undone as a
+// whole, and that is wanted.
+func (p *planner) around(n *graph.Node, wanted func(*graph.Scope) bool) *graph.Scope {
+	for _, s := range slices.Backward(n.Scopes) {
+		if wanted(s) && s.Members.Has(n) && p.isWhole(s) {
+			return s
+		}
+	}
+	return nil
+}
+
+func (p *planner) isWhole(s *graph.Scope) bool {
+	whole, known := p.whole[s]
+	if !known {
+		whole = p.undone.Contains(s.Members)
+		p.whole[s] = whole
+	}
+	return whole
+}
+
+// cover returns the scope whose undo steps replace the undo of e, or nil. The
+// outermost wins. A step's own undo steps apply only once it has succeeded.
+func (p *planner) cover(n *graph.Node, e *branch.Entry) *graph.Scope {
+	if p.backout.Sequel == branch.Rerun {
+		return nil
+	}
+	var own *graph.Scope
+	covers := n.Covers
+	if e.Kind == branch.Opening || e.Kind == branch.Closing {
+		// A transaction's first node may be a loop that only holds a member.
+		if own = p.a.Graph.Scopes[e.Scope]; own.Transaction != nil && !slices.Contains(covers, own) {
+			covers = append(slices.Clip(covers), own)
+		}
+	}
+	for _, s := range covers {
+		switch {
+		case !p.isWhole(s), own != nil && (s.Index < own.Index || !s.Members.Contains(own.Members)):
+		case s.Transaction != nil, p.closed[p.instance(s, e)]:
+			return s
+		}
+	}
+	return nil
+}
+
+// instance returns the instance of s that e belongs to.
+func (p *planner) instance(s *graph.Scope, e *branch.Entry) instance {
+	rounds := e.Rounds[:min(len(e.Rounds), s.Body.Depth)]
+	if s.Once {
+		rounds = itemsOnly(s.Body, rounds)
+	}
+	return instance{scope: s, rounds: fmt.Sprint(rounds)}
+}
+
+// itemsOnly blanks the rounds of loops, and keeps those of eaches.
+func itemsOnly(body *graph.Body, rounds []int) []int {
+	rounds = slices.Clone(rounds)
+	for holder := body.Holder; holder != nil; holder = holder.Body.Holder {
+		if depth := holder.Body.Depth; holder.Op == graph.OpLoop && depth < len(rounds) {
+			rounds[depth] = 0
+		}
+	}
+	return rounds
+}
+
+// superseded returns the effects that a later round of the same step follows,
+// in spheres that undo a loop only once.
+func (p *planner) superseded(entries []branch.ID) map[branch.ID]bool {
+	a := p.a
+	latest, earlier := map[instance]branch.ID{}, map[branch.ID]bool{}
+	for _, id := range entries {
+		e := a.Journal.Get(id)
+		n := a.Graph.Nodes[e.Node]
+		if e.Kind != branch.Effect || p.around(n, func(s *graph.Scope) bool { return s.Once }) == nil {
+			continue
+		}
+		key := instance{node: e.Node, rounds: fmt.Sprint(itemsOnly(n.Body, e.Rounds))}
+		if last, seen := latest[key]; seen && slices.Compare(a.Journal.Get(last).Rounds, e.Rounds) > 0 {
+			earlier[id] = true
+		} else {
+			earlier[last], latest[key] = seen, id
+		}
+	}
+	return earlier
+}
+
+func (p *planner) join(s *graph.Scope, script bool, id branch.ID) {
+	key := p.instance(s, p.a.Journal.Get(id))
+	if script {
+		key.node = -1
+	}
+	g := p.groups[key]
+	if g == nil {
+		g = &group{scope: s, script: script}
+		p.groups[key], p.ordered = g, append(p.ordered, g)
+	}
+	g.members = append(g.members, id)
+}
+
+// interlocks reports whether g is to be undone all at once, as is an earlier group
+// whose sphere it is entangled with. Doing both would let the first group's effects
+// overtake those that followed them, so g keeps its order.
+func (p *planner) interlocks(g *group, earlier []*group) bool {
+	if g.script {
+		return false
+	}
+	within := func(inner, outer *graph.Scope) bool {
+		hull := p.a.Graph.Hull(outer.Members)
+		for n := range p.a.Graph.Each(inner.Members) {
+			if hull.Has(n) {
+				return true
+			}
+		}
+		return false
+	}
+	seen := map[*graph.Scope]bool{g.scope: true}
+	return slices.ContainsFunc(earlier, func(other *group) bool {
+		fresh := !other.script && !seen[other.scope]
+		seen[other.scope] = seen[other.scope] || fresh
+		return fresh && (within(g.scope, other.scope) || within(other.scope, g.scope))
+	})
+}
+
+// gather makes a group one step of the sweep.
+func (p *planner) gather(r *regrouper, g *group) {
+	a := p.a
+	base := branch.Entry{Kind: branch.Marker, Node: g.scope.Node.Index, Rounds: p.rounds}
+	if g.script {
+		var latest *branch.Entry
+		for _, id := range g.members {
+			e := a.Mark(id, branch.Undone, "")
+			own := e.Scope == g.scope.Index && (e.Kind == branch.Opening || e.Kind == branch.Closing)
+			if own && (latest == nil || slices.Compare(append(slices.Clip(e.Rounds), int(e.Kind)), append(slices.Clip(latest.Rounds), int(latest.Kind))) > 0) {
+				latest = e
+			}
+		}
+		base.Kind, base.Scope, base.Fate, base.Verb = branch.Script, g.scope.Index, branch.Due, branch.Undo
+		base.Values = a.ScriptValues(g.scope, latest, p.backout.Failure)
+	}
+	r.regroup(g.members, base, !g.script)
+}

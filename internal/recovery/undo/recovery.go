@@ -1,0 +1,185 @@
+package undo
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/process/graph"
+)
+
+// eagerClones is the most clones that may be out for the journal to be planned
+// and ordered anew when one returns. That takes time in the journal's size, so
+// doing it for each of thousands of clones would be quadratic.
+const eagerClones = 32
+
+// A Recovery carries out the back-outs of one agent. It holds nothing that
+// cannot be derived from the agent again.
+type Recovery struct {
+	a *branch.Agent
+
+	planned bool
+	hull    *graph.NodeSet // of all back-outs
+	told    bool           // every clone has heard what concerns it
+	order   *order
+}
+
+// Of returns the recovery of a.
+func Of(a *branch.Agent) *Recovery { return &Recovery{a: a} }
+
+// Changed says that the agent's journal or clones have changed by other hands.
+func (r *Recovery) Changed() { r.planned, r.order = false, nil }
+
+// Halt passes a parent's order to the agent.
+func (r *Recovery) Halt(scopes []int) {
+	r.a.Halt(scopes)
+	r.told = false
+}
+
+// A Recall is an order for a clone: return, and give up the work in Scopes.
+type Recall struct {
+	Branch branch.ID
+	Peer   branch.Peer // where to start looking for it
+	Scopes []int
+}
+
+// Recalls returns the orders that have yet to be sent.
+func (r *Recovery) Recalls() (orders []Recall) {
+	a := r.a
+	if r.told || !a.Paused() || a.Clones.Len() == 0 {
+		return nil
+	}
+	r.told = true
+	stopped := a.Stopped()
+	for id, c := range a.Clones.All() {
+		if c.Role != branch.Branch && c.Role != branch.Worker {
+			continue
+		}
+		halts := slices.DeleteFunc(slices.Clone(stopped), func(i int) bool { return !a.Graph.Scope(i).Extent.Touches(c.First, c.Last) })
+		// A worker's half-done body has nowhere to be merged, so it is left to
+		// finish unless its work is given up.
+		wanted := len(halts) > 0 || c.Role == branch.Branch && (a.Recalled || r.concerns(c))
+		if wanted && (!c.Recalled || !slices.Equal(halts, c.Halts)) {
+			c = a.Clones.Edit(id)
+			c.Recalled, c.Halts = true, halts
+			orders = append(orders, Recall{id, c.Sent, halts})
+		}
+	}
+	return orders
+}
+
+// concerns reports whether a clone is running a part of a back-out's hull.
+func (r *Recovery) concerns(c *branch.Clone) bool {
+	if r.hull == nil {
+		var scopes []int
+		for _, b := range r.a.Backouts {
+			scopes = slices.Concat(scopes, b.Scopes, b.Reach)
+		}
+		hull := r.a.Graph.Hull(r.a.Graph.Extent(scopes))
+		r.hull = &hull
+	}
+	return c.Role != branch.Scripted && r.hull.Touches(c.First, c.Last)
+}
+
+// halted reports whether the agent has all that its back-outs concern.
+func (r *Recovery) halted() bool {
+	for _, c := range r.a.Clones.All() {
+		if r.concerns(c) {
+			return false
+		}
+	}
+	return true
+}
+
+// Step takes the next decision that needs no other peer, and reports whether
+// there was one.
+func (r *Recovery) Step() bool {
+	a := r.a
+	if r.decide() || r.decideRedo() {
+		r.hull, r.told = nil, false
+		r.Changed()
+		return true
+	}
+	// What is being committed must be so before it can be undone.
+	if len(a.Backouts) == 0 || a.Task != nil || a.IsCommitting() || r.Repair() != nil {
+		return false
+	}
+	if !r.planned {
+		halted := r.halted()
+		if !halted && a.Clones.Len() > eagerClones {
+			return false
+		}
+		r.plan(halted)
+		r.planned, r.order = true, nil
+		return true
+	}
+	if a.HasChores() || !r.halted() {
+		return false
+	}
+	r.resume()
+	r.hull = nil
+	r.Changed()
+	return true
+}
+
+// resume does what follows the back-outs, all of which are over.
+func (r *Recovery) resume() {
+	a := r.a
+	backouts := a.Backouts
+	a.Backouts = nil
+	var scopes []int
+	for _, b := range backouts {
+		if b.Sequel == branch.Abort {
+			a.Ending, a.Failures = true, nil
+			return
+		}
+		scopes = append(scopes, b.Scopes...)
+	}
+	a.Rewind(scopes, slices.ContainsFunc(backouts, func(b branch.Backout) bool { return b.Sequel == branch.Rerun }))
+	for _, b := range backouts {
+		// Only the scopes inside the one that absorbed the failure start
+		// afresh. Its own count has risen, so retries always come to an end.
+		extent := a.Graph.Extent(b.Scopes)
+		tried := map[int]int{}
+		a.Scopes.DeleteFunc(func(i int, p *branch.Progress) bool {
+			s := a.Graph.Scope(i)
+			afresh := i < b.By && extent.Contains(s.Extent)
+			if afresh && s.Transaction != nil && p.Tries > 0 && a.Graph.Scope(b.By).Kind == graph.TailScope {
+				tried[i] = p.Tries
+			}
+			return afresh
+		})
+		// A tail has no count, and two processes could renew each other's for ever.
+		for _, i := range slices.Sorted(maps.Keys(tried)) {
+			a.Scopes.Edit(i).Tries = tried[i]
+		}
+	}
+	for _, b := range backouts {
+		by := a.Graph.Scope(b.By)
+		if by.Kind == graph.TailScope {
+			a.Tell(branch.Event{Node: b.Failure.Node, Kind: branch.WasRetried, Note: b.Failure.Message})
+			continue
+		}
+		if a.Write(a.Graph.Error, b.Failure.Value()); b.Sequel != branch.Skip {
+			a.Tell(branch.Event{Node: b.Failure.Node, Kind: branch.WasRetried, Note: "from " + by.Name})
+			continue
+		}
+		for _, i := range b.Scopes[:len(b.Scopes)-b.Cascaded] {
+			p := a.Scopes.Edit(i)
+			p.GivenUp, p.Deadline = true, 0
+		}
+	}
+}
+
+// End fixes the outcome of a root that has nothing left to do, and reports
+// whether there are still effects to confirm.
+func (r *Recovery) End() bool {
+	a := r.a
+	a.Ending = true
+	for id, e := range a.Journal.All() {
+		if e.Confirms && !e.Doubtful && (e.Fate == branch.Standing || e.Fate == branch.Left) {
+			a.Mark(id, branch.Due, branch.Confirm)
+		}
+	}
+	return a.HasChores()
+}

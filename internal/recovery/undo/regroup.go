@@ -1,0 +1,125 @@
+package undo
+
+import (
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+)
+
+// A regrouper rewires a journal so that sets of entries are undone as one.
+type regrouper struct {
+	a         *branch.Agent
+	followers map[branch.ID][]branch.ID // may list some that no longer follow
+}
+
+func newRegrouper(a *branch.Agent) *regrouper {
+	r := &regrouper{a: a, followers: map[branch.ID][]branch.ID{}}
+	for id, e := range a.Journal.All() {
+		r.index(id, e.After)
+	}
+	return r
+}
+
+func (r *regrouper) index(id branch.ID, after []branch.ID) {
+	for _, before := range after {
+		r.followers[before] = append(r.followers[before], id)
+	}
+}
+
+// regroup puts base before all of members, and after whatever led to them:
+//
+//	p → a → x → b → q    becomes    p → base → a → x → b → q
+//
+// So base is reached last. If the members are to be undone side by side, markers
+// take their places, and they move to just after base. Either way an entry in a
+// gap, as x is, is undone before the group.
+func (r *regrouper) regroup(members []branch.ID, base branch.Entry, sideBySide bool) {
+	a := r.a
+	inGroup := make(map[branch.ID]bool, len(members))
+	for _, id := range members {
+		inGroup[id] = true
+	}
+	marker := func(after []branch.ID) branch.Entry {
+		return branch.Entry{Kind: branch.Marker, Node: base.Node, Rounds: base.Rounds, After: after}
+	}
+	base.After = r.predecessors(members, inGroup)
+	first := r.add(base)
+	if !sideBySide {
+		for _, id := range members {
+			r.follow(id, append(slices.Clip(a.Journal.Get(id).After), first))
+		}
+		return
+	}
+	all := r.add(marker(members))
+	for _, id := range members {
+		place := append(slices.Clip(a.Journal.Get(id).After), all)
+		standIn := a.StandIn(id, marker(place))
+		r.index(standIn, place)
+		for _, follower := range r.followers[id] {
+			after := slices.Clone(a.Journal.Get(follower).After)
+			if at := slices.Index(after, id); at >= 0 && follower != all {
+				after[at] = standIn
+				r.follow(follower, after)
+			}
+		}
+		r.follow(id, []branch.ID{first})
+	}
+}
+
+func (r *regrouper) add(e branch.Entry) branch.ID {
+	id := r.a.Append(e)
+	r.index(id, e.After)
+	return id
+}
+
+func (r *regrouper) follow(id branch.ID, after []branch.ID) {
+	r.a.Journal.Edit(id).After = after
+	r.index(id, after)
+}
+
+// predecessors returns the nearest entries that lead to the group and do not
+// also follow it.
+func (r *regrouper) predecessors(members []branch.ID, inGroup map[branch.ID]bool) []branch.ID {
+	journal := &r.a.Journal
+	var outside []branch.ID
+	first := false // some member follows nothing
+	for _, id := range members {
+		after := journal.Get(id).After
+		first = first || len(after) == 0
+		for _, before := range after {
+			if !inGroup[before] {
+				outside = append(outside, before)
+			}
+		}
+	}
+	slices.Sort(outside)
+	// The earliest member's predecessor cannot follow the group, so if there
+	// is only one there is no need to look.
+	if outside = slices.Compact(outside); len(outside) == 1 && !first {
+		return outside
+	}
+
+	memo := map[branch.ID]bool{}
+	var follows func(branch.ID) bool
+	follows = func(id branch.ID) bool {
+		answer, known := memo[id]
+		if e := journal.Get(id); !known && e != nil {
+			memo[id] = false
+			answer = inGroup[id] || slices.ContainsFunc(e.After, follows)
+			memo[id] = answer
+		}
+		return answer
+	}
+	var found []branch.ID
+	for seen := map[branch.ID]bool{}; len(outside) > 0; outside = outside[1:] {
+		switch id := outside[0]; {
+		case seen[id] || inGroup[id]:
+		case follows(id):
+			outside = append(outside, journal.Get(id).After...)
+		default:
+			found = append(found, id)
+		}
+		seen[outside[0]] = true
+	}
+	return found
+}

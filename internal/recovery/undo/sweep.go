@@ -1,0 +1,115 @@
+package undo
+
+import (
+	"slices"
+
+	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+)
+
+// An order walks a journal backwards. An entry is reached once everything that
+// follows it has been passed, and is passed unless there is work to do on it.
+type order struct {
+	journal  *branch.Table[branch.ID, branch.Entry]
+	blockers map[branch.ID]int // followers that have not been passed
+	reached  []branch.ID       // and due
+}
+
+func (r *Recovery) newOrder() *order {
+	a := r.a
+	o := &order{journal: &a.Journal, blockers: make(map[branch.ID]int, a.Journal.Len())}
+	for _, e := range a.Journal.All() {
+		for _, before := range e.After {
+			o.blockers[before]++
+		}
+	}
+	for _, c := range a.Clones.All() {
+		// Whatever that clone has done follows this entry, and is not here yet.
+		if c.Recalled || r.concerns(c) {
+			o.blockers[c.After]++
+		}
+	}
+	var last []branch.ID
+	for id := range a.Journal.All() {
+		if o.blockers[id] == 0 {
+			last = append(last, id)
+		}
+	}
+	o.reach(last)
+	return o
+}
+
+func (o *order) reach(ids []branch.ID) {
+	for ; len(ids) > 0; ids = ids[1:] {
+		switch e := o.journal.Get(ids[0]); {
+		case e == nil, e.Fate == branch.Held, e.Fate == branch.Lent:
+		case e.Fate == branch.Due:
+			o.reached = append(o.reached, ids[0])
+		default:
+			for _, before := range e.After {
+				if o.blockers[before]--; o.blockers[before] == 0 {
+					ids = append(ids, before)
+				}
+			}
+		}
+	}
+}
+
+// behind returns id and the entries that wait for nothing but it and each
+// other: the part of the sweep that a clone can finish alone.
+func (o *order) behind(id branch.ID) []branch.ID {
+	part, passed, useful := []branch.ID{id}, map[branch.ID]int{}, 1
+	for i := 0; i < len(part); i++ {
+		for _, before := range o.journal.Get(part[i]).After {
+			passed[before]++
+			e := o.journal.Get(before)
+			if e == nil || passed[before] < o.blockers[before] || e.Fate == branch.Held || e.Fate == branch.Lent || e.Kind == branch.Archive {
+				continue
+			}
+			if part = append(part, before); e.Fate == branch.Due {
+				useful = len(part)
+			}
+		}
+	}
+	return part[:useful]
+}
+
+// Chores returns the entries that can be followed up now.
+func (r *Recovery) Chores() []branch.ID {
+	a := r.a
+	taken := func(id branch.ID) bool { return a.Journal.Get(id).Fate != branch.Due }
+	switch {
+	case !a.HasChores(), r.sweepers() > eagerClones:
+		return nil
+	case a.IsFinalising():
+		return slices.DeleteFunc(a.Finalising(), taken)
+	case len(a.Backouts) > 0 && !r.planned:
+		return nil
+	case r.order == nil:
+		r.order = r.newOrder()
+	}
+	r.order.reached = slices.DeleteFunc(r.order.reached, taken)
+	return slices.Clone(r.order.reached)
+}
+
+// sweepers counts the clones that are out on chores, up to one too many.
+func (r *Recovery) sweepers() (count int) {
+	for _, c := range r.a.Clones.All() {
+		if len(c.Entries) > 0 {
+			if count++; count > eagerClones {
+				break
+			}
+		}
+	}
+	return count
+}
+
+// Lend makes a clone for a chore, and for all that waits for it alone.
+func (r *Recovery) Lend(id branch.ID) *branch.Agent {
+	switch e := r.a.Journal.Get(id); {
+	case e.Kind == branch.Archive, e.Verb != branch.Undo:
+		return r.a.Lend([]branch.ID{id})
+	case e.Kind == branch.Script:
+		return r.a.RunScript(id)
+	}
+	return r.a.Lend(r.order.behind(id))
+}

@@ -1,2 +1,0 @@
-// Package storetest has the simplest store that a core or a monitor can be tested on.
-package storetest
