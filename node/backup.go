@@ -14,12 +14,9 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )
-
-// keyBackup is in the store of a backup, until a peer first starts from that. It
-// holds when the backup was made, in RFC 3339.
-const keyBackup = "xbackup"
 
 // Backup writes a tar archive from which the home folder can be restored: the
 // identity, the store as of one moment, peer.yaml if there is one, and the models
@@ -95,7 +92,7 @@ func writeBackup(ctx context.Context, config Config, db *store.DB, w io.Writer) 
 		if owner := tx.Get(keyOwner); owner != nil && string(owner) != id {
 			return fmt.Errorf("%s is not the key of the peer %s, to which the store belongs", filepath.Join(config.Home, identityFile), owner)
 		}
-		tx.Put(keyBackup, []byte(now.UTC().Format(time.RFC3339)))
+		batch.MarkBackup(tx, now)
 		return nil
 	})
 	if err != nil {
@@ -161,18 +158,4 @@ func (w heedful) Write(p []byte) (int, error) {
 		return 0, err
 	}
 	return w.Writer.Write(p)
-}
-
-// noticeRestore keeps the agents of a backup from running, and those of a store
-// that has lost commits. Members would find it out too, but only on contact, and
-// only those that have heard more since.
-func (d *driver) noticeRestore(tx *store.Tx) {
-	if made := tx.Get(keyBackup); made != nil {
-		d.config.Log.Warn("this home folder was restored from a backup; its branches are held, see sojourn status", "made", string(made))
-		d.core.HoldOlder()
-		tx.Delete(keyBackup)
-	} else if d.db.Behind() {
-		d.config.Log.Warn("the branches here may have gone on in the writes that are lost, and are held; see sojourn status")
-		d.core.HoldOlder()
-	}
 }

@@ -5,11 +5,12 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 func (d *driver) startCall(call engine.Call) {
-	ctx, owner, offer := d.callsCtx, d.core, d.profile.Load().offers[call.Service]
+	ctx, owner, offer := d.callsCtx, d.loop.Engine(), d.profile.Load().offers[call.Service]
 	d.openCalls++
 	over := func() {}
 	if offer != nil && offer.killable {
@@ -20,12 +21,12 @@ func (d *driver) startCall(call engine.Call) {
 		result := engine.Result{Outcome: engine.Unknown, Reason: "the service did not return"}
 		defer d.post(event{
 			note: func() { d.openCalls-- },
-			tell: func(c *engine.Engine) error {
+			Event: &batch.Event{Tell: func(c *engine.Engine) error {
 				if c == owner {
 					c.Result(call.ID, result)
 				}
 				return nil
-			},
+			}},
 		})
 		defer func(began time.Time) { d.metrics.called(call, result.Outcome, time.Since(began)) }(time.Now())
 		defer over()

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
+	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 )
@@ -169,7 +170,7 @@ func checkStore(ctx context.Context, db *store.DB, id string, limits Limits) []F
 	survey, err := db.Check(ctx)
 	if err == nil {
 		err = db.View(func(tx *store.Tx) error {
-			owner, backup = string(tx.Get(keyOwner)), string(tx.Get(keyBackup))
+			owner, backup = string(tx.Get(keyOwner)), batch.BackupTime(tx)
 			return nil
 		})
 	}

@@ -2,17 +2,16 @@ package node
 
 import (
 	"context"
-	"maps"
 	"math/rand/v2"
 	"runtime"
 	"slices"
 	"sync"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/text/printable"
 	"github.com/sojourn-engine/sojourn/node/internal/clock"
-	"github.com/sojourn-engine/sojourn/node/internal/store"
 )
 
 const (
@@ -24,30 +23,44 @@ const (
 	closeGrace = 2 * time.Second
 )
 
-// A driver runs a node's core. Its fields belong to one goroutine.
+// A driver gives a node's batch loop its events, and carries out what comes of
+// them. Its fields belong to one goroutine.
 type driver struct {
 	*Node
-	core  *engine.Engine // nil at first, and after a failed commit
-	boot  string         // the id of this boot
-	due   time.Duration  // when, by clock.Elapsed, it next wants a batch; or engine.Never
-	batch []event
+	loop   *batch.Loop
+	boot   string // the id of this boot
+	events []event
 
-	callsCtx  context.Context // lasts as long as the core
+	callsCtx  context.Context // lasts as long as the engine
 	stopCalls context.CancelFunc
 	calls     sync.WaitGroup
 	commands  commands
 	openCalls int
-	woken     int // by the last batch
+	woken     int // goroutines, by the last batch
 	stopping  bool
 
 	linking
-	outage
 	locating
+	pending
 	room int64 // bytes that this batch may still give to submissions; see reserve
 }
 
+// pending is what a batch has prepared in its transaction, for once that is durable.
+type pending struct {
+	dropSensed func()
+	briefing   briefing
+	statuses   []Status // of the watched processes that have settled
+	wrote      bool
+}
+
 func newDriver(n *Node) *driver {
-	return &driver{Node: n, boot: clock.Boot(), linking: linking{up: map[string]bool{}}, stopCalls: func() {}}
+	d := &driver{Node: n, boot: clock.Boot(), stopCalls: func() {}}
+	d.loop = batch.New(batch.Config{
+		Disk: disk{d}, Now: d.now, Engine: d.configure,
+		First: func(e *engine.Engine) { d.dropSensed = d.sense(e) },
+		Last:  d.prepare,
+	})
+	return d
 }
 
 // run returns after Close, or with the diagnosis of a store that cannot be used.
@@ -57,17 +70,20 @@ func (d *driver) run() error {
 	closing := d.closing
 	var deadline <-chan time.Time
 	for {
-		if d.isDue() || len(d.batch) > 0 {
+		if d.isDue() || len(d.events) > 0 {
 			if err := d.step(); err != nil {
 				d.config.Log.Error("the peer stops", "cause", err)
 				return err
 			}
 		}
+		if len(d.events) > 0 {
+			continue // that step has only started an engine
+		}
 		if d.stopping && d.openCalls == 0 {
 			return nil
 		}
-		if d.due != engine.Never {
-			alarm.Set(d.due)
+		if due := d.loop.Due(); due != engine.Never {
+			alarm.Set(due)
 		}
 		select {
 		case e := <-d.inbox:
@@ -81,50 +97,57 @@ func (d *driver) run() error {
 	}
 }
 
-func (d *driver) isDue() bool { return d.due != engine.Never && d.due <= clock.Elapsed() }
+func (d *driver) isDue() bool {
+	due := d.loop.Due()
+	return due != engine.Never && due <= clock.Elapsed()
+}
 
-// step runs one batch, of whatever has gathered, and answers its requests.
-func (d *driver) step() error {
-	if d.core == nil && d.isDue() {
-		// A batch of its own, so that no request can keep the core from starting.
-		if err := d.commit(false); err != nil {
-			d.fail(err)
+// step runs one batch, of whatever has gathered, and answers its requests. It
+// returns an error only if the peer has to stop.
+func (d *driver) step() (fatal error) {
+	d.gather()
+	d.measureRoom()
+	began, taken := time.Now(), 0
+	result := d.loop.Step(func() *batch.Event {
+		if taken == len(d.events) && !d.linger() {
+			return nil
 		}
+		taken++
+		return d.events[taken-1].Event
+	})
+	if result.Committed {
+		d.committed(result, taken, time.Since(began))
+	} else if result.Failure != nil {
+		d.failed(result)
 	}
-	if d.gather(); d.core != nil {
-		if err := d.commit(true); err != nil {
-			d.fail(err)
-		}
+	if isFatal(result.Failure) {
+		fatal = result.Failure
 	}
-	if d.core == nil {
-		d.readOnly(d.batch)
-	}
-	for _, e := range d.batch {
+	for _, e := range d.events[:taken] {
 		if e.reply != nil {
-			e.reply <- e.err
+			e.reply <- e.Err
+		}
+		if !result.Committed && isFatal(e.Err) {
+			fatal = e.Err
 		}
 	}
-	clear(d.batch)
-	d.batch = d.batch[:0]
-	if isFatal(d.cause) {
-		return d.cause
-	}
-	return nil
+	d.events = slices.Delete(d.events, 0, taken)
+	return fatal
 }
 
 // gather adds to the batch what waits in the inbox, and reports whether any did.
 func (d *driver) gather() bool {
-	before := len(d.batch)
-	for len(d.batch) < maxBatch && len(d.inbox) > 0 {
+	before := len(d.events)
+	for len(d.events) < maxBatch && len(d.inbox) > 0 {
 		d.take(<-d.inbox)
 	}
-	return len(d.batch) > before
+	return len(d.events) > before
 }
 
 // linger lets the goroutines run that the last batch has woken, since those
 // that answer at once would otherwise cost a commit of their own.
 func (d *driver) linger() bool {
-	if d.woken > len(d.batch) {
+	if d.woken > len(d.events) {
 		runtime.Gosched()
 	}
 	return d.gather()
@@ -138,94 +161,53 @@ func (d *driver) take(e event) {
 	if e.note != nil {
 		e.note()
 	}
-	d.batch = append(d.batch, e)
+	d.events = append(d.events, e)
 }
-
-// commit gives the core a batch in one transaction, and acts on the output once
-// that is durable. Without a core it starts one.
-func (d *driver) commit(withEvents bool) error {
-	var out engine.Output
-	var settled []Status
-	var brief briefing
-	var wrote bool
-	var sensed func()
-	d.measureRoom()
-	now := d.now()
-	err := d.db.Update(func(tx *store.Tx) error {
-		if d.core == nil {
-			d.startCore(tx, now)
-		} else {
-			d.core.Begin(tx, now)
-		}
-		sensed = d.sense()
-		var batch []event
-		for i := 0; withEvents && (i < len(d.batch) || d.linger()); i++ {
-			if batch = d.batch; batch[i].tell != nil {
-				batch[i].err = batch[i].tell(d.core)
-			}
-		}
-		out = d.core.Flush()
-		brief = d.prepareBriefing(out)
-		for i := range batch {
-			if e := &batch[i]; e.read != nil && e.err == nil {
-				e.err = e.read(d.core)
-			}
-		}
-		for _, id := range out.Settled {
-			if !d.settled.watched(id) {
-				continue
-			}
-			if status, err := d.core.Status(id); err == nil {
-				settled = append(settled, status)
-			}
-		}
-		wrote = tx.Wrote()
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	sensed()
-	if wrote {
-		d.metrics.committed(out.Tally, len(d.batch), time.Since(now.Wall))
-	}
-	if d.due = engine.Never; out.Wake != engine.Never {
-		d.due = now.Elapsed + min(out.Wake, farthest)
-	}
-	d.woken = len(out.Calls) + len(settled)
-	if len(out.Changed) >= headroomFrom {
-		holdHeadroom()
-	}
-	d.brief(brief)
-	d.act(out)
-	d.settled.notify(settled)
-	d.feed.notify(out, d.up)
-	return nil
-}
-
-// farthest keeps the deadline of a timer that is centuries away from overflowing.
-const farthest = 365 * 24 * time.Hour
 
 func (d *driver) now() engine.Now {
 	return engine.Now{Boot: d.boot, Elapsed: clock.Elapsed(), Wall: time.Now()}
 }
 
-func (d *driver) newCore(s engine.Store, now engine.Now) *engine.Engine {
-	d.addrs = d.host().Addrs()
-	return engine.New(engine.Config{
+func (d *driver) configure() engine.Config {
+	d.addrs, d.briefed = d.host().Addrs(), nil
+	return engine.Config{
 		ID: d.ID(), Keys: keys{d.identity}, Seed: rand.Uint64(), Profile: d.profile.Load().forCore(d.addrs),
 		Limits: d.config.Limits.Limits, Retention: d.config.Retention, MaxAgents: d.config.Limits.Agents, Monitors: d.monitors,
-	}, s, now)
+	}
 }
 
-func (d *driver) startCore(tx *store.Tx, now engine.Now) {
-	d.core, d.reader = d.newCore(tx, now), nil
-	d.noticeRestore(tx)
-	d.callsCtx, d.stopCalls = context.WithCancel(context.Background())
-	for _, peer := range slices.Sorted(maps.Keys(d.up)) {
-		d.core.Link(peer, true)
+// prepare reads from the engine what the driver will need after the commit.
+func (d *driver) prepare(e *engine.Engine, out engine.Output) {
+	d.briefing, d.statuses = d.prepareBriefing(e, out), nil
+	for _, id := range out.Settled {
+		if !d.settled.watched(id) {
+			continue
+		}
+		if status, err := e.Status(id); err == nil {
+			d.statuses = append(d.statuses, status)
+		}
 	}
-	d.briefed = nil
+}
+
+func (d *driver) committed(result batch.Result, events int, took time.Duration) {
+	out := result.Output
+	if result.Started {
+		d.callsCtx, d.stopCalls = context.WithCancel(context.Background())
+		d.logRestore(result.Restored)
+	}
+	d.dropSensed()
+	if d.wrote {
+		d.metrics.committed(out.Tally, events, took)
+	}
+	d.woken = len(out.Calls) + len(d.statuses)
+	if len(out.Changed) >= headroomFrom {
+		holdHeadroom()
+	}
+	d.brief(d.briefing)
+	d.act(out)
+	d.settled.notify(d.statuses)
+	d.feed.notify(out, d.loop.Connected())
+	d.pending = pending{}
 }
 
 func (d *driver) act(out engine.Output) {

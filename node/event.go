@@ -4,21 +4,19 @@ import (
 	"context"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
-// An event is one item of a batch. Each part is optional, and runs on the
-// driver's goroutine.
+// An event is one item of a batch, with what only the daemon needs. Its functions
+// run on the driver's goroutine.
 type event struct {
-	note func()                     // runs even while there is no core
-	tell func(*engine.Engine) error // runs before the flush, and may write
-	// read runs after the flush. If the batch fails it runs again, on what is
-	// stored, and the event succeeds without its tell.
-	read func(*engine.Engine) error
-
-	reply chan error // for a request: gets err after the commit
-	err   error
+	*batch.Event
+	note  func()     // if set, runs as the event is taken, even during an outage
+	reply chan error // for a request: gets Err after the commit
 }
+
+func telling(tell func(*engine.Engine) error) event { return event{Event: &batch.Event{Tell: tell}} }
 
 // post queues news from the network or from a service. A full inbox slows the
 // sender down.
@@ -55,11 +53,11 @@ func (n *Node) request(ctx context.Context, e event) error {
 }
 
 func (n *Node) tell(ctx context.Context, tell func(*engine.Engine) error) error {
-	return n.request(ctx, event{tell: tell})
+	return n.request(ctx, telling(tell))
 }
 
 func (n *Node) read(ctx context.Context, read func(*engine.Engine) error) error {
-	return n.request(ctx, event{read: read})
+	return n.request(ctx, event{Event: &batch.Event{Read: read}})
 }
 
 // poll asks until the answer is yes. It is for the rare requests that wait for a

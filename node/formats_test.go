@@ -235,7 +235,7 @@ func (w *world) finishPartners(m manifest) {
 // home, with the fixture of their own package that has each.
 var keptElsewhere = map[string]string{
 	"engine.partMail": "passing.cbor.gz", "engine.partKept": "passing.cbor.gz", "engine.keyUnaddressed": "passing.cbor.gz", "engine.timerPin": "passing.cbor.gz",
-	"engine.partInput":   "input.cbor.gz",
+	"engine.partInput": "input.cbor.gz",
 	"monitor.keyQueue": "store.cbor.gz", "monitor.keyShared": "store.cbor.gz",
 }
 

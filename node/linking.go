@@ -4,13 +4,13 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 )
 
 // linking is the driver's part in keeping the core and the host in step.
 type linking struct {
-	up      map[string]bool
 	addrs   []string  // those on this peer's card
 	briefed *p2p.Host // the host that knows the present members and profile
 	members int
@@ -26,15 +26,15 @@ type briefing struct {
 }
 
 // prepareBriefing reads the core, after its flush.
-func (d *driver) prepareBriefing(out engine.Output) briefing {
-	b := briefing{host: d.host(), cards: out.Learned, inviting: d.core.Inviting()}
+func (d *driver) prepareBriefing(e *engine.Engine, out engine.Output) briefing {
+	b := briefing{host: d.host(), cards: out.Learned, inviting: e.Inviting()}
 	profile := d.profile.Load()
 	if out.Roster || d.briefed != b.host {
 		// All cards, since a new member's may have come here before it was one.
-		b.members, b.cards = profile.withAddrs(d.core.Members()), d.core.Peers()
+		b.members, b.cards = profile.withAddrs(e.Members()), e.Peers()
 		d.members = len(b.members)
 	}
-	b.seeking = (b.members != nil || len(d.up) != d.members) && (profile.leaving || d.core.Seeks())
+	b.seeking = (b.members != nil || len(d.loop.Connected()) != d.members) && (profile.leaving || e.Seeks())
 	return b
 }
 
@@ -53,33 +53,28 @@ func (d *driver) brief(b briefing) {
 }
 
 func (d *driver) onFrame(peer string, frame []byte) {
-	d.post(event{tell: func(c *engine.Engine) error {
-		c.Receive(peer, frame)
+	d.post(telling(func(e *engine.Engine) error {
+		e.Receive(peer, frame)
 		return nil
-	}})
+	}))
 }
 
 func (d *driver) onLink(peer string, up bool) {
 	d.post(event{
 		note: func() {
 			if up {
-				d.up[peer] = true
 				d.config.Log.Info("a member is in reach", "peer", peer)
 			} else {
-				delete(d.up, peer)
 				d.config.Log.Info("a member is out of reach", "peer", peer)
 			}
 		},
-		tell: func(c *engine.Engine) error {
-			c.Link(peer, up)
-			// A link that comes or goes is the sign that an interface may have.
-			return d.readdress(c)
-		},
+		// A link that comes or goes is the sign that an interface may have.
+		Event: &batch.Event{Link: &batch.Link{Peer: peer, Up: up}, Tell: d.readdress},
 	})
 }
 
 // onChange runs a batch, in which the timers that a sleep has passed fire too.
-func (d *driver) onChange() { d.post(event{tell: d.readdress}) }
+func (d *driver) onChange() { d.post(telling(d.readdress)) }
 
 func (d *driver) readdress(c *engine.Engine) error {
 	if slices.Equal(d.addrs, d.host().Addrs()) {

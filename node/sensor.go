@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
 	"github.com/sojourn-engine/sojourn/node/internal/sensor"
@@ -164,9 +165,11 @@ func (n *Node) startSensors() error {
 	})
 	go func() {
 		for {
+			// Reports stay in the spool while the store has no room for them.
+			const pause = 2 * time.Second
 			var again <-chan time.Time
 			if n.spool.Len() > 0 {
-				again = time.After(lastPause) // the store may have had no room
+				again = time.After(pause)
 			}
 			select {
 			case <-news:
@@ -174,7 +177,7 @@ func (n *Node) startSensors() error {
 			case <-n.halted:
 				return
 			}
-			n.post(event{}) // every batch empties the spool
+			n.post(telling(nil)) // every batch empties the spool
 		}
 	}()
 	for _, name := range slices.Sorted(maps.Keys(n.config.Sensors)) {
@@ -203,7 +206,7 @@ func (n *Node) shortID() string { return n.ID()[len(n.ID())-8:] }
 
 // sense gives a batch what the sensors have reported, and returns what to do once
 // that is durable.
-func (d *driver) sense() (durable func()) {
+func (d *driver) sense(e *engine.Engine) (durable func()) {
 	if d.spool == nil {
 		return func() {}
 	}
@@ -212,6 +215,6 @@ func (d *driver) sense() (durable func()) {
 		budget -= bytes
 		return budget >= 0 && d.reserve(bytes) == nil
 	})
-	d.core.Sense(reports, upTo)
+	e.Sense(reports, upTo)
 	return func() { d.spool.Drop(len(reports)) }
 }

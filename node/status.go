@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/dpdl/render"
+	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/clock"
 )
@@ -92,17 +93,17 @@ func (n *Node) look(ctx context.Context, id string, locate bool) (view, error) {
 	defer stop()
 	var v view
 	var asked, located bool
-	err := n.request(ctx, event{
-		tell: func(c *engine.Engine) error {
+	err := n.request(ctx, event{Event: &batch.Event{
+		Tell: func(c *engine.Engine) error {
 			asked = c.Inquire(id)
 			located = !asked && locate && n.driver.locate(c, id)
 			return nil
 		},
-		read: func(c *engine.Engine) error {
+		Read: func(c *engine.Engine) error {
 			v.Status, v.missing = c.Status(id)
 			return nil
 		},
-	})
+	}})
 	if err != nil {
 		return view{}, err
 	}

@@ -30,7 +30,7 @@ var layers = []string{
 var pure = []string{
 	"agent", "recovery", "process", "dpdl",
 	"internal/agent", "internal/recovery", "internal/process", "internal/dpdl", "internal/peer", "internal/partners",
-	"internal/text/typo", "internal/wire",
+	"internal/text/typo", "internal/wire", "internal/testing/fakekeys",
 	"simulation/internal/world", "simulation/internal/generate", "simulation/internal/judge", "simulation/internal/partners",
 }
 

@@ -67,6 +67,7 @@ func Play(seed uint64, trace bool) Result {
 		Faults: map[string]int{}, Constructs: map[string]int{}, Messages: map[string]int{},
 	}}
 	r.script = generate(r.random)
+	r.peer = world.Lone{Random: r.random, Retention: retention, Sync: func() bool { return !r.strikes(r.crash/2, "crash before the sync") }}
 	for _, p := range r.parts {
 		r.services[p.Name] = &service{part: p, run: r, heard: map[string]bool{}}
 	}
@@ -78,6 +79,7 @@ func Play(seed uint64, trace bool) Result {
 		next.do()
 	}
 	r.check()
+	r.Written, r.Digest = r.peer.Written, r.Digest^r.peer.Digest()
 	return r.Result
 }
 
@@ -157,17 +159,21 @@ func (r *run) batchIn(d time.Duration) {
 
 func (r *run) batch() {
 	var answers []func()
-	out := r.peer.Batch(r.random.Uint64(), r.now, retention, func(c *engine.Engine) {
+	result := r.peer.Step(r.now, func(c *engine.Engine) {
 		for _, in := range r.inbox {
 			answers = append(answers, in(c))
 		}
+		r.inbox = r.inbox[:0]
 	})
-	r.inbox, r.batchAt = r.inbox[:0], 0
-	if r.strikes(r.crash/2, "crash before the sync") {
+	r.batchAt = 0
+	if !result.Committed {
 		r.fall()
 		return
 	}
-	r.Written += r.peer.Sync()
+	if len(r.inbox) > 0 {
+		r.batchIn(0) // that batch has only started the engine
+	}
+	out := result.Output
 	r.synced()
 	if r.strikes(r.crash/2, "crash after the sync") {
 		r.fall()

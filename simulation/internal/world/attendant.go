@@ -79,7 +79,7 @@ func (w *world) giveUpOnLost(i int) {
 
 func (w *world) seeToProcess(i int) (acted bool) {
 	process, home := &w.record.Processes[i], w.named[w.setup.Processes[i].Peer]
-	if home.core == nil || home.asleep > 0 {
+	if home.engine() == nil || home.asleep > 0 {
 		return false
 	}
 	w.observe(i)

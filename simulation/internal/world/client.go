@@ -21,10 +21,10 @@ func (w *world) insist(p *peer, request func(*engine.Engine) error, answered fun
 	done, asked := false, -1
 	var try func()
 	try = func() {
-		if done || slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever && f.peer == p && p.core == nil }) {
+		if done || slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever && f.peer == p && p.loop == nil }) {
 			return
 		}
-		if asked != p.life && p.core != nil {
+		if asked != p.life && p.engine() != nil {
 			asked = p.life
 			w.give(p, func(c *engine.Engine) func() {
 				err := request(c)
@@ -85,7 +85,6 @@ func (w *world) settled(p *peer, id string, anyCompleted bool) {
 		process.Ended, process.Duration = true, w.now-w.setup.Processes[i].At
 		process.EndedAt = w.serial
 		w.unended--
-		w.digest.Write([]byte(state))
 		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
 		w.planUndos(i)
 	} else if state == engine.Faulted {
@@ -112,7 +111,7 @@ func (w *world) noticeReopening(p *peer, id string) {
 	if i < 0 || w.setup.Processes[i].Peer != p.Name || w.record.Processes[i].Status.State != engine.Completed {
 		return
 	}
-	if status, _ := p.core.Status(id); status.State != engine.Completed {
+	if status, _ := p.engine().Status(id); status.State != engine.Completed {
 		process := &w.record.Processes[i]
 		process.Ended, process.Reopened, process.Status = false, true, status
 		w.unended++
@@ -132,6 +131,7 @@ func (w *world) observe(i int) {
 			w.complain("process %s was %s, and is now %q (%v)", process.ID, process.Status.State, status.State, err)
 		}
 		process.Status = status
+		addRecord(&w.digest, status)
 	})
 }
 

@@ -11,9 +11,12 @@ type disk struct {
 	keys   []string // sorted
 	values map[string][]byte
 	undo   []change
-	bytes  int // written since the last commit
-	grown  int // the net gain since then
+	bytes  int  // written since the last commit
+	grown  int  // the net gain since then
+	synced bool // the last batch had something to commit, and has
 }
+
+func newDisk() *disk { return &disk{values: map[string][]byte{}} }
 
 type change struct {
 	key string
@@ -65,6 +68,16 @@ func (d *disk) Before(key string) string {
 		return d.keys[at-1]
 	}
 	return ""
+}
+
+// written returns the keys that were written since the last commit, in order.
+func (d *disk) written() []string {
+	keys := make([]string, len(d.undo))
+	for i, c := range d.undo {
+		keys[i] = c.key
+	}
+	slices.Sort(keys)
+	return slices.Compact(keys)
 }
 
 func (d *disk) commit() { d.undo, d.bytes, d.grown = d.undo[:0], 0, 0 }

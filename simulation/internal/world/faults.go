@@ -69,7 +69,7 @@ func (w *world) inflict(a *Action, p *peer) {
 		w.stop(p)
 		lasts = cmp.Or(lasts, time.Second)
 		f.lift = func() {
-			if p.down--; a.Kind == Reboot && p.core == nil {
+			if p.down--; a.Kind == Reboot && p.loop == nil {
 				w.boot(p)
 			}
 			w.start(p)
@@ -80,7 +80,7 @@ func (w *world) inflict(a *Action, p *peer) {
 		f.lift = func() {
 			p.asleep--
 			w.relink(p)
-			w.give(p, nil)
+			w.wake(p)
 		}
 	case Drain:
 		leave := func(change int) {

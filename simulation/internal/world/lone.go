@@ -1,45 +1,77 @@
 package world
 
 import (
+	"math/rand/v2"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/testing/fakekeys"
 )
 
 // A Lone peer has no members, for a simulation that brings its own surroundings.
 type Lone struct {
-	disk disk
-	core *engine.Engine
+	Random    *rand.Rand
+	Retention time.Duration
+	// Sync is asked at the end of each batch whether that becomes durable.
+	Sync func() bool
+	// Written counts the bytes that have.
+	Written int
+
+	disk   *disk
+	loop   *batch.Loop
+	now    time.Duration
+	digest digest
 }
 
-// Batch has the peer take events, after starting it with seed if it is down. What
-// it writes is lost at a crash until it is synced.
-func (l *Lone) Batch(seed uint64, now, retention time.Duration, events func(*engine.Engine)) engine.Output {
-	clocks := engine.Now{Boot: "1", Elapsed: now, Wall: epoch.Add(now)}
-	if l.disk.values == nil {
-		l.disk.values = map[string][]byte{}
+// Step runs a step of the peer's loop, after starting that if it has crashed.
+func (l *Lone) Step(now time.Duration, tell func(*engine.Engine)) batch.Result {
+	l.now = now
+	if l.disk == nil {
+		l.disk = newDisk()
 	}
-	if l.core == nil {
-		l.core = engine.New(engine.Config{ID: "lone", Keys: keys("lone"), Seed: seed, Retention: retention, Strict: true}, &l.disk, clocks)
-	} else {
-		l.core.Begin(&l.disk, clocks)
+	if l.loop == nil {
+		l.loop = batch.New(batch.Config{
+			Disk: loneDisk{l},
+			Now:  func() engine.Now { return engine.Now{Boot: "1", Elapsed: l.now, Wall: epoch.Add(l.now)} },
+			Engine: func() engine.Config {
+				return engine.Config{ID: "lone", Keys: fakekeys.Keys("lone"), Seed: l.Random.Uint64(), Retention: l.Retention, Strict: true}
+			},
+		})
 	}
-	events(l.core)
-	return l.core.Flush()
-}
-
-// Sync makes the last batch durable, and returns how many bytes it wrote.
-func (l *Lone) Sync() (bytes int) {
-	bytes = l.disk.bytes
-	l.disk.commit()
-	return bytes
+	next := &batch.Event{Tell: func(e *engine.Engine) error {
+		tell(e)
+		return nil
+	}}
+	return l.loop.Step(func() (event *batch.Event) {
+		event, next = next, nil
+		return event
+	})
 }
 
 // Crash drops all that is not durable.
-func (l *Lone) Crash() {
-	l.disk.rollBack()
-	l.core = nil
-}
+func (l *Lone) Crash() { l.loop = nil }
 
 // Keys returns those of its store.
 func (l *Lone) Keys() []string { return l.disk.keys }
+
+// Digest sums up all that it has made durable.
+func (l *Lone) Digest() uint64 { return l.digest.sum }
+
+type loneDisk struct{ *Lone }
+
+func (l loneDisk) Update(run func(engine.Store)) error {
+	run(l.disk)
+	if !l.Sync() {
+		l.disk.rollBack()
+		return errCrashed
+	}
+	l.Written += l.disk.bytes
+	l.digest.addWrites("lone", l.disk)
+	l.disk.commit()
+	return nil
+}
+
+func (l loneDisk) View(read func(engine.Store) error) error { return read(l.disk) }
+
+func (loneDisk) Behind() bool { return false }

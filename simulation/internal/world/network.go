@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
@@ -56,7 +57,7 @@ func (w *world) relink(p *peer) {
 	for _, l := range p.linkOrder {
 		able := l.cut == 0
 		for _, end := range l.ends {
-			able = able && end.core != nil && end.asleep == 0
+			able = able && end.loop != nil && end.asleep == 0
 		}
 		if able == l.open {
 			continue
@@ -66,7 +67,7 @@ func (w *world) relink(p *peer) {
 		for side, end := range l.ends {
 			if opened := l.opened; able {
 				w.tell(l, side, true)
-			} else if l.told[side] = l.told[side] && end.core != nil; l.told[side] {
+			} else if l.told[side] = l.told[side] && end.loop != nil; l.told[side] {
 				w.after(w.upTo(noticeTime), func() {
 					if l.opened == opened {
 						w.tell(l, side, false)
@@ -79,16 +80,13 @@ func (w *world) relink(p *peer) {
 
 func (w *world) tell(l *link, side int, up bool) {
 	l.told[side] = up
-	w.give(l.ends[side], func(c *engine.Engine) func() {
-		c.Link(l.ends[1-side].Name, up)
-		return nil
-	})
+	w.queue(l.ends[side], &event{Event: batch.Event{Link: &batch.Link{Peer: l.ends[1-side].Name, Up: up}}})
 }
 
 func (w *world) send(from *peer, f engine.Frame) {
 	w.record.Frames++
 	w.record.Bytes += len(f.Data)
-	w.digest.Write(f.Data)
+	w.digest.addBytes(f.Data)
 	l := from.links[f.To]
 	side := l.side(from)
 	if !l.open || l.muted[side] > 0 || w.chance(l.Loss, "lost frame") {

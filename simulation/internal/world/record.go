@@ -12,7 +12,7 @@ type Record struct {
 	Processes []Process
 	Effects   []*Effect // in the order of their first calls
 	Trace     []Event   // only if asked for
-	Digest    uint64    // of every frame, call and outcome
+	Digest    uint64    // of every write, frame, call, log and status
 
 	Faults   map[string]int // by kind, as they took effect
 	Lost     []string       // the peers that have gone down for good

@@ -88,7 +88,7 @@ func (w *world) call(p *peer, call engine.Call) {
 	}
 	made := &Call{Verb: call.Verb, Key: call.Key, Peer: p.Name, Input: call.Input, Output: call.Output, Trace: call.Trace, Sent: w.tick(), At: w.now}
 	e.Calls = append(e.Calls, made)
-	w.digest.Write([]byte(call.Key))
+	addRecord(&w.digest, call)
 	w.note(Event{Peer: p.Name, Kind: "call", Process: w.processIndex(call.Process), Step: call.Step, What: string(call.Verb), Key: call.Key, Note: call.Service})
 
 	life, replied := p.life, false

@@ -11,10 +11,10 @@ import (
 
 // seeToTasks has the questions at a peer answered, after a moment's thought.
 func (w *world) seeToTasks(p *peer) {
-	if p.core == nil || !w.setup.Attended && len(w.replies) == 0 {
+	if p.engine() == nil || !w.setup.Attended && len(w.replies) == 0 {
 		return
 	}
-	tasks, _, _ := p.core.Tasks(engine.Query{Limit: 1000})
+	tasks, _, _ := p.engine().Tasks(engine.Query{Limit: 1000})
 	for _, task := range tasks {
 		if task.Kind != "question" || p.considered[task.ID] {
 			continue

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"container/heap"
 	"fmt"
-	"hash"
-	"hash/fnv"
 	"math/rand/v2"
 	"runtime/debug"
 	"time"
@@ -27,7 +25,7 @@ type world struct {
 	setup  *Setup
 	record *Record
 	random *rand.Rand
-	digest hash.Hash64
+	digest digest
 	trace  bool
 
 	now    time.Duration
@@ -65,7 +63,6 @@ func Run(setup *Setup, seed uint64, trace bool) *Record {
 			Faults: map[string]int{}, Letters: map[string]int{}, Performed: map[*Action]bool{}, Obeyed: map[int]bool{},
 		},
 		random: rand.New(rand.NewPCG(seed, 1)),
-		digest: fnv.New64a(),
 		trace:  trace,
 
 		named:   map[string]*peer{},
@@ -77,7 +74,7 @@ func Run(setup *Setup, seed uint64, trace bool) *Record {
 		unended: len(setup.Processes),
 	}
 	w.play()
-	w.record.Digest, w.record.Events = w.digest.Sum64(), w.events
+	w.record.Digest, w.record.Events = w.digest.sum, w.events
 	return w.record
 }
 
