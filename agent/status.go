@@ -57,6 +57,10 @@ type Waiting struct {
 	// Process is another that it waits for, with which it conflicts on Key.
 	Process string `json:"process,omitempty"`
 	Key     string `json:"key,omitempty"`
+	// Code tells some reasons apart for programs: signal, branches, held, cycle or
+	// call-in-doubt. It is empty for the others, and a later release may add more.
+	Code   string `json:"code,omitempty"`
+	Signal string `json:"signal,omitempty"` // the one that it awaits
 }
 
 // An Event is one line of a trail.

@@ -7,9 +7,8 @@ import (
 	"hash/fnv"
 	"maps"
 	"slices"
-	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -139,9 +138,9 @@ func (t *tally) addIsolation(record *world.Record, verdict judge.Verdict) {
 	count("conflict", verdict.Conflicts)
 	count("reopened", record.Faults["reopened"])
 	for _, p := range record.Processes {
-		for kind, words := range map[string]string{"cycle": "to break a cycle", "cascade": "which undid an earlier call"} {
-			if slices.ContainsFunc(p.Status.Trail, func(e engine.Event) bool { return strings.Contains(e.Note, words) }) {
-				count(kind, 1)
+		for _, code := range []reason.Code{reason.Cycle, reason.Cascade} {
+			if slices.Contains(p.Reasons.Rollbacks, code) {
+				count(code.String(), 1)
 			}
 		}
 	}

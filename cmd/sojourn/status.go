@@ -7,11 +7,11 @@ import (
 	"io"
 	"net/http"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 	"github.com/sojourn-engine/sojourn/node"
 )
@@ -167,6 +167,13 @@ func printSection(w io.Writer, title string, rows [][]string) {
 	}
 }
 
+// explainsSkip reports whether a wait's reason says what a skip would do. The
+// peer that told of it may be of an earlier release than this command.
+func explainsSkip(w node.Waiting) bool {
+	code := reason.Upgrade(w).Code
+	return code == reason.Held.String() || code == reason.Cycle.String() || code == reason.CallInDoubt.String()
+}
+
 // printAdvice says what to type for a process that needs a person.
 func printAdvice(w io.Writer, s node.Status) {
 	if s.State != node.Faulted && !slices.ContainsFunc(s.Waiting, isFaulted) {
@@ -174,7 +181,7 @@ func printAdvice(w io.Writer, s node.Status) {
 	}
 	retry, skip := []string{"sojourn resolve " + s.ID + " --retry"}, []string{"sojourn resolve " + s.ID + " --skip"}
 	// Where a skip does anything else, such as to drop the branch, the reason says so.
-	if !slices.ContainsFunc(s.Waiting, func(w node.Waiting) bool { return strings.Contains(w.Reason, "--skip") }) {
+	if !slices.ContainsFunc(s.Waiting, explainsSkip) {
 		retry, skip = append(retry, "# try again, once the cause is mended"), append(skip, "# go on, and leave it as it is")
 	}
 	printSection(w, "It waits for your decision", [][]string{retry, skip})

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -32,6 +33,8 @@ type Failure struct {
 	Origin int  `cbor:"7,keyasint,omitempty"`
 	// Passed is the scope that the climb has got to.
 	Passed int `cbor:"8,keyasint,omitempty"`
+	// Code is set if this is no failure, but a rollback by another process.
+	Code reason.Code `cbor:"9,keyasint,omitempty"`
 }
 
 // Value returns f as the variable error shows it.

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
@@ -71,10 +72,11 @@ type Entry struct {
 
 // Kept is something that the process leaves behind although it wanted it gone.
 type Kept struct {
-	Node   int    `cbor:"1,keyasint,omitempty"`
-	Peer   Peer   `cbor:"2,keyasint,omitempty"`
-	Reason string `cbor:"3,keyasint,omitempty"`
-	Effect bool   `cbor:"4,keyasint,omitempty"` // its key is that of an effect
+	Node   int         `cbor:"1,keyasint,omitempty"`
+	Peer   Peer        `cbor:"2,keyasint,omitempty"`
+	Reason string      `cbor:"3,keyasint,omitempty"`
+	Effect bool        `cbor:"4,keyasint,omitempty"` // its key is that of an effect
+	Code   reason.Code `cbor:"5,keyasint,omitempty"`
 }
 
 // RoundsAt returns the round of every loop and each around n, outermost first.
@@ -150,11 +152,11 @@ func (a *Agent) IsFinalising() bool { return len(a.due) > 0 }
 func (a *Agent) IsCommitting() bool { return len(a.due) > 0 || len(a.committing) > 0 }
 
 // Keep leaves an entry standing for good, and lists it.
-func (a *Agent) Keep(id ID, reason string) {
+func (a *Agent) Keep(id ID, code reason.Code, why string) {
 	e := a.Mark(id, Left, "")
 	e.Fault = ""
-	a.Kept.Put(id, Kept{Node: e.Node, Peer: e.Peer, Reason: Clip(reason), Effect: e.Kind == Effect})
-	a.Tell(Event{Node: e.Node, Kind: WasKept, Peer: e.Peer, Note: reason})
+	a.Kept.Put(id, Kept{Node: e.Node, Peer: e.Peer, Reason: Clip(why), Code: code, Effect: e.Kind == Effect})
+	a.Tell(Event{Node: e.Node, Kind: WasKept, Peer: e.Peer, Note: why})
 }
 
 // join returns one entry that follows all of ids.

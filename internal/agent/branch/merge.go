@@ -3,6 +3,7 @@ package branch
 import (
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
@@ -197,13 +198,13 @@ func (a *Agent) mergeVisits(c *Agent, record *Clone, returned bool) {
 }
 
 // Forsake stops waiting for a clone, and lists what it may have left behind.
-func (a *Agent) Forsake(id ID, reason string) {
+func (a *Agent) Forsake(id ID, why string) {
 	c := a.Clones.Get(id)
 	a.Clones.Delete(id)
-	a.Kept.Put(id, Kept{Node: c.First, Peer: c.Sent, Reason: reason})
-	a.Tell(Event{Node: c.First, Kind: WasKept, Peer: c.Sent, Note: reason})
+	a.Kept.Put(id, Kept{Node: c.First, Peer: c.Sent, Reason: why, Code: reason.Abandoned})
+	a.Tell(Event{Node: c.First, Kind: WasKept, Peer: c.Sent, Note: why})
 	a.Tell(Event{Kind: Returned, Branch: id})
 	for _, entry := range c.Entries {
-		a.Keep(entry, reason)
+		a.Keep(entry, reason.Abandoned, why)
 	}
 }

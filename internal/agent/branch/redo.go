@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
@@ -15,6 +16,14 @@ type Redo struct {
 	// One that is to break a cycle is Optional: it lapses if it would do harm.
 	Optional bool   `cbor:"3,keyasint,omitempty"`
 	For      string `cbor:"4,keyasint,omitempty"` // the process that it then gives way to
+}
+
+// Code says why the process is rolled back.
+func (r Redo) Code() reason.Code {
+	if r.Optional {
+		return reason.Cycle
+	}
+	return reason.Cascade
 }
 
 // Two processes can be such that whichever gives way leads to a new cycle. So

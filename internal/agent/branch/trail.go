@@ -1,6 +1,9 @@
 package branch
 
-import "github.com/sojourn-engine/sojourn/internal/wire"
+import (
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/wire"
+)
 
 // An EventKind says what happened.
 type EventKind uint8
@@ -46,7 +49,8 @@ type Event struct {
 	Branch  ID                 `cbor:"6,keyasint,omitempty"`
 	Scope   int                `cbor:"7,keyasint,omitempty"`
 	Values  map[int]wire.Value `cbor:"8,keyasint,omitempty"`
-	Expired bool               `cbor:"9,keyasint,omitempty"` // it failed because time was up
+	Expired bool               `cbor:"9,keyasint,omitempty"`  // it failed because time was up
+	Code    reason.Code        `cbor:"10,keyasint,omitempty"` // of a rollback
 }
 
 // Tell adds an event to the trail, as happening now and, unless it says

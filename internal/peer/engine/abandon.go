@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
@@ -76,7 +77,7 @@ const lastResort = 10 * time.Minute
 func (c *Engine) disown(p *instance) {
 	const why = "it was abandoned as a whole; each provider undoes its own steps as it hears of that, and undo steps do not run"
 	c.conclude(p, &outcome{
-		State: Compensated, Data: wire.Value{V: c.summary(p, true).Data}, Abandoned: true, Kept: []kept{{Kept: branch.Kept{Reason: why}}},
+		State: Compensated, Data: wire.Value{V: c.summary(p, true).Data}, Abandoned: true, Kept: []kept{{Kept: branch.Kept{Reason: why, Code: reason.Abandoned}}},
 		Cause: &branch.Failure{Kind: branch.CancelledFailure, Message: "the process was abandoned"},
 	})
 }
@@ -137,12 +138,12 @@ func (c *Engine) giveUp(p *instance, l *letter, n *note) {
 		return
 	}
 	r.NewEpoch(c.random.Uint64())
-	reason := fmt.Sprintf("its branch was abandoned at %s; what it did from there on %s", c.label(n.To), c.prospect(n.To))
+	why := fmt.Sprintf("its branch was abandoned at %s; what it did from there on %s", c.label(n.To), c.prospect(n.To))
 	if r.Ending && r.Cause == nil {
-		reason = fmt.Sprintf("its branch was abandoned at %s, once only confirmations were left", c.label(n.To))
+		why = fmt.Sprintf("its branch was abandoned at %s, once only confirmations were left", c.label(n.To))
 	}
-	r.Kept.Put(r.NewID(), branch.Kept{Node: n.Row.Node, Peer: n.To, Reason: reason})
-	r.Tell(branch.Event{Node: n.Row.Node, Kind: branch.WasKept, Peer: n.To, Note: reason})
+	r.Kept.Put(r.NewID(), branch.Kept{Node: n.Row.Node, Peer: n.To, Reason: why, Code: reason.Abandoned})
+	r.Tell(branch.Event{Node: n.Row.Node, Kind: branch.WasKept, Peer: n.To, Note: why})
 	if r.Role != branch.Root {
 		r.recovery.Halt(nil)
 	}

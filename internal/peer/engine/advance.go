@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
@@ -133,7 +134,7 @@ func (c *Engine) attend(r *resident, n *graph.Node) *wait {
 	case graph.OpContest:
 		return c.contest(r, n)
 	case graph.OpAwait:
-		return waitAt(n, "", awaitReason+"%s", n.Step.Target)
+		return waitAt(n, "", "waiting for the signal %s", n.Step.Target).because(reason.Signal)
 	}
 	alarm := r.Alarm(n)
 	if alarm <= c.clock.now {
@@ -170,12 +171,12 @@ func (c *Engine) awaitClones(r *resident) *wait {
 		noun = "branch"
 	}
 	if r.IsFinalising() {
-		return waitAt(n, "", "decided: waiting for %d %s to commit or confirm", r.Clones.Len(), noun)
+		return waitAt(n, "", "decided: waiting for %d %s to commit or confirm", r.Clones.Len(), noun).because(reason.Branches)
 	}
 	if r.Paused() {
-		return waitAt(n, "", "waiting for %d %s to stop or be undone", r.Clones.Len(), noun)
+		return waitAt(n, "", "waiting for %d %s to stop or be undone", r.Clones.Len(), noun).because(reason.Branches)
 	}
-	return waitAt(n, "", "waiting for %d %s to join", r.Clones.Len(), noun)
+	return waitAt(n, "", "waiting for %d %s to join", r.Clones.Len(), noun).because(reason.Branches)
 }
 
 // park leaves r on disk until what it waits for happens.

@@ -1,6 +1,9 @@
 package engine
 
-import "github.com/sojourn-engine/sojourn/internal/agent/branch"
+import (
+	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+)
 
 // The last holder of a process tells home its outcome, and every other peer that
 // it has ended. If that holder is lost for good, some of them never hear. So
@@ -49,7 +52,7 @@ func (c *Engine) orphan(from branch.Peer, p *instance) {
 	if !c.inDoubt(p) || from != p.Origin.Home || p.Expires != 0 || len(c.residents(p)) > 0 {
 		return
 	}
-	c.logf(p.id, from, "the home of the process does not know it; what it did here stands, and no other process waits for it any more")
+	c.logAs(reason.Orphaned, p.id, from, "the home of the process does not know it; what it did here stands, and no other process waits for it any more")
 	for _, x := range c.claimsOf(p) {
 		c.unclaim(p, x.Effect)
 	}
@@ -68,7 +71,7 @@ func (c *Engine) answerForEnded(p *instance, l *letter) {
 	case l.Order.Kind == orderAbandon && l.Branch == 0:
 		const why = "its outcome was lost with its last holder; its steps are undone as each provider hears of that"
 		c.post(p.Origin.Home, letter{Process: p.id, Outcome: &outcome{
-			State: Compensated, Cause: &branch.Failure{Kind: branch.CancelledFailure, Message: why}, Kept: []kept{{Kept: branch.Kept{Reason: why}}},
+			State: Compensated, Cause: &branch.Failure{Kind: branch.CancelledFailure, Message: why}, Kept: []kept{{Kept: branch.Kept{Reason: why, Code: reason.HolderLost}}},
 		}})
 	}
 }

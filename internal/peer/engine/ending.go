@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
@@ -80,10 +81,10 @@ func (c *Engine) conclude(p *instance, result *outcome) {
 		// A copy may be undoing it already, so it cannot count as completed.
 		const why = "it finished while it was being abandoned; its steps are undone as each provider hears of that"
 		result.State, result.Cause = Compensated, &branch.Failure{Kind: branch.CancelledFailure, Message: why}
-		result.Kept = append(result.Kept, kept{Kept: branch.Kept{Reason: why}})
+		result.Kept = append(result.Kept, kept{Kept: branch.Kept{Reason: why, Code: reason.Abandoned}})
 	}
 	if p.Bypassed || p.Abandoned && p.Guard != 0 && !c.inReach(p.Guard) {
-		result.Kept = append(result.Kept, kept{Kept: branch.Kept{Peer: p.Guard, Reason: "its guard was abandoned; if that had taken over, what it did is undone if it returns"}})
+		result.Kept = append(result.Kept, kept{Kept: branch.Kept{Peer: p.Guard, Code: reason.Abandoned, Reason: "its guard was abandoned; if that had taken over, what it did is undone if it returns"}})
 		if result.State == Completed {
 			c.fenceRivals(p, result)
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
@@ -51,6 +52,9 @@ func (c *Engine) answerInquiry(from branch.Peer, id string) {
 
 func (c *Engine) hearStatus(s Status) {
 	if _, err := wire.Restore(s.Data); err == nil && len(c.out.Heard) < maxPostcards {
+		for i, w := range s.Waiting {
+			s.Waiting[i] = reason.Upgrade(w)
+		}
 		c.out.Heard = append(c.out.Heard, s)
 	}
 }

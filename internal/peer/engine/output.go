@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 )
 
 // Output is what to do once a batch is durable.
@@ -62,6 +63,7 @@ type Log struct {
 	Message string
 	Process string
 	Peer    string
+	Code    reason.Code
 }
 
 // A Tally counts what one batch has done with processes.
@@ -75,7 +77,11 @@ type Tally struct {
 const maxLogs = 16
 
 func (c *Engine) logf(process string, peer branch.Peer, format string, args ...any) {
+	c.logAs(reason.None, process, peer, format, args...)
+}
+
+func (c *Engine) logAs(code reason.Code, process string, peer branch.Peer, format string, args ...any) {
 	if len(c.out.Logs) < maxLogs {
-		c.out.Logs = append(c.out.Logs, Log{fmt.Sprintf(format, args...), process, c.label(peer)})
+		c.out.Logs = append(c.out.Logs, Log{fmt.Sprintf(format, args...), process, c.label(peer), code})
 	}
 }

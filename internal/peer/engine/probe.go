@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 )
 
 // Processes that conflict in a cycle all come to wait for each other, at the
@@ -84,7 +85,7 @@ func (c *Engine) search(r *resident, w *wait) {
 		return
 	}
 	if b.Stalemate != "" {
-		w.row.Reason, w.row.Faulted, w.row.Token = b.Stalemate, true, stalemateToken
+		w.row.Reason, w.row.Faulted, w.row.Token, w.row.Code = b.Stalemate, true, stalemateToken, reason.Cycle
 		return
 	}
 	if b.SearchAt <= c.clock.now {

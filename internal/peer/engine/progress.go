@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
@@ -40,6 +41,7 @@ type row struct {
 	Until   int64       `cbor:"15,keyasint,omitempty"` // when its sleep ends, in Unix milliseconds
 	Janitor bool        `cbor:"14,keyasint,omitempty"` // it may outlive its process
 	Dropped bool        `cbor:"19,keyasint,omitempty"` // it was held, and a person has dropped it
+	Code    reason.Code `cbor:"20,keyasint,omitempty"`
 
 	// Other is a process that it waits for, on Key.
 	Other string `cbor:"17,keyasint,omitempty"`
@@ -88,7 +90,7 @@ func (c *Engine) reportHome(r *resident, w row) {
 	if w.Faulted && changed {
 		c.out.Tally.Faults++
 		c.out.Settled = append(c.out.Settled, p.id)
-		c.logf(p.id, 0, "step %s waits for a person: %s", r.Graph.Nodes[w.Node].Name, w.Reason)
+		c.logAs(reason.Faulted, p.id, 0, "step %s waits for a person: %s", r.Graph.Nodes[w.Node].Name, w.Reason)
 	}
 	if p.Origin.Home == c.me {
 		c.shedTrail(r, false)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
@@ -92,7 +93,7 @@ func (c *Engine) contain(process string, r *resident) {
 }
 
 func hold(r *resident) wait {
-	return wait{row: row{Node: cmp.Or(r.berth.Row.Node, r.First), Reason: r.berth.Held, Faulted: true, Token: heldToken}}
+	return wait{row: row{Node: cmp.Or(r.berth.Row.Node, r.First), Reason: r.berth.Held, Code: reason.Held, Faulted: true, Token: heldToken}}
 }
 
 // heldToken is what an order names to resolve a held agent.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/internal/text/typo"
@@ -96,7 +97,7 @@ func (c *Engine) Resolve(id string, how Resolution) error {
 		// A janitor outlives the epoch in which home has heard of it.
 		c.post(w.Peer, letter{Process: id, Branch: w.Branch, Order: o, Timeless: w.Janitor})
 		if w.Peer != c.me {
-			w.Faulted, w.Token, w.Reason = false, 0, "told to "+string(how)
+			w.Faulted, w.Token, w.Code, w.Reason = false, 0, reason.None, "told to "+string(how)
 			write(c, p.keyOf(partRow, w.Branch), w)
 			c.touch(p)
 		}

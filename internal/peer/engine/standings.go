@@ -17,20 +17,6 @@ type Standing struct {
 	Runs  int    `json:"runs,omitempty"` // how often it has been done
 }
 
-// awaitReason precedes the signal's name in the reason of a branch that awaits one.
-const awaitReason = "waiting for the signal "
-
-// Awaited returns those of a status's signals that a branch waits for now. It goes
-// by the reasons, since a peer that has not seen the process has no more than those.
-func Awaited(s Status) []string {
-	return slices.DeleteFunc(slices.Clone(s.Signals), func(name string) bool {
-		return !slices.ContainsFunc(s.Waiting, func(w Waiting) bool {
-			rest, found := strings.CutPrefix(w.Reason, awaitReason+name)
-			return found && (rest == "" || strings.HasPrefix(rest, " until ") || strings.HasPrefix(rest, "; "))
-		})
-	})
-}
-
 // Standings returns the graph of a process, and by index those of its nodes that
 // have been reached. A status cannot tell that: a subprocess repeats step ids.
 func (c *Engine) Standings(id string) (*graph.Graph, map[int]Standing, error) {

@@ -60,14 +60,8 @@ func (c *Engine) summary(p *instance, withData bool) Status {
 	var data wire.Value
 	if result := c.outcomeOf(p); result != nil {
 		cause, data = result.Cause, result.Data
-		all := slices.Clip(result.Kept)
-		scan(c, p.key(partKept), func(_ string, k *kept) { all = append(all, *k) })
-		for _, k := range all {
-			listed := Kept{Step: nodeName(p.graph, k.Node), Peer: c.label(k.Peer), Reason: k.Reason}
-			if k.Effect {
-				listed.Effect = effectName(p.id, k.ID)
-			}
-			s.Kept = append(s.Kept, listed)
+		for _, k := range c.allKept(p, result) {
+			s.Kept = append(s.Kept, c.listKept(p, k))
 		}
 	}
 	if p.EndedAt != 0 {
@@ -102,6 +96,7 @@ func (c *Engine) summary(p *instance, withData bool) Status {
 func (c *Engine) waiting(p *instance, w row) Waiting {
 	at := cmp.Or(w.Toward, w.Peer)
 	shown := Waiting{Step: nodeName(p.graph, w.Node), Peer: c.label(at), Reason: cmp.Or(w.Reason, "running"), Faulted: w.Faulted, Process: w.Other, Key: w.Key}
+	shown = withCode(shown, p, w)
 	if w.Until != 0 {
 		shown.Reason += " until " + time.UnixMilli(w.Until).UTC().Format(time.RFC3339)
 	}

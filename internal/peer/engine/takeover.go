@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 )
 
 // A guard that hears nothing of a branch starts a new epoch from its checkpoints.
@@ -38,7 +39,7 @@ func (c *Engine) takeOver(p *instance, cut []member) {
 			c.listLost(a, m.checkpoint)
 		} else if w.Abandoned && m.Holder != c.me {
 			// It may be lost as well, and nothing will wait to see that it obeys the fence.
-			listHolder(a, m.checkpoint, forsaken)
+			listHolder(a, m.checkpoint, reason.Abandoned, forsaken)
 		}
 		for _, peer := range w.Peers {
 			a.Touch(peer)
@@ -64,19 +65,19 @@ func (c *Engine) takeOver(p *instance, cut []member) {
 }
 
 func (c *Engine) listLost(a *branch.Agent, k *checkpoint) {
-	if listHolder(a, k, "its holder was lost, and may have gone on from this step; what it did is undone if it returns") {
+	if listHolder(a, k, reason.HolderLost, "its holder was lost, and may have gone on from this step; what it did is undone if it returns") {
 		a.Tell(branch.Event{Node: k.Node, Kind: branch.WasRetried, Note: fmt.Sprintf("by its guard, since %s fell silent", c.label(k.Holder))})
 	}
 }
 
 // listHolder has the outcome name the step from which a holder may have gone on.
 // It reports whether there is such a step.
-func listHolder(a *branch.Agent, k *checkpoint, reason string) bool {
+func listHolder(a *branch.Agent, k *checkpoint, code reason.Code, why string) bool {
 	if !a.Graph.HasNode(k.Node) || k.Node > a.Last && a.Role != branch.Sweeper {
 		return false
 	}
 	if !a.Ending {
-		a.Kept.Put(branch.ID(k.Holder)+branch.ID(k.Node), branch.Kept{Node: k.Node, Peer: k.Holder, Reason: reason})
+		a.Kept.Put(branch.ID(k.Holder)+branch.ID(k.Node), branch.Kept{Node: k.Node, Peer: k.Holder, Reason: why, Code: code})
 	}
 	return true
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 )
 
 // This is the holder's side of a guarded process; guard.go is the guard's.
@@ -135,27 +136,27 @@ func (c *Engine) awaitDecision(r *resident) *wait {
 	if r.Interrupted(n) {
 		r.Drop(false)
 		if len(n.Covers) > 0 {
-			r.Kept.Put(t.Effect, branch.Kept{Node: t.Node, Peer: t.Lost, Reason: "its holder was lost, and may make the call after its undo steps", Effect: true})
+			r.Kept.Put(t.Effect, branch.Kept{Node: t.Node, Peer: t.Lost, Code: reason.CallInDoubt, Reason: "its holder was lost, and may make the call after its undo steps", Effect: true})
 		}
 		return nil
 	}
 	w := waitAt(n, "", "%s was lost while it had permission for this call, which cannot be undone; "+
 		"resolve --retry makes the call again, and --skip goes on without its output", c.label(t.Lost))
-	w.row.Faulted, w.row.Token = true, t.Effect
+	w.row.Faulted, w.row.Token, w.row.Code = true, t.Effect, reason.CallInDoubt
 	return w
 }
 
 // decideLostCall applies a person's decision on such a call.
 func (c *Engine) decideLostCall(r *resident, skip bool) {
 	t := r.Task
-	reason := "its holder was lost during the call, and a person had the call made again"
+	why := "its holder was lost during the call, and a person had the call made again"
 	if t.ReadOnly = !skip; skip {
-		reason = "its holder was lost during the call, and a person took it as done"
+		why = "its holder was lost during the call, and a person took it as done"
 		r.Succeed(nil)
 	} else {
 		r.Drop(false)
 	}
-	r.Kept.Put(t.Effect, branch.Kept{Node: t.Node, Peer: t.Lost, Reason: reason, Effect: true})
+	r.Kept.Put(t.Effect, branch.Kept{Node: t.Node, Peer: t.Lost, Code: reason.CallInDoubt, Reason: why, Effect: true})
 }
 
 // endAtGuard brings a root that has finished to its guard, which admits none of

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/recovery/undo"
 	"github.com/sojourn-engine/sojourn/internal/wire"
@@ -67,7 +68,7 @@ func (c *Engine) chore(r *resident, id branch.ID) *wait {
 	switch {
 	case e.Fault != "" && r.instance.Ended != "" && !r.IsJanitor():
 		// The process has ended without this copy, so no person will be asked.
-		r.recovery.Waive(id, e.Fault)
+		r.recovery.Waive(id, reason.None, e.Fault)
 	case e.Fault != "":
 		w = waitAt(n, "", "%s", e.Fault)
 		w.row.Faulted = true
@@ -81,7 +82,7 @@ func (c *Engine) chore(r *resident, id branch.ID) *wait {
 	case e.Peer == c.me && verb == Rollback && c.committed(r.instance, id):
 		// By another lineage, since this one was copied. Only an undo is left.
 		if r.Journal.Edit(id).Prepared = false; !e.Undoable {
-			r.recovery.Waive(id, "a branch that was given up has committed it, and its service has no undo")
+			r.recovery.Waive(id, reason.None, "a branch that was given up has committed it, and its service has no undo")
 		}
 	case e.Peer == c.me:
 		// While it waits, the agent is free to undo what others wait for in turn.
@@ -92,15 +93,15 @@ func (c *Engine) chore(r *resident, id branch.ID) *wait {
 			r.Task = &branch.Task{Node: e.Node, Effect: id, Verb: verb, Traits: branch.Traits{Claimed: e.Claimed, Silent: e.Silent, Doubtful: e.Doubtful}}
 		} else if r.Abandoning && r.berth.SearchPause == lastSearch {
 			// The other may wait for a branch that was given up, which is undone only once this process has ended.
-			r.recovery.Waive(id, "its process was abandoned; it is undone once the later calls of process "+w.row.Other+" are")
+			r.recovery.Waive(id, reason.Abandoned, "its process was abandoned; it is undone once the later calls of process "+w.row.Other+" are")
 			return nil
 		}
 	case c.inReach(e.Peer), !r.Abandoning && slices.Contains(c.afar(r), c.cards[e.Peer]):
 		w = c.goTo(r, e.Peer, n)
 	case r.Abandoning && verb == Confirm:
-		r.recovery.Waive(id, "its provider was abandoned, and may never confirm it")
+		r.recovery.Waive(id, reason.Abandoned, "its provider was abandoned, and may never confirm it")
 	case r.Abandoning:
-		r.recovery.Waive(id, "its provider was abandoned; it "+c.prospect(e.Peer))
+		r.recovery.Waive(id, reason.Abandoned, "its provider was abandoned; it "+c.prospect(e.Peer))
 	default:
 		w = waitAt(n, topicPeer, "its %s needs %s, which %s", verb, c.label(e.Peer), c.absence(e.Peer))
 		w.row.Needs = e.Peer

@@ -1,6 +1,9 @@
 package undo
 
-import "github.com/sojourn-engine/sojourn/internal/agent/branch"
+import (
+	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+)
 
 // Verb returns what to ask of the service for a chore.
 func Verb(e *branch.Entry) branch.Verb {
@@ -44,15 +47,15 @@ func (r *Recovery) passed(id branch.ID) {
 }
 
 // Fault says that a chore cannot go on without a person.
-func (r *Recovery) Fault(id branch.ID, reason string) {
+func (r *Recovery) Fault(id branch.ID, why string) {
 	e := r.a.Journal.Edit(id)
-	e.Fault = branch.Clip(reason)
-	r.a.Tell(branch.Event{Node: e.Node, Kind: branch.WasFaulted, Peer: e.Peer, Note: reason})
+	e.Fault = branch.Clip(why)
+	r.a.Tell(branch.Event{Node: e.Node, Kind: branch.WasFaulted, Peer: e.Peer, Note: why})
 }
 
 // Waive gives up a chore, and lists its effect as kept.
-func (r *Recovery) Waive(id branch.ID, reason string) {
-	r.a.Keep(id, reason)
+func (r *Recovery) Waive(id branch.ID, code reason.Code, why string) {
+	r.a.Keep(id, code, why)
 	e := r.a.Journal.Edit(id)
 	e.Confirms, e.Prepared = false, false
 	r.passed(id)
@@ -79,7 +82,7 @@ func (r *Recovery) Resolve(token branch.ID, skip bool) {
 	if b := r.Repair(); b != nil && b.ID == token {
 		if b.Sequel = branch.Retry; skip {
 			b.Sequel = branch.Skip
-			a.Kept.Put(token, branch.Kept{Node: b.Failure.Node, Reason: "this undo step failed and was skipped: " + b.Failure.Message})
+			a.Kept.Put(token, branch.Kept{Node: b.Failure.Node, Code: reason.Skipped, Reason: "this undo step failed and was skipped: " + b.Failure.Message})
 		}
 		return
 	}
@@ -90,14 +93,14 @@ func (r *Recovery) Resolve(token branch.ID, skip bool) {
 	working := a.Task != nil && a.Task.Effect == token
 	switch {
 	case skip:
-		reason := "a person skipped its " + string(Verb(e))
+		why := "a person skipped its " + string(Verb(e))
 		if e.Fault != "" {
-			reason += ": " + e.Fault
+			why += ": " + e.Fault
 		}
 		if working {
 			a.Task = nil
 		}
-		r.Waive(token, reason)
+		r.Waive(token, reason.Skipped, why)
 	case working && a.Task.Open == 0:
 		a.Task.Wake, a.Task.Repeats = 0, 0
 	case e.Fault != "" && (e.Undoable || e.Verb != branch.Undo || e.Prepared || e.Kind == branch.Archive):

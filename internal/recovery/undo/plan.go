@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
@@ -163,17 +164,17 @@ func (p *planner) place(id branch.ID, superseded bool) {
 	case e.Doubtful && again:
 		p.fault(id, "it may have happened and cannot be undone, so nothing else is tried")
 	case !p.undone.Has(n):
-		a.Keep(id, "it lies outside the failed transactions, and rollback is declared")
+		a.Keep(id, reason.None, "it lies outside the failed transactions, and rollback is declared")
 	case n.NoUndo:
-		a.Keep(id, "its step has undo: false")
+		a.Keep(id, reason.None, "its step has undo: false")
 	case n.Keep:
-		a.Keep(id, "its transaction does not undo it")
+		a.Keep(id, reason.None, "its transaction does not undo it")
 	case superseded:
-		a.Keep(id, "its sphere undoes only the last round")
+		a.Keep(id, reason.None, "its sphere undoes only the last round")
 	case !e.Undoable && e.Doubtful:
-		a.Keep(id, "it may have happened, and its service has no undo")
+		a.Keep(id, reason.None, "it may have happened, and its service has no undo")
 	case !e.Undoable:
-		a.Keep(id, "its service has no undo")
+		a.Keep(id, reason.None, "its service has no undo")
 	default:
 		a.Mark(id, branch.Due, branch.Undo)
 	}

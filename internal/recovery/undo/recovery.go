@@ -157,7 +157,7 @@ func (r *Recovery) resume() {
 	for _, b := range backouts {
 		by := a.Graph.Scope(b.By)
 		if by.Kind == graph.TailScope {
-			a.Tell(branch.Event{Node: b.Failure.Node, Kind: branch.WasRetried, Note: b.Failure.Message})
+			a.Tell(branch.Event{Node: b.Failure.Node, Kind: branch.WasRetried, Note: b.Failure.Message, Code: b.Failure.Code})
 			continue
 		}
 		if a.Write(a.Graph.Error, b.Failure.Value()); b.Sequel != branch.Skip {

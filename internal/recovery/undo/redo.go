@@ -63,7 +63,7 @@ func (r *Recovery) beginRedo(tail *graph.Scope, redo branch.Redo) {
 		}
 	}
 	if !slices.ContainsFunc(a.Backouts, func(b branch.Backout) bool { return b.By == tail.Index }) {
-		why := branch.Failure{Node: tail.Node.Index, Message: branch.Clip(redo.Why)}
+		why := branch.Failure{Node: tail.Node.Index, Message: branch.Clip(redo.Why), Code: redo.Code()}
 		a.Backouts = append(a.Backouts, branch.Backout{ID: a.NewID(), Failure: why, By: tail.Index, Sequel: branch.Retry, Scopes: []int{tail.Index}})
 	}
 }

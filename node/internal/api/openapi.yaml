@@ -454,6 +454,8 @@ components:
         faulted: {type: boolean, description: It waits for a person to resolve it}
         process: {type: string, description: Another process with which it conflicts on key}
         key: {type: string}
+        code: {enum: [signal, branches, held, cycle, call-in-doubt], description: Tells some reasons apart}
+        signal: {type: string, description: The signal that it awaits}
     Event:
       type: object
       required: [step, peer, event, at]

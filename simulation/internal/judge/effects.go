@@ -2,8 +2,8 @@ package judge
 
 import (
 	"slices"
-	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
@@ -46,11 +46,16 @@ func (t *trial) refusedFollowUp(a *attempt) bool {
 	return false
 }
 
+// keptFor reports whether an effect is listed as kept for that reason.
+func (t *trial) keptFor(a *attempt, code reason.Code) bool {
+	return slices.Contains(t.Reasons.Kept[a.Name], code)
+}
+
 // checkKept demands a reason for keeping an effect.
 func (t *trial) checkKept(a *attempt) {
 	once := slices.ContainsFunc(a.node.Scopes, func(s *graph.Scope) bool { return s.Once })
 	// Undo steps, and what they stand in for, are beyond a fence.
-	inDoubt := t.Retried || strings.Contains(t.kept[a.Name].Reason, "holder was lost")
+	inDoubt := t.Retried || t.keptFor(a, reason.CallInDoubt)
 	repeated := t.TakenOver && inDoubt && (len(a.node.Covers) > 0 || t.inScript(a.node))
 	if a.Service.Undo && !a.node.Keep && !once && !repeated && !t.Skipped && !t.Abandoned && !t.graph.Definition.RollbackDeclared {
 		t.breach("G4", "%v could be undone, but is kept: %s", a, t.kept[a.Name].Reason)

@@ -2,9 +2,8 @@ package judge
 
 import (
 	"slices"
-	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
@@ -27,9 +26,7 @@ func (t *trial) checkIrreversible() {
 
 // letStand reports whether a person was told that a cannot be undone, and went on.
 func (t *trial) letStand(a *attempt) bool {
-	return t.Skipped && slices.ContainsFunc(t.Status.Kept, func(k engine.Kept) bool {
-		return k.Effect == a.Name && strings.HasPrefix(k.Reason, "a person skipped")
-	})
+	return t.Skipped && t.keptFor(a, reason.Skipped)
 }
 
 // undoneBySteps reports whether undo steps that stand in for the undo of a are
@@ -47,9 +44,17 @@ func undoneBySteps(a *attempt, later []*attempt) bool {
 // sunk reports whether an effect lies on a peer that is gone for good, where
 // nothing can undo it, and the outcome says that a branch was lost.
 func (t *trial) sunk(a *attempt) bool {
-	return slices.Contains(t.lost, a.Peer) && slices.ContainsFunc(t.Status.Kept, func(k engine.Kept) bool {
-		return strings.Contains(k.Reason, "lost") || strings.Contains(k.Reason, "abandoned")
-	})
+	return slices.Contains(t.lost, a.Peer) && t.keeps(reason.HolderLost, reason.CallInDoubt, reason.Abandoned)
+}
+
+// keeps reports whether the outcome lists anything for one of these reasons.
+func (t *trial) keeps(codes ...reason.Code) bool {
+	for _, listed := range t.Reasons.Kept {
+		if slices.ContainsFunc(listed, func(code reason.Code) bool { return slices.Contains(codes, code) }) {
+			return true
+		}
+	}
+	return false
 }
 
 // checkLineage demands of a completed process that every step whose result it

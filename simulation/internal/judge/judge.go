@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
@@ -126,7 +125,7 @@ func newTrial(r *world.Record, i int, v *Verdict) *trial {
 		t.trace = *trace
 	}
 	t.crashed = r.Faults["crash"]+r.Faults["reboot"]+r.Faults["crash at a write"] > 0
-	t.redone = slices.ContainsFunc(t.Status.Trail, func(e engine.Event) bool { return strings.HasPrefix(e.Note, "rolled back by process") })
+	t.redone = len(t.Reasons.Rollbacks) > 0
 	for _, k := range t.Status.Kept {
 		t.kept[k.Effect] = k
 	}

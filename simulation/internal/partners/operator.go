@@ -3,6 +3,7 @@ package partners
 import (
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
@@ -67,7 +68,7 @@ func (r *run) attend(c *engine.Engine, t coordinator.Transaction) error {
 		return c.ResolveTransaction(r.id, how)
 	case t.State == "ended":
 		r.durably(func() {
-			if !r.ended && t.Reason == "it has expired" {
+			if !r.ended && t.Reason == rules.Expired {
 				r.Faults["expiry"]++
 			}
 			r.ended, r.Outcome, r.Duration = true, string(t.Outcome), r.now

@@ -3,7 +3,6 @@ package world
 import (
 	"cmp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
@@ -83,14 +82,11 @@ func (w *world) seeToProcess(i int) (acted bool) {
 		return false
 	}
 	w.observe(i)
-	for _, waiting := range process.Status.Waiting {
-		name, awaits := strings.CutPrefix(waiting.Reason, "waiting for the signal ")
-		if name, _, absent := strings.Cut(name, ";"); awaits && (!absent || strings.HasSuffix(waiting.Reason, "by courier")) {
-			w.signals++
-			w.request(&Action{Kind: Signal, Process: i, Name: name, Values: map[string]any{"serial": int64(w.signals)}})
-			// Its way may lead through a lost peer, which sending it again does not mend.
-			acted = len(w.record.Lost) == 0
-		}
+	for _, name := range process.Reasons.Deliverable {
+		w.signals++
+		w.request(&Action{Kind: Signal, Process: i, Name: name, Values: map[string]any{"serial": int64(w.signals)}})
+		// Its way may lead through a lost peer, which sending it again does not mend.
+		acted = len(w.record.Lost) == 0
 	}
 	if process.Status.State == engine.Faulted {
 		w.resolve(i)

@@ -130,7 +130,7 @@ func (w *world) observe(i int) {
 		if process.Ended && status.State != process.Status.State && !process.Abandoned {
 			w.complain("process %s was %s, and is now %q (%v)", process.ID, process.Status.State, status.State, err)
 		}
-		process.Status = status
+		process.Status, process.Reasons = status, c.Reasons(process.ID)
 		addRecord(&w.digest, status)
 	})
 }

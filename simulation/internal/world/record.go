@@ -34,8 +34,9 @@ type Record struct {
 type Process struct {
 	ID        string // empty if it was never acknowledged
 	Status    engine.Status
-	Ended     bool // by the end of the budget
-	EndedAt   int  // the moment at which its home peer last said so
+	Reasons   engine.Reasons // as of the last look at Status
+	Ended     bool           // by the end of the budget
+	EndedAt   int            // the moment at which its home peer last said so
 	Duration  time.Duration
 	Cancelled bool
 	Abandoned bool // or its home was restored, so that parts of it may be lost

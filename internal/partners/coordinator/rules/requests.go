@@ -248,10 +248,13 @@ func (t *Transaction) Checked() error {
 	return nil
 }
 
+// Expired is the reason of a transaction that [Transaction.Expire] has failed.
+const Expired = "it has expired"
+
 // Expire fails a transaction that is undecided, and not held.
 func (t *Transaction) Expire() {
 	if t.Outcome == "" && !t.Held {
-		t.decide(coordinator.Failure, "it has expired", nil)
+		t.decide(coordinator.Failure, Expired, nil)
 	}
 }
 

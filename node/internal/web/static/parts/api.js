@@ -1,6 +1,6 @@
 // Requests to the peer, and the session that they are made in.
 
-/** @typedef {{step: string, peer: string, reason: string, faulted?: boolean, process?: string, key?: string}} Waiting */
+/** @typedef {{step: string, peer: string, reason: string, faulted?: boolean, process?: string, key?: string, code?: string, signal?: string}} Waiting */
 /** @typedef {{step: string, peer: string, event: string, at: string, note?: string}} TrailEvent */
 /**
  * @typedef {object} Status

@@ -101,7 +101,7 @@ function itinerary(status) {
  */
 function byName(status, picture) {
   const figures = Map.groupBy(picture.figures.filter((f) => f.node), (f) => f.title), nodes = {}, kept = {};
-  const waits = status.waiting.filter((w) => !/waiting for \d+ branch/.test(w.reason)).map((w) => ({ ...w, event: w.faulted ? "faulted" : "active", note: w.reason }));
+  const waits = status.waiting.filter((w) => w.code !== "branches").map((w) => ({ ...w, event: w.faulted ? "faulted" : "active", note: w.reason }));
   for (const { step, event, peer, note } of [...status.trail, ...waits]) {
     if (figures.get(step)?.length !== 1) continue;
     const { node } = figures.get(step)[0], standing = { state: event, peer, note };
