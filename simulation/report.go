@@ -41,6 +41,9 @@ type Report struct {
 	// Compared counts the processes whose result was held against that of a
 	// single-threaded interpreter.
 	Compared int `json:"compared"`
+	// Exemptions counts how often the checkers passed over something, by the name
+	// of the exemption that let them.
+	Exemptions map[string]int `json:"exemptions"`
 
 	Milliseconds Spread `json:"milliseconds"` // of a process that ended, in virtual time
 	Messages     Spread `json:"messages"`     // of a run, without repeats and acknowledgements
@@ -75,6 +78,7 @@ func newTally(seed uint64) *tally {
 		Report: Report{
 			Seed: seed, Violations: []Violation{}, Outcomes: map[string]int{}, Errors: map[string]int{},
 			Faults: map[string]int{}, Constructs: map[string]int{}, Letters: map[string]int{}, Isolation: map[string]int{},
+			Exemptions: map[string]int{},
 		},
 		durations: histogram{}, messages: histogram{}, sent: histogram{}, stored: histogram{},
 	}
@@ -107,6 +111,7 @@ func addCounts(to, counts map[string]int) (sum int) {
 func (t *tally) add(seed uint64, record *world.Record, verdict judge.Verdict) {
 	t.addRun(seed, record.Digest, verdict.Violations)
 	t.Compared += verdict.Compared
+	addCounts(t.Exemptions, verdict.Excused)
 	for i, p := range record.Processes {
 		t.Outcomes[cmp.Or(string(p.Status.State), "unknown")]++
 		if p.Status.Error != nil {

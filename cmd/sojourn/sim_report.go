@@ -28,6 +28,7 @@ func printTotals(w io.Writer, r *simulation.Report) {
 	printCounts(w, "constructs", r.Constructs)
 	printCounts(w, "isolation", r.Isolation)
 	printCounts(w, "messages", r.Letters)
+	printCounts(w, "exemptions", r.Exemptions)
 	number := func(n int64) string { return strconv.FormatInt(n, 10) }
 	duration := func(ms int64) string { return (time.Duration(ms) * time.Millisecond).String() }
 	row := func(name string, s simulation.Spread, format func(int64) string) []string {

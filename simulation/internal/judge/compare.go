@@ -18,19 +18,19 @@ func undisturbed(r *world.Record) bool {
 }
 
 // compare holds the engine's result against the interpreter's.
-func (t *trial) compare(input map[string]any) {
-	// The interpreter has no clock, so no limit may have been able to pass.
-	if slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool { return s.Limit > 0 && s.Limit <= t.Duration }) {
-		return
-	}
-	// Nor does it know locks, which decide what runs where a failure kills a locked path.
-	if t.killsLockedPaths() {
+func (t *trial) compare(r *world.Record, input map[string]any) {
+	// The interpreter has no clock, so no limit may have been able to pass. Nor
+	// does it know locks, which decide what runs where a failure kills a locked path.
+	timed := slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool { return s.Limit > 0 && s.Limit <= t.Duration })
+	if !undisturbed(r) || t.redone || timed || t.killsLockedPaths() {
+		t.excuse(undetermined)
 		return
 	}
 	i := &interpreter{trial: t, uses: map[string]int{}, last: map[string]any{"step": "", "kind": "", "message": ""}}
 	top := newFrame(t.graph.Definition, input)
 	err, want := i.body(top, top.def.Steps), engine.Completed
 	if errors.Is(err, errUndetermined) || i.ambiguous || err != nil && i.reopenable {
+		t.excuse(undetermined)
 		return
 	}
 	if t.Compared++; err != nil {
@@ -65,9 +65,13 @@ func (i *interpreter) compareEffects() {
 		if !a.Applied || a.Reversed {
 			continue
 		}
-		if wanted[key]--; wanted[key] < 0 && a.node != nil && a.Stands() && i.plain(a) && !i.listed(a) &&
-			!i.inScript(a.node) && !i.mayRerun(a.node) && a.node.Step.Providers == nil {
-			i.breach("interpreter", "%v stands, and should not", a)
+		if wanted[key]--; wanted[key] < 0 && a.node != nil && a.Stands() {
+			i.report(found("interpreter", "%v stands, and should not", a),
+				i.mayStay(a),
+				madeByUndoSteps.when(i.inScript(a.node)),
+				rerun.when(i.mayRerun(a.node)),
+				undetermined.when(a.node.Step.Providers != nil),
+			)
 		}
 	}
 	for _, d := range i.log {

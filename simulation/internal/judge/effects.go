@@ -1,6 +1,7 @@
 package judge
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
@@ -13,19 +14,33 @@ import (
 func (t *trial) checkEffects() {
 	standing := map[*graph.Node][]*attempt{}
 	for _, a := range t.attempts {
-		_, listed := t.kept[a.Name]
+		if !a.Stands() || a.node == nil {
+			continue
+		}
+		// An effect that was meant to go is no part of what the process counts on.
+		left := []*Exemption{
+			madeByUndoSteps.when(t.inScript(a.node)),
+			t.replaced(a),
+			onLostPeer.when(t.sunk(a)),
+			abandonedBranch.when(t.Abandoned && !t.plain(a)),
+		}
 		switch {
-		case !a.Stands() || a.node == nil, t.sunk(a):
-		case a.Prepared && !listed && !t.Abandoned:
-			t.breach("atomic", "%v is left prepared", a)
-		case listed:
+		case t.listed(a):
 			t.checkKept(a)
-		case t.inScript(a.node), t.replaced(a), t.Abandoned && !t.plain(a):
+		case a.Prepared:
+			t.report(found("atomic", "%v is left prepared", a),
+				onLostPeer.when(t.sunk(a)),
+				restored.when(t.restored),
+				leftPrepared.when(t.Abandoned),
+			)
 		case t.Status.State == engine.Compensated:
-			t.breach("G4", "the process is compensated, but %v stands and is not listed as kept", a)
+			t.report(found("G4", "the process is compensated, but %v stands and is not listed as kept", a), left...)
 		default:
-			standing[a.node] = append(standing[a.node], a)
-			t.checkStanding(a, standing[a.node])
+			excused := t.excuse(left...)
+			if !excused {
+				standing[a.node] = append(standing[a.node], a)
+				t.checkStanding(a, standing[a.node])
+			}
 		}
 	}
 }
@@ -33,8 +48,21 @@ func (t *trial) checkEffects() {
 func (t *trial) inScript(n *graph.Node) bool { return !t.graph.Process().Extent.Has(n) }
 
 // plain reports whether an effect is to be undone by its own service.
-func (t *trial) plain(a *attempt) bool {
-	return a.Service.Undo && !a.node.Keep && len(a.node.Covers) == 0 && !t.refusedFollowUp(a)
+func (t *trial) plain(a *attempt) bool { return t.notPlain(a) == nil }
+
+// notPlain returns why an effect is not to be undone by its own service, or nil.
+func (t *trial) notPlain(a *attempt) *Exemption {
+	return cmp.Or(
+		noUndo.when(!a.Service.Undo || a.node.Keep && a.node.NoUndo),
+		declaredKept.when(a.node.Keep),
+		replacedByUndoSteps.when(len(a.node.Covers) > 0),
+		undoRefused.when(t.refusedFollowUp(a)),
+	)
+}
+
+// mayStay returns why an effect may stand although a back-out has passed it, or nil.
+func (t *trial) mayStay(a *attempt) *Exemption {
+	return cmp.Or(t.notPlain(a), listedAsKept.when(t.listed(a)))
 }
 
 func (t *trial) refusedFollowUp(a *attempt) bool {
@@ -53,27 +81,41 @@ func (t *trial) keptFor(a *attempt, code reason.Code) bool {
 
 // checkKept demands a reason for keeping an effect.
 func (t *trial) checkKept(a *attempt) {
-	once := slices.ContainsFunc(a.node.Scopes, func(s *graph.Scope) bool { return s.Once })
-	// Undo steps, and what they stand in for, are beyond a fence.
-	inDoubt := t.Retried || t.keptFor(a, reason.CallInDoubt)
-	repeated := t.TakenOver && inDoubt && (len(a.node.Covers) > 0 || t.inScript(a.node))
-	if a.Service.Undo && !a.node.Keep && !once && !repeated && !t.Skipped && !t.Abandoned && !t.graph.Definition.RollbackDeclared {
-		t.breach("G4", "%v could be undone, but is kept: %s", a, t.kept[a.Name].Reason)
+	if !a.Service.Undo {
+		return
 	}
+	// Undo steps, and what they stand in for, are beyond a fence.
+	unfenced := t.TakenOver && (len(a.node.Covers) > 0 || t.inScript(a.node))
+	t.report(found("G4", "%v could be undone, but is kept: %s", a, t.kept[a.Name].Reason),
+		declaredKept.when(a.node.Keep),
+		lastRoundOnly.when(slices.ContainsFunc(a.node.Scopes, func(s *graph.Scope) bool { return s.Once })),
+		rollbackDeclared.when(t.graph.Definition.RollbackDeclared),
+		skipped.when(t.Skipped && t.keptFor(a, reason.Skipped)),
+		callInDoubt.when(unfenced && t.keptFor(a, reason.CallInDoubt)),
+		onLostPeer.when(t.sunk(a)),
+		abandonedBranch.when(t.Abandoned),
+		keptAfterAnySkip.when(t.Skipped),
+		keptAfterAnyRetry.when(unfenced && t.Retried),
+	)
 }
 
-// replaced reports whether undo steps have run in place of the effect's undo.
-// Those that make no call of their own cannot be seen, and are taken on trust.
-func (t *trial) replaced(a *attempt) bool {
-	return slices.ContainsFunc(a.node.Covers, func(s *graph.Scope) bool {
+// replaced returns why undo steps are taken to have run in place of the effect's undo, or nil.
+func (t *trial) replaced(a *attempt) (why *Exemption) {
+	compensated := t.Status.State == engine.Compensated
+	for _, s := range a.node.Covers {
 		first := t.graph.Nodes[s.Script.Begin.Index+1]
 		if first.Op != graph.OpCall || first.If != nil {
-			return t.Status.State == engine.Compensated
+			why = cmp.Or(why, silentUndoSteps.when(compensated))
+			continue
 		}
 		listed := slices.ContainsFunc(t.Status.Kept, func(k engine.Kept) bool { return k.Step == first.Name })
-		return t.Skipped && (t.Status.State == engine.Compensated || listed) ||
-			slices.ContainsFunc(t.attempts, func(b *attempt) bool { return b.node == first && b.begun > a.begun })
-	})
+		why = cmp.Or(why,
+			replacedByUndoSteps.when(slices.ContainsFunc(t.attempts, func(b *attempt) bool { return b.node == first && b.begun > a.begun })),
+			undoStepSkipped.when(t.Skipped && listed),
+			standsAfterAnySkip.when(t.Skipped && compensated),
+		)
+	}
+	return why
 }
 
 // checkStanding looks at an effect that a completed process counts on.
@@ -81,22 +123,26 @@ func (t *trial) checkStanding(a *attempt, ofStep []*attempt) {
 	if a.done == 0 {
 		t.breach("G5", "%v stands, although no peer ever learned that it was done", a)
 	}
-	if a.Service.Confirm && !a.Confirmed && !t.Skipped && !t.Abandoned {
-		t.breach("G4", "%v is final but was never confirmed", a)
+	if a.Service.Confirm && !a.Confirmed {
+		t.report(found("G4", "%v is final but was never confirmed", a),
+			restored.when(t.restored),
+			unconfirmedAfterAbandon.when(t.Abandoned),
+			unconfirmedAfterSkip.when(t.Skipped),
+		)
 	}
-	if a.rounds == nil || t.mayRerun(a.node) {
+	if a.rounds == nil {
 		return
 	}
-	allowed := 1
-	if contest := a.node.Step.Providers; contest != nil {
-		allowed = max(1, contest.Keep)
+	room := 1
+	if providers := a.node.Step.Providers; providers != nil {
+		room = max(1, providers.Keep)
 	}
 	for _, b := range ofStep {
 		if value.Compare(a.rounds, b.rounds) != 0 {
 			continue
 		}
-		if allowed--; allowed < 0 {
-			t.breach("G2", "%v stands beside %v: the step was done more than once", a, ofStep[0])
+		if room--; room < 0 {
+			t.report(found("G2", "%v stands beside %v: the step was done more than once", a, ofStep[0]), rerun.when(t.mayRerun(a.node)))
 		}
 	}
 }

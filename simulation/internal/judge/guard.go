@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
@@ -12,21 +13,31 @@ import (
 // undone, unless the definition or a person asks for that.
 func (t *trial) checkIrreversible() {
 	for i, a := range t.attempts {
-		if !a.Applied || a.Prepared || a.Service.Undo || a.Service.ReadOnly || a.Reversed || a.rounds == nil || t.inScript(a.node) || t.Retried ||
-			slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool { return absorbs(s) && t.blast(s).Has(a.node) }) {
+		if !a.Applied || a.Prepared || a.Service.Undo || a.Service.ReadOnly || a.Reversed || a.rounds == nil {
 			continue
 		}
 		for j, b := range t.attempts[:i] {
-			if b.node == a.node && b.Stands() && !b.Prepared && value.Compare(a.rounds, b.rounds) == 0 && !undoneBySteps(b, t.attempts[j:i]) && !t.letStand(b) {
-				t.breach("guard", "%v cannot be undone, and was done again as %v", b, a)
+			if b.node != a.node || !b.Stands() || b.Prepared || value.Compare(a.rounds, b.rounds) != 0 {
+				continue
 			}
+			// Only a root's own outcome lists which call a person had made again.
+			t.report(found("guard", "%v cannot be undone, and was done again as %v", b, a),
+				runOfUndoSteps.when(t.inScript(a.node)),
+				retried.when(t.mayBeBackedOut(a.node)),
+				replacedByUndoSteps.when(undoneBySteps(b, t.attempts[j:i])),
+				skipped.when(t.Skipped && t.keptFor(b, reason.Skipped)),
+				retriedInDoubt.when(t.Retried && (t.keptFor(b, reason.CallInDoubt) || !t.Ended || t.Abandoned)),
+				restored.when(t.restored),
+				repeatedAfterAbandon.when(t.Abandoned),
+				repeatedAfterAnyRetry.when(t.Retried),
+			)
 		}
 	}
 }
 
-// letStand reports whether a person was told that a cannot be undone, and went on.
-func (t *trial) letStand(a *attempt) bool {
-	return t.Skipped && t.keptFor(a, reason.Skipped)
+// mayBeBackedOut reports whether n may be undone for a failure that is then absorbed.
+func (t *trial) mayBeBackedOut(n *graph.Node) bool {
+	return slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool { return absorbs(s) && t.blast(s).Has(n) })
 }
 
 // undoneBySteps reports whether undo steps that stand in for the undo of a are
@@ -61,12 +72,20 @@ func (t *trial) keeps(codes ...reason.Code) bool {
 // went on from still stands in some attempt: a fence must spare what the new
 // epoch has inherited.
 func (t *trial) checkLineage() {
+	if t.Status.State != engine.Completed {
+		return
+	}
 	for _, a := range t.attempts {
-		if a.done == 0 || a.rounds == nil || a.Service.ReadOnly || t.inScript(a.node) || !t.inevitable(a.node) {
+		if a.done == 0 || a.rounds == nil || a.Service.ReadOnly || t.inScript(a.node) {
 			continue
 		}
 		if !slices.ContainsFunc(t.attempts, func(b *attempt) bool { return b.node == a.node && b.Stands() }) {
-			t.breach("guard", "the process is completed, but no attempt at %v stands", a)
+			t.report(found("guard", "the process is completed, but no attempt at %v stands", a),
+				optionalStep.when(!t.inevitable(a.node)),
+				restored.when(t.restored),
+				inheritedAfterAbandon.when(t.Abandoned),
+				inheritedAfterSkip.when(t.Skipped),
+			)
 		}
 	}
 }
@@ -74,7 +93,7 @@ func (t *trial) checkLineage() {
 // inevitable reports whether every completed run of the process leaves an
 // effect of n.
 func (t *trial) inevitable(n *graph.Node) bool {
-	if slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool { return absorbs(s) && t.blast(s).Has(n) }) {
+	if t.mayBeBackedOut(n) {
 		return false
 	}
 	return n.Body == t.graph.Main && !slices.ContainsFunc(t.graph.Nodes[:n.Index+1], func(before *graph.Node) bool {

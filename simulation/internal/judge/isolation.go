@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
-	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
@@ -39,9 +38,12 @@ func (a *attempt) outlivedUndoSteps(later []*attempt) bool {
 func (t *trial) accesses() (list []access) {
 	for i, a := range t.attempts {
 		conflicts := a.Service.Conflicts
-		// A call that was given up without an undo may land at any time.
-		givenUp := a.undone == 0 && (a.done == 0 || t.Ended && a.done > t.EndedAt || a.outlivedStep() || a.outlivedUndoSteps(t.attempts[i+1:]))
-		if conflicts == nil || !a.Applied || givenUp || a.node == nil || t.sunk(a) {
+		if conflicts == nil || !a.Applied || a.node == nil {
+			continue
+		}
+		outlived := a.done == 0 || t.Ended && a.done > t.EndedAt || a.outlivedStep() || a.outlivedUndoSteps(t.attempts[i+1:])
+		excused := t.excuse(givenUp.when(a.undone == 0 && outlived), onLostPeer.when(t.sunk(a)))
+		if excused {
 			continue
 		}
 		template, err := value.CompileTemplate(conflicts.Key, process.Limits{})
@@ -51,7 +53,9 @@ func (t *trial) accesses() (list []access) {
 		key, _ := template.Text(func(string) any { return a.Input })
 		x := access{attempt: a, trial: t, mode: cmp.Or(conflicts.Mode, "write"), overridden: t.Skipped || t.Abandoned}
 		x.key = strings.Join([]string{a.Peer, cmp.Or(conflicts.Group, a.node.Step.Target), key}, "\x00")
-		x.relied = t.Status.State == engine.Completed && !x.overridden && (a.Stands() || a.Service.ReadOnly && t.lastRead(a, t.attempts[i+1:]))
+		if t.Status.State == engine.Completed && (a.Stands() || a.Service.ReadOnly) {
+			x.relied = !t.excuse(isolationWaived.when(x.overridden), unusedRead.when(a.Service.ReadOnly && !t.lastRead(a, t.attempts[i+1:])))
+		}
 		list = append(list, x)
 	}
 	return list
@@ -61,8 +65,26 @@ func (t *trial) accesses() (list []access) {
 // from. No service hears when one is taken back.
 func (t *trial) lastRead(a *attempt, later []*attempt) bool {
 	return a.rounds != nil && !t.TakenOver && !t.inScript(a.node) && a.node.Step.Providers == nil &&
-		!slices.ContainsFunc(t.graph.Scopes, func(s *graph.Scope) bool { return absorbs(s) && t.blast(s).Has(a.node) }) &&
+		!t.mayBeBackedOut(a.node) &&
 		!slices.ContainsFunc(later, func(b *attempt) bool { return b.node == a.node && value.Compare(a.rounds, b.rounds) == 0 })
+}
+
+// checkBeneath looks at a call that was undone after the conflicting call b had followed it.
+func (v *Verdict) checkBeneath(a, b access) {
+	waived, cascade, byUndoSteps := a.overridden || b.overridden, a.trial.Reopened, b.trial.inScript(b.node)
+	switch {
+	case b.relied:
+		v.report(found("isolation", "process %s has completed on %v, which came after %v, and that was undone", b.trial.ID, b.attempt, a.attempt),
+			isolationWaived.when(waived),
+			dependantByUndoSteps.when(cascade && byUndoSteps),
+		)
+	case !b.Service.ReadOnly && (b.ReversedAt == 0 || b.ReversedAt > a.ReversedAt):
+		v.report(found("isolation", "%v was undone beneath %v, which still stood", a.attempt, b.attempt),
+			isolationWaived.when(waived),
+			keptByDependant.when(cascade && b.trial.mayStay(b.attempt) != nil),
+			madeByUndoSteps.when(cascade && byUndoSteps),
+		)
+	}
 }
 
 // checkIsolation builds the conflict graph from the order in which services acted.
@@ -82,12 +104,8 @@ func (v *Verdict) checkIsolation(trials []*trial) {
 			if a.relied && b.relied && !slices.Contains(precedes[a.trial], b.trial) {
 				precedes[a.trial] = append(precedes[a.trial], b.trial)
 			}
-			switch beneath := a.ReversedAt > b.AppliedAt && a.mode != "read" && !a.overridden && !b.overridden; {
-			case !beneath:
-			case b.relied && (!a.trial.Reopened || !b.trial.inScript(b.node)):
-				v.breach("isolation", "process %s has completed on %v, which came after %v, and that was undone", b.trial.ID, b.attempt, a.attempt)
-			case !b.Service.ReadOnly && (b.ReversedAt == 0 || b.ReversedAt > a.ReversedAt) && (!a.trial.Reopened || b.trial.plain(b.attempt) && !b.trial.listed(b.attempt) && !b.trial.inScript(b.node)):
-				v.breach("isolation", "%v was undone beneath %v, which still stood", a.attempt, b.attempt)
+			if a.ReversedAt > b.AppliedAt && a.mode != "read" {
+				v.checkBeneath(a, b)
 			}
 		}
 	}

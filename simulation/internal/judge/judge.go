@@ -20,8 +20,11 @@ type Violation struct {
 // A Verdict is what the checkers make of a run.
 type Verdict struct {
 	Violations []Violation
-	Conflicts  int // pairs of calls
-	Compared   int // processes whose result the interpreter could determine
+	Conflicts  int            // pairs of calls
+	Compared   int            // processes whose result the interpreter could determine
+	Excused    map[string]int // the uses of each exemption, by its name
+
+	strict bool // known faults are violations
 }
 
 // A trial is the checking of one process.
@@ -37,6 +40,7 @@ type trial struct {
 	home     string
 	trace    engine.Trace
 	lost     []string
+	restored bool // some peer goes back to a backup
 	redone   bool // another process has rolled it back
 	flowOnly bool // the locks of transactions do not count as order
 	blasts   map[*graph.Scope]graph.NodeSet
@@ -59,8 +63,13 @@ func (a *attempt) String() string {
 }
 
 // Check judges a run.
-func Check(r *world.Record) Verdict {
-	v := &Verdict{}
+func Check(r *world.Record) Verdict { return check(r, false) }
+
+// CheckStrictly judges a run, and does not pass over the engine's known faults.
+func CheckStrictly(r *world.Record) Verdict { return check(r, true) }
+
+func check(r *world.Record, strict bool) Verdict {
+	v := &Verdict{Excused: map[string]int{}, strict: strict}
 	for _, complaint := range r.Complaints {
 		v.breach("engine", "%s", complaint)
 	}
@@ -87,32 +96,19 @@ func Check(r *world.Record) Verdict {
 		if t.Ended {
 			t.checkEffects()
 		}
-		switch {
-		case t.Abandoned:
-		case t.TakenOver:
-			// Two lineages have run side by side, in no order between them.
+		t.checkOrder()
+		t.checkTransactions()
+		t.checkSignals()
+		if t.TakenOver {
 			t.checkIrreversible()
-			if t.Status.State == engine.Completed && !t.Skipped {
-				t.checkLineage()
-			}
-		default:
-			t.checkOrder()
-			t.checkTransactions()
-			t.checkSignals()
+			t.checkLineage()
 		}
-		if t.Ended && undisturbed(r) && !t.redone {
-			t.compare(r.Setup.Processes[i].Input)
+		if t.Ended {
+			t.compare(r, r.Setup.Processes[i].Input)
 		}
 	}
 	v.checkIsolation(trials)
 	return *v
-}
-
-func (v *Verdict) breach(rule, format string, args ...any) {
-	// One fault in the engine breaks many pairs of effects.
-	if len(v.Violations) < 10 {
-		v.Violations = append(v.Violations, Violation{rule, fmt.Sprintf(format, args...)})
-	}
 }
 
 func newTrial(r *world.Record, i int, v *Verdict) *trial {
@@ -125,6 +121,7 @@ func newTrial(r *world.Record, i int, v *Verdict) *trial {
 		t.trace = *trace
 	}
 	t.crashed = r.Faults["crash"]+r.Faults["reboot"]+r.Faults["crash at a write"] > 0
+	t.restored = slices.ContainsFunc(r.Setup.Actions, func(a world.Action) bool { return a.Kind == world.Restore })
 	t.redone = len(t.Reasons.Rollbacks) > 0
 	for _, k := range t.Status.Kept {
 		t.kept[k.Effect] = k
@@ -139,7 +136,10 @@ func newTrial(r *world.Record, i int, v *Verdict) *trial {
 	}
 	for _, e := range r.Effects {
 		if e.Process == t.ID {
-			t.attempts = append(t.attempts, newAttempt(e, calls[e.Step]))
+			a := newAttempt(e, calls[e.Step])
+			t.attempts = append(t.attempts, a)
+			// Each check that needs what is unknown passes over it, which is counted once.
+			t.excuse(sharedID.when(a.node == nil), unplaced.when(a.rounds == nil))
 		}
 	}
 	return t
@@ -184,36 +184,48 @@ func newAttempt(e *world.Effect, n *graph.Node) *attempt {
 // checkEnd demands that an acknowledged process is still there, and has ended
 // unless it waits for a person who is not there, or for a peer that never returns.
 func (t *trial) checkEnd() {
-	lost := slices.ContainsFunc(t.setup.Actions, func(a world.Action) bool { return a.Forever && a.Kind != world.Crash || a.Kind == world.Restore })
+	away := slices.ContainsFunc(t.setup.Actions, func(a world.Action) bool { return a.Forever && a.Kind != world.Crash })
 	// A person gets over the loss of any peer but the process's home.
-	lost = lost || len(t.lost) > 0 && !t.setup.Attended || slices.Contains(t.lost, t.home)
+	lost := []*Exemption{
+		waitsForLostPeer.when(away || len(t.lost) > 0 && !t.setup.Attended),
+		homeLost.when(slices.Contains(t.lost, t.home)),
+		restored.when(t.restored),
+	}
 	switch state := t.Status.State; {
-	case t.ID == "" && !lost:
-		t.breach("G6", "the submission was never acknowledged")
-	case t.ID == "", t.Ended:
-	case state == "" && !t.Abandoned:
-		t.breach("G1", "process %s was acknowledged, and its home no longer knows it", t.ID)
+	case t.ID == "":
+		t.report(found("G6", "the submission was never acknowledged"), lost...)
+	case t.Ended:
+	case state == "":
+		t.report(found("G1", "process %s was acknowledged, and its home no longer knows it", t.ID),
+			restored.when(t.restored),
+			forgottenAfterAbandon.when(t.Abandoned),
+		)
 	case state == engine.Faulted && !slices.ContainsFunc(t.Status.Waiting, func(w engine.Waiting) bool { return w.Faulted && w.Reason != "" }):
 		t.breach("G4", "process %s is faulted, and does not say what a person must decide", t.ID)
-	case lost, !t.setup.Attended && t.waitsForPerson():
 	default:
-		t.breach("G6", "process %s is still %s when its time is up: %+v", t.ID, state, t.Status.Waiting)
+		alone := !t.setup.Attended
+		t.report(found("G6", "process %s is still %s when its time is up: %+v", t.ID, state, t.Status.Waiting), append(lost,
+			waitsForPerson.when(alone && slices.ContainsFunc(t.Status.Waiting, func(w engine.Waiting) bool { return w.Faulted })),
+			waitsForAnswer.when(alone && t.waitsAt(graph.OpAsk)),
+			waitsForSignal.when(alone && t.waitsAt(graph.OpAwait)),
+		)...)
 	}
 }
 
-func (t *trial) waitsForPerson() bool {
+// waitsAt reports whether a branch waits at a step of that kind.
+func (t *trial) waitsAt(op graph.Op) bool {
 	return slices.ContainsFunc(t.Status.Waiting, func(w engine.Waiting) bool {
-		return w.Faulted || slices.ContainsFunc(t.graph.Nodes, func(n *graph.Node) bool {
-			return n.Name == w.Step && (n.Op == graph.OpAsk || n.Op == graph.OpAwait)
-		})
+		return slices.ContainsFunc(t.graph.Nodes, func(n *graph.Node) bool { return n.Name == w.Step && n.Op == op })
 	})
 }
 
+// copied reports whether two copies of a branch may have run side by side.
+func (t *trial) copied() bool { return t.TakenOver || t.Abandoned }
+
 // checkCalls looks at the calls about one effect.
 func (t *trial) checkCalls(a *attempt) {
-	first := a.Calls[0]
-	if !first.Verb.Begins() && !t.Abandoned && !t.TakenOver && !t.crashed {
-		t.breach("G5", "%v got a %s but was never begun", a, first.Verb)
+	if first := a.Calls[0]; !first.Verb.Begins() {
+		t.report(found("G5", "%v got a %s but was never begun", a, first.Verb), undoOfUnknown.when(t.crashed || t.copied()))
 	}
 	keys, refused, outputs := map[engine.Verb]string{}, map[string]bool{}, map[string]any{}
 	for _, call := range a.Calls {
@@ -221,8 +233,15 @@ func (t *trial) checkCalls(a *attempt) {
 			t.breach("G3", "%v got its %s under one key with two outputs, %v and %v", a, call.Verb, old, call.Output)
 		}
 		outputs[call.Key] = call.Output
-		if old, seen := keys[call.Verb]; seen && old != call.Key && (call.Verb.Begins() || !refused[old]) && !t.Abandoned && !a.late() && (call.Verb.Begins() || !t.TakenOver) {
-			t.breach("G3", "%v got its %s under two keys, %s and %s", a, call.Verb, old, call.Key)
+		if old, seen := keys[call.Verb]; seen && old != call.Key {
+			t.report(found("G3", "%v got its %s under two keys, %s and %s", a, call.Verb, old, call.Key),
+				newKeyAfterRefusal.when(!call.Verb.Begins() && refused[old]),
+				secondUndo.when(a.late() && (call.Verb == engine.Undo || call.Verb == engine.Rollback)),
+				restored.when(t.restored),
+				twoKeysAfterLateDo.when(a.late()),
+				twoKeysAfterTakeover.when(t.TakenOver && !call.Verb.Begins()),
+				twoKeysAfterAbandon.when(t.Abandoned),
+			)
 		}
 		keys[call.Verb] = call.Key
 		refused[call.Key] = refused[call.Key] || call.Result.Outcome == engine.Refused
@@ -237,11 +256,18 @@ func (t *trial) checkCalls(a *attempt) {
 			t.breach("G5", "%v got a %s after its undo had started", a, call.Verb)
 		}
 	}
-	if keys[engine.Commit] != "" && keys[engine.Rollback] != "" && !t.Abandoned {
-		t.breach("atomic", "%v was told both to commit and to roll back", a)
+	if keys[engine.Commit] != "" && keys[engine.Rollback] != "" {
+		t.report(found("atomic", "%v was told both to commit and to roll back", a),
+			restored.when(t.restored),
+			commitAndRollback.when(t.Abandoned),
+		)
 	}
-	if keys[engine.Confirm] != "" && a.Reversed && !t.Abandoned && !t.Reopened {
-		t.breach("G4", "%v was both confirmed and undone", a)
+	if keys[engine.Confirm] != "" && a.Reversed {
+		t.report(found("G4", "%v was both confirmed and undone", a),
+			undoAfterConfirm.when(t.Reopened),
+			restored.when(t.restored),
+			confirmedAndUndone.when(t.Abandoned),
+		)
 	}
 }
 
@@ -251,17 +277,16 @@ func (a *attempt) late() bool { return a.undoing != 0 && a.done > a.undoing }
 // checkSignals demands that no signal reached two steps. A call shows one by
 // having it as "signal" in its input.
 func (t *trial) checkSignals() {
-	// A client that hears no answer sends the same signal again, and a redo
-	// gives signals back.
-	if t.crashed || t.redone {
-		return
-	}
 	seen := map[string]*attempt{}
 	for _, a := range t.attempts {
 		if signal, shown := a.Input["signal"].(map[string]any); shown {
 			key := fmt.Sprint(signal["serial"])
 			if other := seen[key]; other != nil && (other.Step != a.Step || value.Compare(other.rounds, a.rounds) != 0) {
-				t.breach("signal", "the signal %s reached both %v and %v", key, other, a)
+				t.report(found("signal", "the signal %s reached both %v and %v", key, other, a),
+					repeatedSignal.when(t.crashed),
+					twoLineages.when(t.copied()),
+					signalAfterRollback.when(t.redone),
+				)
 			}
 			seen[key] = a
 		}

@@ -57,27 +57,50 @@ func (t *trial) precedes(a, b *graph.Node, roundsA, roundsB []any) bool {
 
 // checkOrder looks at every pair of attempts of which one precedes the other.
 func (t *trial) checkOrder() {
-	attempts := slices.DeleteFunc(slices.Clone(t.attempts), func(a *attempt) bool { return a.rounds == nil || t.inScript(a.node) })
-	attempts = attempts[:min(len(attempts), maxPairs)]
+	var attempts []*attempt
+	for _, a := range t.attempts {
+		if a.rounds == nil {
+			continue
+		}
+		excused := t.excuse(runOfUndoSteps.when(t.inScript(a.node)), tooManyPairs.when(len(attempts) == maxPairs))
+		if !excused {
+			attempts = append(attempts, a)
+		}
+	}
 	for i, a := range attempts {
 		for _, b := range attempts[i+1:] {
 			if a.node == b.node && value.Compare(a.rounds, b.rounds) == 0 {
 				t.checkAgain(a, b)
 			}
-			if !t.precedes(a.node, b.node, a.rounds, b.rounds) || a.node.Step.Providers != nil {
-				continue
-			}
 			// An attempt that failed, or was undone, led to nothing.
 			live := a.done != 0 && (a.undoing == 0 || a.undoing > b.begun)
-			switch {
-			case !live || t.partsWays(a.node, b.node):
-			case a.done > b.begun && a.undoing == 0 && a.Stands() && t.plain(a) && !t.listed(a):
-				t.breach("order", "%v began before %v, which precedes it, was done", b, a)
-			case a.done > b.begun, a.undoing == 0 || b.undoing == 0, t.listed(b), t.regrouped(a.node, b.node), t.betweenRuns(a, b, attempts):
-			case b.undone == 0 || b.undone > a.undoing:
-				t.breach("G5", "the undo of %v started before that of %v, which followed it, had ended", a, b)
+			if live && t.precedes(a.node, b.node, a.rounds, b.rounds) {
+				t.checkPair(a, b, attempts)
 			}
 		}
+	}
+}
+
+// checkPair demands that b, which follows a, began after it and was undone before it.
+func (t *trial) checkPair(a, b *attempt, attempts []*attempt) {
+	switch {
+	case a.done > b.begun && a.undoing == 0 && a.Stands():
+		t.report(found("order", "%v began before %v, which precedes it, was done", b, a),
+			contest.when(a.node.Step.Providers != nil),
+			t.mayStay(a),
+			twoLineages.when(t.copied()),
+			earlyAfterRetry.when(t.partsWays(a.node, b.node)),
+		)
+	case a.done > b.begun, a.undoing == 0, b.undoing == 0:
+	case b.undone == 0 || b.undone > a.undoing:
+		t.report(found("G5", "the undo of %v started before that of %v, which followed it, had ended", a, b),
+			contest.when(a.node.Step.Providers != nil),
+			partialBackOut.when(t.partsWays(a.node, b.node)),
+			listedAsKept.when(t.listed(b)),
+			undoneAsOne.when(t.regrouped(a.node, b.node) || t.betweenRuns(a, b, attempts)),
+			fenced.when(t.TakenOver),
+			abandonedBranch.when(t.Abandoned),
+		)
 	}
 }
 
@@ -88,9 +111,14 @@ func (t *trial) listed(a *attempt) bool {
 
 // checkAgain looks at two attempts at one step in one round.
 func (t *trial) checkAgain(a, b *attempt) {
-	open := a.doubtful && a.done == 0 || a.done != 0 && !t.mayRerun(a.node)
-	if open && a.node.Step.Providers == nil && t.plain(a) && !t.listed(a) && (a.undone == 0 || a.undone > b.begun) {
-		t.breach("G5", "%v began before the attempt before it, %v, was undone", b, a)
+	if (a.doubtful || a.done != 0) && (a.undone == 0 || a.undone > b.begun) {
+		t.report(found("G5", "%v began before the attempt before it, %v, was undone", b, a),
+			rerun.when(a.done != 0 && t.mayRerun(a.node)),
+			contest.when(a.node.Step.Providers != nil),
+			t.mayStay(a),
+			fenced.when(t.TakenOver),
+			twoLineages.when(t.Abandoned),
+		)
 	}
 }
 

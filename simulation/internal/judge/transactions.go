@@ -28,14 +28,13 @@ func (t *trial) checkTransactions() {
 		}
 		for _, key := range order {
 			members := instances[key]
-			if t.Ended && !t.Skipped {
+			if t.Ended {
 				t.checkAllOrNothing(s, members)
 			}
 			if s.Atomic {
 				t.checkAtomic(s, members)
 			}
-			// A redo may run members again after their followers.
-			if (s.Atomic || s.Transaction.BackoutProtected) && !t.redone {
+			if s.Atomic || s.Transaction.BackoutProtected {
 				t.checkLocks(s, members)
 			}
 		}
@@ -63,12 +62,17 @@ func (t *trial) checkAllOrNothing(s *graph.Scope, members []*attempt) {
 		again := slices.ContainsFunc(members[i+1:], func(b *attempt) bool {
 			return b.node == failed.node && value.Compare(b.rounds, failed.rounds) == 0
 		})
-		if again || failed.refused == 0 || failed.done != 0 || !t.vital(s, failed.node) || t.mayRerun(failed.node) {
+		if again || failed.refused == 0 || failed.done != 0 || !t.vital(s, failed.node) {
 			continue
 		}
 		for _, a := range members {
-			if a.begun < failed.refused && a.Stands() && t.plain(a) && !t.listed(a) {
-				t.breach("transaction", "%s %s failed at %v, but %v stands", s.Transaction.Type, s.Name, failed, a)
+			if a.begun < failed.refused && a.Stands() {
+				t.report(found("transaction", "%s %s failed at %v, but %v stands", s.Transaction.Type, s.Name, failed, a),
+					rerun.when(t.mayRerun(failed.node)),
+					t.mayStay(a),
+					twoLineages.when(t.copied()),
+					memberAfterSkip.when(t.Skipped),
+				)
 			}
 		}
 	}
@@ -92,12 +96,20 @@ func (t *trial) checkAtomic(s *graph.Scope, members []*attempt) {
 			// been dealt with when a began.
 			over := b.undone != 0 && b.undone < decided || b.refused != 0 && b.refused < a.begun || b.Service.ReadOnly
 			switch {
-			case decided == 0 || b.begun > decided || over || t.listed(b) || !t.vital(s, b.node):
-			case b.done == 0 && b.undoing == 0 && (b.refused == 0 || t.triedAgain(b, members, decided)):
+			case decided == 0 || b.begun > decided || over || !t.vital(s, b.node):
 			case b.done == 0 || b.done > decided:
-				t.breach("atomic", "%s committed %v although %v had not prepared", s.Name, a, b)
+				untouched := b.done == 0 && b.undoing == 0
+				t.report(found("atomic", "%s committed %v although %v had not prepared", s.Name, a, b),
+					listedAsKept.when(t.listed(b)),
+					forwardRetry.when(untouched && t.triedAgain(b, members, decided)),
+					twoLineages.when(t.copied()),
+					unansweredPrepare.when(untouched && b.refused == 0),
+				)
 			case t.Ended && committing(b) == 0:
-				t.breach("atomic", "%s committed %v but not %v", s.Name, a, b)
+				t.report(found("atomic", "%s committed %v but not %v", s.Name, a, b),
+					listedAsKept.when(t.listed(b)),
+					twoLineages.when(t.copied()),
+				)
 			}
 		}
 	}
@@ -120,11 +132,10 @@ func (t *trial) choosesAnew(s *graph.Scope, n *graph.Node) bool {
 // transaction could still fail.
 func (t *trial) checkLocks(s *graph.Scope, members []*attempt) {
 	// Something around it may run all of it again, followers and all.
-	if slices.ContainsFunc(t.graph.Scopes, func(other *graph.Scope) bool {
-		return other != s && absorbs(other) && !s.Extent.Contains(other.Extent) &&
-			(t.blast(other).Touches(s.Extent.Bounds()) || t.choosesAnew(other, members[0].node))
-	}) {
-		return
+	around := func(reaches func(*graph.Scope) bool) bool {
+		return slices.ContainsFunc(t.graph.Scopes, func(other *graph.Scope) bool {
+			return other != s && absorbs(other) && !s.Extent.Contains(other.Extent) && reaches(other)
+		})
 	}
 	// A step does not follow a member only because another transaction locks it.
 	flow := &trial{reach: map[*graph.Node]*graph.NodeSet{}, flowOnly: true}
@@ -135,8 +146,14 @@ func (t *trial) checkLocks(s *graph.Scope, members []*attempt) {
 			continue
 		}
 		for _, a := range members {
-			if a.begun > follower.begun && a.node.Step.Providers == nil {
-				t.breach("transaction", "%v is locked by %s, but began before its member %v", follower, s.Name, a)
+			if a.begun > follower.begun {
+				t.report(found("transaction", "%v is locked by %s, but began before its member %v", follower, s.Name, a),
+					contest.when(a.node.Step.Providers != nil),
+					retried.when(around(func(other *graph.Scope) bool { return t.blast(other).Touches(s.Extent.Bounds()) })),
+					choosesAnew.when(around(func(other *graph.Scope) bool { return t.choosesAnew(other, members[0].node) })),
+					rolledBack.when(t.redone),
+					twoLineages.when(t.copied()),
+				)
 			}
 		}
 	}
