@@ -30,7 +30,6 @@ func (t *trial) checkEffects() {
 		case a.Prepared:
 			t.report(found("atomic", "%v is left prepared", a),
 				onLostPeer.when(t.sunk(a)),
-				restored.when(t.restored),
 				leftPrepared.when(t.Abandoned),
 			)
 		case t.Status.State == engine.Compensated:
@@ -125,7 +124,6 @@ func (t *trial) checkStanding(a *attempt, ofStep []*attempt) {
 	}
 	if a.Service.Confirm && !a.Confirmed {
 		t.report(found("G4", "%v is final but was never confirmed", a),
-			restored.when(t.restored),
 			unconfirmedAfterAbandon.when(t.Abandoned),
 			unconfirmedAfterSkip.when(t.Skipped),
 		)

@@ -27,7 +27,6 @@ func (t *trial) checkIrreversible() {
 				replacedByUndoSteps.when(undoneBySteps(b, t.attempts[j:i])),
 				skipped.when(t.Skipped && t.keptFor(b, reason.Skipped)),
 				retriedInDoubt.when(t.Retried && (t.keptFor(b, reason.CallInDoubt) || !t.Ended || t.Abandoned)),
-				restored.when(t.restored),
 				repeatedAfterAbandon.when(t.Abandoned),
 				repeatedAfterAnyRetry.when(t.Retried),
 			)
@@ -82,7 +81,6 @@ func (t *trial) checkLineage() {
 		if !slices.ContainsFunc(t.attempts, func(b *attempt) bool { return b.node == a.node && b.Stands() }) {
 			t.report(found("guard", "the process is completed, but no attempt at %v stands", a),
 				optionalStep.when(!t.inevitable(a.node)),
-				restored.when(t.restored),
 				inheritedAfterAbandon.when(t.Abandoned),
 				inheritedAfterSkip.when(t.Skipped),
 			)

@@ -237,7 +237,6 @@ func (t *trial) checkCalls(a *attempt) {
 			t.report(found("G3", "%v got its %s under two keys, %s and %s", a, call.Verb, old, call.Key),
 				newKeyAfterRefusal.when(!call.Verb.Begins() && refused[old]),
 				secondUndo.when(a.late() && (call.Verb == engine.Undo || call.Verb == engine.Rollback)),
-				restored.when(t.restored),
 				twoKeysAfterLateDo.when(a.late()),
 				twoKeysAfterTakeover.when(t.TakenOver && !call.Verb.Begins()),
 				twoKeysAfterAbandon.when(t.Abandoned),
@@ -258,14 +257,12 @@ func (t *trial) checkCalls(a *attempt) {
 	}
 	if keys[engine.Commit] != "" && keys[engine.Rollback] != "" {
 		t.report(found("atomic", "%v was told both to commit and to roll back", a),
-			restored.when(t.restored),
 			commitAndRollback.when(t.Abandoned),
 		)
 	}
 	if keys[engine.Confirm] != "" && a.Reversed {
 		t.report(found("G4", "%v was both confirmed and undone", a),
 			undoAfterConfirm.when(t.Reopened),
-			restored.when(t.restored),
 			confirmedAndUndone.when(t.Abandoned),
 		)
 	}
