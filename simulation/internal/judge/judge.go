@@ -268,8 +268,13 @@ func (t *trial) checkCalls(a *attempt) {
 	}
 }
 
-// late reports whether the do was known to be done only after its undo had started.
-func (a *attempt) late() bool { return a.undoing != 0 && a.done > a.undoing }
+// late reports whether a do was heard to succeed after its undo had started. That
+// may be a repeat, if the peer stopped before it had stored an earlier answer.
+func (a *attempt) late() bool {
+	return a.undoing != 0 && slices.ContainsFunc(a.Calls, func(call *world.Call) bool {
+		return call.Verb.Begins() && call.Result.Outcome == engine.Done && call.Answered > a.undoing
+	})
+}
 
 // checkSignals demands that no signal reached two steps. A call shows one by
 // having it as "signal" in its input.
