@@ -238,7 +238,6 @@ func (t *trial) checkCalls(a *attempt) {
 				newKeyAfterRefusal.when(!call.Verb.Begins() && refused[old]),
 				secondUndo.when(a.late() && (call.Verb == engine.Undo || call.Verb == engine.Rollback)),
 				twoKeysAfterLateDo.when(a.late()),
-				twoKeysAfterTakeover.when(t.TakenOver && !call.Verb.Begins()),
 				twoKeysAfterAbandon.when(t.Abandoned),
 			)
 		}
@@ -256,9 +255,7 @@ func (t *trial) checkCalls(a *attempt) {
 		}
 	}
 	if keys[engine.Commit] != "" && keys[engine.Rollback] != "" {
-		t.report(found("atomic", "%v was told both to commit and to roll back", a),
-			commitAndRollback.when(t.Abandoned),
-		)
+		t.report(found("atomic", "%v was told both to commit and to roll back", a), commitAndRollback.when(t.Abandoned))
 	}
 	if keys[engine.Confirm] != "" && a.Reversed {
 		t.report(found("G4", "%v was both confirmed and undone", a),
