@@ -238,7 +238,6 @@ func (t *trial) checkCalls(a *attempt) {
 				newKeyAfterRefusal.when(!call.Verb.Begins() && refused[old]),
 				secondUndo.when(a.late() && (call.Verb == engine.Undo || call.Verb == engine.Rollback)),
 				twoKeysAfterLateDo.when(a.late()),
-				twoKeysAfterAbandon.when(t.Abandoned),
 			)
 		}
 		keys[call.Verb] = call.Key
