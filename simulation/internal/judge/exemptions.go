@@ -119,8 +119,6 @@ var (
 var (
 	forgottenAfterAbandon = knownFault("forgotten-after-abandon", "guarantees.md",
 		"Once a submission is acknowledged, the process is not lost as long as the disk of the peer that holds it survives.")
-	twoKeysAfterLateDo = knownFault("two-keys-after-late-do", "services.md",
-		"The **key** is the same on every repeat of one call, and differs between verbs.")
 	commitAndRollback = knownFault("commit-and-rollback", "services.md",
 		"`rollback` is called if it has not committed, and otherwise `undo`, if it has one")
 	confirmedAndUndone = knownFault("confirmed-and-undone", "services.md",

@@ -237,7 +237,6 @@ func (t *trial) checkCalls(a *attempt) {
 			t.report(found("G3", "%v got its %s under two keys, %s and %s", a, call.Verb, old, call.Key),
 				newKeyAfterRefusal.when(!call.Verb.Begins() && refused[old]),
 				secondUndo.when(a.late() && (call.Verb == engine.Undo || call.Verb == engine.Rollback)),
-				twoKeysAfterLateDo.when(a.late()),
 			)
 		}
 		keys[call.Verb] = call.Key
