@@ -117,8 +117,6 @@ var (
 
 // What the manual does not allow.
 var (
-	forgottenAfterAbandon = knownFault("forgotten-after-abandon", "guarantees.md",
-		"Once a submission is acknowledged, the process is not lost as long as the disk of the peer that holds it survives.")
 	commitAndRollback = knownFault("commit-and-rollback", "services.md",
 		"`rollback` is called if it has not committed, and otherwise `undo`, if it has one")
 	confirmedAndUndone = knownFault("confirmed-and-undone", "services.md",

@@ -196,10 +196,7 @@ func (t *trial) checkEnd() {
 		t.report(found("G6", "the submission was never acknowledged"), lost...)
 	case t.Ended:
 	case state == "":
-		t.report(found("G1", "process %s was acknowledged, and its home no longer knows it", t.ID),
-			restored.when(t.restored),
-			forgottenAfterAbandon.when(t.Abandoned),
-		)
+		t.report(found("G1", "process %s was acknowledged, and its home no longer knows it", t.ID), restored.when(t.restored))
 	case state == engine.Faulted && !slices.ContainsFunc(t.Status.Waiting, func(w engine.Waiting) bool { return w.Faulted && w.Reason != "" }):
 		t.breach("G4", "process %s is faulted, and does not say what a person must decide", t.ID)
 	default:
