@@ -120,7 +120,7 @@ func (t *trial) checkStanding(a *attempt, ofStep []*attempt) {
 		t.breach("G5", "%v stands, although no peer ever learned that it was done", a)
 	}
 	if a.Service.Confirm && !a.Confirmed {
-		t.report(found("G4", "%v is final but was never confirmed", a), unconfirmedAfterAbandon.when(t.Abandoned))
+		t.breach("G4", "%v is final but was never confirmed", a)
 	}
 	if a.rounds == nil {
 		return
