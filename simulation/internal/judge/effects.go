@@ -90,7 +90,6 @@ func (t *trial) checkKept(a *attempt) {
 		callInDoubt.when(unfenced && t.keptFor(a, reason.CallInDoubt)),
 		onLostPeer.when(t.sunk(a)),
 		abandonedBranch.when(t.Abandoned),
-		keptAfterAnyRetry.when(unfenced && t.Retried),
 	)
 }
 

@@ -121,8 +121,6 @@ var (
 		"`rollback` is called if it has not committed, and otherwise `undo`, if it has one")
 	confirmedAndUndone = knownFault("confirmed-and-undone", "services.md",
 		"Add `confirm` to be told when an effect has become final.")
-	keptAfterAnyRetry = knownFault("kept-after-any-retry", "guarantees.md",
-		"A process ends `completed`, or `compensated` with all that could not be undone listed under `kept`.")
 	standsAfterAnySkip = knownFault("stands-after-any-skip", "guarantees.md",
 		"A process ends `completed`, or `compensated` with all that could not be undone listed under `kept`.")
 	repeatedAfterAnyRetry = knownFault("repeated-after-any-retry", "guard.md",
