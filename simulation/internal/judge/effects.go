@@ -106,7 +106,6 @@ func (t *trial) replaced(a *attempt) (why *Exemption) {
 		why = cmp.Or(why,
 			replacedByUndoSteps.when(slices.ContainsFunc(t.attempts, func(b *attempt) bool { return b.node == first && b.begun > a.begun })),
 			undoStepSkipped.when(t.Skipped && listed),
-			standsAfterAnySkip.when(t.Skipped && compensated),
 		)
 	}
 	return why
