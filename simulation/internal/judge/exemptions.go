@@ -121,8 +121,6 @@ var (
 		"`rollback` is called if it has not committed, and otherwise `undo`, if it has one")
 	confirmedAndUndone = knownFault("confirmed-and-undone", "services.md",
 		"Add `confirm` to be told when an effect has become final.")
-	repeatedAfterAnyRetry = knownFault("repeated-after-any-retry", "guard.md",
-		"An older epoch gets no permission, so it cannot end, undo, or do anything irreversible.")
 	repeatedAfterAbandon = knownFault("repeated-after-abandon", "guard.md",
 		"An older epoch gets no permission, so it cannot end, undo, or do anything irreversible.")
 	inheritedAfterSkip = knownFault("inherited-after-skip", "guard.md",

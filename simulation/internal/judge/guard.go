@@ -28,7 +28,6 @@ func (t *trial) checkIrreversible() {
 				skipped.when(t.Skipped && t.keptFor(b, reason.Skipped)),
 				retriedInDoubt.when(t.Retried && (t.keptFor(b, reason.CallInDoubt) || !t.Ended || t.Abandoned)),
 				repeatedAfterAbandon.when(t.Abandoned),
-				repeatedAfterAnyRetry.when(t.Retried),
 			)
 		}
 	}
