@@ -121,8 +121,6 @@ var (
 		"`rollback` is called if it has not committed, and otherwise `undo`, if it has one")
 	confirmedAndUndone = knownFault("confirmed-and-undone", "services.md",
 		"Add `confirm` to be told when an effect has become final.")
-	repeatedAfterAbandon = knownFault("repeated-after-abandon", "guard.md",
-		"An older epoch gets no permission, so it cannot end, undo, or do anything irreversible.")
 	inheritedAfterSkip = knownFault("inherited-after-skip", "guard.md",
 		"It stops the agents of older epochs, and undoes the effects that they made there after the checkpoint.")
 	inheritedAfterAbandon = knownFault("inherited-after-abandon", "guard.md",

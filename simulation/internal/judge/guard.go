@@ -27,7 +27,6 @@ func (t *trial) checkIrreversible() {
 				replacedByUndoSteps.when(undoneBySteps(b, t.attempts[j:i])),
 				skipped.when(t.Skipped && t.keptFor(b, reason.Skipped)),
 				retriedInDoubt.when(t.Retried && (t.keptFor(b, reason.CallInDoubt) || !t.Ended || t.Abandoned)),
-				repeatedAfterAbandon.when(t.Abandoned),
 			)
 		}
 	}
