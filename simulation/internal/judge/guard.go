@@ -80,7 +80,6 @@ func (t *trial) checkLineage() {
 			t.report(found("guard", "the process is completed, but no attempt at %v stands", a),
 				optionalStep.when(!t.inevitable(a.node)),
 				inheritedAfterAbandon.when(t.Abandoned),
-				inheritedAfterSkip.when(t.Skipped),
 			)
 		}
 	}
