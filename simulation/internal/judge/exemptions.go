@@ -121,8 +121,6 @@ var (
 		"`rollback` is called if it has not committed, and otherwise `undo`, if it has one")
 	confirmedAndUndone = knownFault("confirmed-and-undone", "services.md",
 		"Add `confirm` to be told when an effect has become final.")
-	inheritedAfterAbandon = knownFault("inherited-after-abandon", "guard.md",
-		"It stops the agents of older epochs, and undoes the effects that they made there after the checkpoint.")
 	memberAfterSkip = knownFault("member-after-skip", "cli.md",
 		"Accepts it as not undone, and lists it under `kept`.")
 	unansweredPrepare = knownFault("unanswered-prepare", "transactions.md",

@@ -77,10 +77,7 @@ func (t *trial) checkLineage() {
 			continue
 		}
 		if !slices.ContainsFunc(t.attempts, func(b *attempt) bool { return b.node == a.node && b.Stands() }) {
-			t.report(found("guard", "the process is completed, but no attempt at %v stands", a),
-				optionalStep.when(!t.inevitable(a.node)),
-				inheritedAfterAbandon.when(t.Abandoned),
-			)
+			t.report(found("guard", "the process is completed, but no attempt at %v stands", a), optionalStep.when(!t.inevitable(a.node)))
 		}
 	}
 }
