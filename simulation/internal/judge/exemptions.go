@@ -121,8 +121,6 @@ var (
 		"`rollback` is called if it has not committed, and otherwise `undo`, if it has one")
 	confirmedAndUndone = knownFault("confirmed-and-undone", "services.md",
 		"Add `confirm` to be told when an effect has become final.")
-	memberAfterSkip = knownFault("member-after-skip", "cli.md",
-		"Accepts it as not undone, and lists it under `kept`.")
 	unansweredPrepare = knownFault("unanswered-prepare", "transactions.md",
 		"When all have, the decision is written and each gets `commit`.")
 	earlyAfterRetry = knownFault("early-after-retry", "transactions.md",

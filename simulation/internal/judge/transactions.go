@@ -71,7 +71,6 @@ func (t *trial) checkAllOrNothing(s *graph.Scope, members []*attempt) {
 					rerun.when(t.mayRerun(failed.node)),
 					t.mayStay(a),
 					twoLineages.when(t.copied()),
-					memberAfterSkip.when(t.Skipped),
 				)
 			}
 		}
