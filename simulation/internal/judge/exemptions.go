@@ -121,8 +121,6 @@ var (
 		"`rollback` is called if it has not committed, and otherwise `undo`, if it has one")
 	confirmedAndUndone = knownFault("confirmed-and-undone", "services.md",
 		"Add `confirm` to be told when an effect has become final.")
-	unansweredPrepare = knownFault("unanswered-prepare", "transactions.md",
-		"When all have, the decision is written and each gets `commit`.")
 	earlyAfterRetry = knownFault("early-after-retry", "transactions.md",
 		"What follows it and has not begun waits until the members before it have run again.")
 	signalAfterRollback = knownFault("signal-after-rollback", "people.md",

@@ -102,7 +102,6 @@ func (t *trial) checkAtomic(s *graph.Scope, members []*attempt) {
 					listedAsKept.when(t.listed(b)),
 					forwardRetry.when(untouched && t.triedAgain(b, members, decided)),
 					twoLineages.when(t.copied()),
-					unansweredPrepare.when(untouched && b.refused == 0),
 				)
 			case t.Ended && committing(b) == 0:
 				t.report(found("atomic", "%s committed %v but not %v", s.Name, a, b),
