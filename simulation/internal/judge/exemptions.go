@@ -121,8 +121,6 @@ var (
 		"`rollback` is called if it has not committed, and otherwise `undo`, if it has one")
 	confirmedAndUndone = knownFault("confirmed-and-undone", "services.md",
 		"Add `confirm` to be told when an effect has become final.")
-	earlyAfterRetry = knownFault("early-after-retry", "transactions.md",
-		"What follows it and has not begun waits until the members before it have run again.")
 	signalAfterRollback = knownFault("signal-after-rollback", "people.md",
 		"Each signal ends one `await`, so two branches that await one name need two, and so does a step that runs again.")
 	dependantByUndoSteps = knownFault("dependant-by-undo-steps", "isolation.md",

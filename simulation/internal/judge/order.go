@@ -89,7 +89,6 @@ func (t *trial) checkPair(a, b *attempt, attempts []*attempt) {
 			contest.when(a.node.Step.Providers != nil),
 			t.mayStay(a),
 			twoLineages.when(t.copied()),
-			earlyAfterRetry.when(t.partsWays(a.node, b.node)),
 		)
 	case a.done > b.begun, a.undoing == 0, b.undoing == 0:
 	case b.undone == 0 || b.undone > a.undoing:
