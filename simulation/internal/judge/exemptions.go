@@ -115,7 +115,7 @@ var (
 		"The interpreter leaves out runs whose result depends on faults, timing, locks or a person.")
 )
 
-// What the manual does not allow.
+// What the manual does not allow, and the engine does. Each is a fault to mend.
 var (
 	commitAndRollback = knownFault("commit-and-rollback", "services.md",
 		"`rollback` is called if it has not committed, and otherwise `undo`, if it has one")
