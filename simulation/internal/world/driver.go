@@ -3,9 +3,9 @@ package world
 import (
 	"errors"
 	"slices"
-	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
@@ -187,8 +187,8 @@ func (w *world) recordWrite(p *peer, out engine.Output) {
 func (w *world) recordLog(p *peer, log engine.Log) {
 	w.digest.add(log.Message)
 	w.note(Event{Peer: p.Name, Kind: "log", Process: w.processIndex(log.Process), Note: log.Message})
-	orphaned := strings.Contains(log.Message, "does not know it") && slices.ContainsFunc(w.peers, func(home *peer) bool { return home.restored })
-	if !p.restored && !orphaned && !strings.Contains(log.Message, "waits for a person") {
+	orphaned := log.Code == reason.Orphaned && slices.ContainsFunc(w.peers, func(home *peer) bool { return home.restored })
+	if !p.restored && !orphaned && log.Code != reason.Faulted {
 		w.complain("%s logged: %s", p.Name, log.Message)
 	}
 }
