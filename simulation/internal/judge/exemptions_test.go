@@ -68,8 +68,13 @@ func TestAnExemptionIsCountedWhereItAvertsAViolation(t *testing.T) {
 }
 
 func TestVerdictsDoNotDependOnProse(t *testing.T) {
-	paths, err := filepath.Glob("../../testdata/[fir]*/*.yaml")
-	require.NoError(t, err)
+	var paths []string
+	for _, pattern := range []string{"isolation/*", "failures/guard-*", "failures/undo-refused*", "regressions/lost-call-*", "regressions/*lost-with-*"} {
+		matches, err := filepath.Glob("../../testdata/" + pattern)
+		require.NoError(t, err)
+		require.NotEmpty(t, matches, pattern)
+		paths = append(paths, matches...)
+	}
 	used := map[string]bool{}
 	for _, path := range paths {
 		s := read(t, path)
