@@ -69,7 +69,7 @@ func TestAnExemptionIsCountedWhereItAvertsAViolation(t *testing.T) {
 
 func TestVerdictsDoNotDependOnProse(t *testing.T) {
 	var paths []string
-	for _, pattern := range []string{"isolation/*", "failures/guard-*", "failures/undo-refused*", "regressions/lost-call-*", "regressions/*lost-with-*"} {
+	for _, pattern := range []string{"isolation/*", "failures/guard-keeps-*", "regressions/*skipped*", "regressions/lost-call-*", "regressions/*lost-with-*"} {
 		matches, err := filepath.Glob("../../testdata/" + pattern)
 		require.NoError(t, err)
 		require.NotEmpty(t, matches, pattern)
