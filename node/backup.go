@@ -41,7 +41,8 @@ func (n *Node) Backup(ctx context.Context, w io.Writer) error {
 }
 
 // BackupHome is [Node.Backup] for a home folder, whether or not another program
-// runs its peer. A stopped peer cannot start meanwhile.
+// runs its peer. A stopped peer cannot start meanwhile. Its store is not migrated,
+// so the release that wrote that can start from the archive.
 func BackupHome(ctx context.Context, home string, w io.Writer) error {
 	db, err := store.OpenReadOnly(filepath.Join(home, storeFile))
 	switch {

@@ -167,10 +167,11 @@ func checkStopped(ctx context.Context, path, id string, config Config, needsAPI 
 
 func checkStore(ctx context.Context, db *store.DB, id string, limits Limits) []Finding {
 	var owner, backup string
+	var format int
 	survey, err := db.Check(ctx)
 	if err == nil {
 		err = db.View(func(tx *store.Tx) error {
-			owner, backup = string(tx.Get(keyOwner)), batch.BackupTime(tx)
+			owner, backup, format = string(tx.Get(keyOwner)), batch.BackupTime(tx), tx.Format()
 			return nil
 		})
 	}
@@ -181,6 +182,9 @@ func checkStore(ctx context.Context, db *store.DB, id string, limits Limits) []F
 	// An archive that was unpacked over a home is behind too, and has its own finding.
 	if recovery := db.Recovery(); recovery != store.Intact && backup == "" {
 		findings[0] = describeRecovery(recovery, db.Behind(), survey)
+	}
+	if format < store.Format {
+		findings = append(findings, sound("store-older", "the store has format %d; the next start migrates it to format %d, which earlier releases cannot open", format, store.Format))
 	}
 	if owner != "" && id != "" && owner != id {
 		findings = append(findings, problem("store-owner", "restore that peer's "+identityFile+", or move the store away to start afresh", "the store belongs to the peer %s", owner))

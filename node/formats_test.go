@@ -122,9 +122,12 @@ func TestKeptHomesOpenAndTheirProcessesRunToTheirEnds(t *testing.T) {
 			w.finishProcesses(m)
 			w.finishPartners(m)
 			for name, p := range w.peers {
-				p.logMu.Lock()
-				assert.NotRegexp(t, `\[(WARN|ERROR)\]`, p.log.String(), name)
-				p.logMu.Unlock()
+				warnings := regexp.MustCompile(`\[(WARN|ERROR)\].*`).FindAllString(p.logText(), -1)
+				if format := filepath.Base(folder); format == strconv.Itoa(store.Format) {
+					assert.Empty(t, warnings, name)
+				} else if assert.Len(t, warnings, 1, name) {
+					assert.Regexp(t, migrated+".* from="+format+" ", warnings[0], name)
+				}
 			}
 
 			w.furnish("guest")

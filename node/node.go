@@ -51,6 +51,9 @@ type Node struct {
 // Open starts a peer, and resumes the processes in its store. It creates the
 // home folder, the identity and the store if they are missing. If the store is
 // gone or has lost writes, it logs a warning, which [Diagnose] gives too.
+//
+// A store of an earlier format is migrated once nothing else can fail, and the
+// release that wrote it refuses it from then on.
 func Open(config Config) (*Node, error) {
 	if config.Log == nil {
 		config.Log = hclog.NewNullLogger()
@@ -83,6 +86,9 @@ func Open(config Config) (*Node, error) {
 
 // start takes the store's lock before it binds a port or replaces a file, so a
 // second peer on one home changes nothing.
+//
+// It migrates the store last, so that a start that fails leaves the way back to
+// the earlier release open. Requests and frames wait for the driver meanwhile.
 func (n *Node) start() (err error) {
 	config := n.config
 	if err := n.openHome(); err != nil {
@@ -97,7 +103,10 @@ func (n *Node) start() (err error) {
 	if err = n.connect(); err == nil && config.API != NoAPI {
 		n.api, err = api.Serve(served{n}, api.Config{Home: config.Home, Address: config.API, Limits: config.Limits.Limits, Log: config.Log})
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return n.migrateStore()
 }
 
 // Close stops the peer. Open calls get two seconds to finish; the others are

@@ -32,7 +32,7 @@ const (
 )
 
 // A Copy is a store in a temporary file, which [Copy.Close] removes. It has the
-// records of its original, and none of what that has deleted.
+// format and the records of its original, and none of what that has deleted.
 type Copy struct{ *DB }
 
 // Copy returns the store as it was at one moment during the call. Writes go on
@@ -73,6 +73,7 @@ func (db *DB) track(changed map[string]bool) {
 // It returns the first key that is left, or "" if none is.
 func (db *DB) copyStep(c Copy, from string) (next string, _ error) {
 	records := map[string][]byte{} // nil for one that is gone
+	var format int
 	// No write may fall between taking the changes and beginning to read.
 	db.writing.Lock()
 	resume := sync.OnceFunc(db.writing.Unlock)
@@ -81,6 +82,7 @@ func (db *DB) copyStep(c Copy, from string) (next string, _ error) {
 	db.changed = map[string]bool{}
 	err := db.View(func(tx *Tx) error {
 		resume()
+		format = tx.Format()
 		budget := stepBytes
 		for key := range changed {
 			if value := tx.Get(key); key < from {
@@ -103,6 +105,7 @@ func (db *DB) copyStep(c Copy, from string) (next string, _ error) {
 		return "", err
 	}
 	return next, c.Update(func(tx *Tx) error {
+		tx.setFormat(format) // at each step, since a migration may fall between two
 		for _, key := range slices.Sorted(maps.Keys(records)) {
 			if value := records[key]; value != nil {
 				tx.Put(key, value)

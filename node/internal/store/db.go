@@ -121,7 +121,8 @@ func (db *DB) commit(tx *Tx) error {
 	id := uint64(tx.bolt.ID())
 	err := tx.bolt.Commit()
 	if err == nil {
-		if db.lastCommit.Store(id); !db.temporary {
+		db.lastCommit.Store(id)
+		if !db.temporary && !tx.unwitnessed {
 			db.testify(id)
 		}
 		return nil

@@ -8,4 +8,7 @@
 //
 // bbolt also says nothing when it falls back on an older commit, or has lost its
 // mapping. This package reports the first as a [Recovery], and repairs the second.
+//
+// A store names the [Format] of its records. One of an earlier format is opened,
+// checked and copied as it is, and only [DB.Migrate] brings it up to date.
 package store

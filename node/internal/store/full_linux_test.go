@@ -35,3 +35,17 @@ func TestOnlyLackOfRoomIsFull(t *testing.T) {
 		}
 	}
 }
+
+func TestAMigrationOnAFullDiskLeavesTheEarlierFormat(t *testing.T) {
+	h := newOldHistory(t, 1)
+	db := h.opens(Intact, false)
+	var usual unix.Rlimit
+	require.NoError(t, unix.Getrlimit(unix.RLIMIT_FSIZE, &usual))
+	require.NoError(t, unix.Setrlimit(unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: 1 << 20, Max: usual.Max}))
+	_, err := db.Migrate(outgrowing)
+	require.NoError(t, unix.Setrlimit(unix.RLIMIT_FSIZE, &usual))
+	require.ErrorIs(t, err, ErrFull)
+	require.ErrorContains(t, err, "stays in format 1")
+	require.NoError(t, db.Close())
+	h.migrates(Intact, 1)
+}

@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strconv"
 	"syscall"
 	"time"
 
@@ -18,9 +17,6 @@ import (
 )
 
 const (
-	// formatVersion rises with any change that an older release would misread.
-	formatVersion = 1
-
 	// Open checks records up to these bounds, which cover most stores whole and
 	// keep the start of a large one quick.
 	checkedRecords = 50_000
@@ -41,7 +37,7 @@ type Options struct {
 }
 
 // Open opens the store at path, and creates it if there is none. The caller
-// reports its [DB.Recovery].
+// reports its [DB.Recovery]. A store of an earlier format stays in that until [DB.Migrate].
 func Open(path string, options Options) (*DB, error) {
 	db, err := open(path, options)
 	if err != nil {
@@ -137,11 +133,10 @@ func layOut(tx *bolt.Tx) error {
 	if _, err := tx.CreateBucket(dataBucket); err != nil {
 		return err
 	}
-	meta, err := tx.CreateBucket(metaBucket)
-	if err != nil {
+	if _, err := tx.CreateBucket(metaBucket); err != nil {
 		return err
 	}
-	return meta.Put(versionKey, []byte(strconv.Itoa(formatVersion)))
+	return putFormat(tx, Format)
 }
 
 // inspect opens the file without the right to write, so that a store that is
@@ -182,7 +177,7 @@ func (db *DB) examine(mend bool) error {
 		if info.Size() < tx.Size() {
 			return damaged("the file is cut short at %d of %d bytes", info.Size(), tx.Size())
 		}
-		if err := checkVersion(tx); err != nil {
+		if _, err := formatOf(tx); err != nil {
 			return err
 		}
 		return checkRecords(tx)
@@ -196,23 +191,6 @@ func (db *DB) examine(mend bool) error {
 		db.behind.Store(true)
 	}
 	return err
-}
-
-func checkVersion(tx *bolt.Tx) error {
-	meta := tx.Bucket(metaBucket)
-	if meta == nil {
-		return damaged("it has no format version")
-	}
-	text := meta.Get(versionKey)
-	// No version has ten digits, and a corrupt length must not be copied.
-	version, err := strconv.Atoi(string(text[:min(len(text), 10)]))
-	switch {
-	case err != nil || version < 1:
-		return damaged("its format version is unreadable")
-	case version > formatVersion:
-		return fmt.Errorf("%w: it has format version %d, and this release reads version %d", ErrNewer, version, formatVersion)
-	}
-	return nil
 }
 
 func checkRecords(tx *bolt.Tx) error {

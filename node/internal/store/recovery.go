@@ -30,6 +30,6 @@ func (r Recovery) String() string {
 // Recovery returns what was found when the store was opened.
 func (db *DB) Recovery() Recovery { return db.recovery }
 
-// Behind reports whether the store was [RolledBack], and has made no commit since.
-// That lasts across restarts, so whatever must be done about it belongs in the next commit.
+// Behind reports whether the store was [RolledBack], and has made no [DB.Update] since.
+// That lasts across restarts, so whatever must be done about it belongs in the next one.
 func (db *DB) Behind() bool { return db.behind.Load() }

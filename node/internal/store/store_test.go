@@ -23,6 +23,9 @@ func TestMain(m *testing.M) {
 	if path := os.Getenv("STORE_TEST_WRITER"); path != "" {
 		writeUntilKilled(path)
 	}
+	if path := os.Getenv("STORE_TEST_MIGRATOR"); path != "" {
+		migrateUntilKilled(path)
+	}
 	m.Run()
 }
 
@@ -164,13 +167,13 @@ func TestRefusesANewerFormat(t *testing.T) {
 	require.NoError(t, mustOpen(t, path, Options{}).Close())
 	b, err := bolt.Open(path, 0o600, nil)
 	require.NoError(t, err)
-	require.NoError(t, b.Update(func(tx *bolt.Tx) error { return tx.Bucket(metaBucket).Put(versionKey, []byte("2")) }))
+	require.NoError(t, b.Update(func(tx *bolt.Tx) error { return putFormat(tx, Format+1) }))
 	require.NoError(t, b.Close())
 	before := mustRead(t, path)
 
 	_, err = Open(path, Options{})
 	require.ErrorIs(t, err, ErrNewer)
-	require.ErrorContains(t, err, "format version 2")
+	require.ErrorContains(t, err, fmt.Sprintf("format version %d, and this release reads versions up to %d", Format+1, Format))
 	require.Equal(t, before, mustRead(t, path))
 }
 

@@ -29,6 +29,8 @@ type Tx struct {
 	err     error // of the first write that failed
 	damage  error
 	changed map[string]bool // unless nil, gets the keys that are written
+
+	unwitnessed bool // its commit leaves the witness as it is; see [DB.stayBehind]
 }
 
 // Get returns the value of key, or nil if it is absent. The value must not be

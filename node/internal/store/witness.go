@@ -1,6 +1,7 @@
 package store
 
 import (
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"os"
@@ -58,4 +59,23 @@ func (db *DB) testify(commit uint64) {
 	if db.openWitness(); db.witness != nil {
 		_, _ = db.witness.WriteAt(testimony(commit), 0)
 	}
+}
+
+// stayBehind keeps the commit of tx from ending [DB.Behind]. A migration does
+// nothing about lost writes, so a kill just after it must not hide their loss.
+// The caller holds db.writing.
+func (db *DB) stayBehind(tx *Tx) error {
+	tx.unwitnessed = db.Behind()
+	commit := uint64(tx.bolt.ID())
+	if !db.Behind() || witnessed(db.path) > commit {
+		return nil
+	}
+	// Just one commit was lost, and this one takes its number. So the witness moves
+	// on first, and durably.
+	file, err := os.OpenFile(db.path+witnessSuffix, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	_, err = file.WriteAt(testimony(commit+1), 0)
+	return markFull(errors.Join(err, file.Sync(), file.Close()))
 }
