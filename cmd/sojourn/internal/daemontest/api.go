@@ -41,6 +41,18 @@ func (p *Peer) SubmitByAPI(definition string, input map[string]any) string {
 	return submitted.ID
 }
 
+// TrySubmit is [Peer.SubmitByAPI] for a peer that may be down, and for any
+// goroutine. After an error it is repeated with the same key.
+func (p *Peer) TrySubmit(definition string, input map[string]any, key string) (id string, err error) {
+	values, err := localapi.Values(input)
+	if err != nil {
+		return "", err
+	}
+	var submitted localapi.Submitted
+	err = p.request(http.MethodPost, "/processes", localapi.Submission{Definition: whole(definition), Input: values, Key: key}, &submitted)
+	return submitted.ID, err
+}
+
 // SettlesByAPI is a quicker [Peer.Settles].
 func (p *Peer) SettlesByAPI(id string, states ...string) Status {
 	p.t.Helper()

@@ -55,22 +55,36 @@ var (
 	buildExamples = sync.OnceValues(func() (string, error) { return link("./examples") })
 )
 
-func link(program string) (string, error) {
+func moduleRoot() (string, error) {
 	root, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}").Output()
 	if err != nil {
 		return "", fmt.Errorf("find the module: %w", err)
 	}
-	path := filepath.Join(buildDir, filepath.Base(program))
+	return strings.TrimSpace(string(root)), nil
+}
+
+func link(program string) (string, error) {
+	root, err := moduleRoot()
+	if err != nil {
+		return "", err
+	}
+	path, err := linkIn(root, program, filepath.Base(program))
+	return path, errors.Join(err, dependOnSources(root))
+}
+
+// linkIn builds a program of the module at root, and gives it that name.
+func linkIn(root, program, name string) (string, error) {
+	path := filepath.Join(buildDir, name)
 	if runtime.GOOS == "windows" {
 		path += ".exe"
 	}
 	cmd := exec.Command("go", "build", "-ldflags=-s -w", "-buildvcs=false", "-o", path, program)
-	cmd.Dir = strings.TrimSpace(string(root))
+	cmd.Dir = root
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("build the binary: %w\n%s", err, out)
 	}
 	// Whatever the umask, since a [Shell] runs it as another user.
-	return path, errors.Join(rewrite(path), os.Chmod(buildDir, 0o755), os.Chmod(path, 0o755), dependOnSources(cmd.Dir))
+	return path, errors.Join(rewrite(path), os.Chmod(buildDir, 0o755), os.Chmod(path, 0o755))
 }
 
 // rewrite writes a program again in one piece. Linux then caches it in large

@@ -29,6 +29,8 @@ type Spec struct {
 	Stranger bool
 	// Proxied puts [Cluster.Proxy] between this peer and all others.
 	Proxied bool
+	// Released has its daemon and its commands run [ReleasedBinary].
+	Released bool
 }
 
 // A Cluster is a group of peers that are all members, and their services.

@@ -74,7 +74,7 @@ func (p *Peer) Run(args ...string) Result {
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	var stdout, stderr strings.Builder
-	cmd := exec.CommandContext(ctx, Binary(p.t), append(args, "--home", p.Home)...)
+	cmd := exec.CommandContext(ctx, p.binary(), append(args, "--home", p.Home)...)
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	require.NoError(p.t, p.start(cmd))
 	_ = cmd.Wait() // ProcessState tells

@@ -52,14 +52,18 @@ func (p *Peer) ID() string { return p.id }
 // PID returns the process id of the running daemon.
 func (p *Peer) PID() int { return p.daemon.Process.Pid }
 
+// Log returns what the daemon has logged in all its runs.
+func (p *Peer) Log() string {
+	p.t.Helper()
+	log, err := os.ReadFile(p.logPath())
+	require.NoError(p.t, err)
+	return string(log)
+}
+
 // AwaitLog waits until the daemon has logged those words.
 func (p *Peer) AwaitLog(words string) {
 	p.t.Helper()
-	Until(p.t, p.Name+" to log "+words, func() bool {
-		log, err := os.ReadFile(p.logPath())
-		require.NoError(p.t, err)
-		return strings.Contains(string(log), words)
-	})
+	Until(p.t, p.Name+" to log "+words, func() bool { return strings.Contains(p.Log(), words) })
 }
 
 // Copy returns a second device with a copy of the home folder, and a port of
@@ -82,7 +86,7 @@ func (p *Peer) Launch() {
 	log, err := os.OpenFile(p.logPath(), os.O_CREATE|os.O_APPEND|os.O_WRONLY, 0o600)
 	require.NoError(p.t, err)
 	defer log.Close()
-	argv := slices.Concat(p.Under, []string{Binary(p.t), "peer", "--home", p.Home})
+	argv := slices.Concat(p.Under, []string{p.binary(), "peer", "--home", p.Home})
 	daemon, exited := exec.Command(argv[0], argv[1:]...), make(chan struct{})
 	daemon.Stdout, daemon.Stderr, daemon.SysProcAttr = log, log, dieWithParent()
 	require.NoError(p.t, p.start(daemon))
