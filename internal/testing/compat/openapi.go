@@ -175,7 +175,11 @@ func (a *httpAPI) schema(at string, s object, d direction) {
 	}
 	a.add(at, "%s", cmp.Or(strings.Join(shape, " "), "any"))
 
-	required := set(mapped(slices.Values(listAt(s, "required")), func(name any) string { return fmt.Sprint(name) }))
+	var required []string
+	for _, name := range listAt(s, "required") {
+		required = append(required, fmt.Sprint(name))
+	}
+	required = set(required)
 	if d == sent {
 		for _, name := range required {
 			a.add(at+"."+name, "is always sent")

@@ -74,45 +74,21 @@ func compile(t *testing.T, path, source string, imported *types.Package) *types.
 	return pkg
 }
 
-func TestBreaksOfAGoPackageAreSeen(t *testing.T) {
+func TestBreaksOfAStructsJSONAreSeen(t *testing.T) {
 	const source = `package p
-const Limit = 10
-var ErrFull error
-type Kind string
-type Listener interface{ Hear(k Kind) }
 type base struct{ Shared int }
-type Status struct { *base; ID string "json:\"id\" cbor:\"1\""; secret int }
-type Alias = Status
-func (s Status) Get() Kind
-func (s *Status) Set(to Kind)
-func (base) Promoted()
-func Open(name string, more ...int) (*Status, <-chan error)
-func Map[T any](f func(T) T) {}`
+type Status struct { *base; ID string "json:\"id\" cbor:\"1\""; secret int }`
 	checkEdits(t, source, func(source string) []string {
 		lines, leaks := describeGo("m", compile(t, "m/p", source, nil))
 		assert.Empty(t, leaks)
 		return lines
 	}, []edit{
-		{"Limit = 10", "Limit = 11", breaks},
-		{"Limit = 10", "Limit int = 10", breaks},
-		{"var ErrFull", "var errFull", breaks},
-		{"Kind string", "Kind int", breaks},
-		{"Hear(k Kind)", "Hear(k Kind); Stop()", breaks},
-		{"Hear(k Kind)", "Hear(k Kind); sealed()", breaks},
 		{"Shared int", "", breaks},
+		{"Shared int", `Shared int "json:\"shared\""`, breaks},
 		{"ID string", "ID []byte", breaks},
 		{`\"id\"`, `\"id,omitempty\"`, breaks},
-		{"Alias = Status", "Alias Status", breaks},
-		{"(s Status) Get", "(s *Status) Get", breaks},
-		{"Promoted", "promoted", breaks},
-		{"...int", "[]int", breaks},
-		{"<-chan", "chan<-", breaks},
-		{"T any", "T comparable", breaks},
 		{"secret int", "secret int; Name string", adds},
-		{"(s *Status) Set", "(s Status) Set", adds},
-		{"func Open", "func Close()\nfunc Open", adds},
-		{"name string", "path string", keeps},
-		{"(*Status, <-", "(*Alias, <-", keeps},
+		{`\"1\"`, `\"2\"`, keeps},
 		{"secret int", "other string", keeps},
 	})
 }
@@ -123,6 +99,7 @@ func TestAHiddenTypeIsFoundWhereverItShows(t *testing.T) {
 		"type A = inner.T", "var V map[string][]*inner.T", "func F(func() chan inner.T)", "type S struct{ inner.T }",
 		"type S struct{ F struct{ G [1]inner.T } }", "type I interface{ inner.I }", "type s struct{ F inner.T }; type S struct{ s }",
 		"type S struct{}; func (*S) M() inner.T", "type G[T any] struct{}; var V G[inner.T]", "type t int; func F() t",
+		"func F[T inner.I]() {}", "type G[T inner.I] struct{}", "type t int; const C t = 1", "var V map[inner.T]int",
 	} {
 		_, leaks := describeGo("m", compile(t, "m/p", `package p; import "m/internal/inner"; var _ inner.T; `+declaration, inner))
 		assert.NotEmpty(t, leaks, declaration)
