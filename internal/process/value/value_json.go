@@ -39,9 +39,15 @@ func (r *room) decode(data []byte, depth int) (v any, err error) {
 	return v, nil
 }
 
-// A jsonReader builds a value, and counts its size as it goes. Package json can do that
-// token by token, at several times the cost. It is left the escapes, and the
-// wording of mistakes.
+// A jsonReader builds a value, and counts its size as it goes. It leaves the escapes, and
+// the wording of mistakes, to package json.
+//
+// The tokens of [json.Decoder] cannot take its place. They cost about four times the
+// processor time. They allocate for each number and copy each text before its length is
+// known, so a refusal would allocate many times the size of the document, where it allocates
+// next to nothing here. And they replace bad Unicode without a word, which would change a
+// user's data. Package encoding/json/jsontext exists only under GOEXPERIMENT=jsonv2 in
+// Go 1.26, and a library cannot ask that of the programs that import it.
 type jsonReader struct {
 	data      []byte
 	at        int

@@ -13,14 +13,9 @@ var ErrNoObject = errors.New("expected an object")
 // DecodeFields is [DecodeJSON] for each field of an object, without the cost of a
 // map. It stops at the first error of visit, which must not keep the key.
 func DecodeFields(data []byte, limits process.Limits, visit func(key []byte, v any) error) error {
-	empty := newRoom(limits)
 	return inPasses(jsonReader{data: data}, func(j *jsonReader) error {
-		return j.document(func(key []byte) error {
-			r := empty
-			v, err := j.value(&r, 0)
-			if err != nil {
-				return fmt.Errorf("%s: %w", quoteShort(string(key)), err)
-			} else if j.measuring {
+		return j.fieldValues(limits, func(key []byte, v any, _ int) error {
+			if j.measuring {
 				return nil
 			}
 			return visit(key, v)
@@ -91,15 +86,15 @@ func (in Input) Decode() (fields map[string]any, err error) {
 	return fields, err
 }
 
+// Build is [Input.Decode] for an input that has passed [Input.Check], and need not be measured again.
+func (in Input) Build() (map[string]any, error) {
+	return in.read(&jsonReader{data: in.JSON, exact: true})
+}
+
 func (in Input) read(j *jsonReader) (map[string]any, error) {
-	empty, fields, size := newRoom(in.Limits), map[string]any{}, 0
-	err := j.document(func(key []byte) error {
-		r := empty
-		v, err := j.value(&r, 0)
-		if err != nil {
-			return fmt.Errorf("%s: %w", quoteShort(string(key)), err)
-		}
-		if size += len(key) + r.used; size > in.Total.Max {
+	fields, total := map[string]any{}, 0
+	err := j.fieldValues(in.Limits, func(key []byte, v any, size int) error {
+		if total += len(key) + size; total > in.Total.Max {
 			return &in.Total
 		}
 		if !j.measuring {
@@ -111,6 +106,19 @@ func (in Input) read(j *jsonReader) (map[string]any, error) {
 		return nil, err
 	}
 	return fields, nil
+}
+
+// fieldValues reads a whole document that is an object, and holds each field to the limits by itself.
+func (j *jsonReader) fieldValues(limits process.Limits, visit func(key []byte, v any, size int) error) error {
+	empty := newRoom(limits)
+	return j.document(func(key []byte) error {
+		r := empty
+		v, err := j.value(&r, 0)
+		if err != nil {
+			return fmt.Errorf("%s: %w", quoteShort(string(key)), err)
+		}
+		return visit(key, v, r.used)
+	})
 }
 
 // document reads a whole document that is an object. The value of each key is for read to take.

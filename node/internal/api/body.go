@@ -195,12 +195,12 @@ func (b bodyReader) checkData(what string, raw []byte) error {
 	return nil
 }
 
-// values decodes users' data.
+// values builds users' data from a body that decode has read, and so has measured.
 func (b bodyReader) values(what string, raw json.RawMessage) (map[string]any, error) {
 	if b.data.JSON = raw; raw == nil || string(raw) == "null" {
 		return nil, nil
 	}
-	values, err := b.data.Decode()
+	values, err := b.data.Build()
 	if err != nil {
 		return nil, refuse(localapi.Invalid, "%s: %v", what, err)
 	}
