@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/bench/workload"
+	"github.com/sojourn-engine/sojourn/internal/node/collector"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -134,6 +135,7 @@ func (w *Worker) startPeer() (address string, err error) {
 	if w.peer, err = node.Open(config); err != nil {
 		return "", err
 	}
+	collector.RelaxUnderLoad() // as the sojourn command does
 	definition := workload.Succeeding.Definition()
 	if spec.Keys != noKeys {
 		definition = []byte(keyedSaga)

@@ -200,9 +200,6 @@ func (d *driver) committed(result batch.Result, events int, took time.Duration) 
 		d.metrics.committed(out.Tally, events, took)
 	}
 	d.woken = len(out.Calls) + len(d.statuses)
-	if len(out.Changed) >= headroomFrom {
-		holdHeadroom()
-	}
 	d.brief(d.briefing)
 	d.act(out)
 	d.settled.notify(d.statuses)

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn-engine/sojourn/internal/bench/workload"
+	"github.com/sojourn-engine/sojourn/internal/node/collector"
 	"github.com/sojourn-engine/sojourn/node"
 )
 
@@ -82,6 +83,7 @@ func runBench(ctx context.Context, home string, each time.Duration) (result benc
 	if err != nil {
 		return result, err
 	}
+	collector.RelaxUnderLoad()
 	var count int
 	result.Sagas, count, err = measurePace(ctx, each, func(ctx context.Context) error { return saga.Run(ctx, peer, definition, nil) })
 	if err = errors.Join(err, peer.Close()); err != nil {

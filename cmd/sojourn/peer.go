@@ -11,6 +11,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
 
+	"github.com/sojourn-engine/sojourn/internal/node/collector"
 	"github.com/sojourn-engine/sojourn/internal/text/printable"
 	"github.com/sojourn-engine/sojourn/node"
 )
@@ -64,6 +65,7 @@ func runPeer(config node.Config) error {
 	if err != nil {
 		return err
 	}
+	collector.RelaxUnderLoad() // after Open, whose garbage is no sign of load
 	log := config.Log
 	for _, addr := range peer.Addrs() {
 		log.Info("listening for members", "address", addr)
