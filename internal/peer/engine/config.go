@@ -25,7 +25,7 @@ type Config struct {
 	Cache     int           // processes kept in memory between batches; default 1,024
 
 	// Strict lets a panic through where a peer would hold the process that
-	// caused it and carry on.
+	// caused it and carry on. It also has each batch panic if it has broken an invariant.
 	Strict bool
 	Trace  bool // fill in [Output.Letters]
 	// Decode, if set, stands in for [graph.Decode], so that a driver of many

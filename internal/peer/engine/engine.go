@@ -20,6 +20,7 @@ type Engine struct {
 	store tracked
 	clock clock
 	out   Output
+	audit *audit // only if Strict
 
 	directory
 	satchel
@@ -74,7 +75,10 @@ func New(config Config, store Store, now Now) *Engine {
 		calls:     map[uint64]openCall{},
 		lanes:     map[string]int{},
 	}
-	c.store = tracked{Store: store, processes: c.processes}
+	if config.Strict {
+		c.audit = &audit{}
+	}
+	c.store = tracked{Store: c.audit.watch(store), processes: c.processes}
 	c.run, c.lastCall = c.random.Uint32()|1, c.random.Uint64()>>1
 	c.startClock(now)
 	if census := read[int](c, keyCensus); census != nil {
@@ -95,7 +99,7 @@ func New(config Config, store Store, now Now) *Engine {
 
 // Begin begins a batch.
 func (c *Engine) Begin(store Store, now Now) {
-	c.store = tracked{Store: store, processes: c.processes}
+	c.store = tracked{Store: c.audit.watch(store), processes: c.processes}
 	c.clock.set(now)
 	// These were kept for whoever was waiting for their status.
 	for _, id := range c.ended {
@@ -137,6 +141,7 @@ func (c *Engine) Flush() Output {
 	c.signAll()
 	c.saveUsages()
 	c.saveTransactions()
+	c.audit.noteAgents(c.touched)
 	for _, p := range c.touched {
 		c.save(p)
 	}
@@ -149,6 +154,7 @@ func (c *Engine) Flush() Output {
 	wake = branch.Sooner(wake, branch.Sooner(c.flushLinks(), c.nextTimer()))
 	wake = branch.Sooner(wake, monitorWake)
 	c.anchorClock()
+	c.audit.check(c)
 	c.evict()
 
 	out := c.out

@@ -48,6 +48,7 @@ func alterParts(t testing.TB, data []byte, alter func([]byte) []byte) []byte {
 // runErrand has a start a process that needs b, first by courier and then in reach.
 func runErrand(t testing.TB, errand string, alter func([]byte) []byte) (r *rig, id string) {
 	r = newRig(t, "a", "b", "van")
+	r.relax()
 	r.batch("van", func(c *Engine) { c.SetProfile(Profile{Name: "van", Courier: true}) })
 	meet := func(a, b string, up bool) {
 		r.batch(a, func(c *Engine) { c.Link(b, up) })

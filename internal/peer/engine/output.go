@@ -30,6 +30,8 @@ type Output struct {
 	Tally   Tally
 	Logs    []Log
 	Letters []Letter // posted in this batch; only with [Config.Trace]
+	// Custody is by process, and only there with [Config.Strict].
+	Custody map[string]*Custody
 
 	Callbacks    []Callback
 	Transactions []string // of partners, that may have changed

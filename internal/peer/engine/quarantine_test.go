@@ -92,6 +92,7 @@ func TestADamagedRecordStopsOnlyItsOwnProcess(t *testing.T) {
 
 func TestAnAgentThatMakesNoSenseIsHeldAndThePeerGoesOn(t *testing.T) {
 	r := linkedRig(t)
+	r.relax()
 	id := r.run(awaiting).ID
 	r.batch("b", func(c *Engine) {
 		root := c.resident(c.instance(id), 0)

@@ -91,6 +91,7 @@ func FuzzReceive(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, nth uint8, data []byte) {
 		r := linkedRig(t)
+		r.relax()
 		r.submit("a", forkAndFail)
 		for i := 0; len(r.flying) > 0 && i < 200; i, r.flying = i+1, r.flying[1:] {
 			next := r.flying[0]

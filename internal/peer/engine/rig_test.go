@@ -73,10 +73,17 @@ func newRig(t testing.TB, names ...string) *rig {
 	for i, name := range names {
 		profile := Profile{Name: name, Services: map[string]Service{name: {Undo: true}}}
 		r.stores[name] = memory{}
-		r.cores[name] = New(Config{ID: name, Keys: hashKeys(name), Seed: uint64(i), Profile: profile}, r.stores[name], Now{})
+		r.cores[name] = New(Config{ID: name, Keys: hashKeys(name), Seed: uint64(i), Profile: profile, Strict: true}, r.stores[name], Now{})
 		r.cores[name].Flush()
 	}
 	return r
+}
+
+// relax has the peers put up with nonsense, as daemons do, and check no invariant.
+func (r *rig) relax() {
+	for _, c := range r.cores {
+		c.config.Strict, c.audit = false, nil
+	}
 }
 
 // batch gives a peer one batch. Its services answer at once.
