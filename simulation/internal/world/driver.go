@@ -135,6 +135,7 @@ func (w *world) committed(p *peer, out engine.Output, events []*event) {
 	life := p.life
 	if p.disk.synced {
 		w.recordWrite(p, out)
+		w.checkLineages(p, &out)
 		w.atWrite(p, true)
 	}
 	if p.life != life {

@@ -43,6 +43,7 @@ type world struct {
 	running  map[string]bool   // the keys that strict services are working on
 	uses     map[ruleUse]int
 	indexOf  map[string]int // of a process, by id
+	lineages map[string]*lineage
 	unended  int
 	armed    []*Action // those that wait for their trigger
 	replies  []*Action // answers that wait for their question
