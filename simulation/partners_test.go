@@ -44,33 +44,27 @@ func TestAPartnersSeedIsRepeatable(t *testing.T) {
 
 var coordinatorBugs = []plantedBug{
 	{
-		"call participants back before the commit", "agreement",
-		"simulation/internal/partners/run.go", `if r.strikes(r.crash/2, "crash before the sync")`,
-		`for _, call := range out.Callbacks { r.carry(func() { r.services[call.URL].hear(call.Standing) }) }`,
+		name: "call participants back before the commit", point: "commit-failed", rules: "agreement",
+		code: `l.fail(err); return Result{Committed: true, Output: engine.Output{Callbacks: out.Callbacks}}`,
 	},
 	{
-		"commit with a vote missing", "agreement",
-		"internal/partners/coordinator/rules/rules.go", "if t.asked > 0 {",
-		`if t.asked == 1 && t.Phase == coordinator.Durable { return coordinator.Success, "", nil }`,
+		name: "commit with a vote missing", point: "count-votes", rules: "agreement", uses: "coordinator",
+		code: `if t.asked == 1 && t.Phase == coordinator.Durable { return coordinator.Success, "", nil }`,
 	},
 	{
-		"expire after the decision", "agreement",
-		"internal/peer/engine/coordinate.go", "t.Wake, t.repeat = 0, true",
-		`if t.Outcome == coordinator.Success { t.Outcome = ""; t.Expire() }`,
+		name: "expire after the decision", point: "transaction-wakes", rules: "agreement", uses: "coordinator",
+		code: `if t.Outcome == coordinator.Success { t.Outcome = ""; t.Expire() }`,
 	},
 	{
-		"keep the callees of one that is unchosen", "agreement",
-		"internal/partners/coordinator/rules/rules.go", "places[i] = Place{",
-		`above.complete = true`,
+		name: "keep the callees of one that is unchosen", point: "place-participant", rules: "agreement",
+		code: `above.complete = true`,
 	},
 	{
-		"never ask a participant again", "ends",
-		"internal/peer/engine/coordinate.go", "if t.repeat {",
-		`t.repeat = t.repeat && t.Outcome == ""`,
+		name: "never ask a participant again", point: "ask-again", rules: "ends",
+		code: `t.repeat = t.repeat && t.Outcome == ""`,
 	},
 	{
-		"presume that a commit has arrived", "ends agreement",
-		"internal/partners/coordinator/rules/requests.go", "t.Abandoned = t.Abandoned || t.Type == coordinator.Atomic",
-		`t.Abandoned = true`,
+		name: "presume that a commit has arrived", point: "presume-abort", rules: "ends agreement",
+		code: `t.Abandoned = true`,
 	},
 }

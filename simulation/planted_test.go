@@ -2,11 +2,9 @@ package simulation
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -16,31 +14,39 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// A plantedBug is code that goes in before a piece of the engine's source, in a
-// copy that only this test builds.
+// A plantedBug is code that runs at a point of the source, in a copy that only this
+// test builds. A point is a comment on a line of its own, as in
+//
+//	// bugpoint: NAME
+//
+// and may stand anywhere in the module. The code sees what is in scope there. To
+// survive changes it should need little more than the function's parameters.
 type plantedBug struct {
-	name, rules  string // it must break one of those
-	file, before string
-	code         string
+	name, point string
+	// A run must break one of the rules, or else the invariant, such as "agent 1".
+	rules, invariant string
+	uses             string // the names of the packages that the code needs
+	code             string
+	// Seeds whose definition lacks this word are passed over, which saves time
+	// where few have what the bug needs.
+	with string
 }
 
 var plantedBugs = []plantedBug{
+	// Letters and calls.
 	{
-		"acknowledge before the commit", "G6",
-		"simulation/internal/world/peer.go", "if w.atWrite(p, false);",
-		`for _, f := range out.Frames { w.send(p, f) }; out.Frames = nil`,
+		name: "acknowledge before the commit", point: "commit-failed", rules: "G6",
+		code: `l.fail(err); return Result{Committed: true, Output: engine.Output{Frames: out.Frames}}`,
 	},
 	{
-		// Only early on a link, or repeats breed repeats and a run takes long to prove endless.
-		"no check for repeats", "G4 G5",
-		"internal/peer/engine/receive.go", "if l.answer = true; entry.Mark.Number",
-		`var again letter
+		name: "no check for repeats", point: "take-letter", rules: "G4 G5", uses: "wire",
+		code: `// Only early on a link, or repeats breed repeats and a run takes long to prove endless.
+		var again letter
 		if entry.Mark.Number <= l.Taken.Number && l.Taken.Number < 5 && wire.Unmarshal(entry.Letter, &again) == nil { c.deliver(l.peer, &again) }`,
 	},
 	{
-		"re-route after a timeout", "G4 G5",
-		"internal/peer/engine/core.go", "c.fireTimers()",
-		`for _, l := range c.linkOrder {
+		name: "re-route after a timeout", point: "before-timers", rules: "G4 G5", uses: "wire",
+		code: `for _, l := range c.linkOrder {
 			for n := l.Acked.Number + 1; n <= l.Posted && l.interval > firstProbe && l.probeAt <= c.clock.now; n++ {
 				var body letter
 				if entry := read[posted](c, l.outboxKey(n)); entry != nil && wire.Unmarshal(entry.Letter, &body) == nil && body.Handover != nil {
@@ -52,118 +58,125 @@ var plantedBugs = []plantedBug{
 		}`,
 	},
 	{
-		"never send a lost letter again", "G6",
-		"internal/peer/engine/receive.go", "if f.Echo != 0 && f.Echo == l.probe",
-		`l.probe = 0`,
+		name: "never send a lost letter again", point: "probe-echoed", rules: "G6",
+		code: `l.probe = 0`,
 	},
 	{
-		"leave the trace at home", "trace",
-		"internal/peer/engine/custody.go", "entry.Letter = wire.Marshal(&body)",
-		`body.Trace = nil`,
+		name: "leave the trace at home", point: "enclose-origin", rules: "trace",
+		code: `body.Trace = nil`,
 	},
 	{
-		"undo in forward order", "G5",
-		"internal/recovery/undo/sweep.go", "r.order.reached = slices.DeleteFunc(",
-		`for id, e := range a.Journal.All() {
-			first := !slices.ContainsFunc(e.After, func(before agent.ID) bool { return a.Journal.Get(before) != nil && !taken(before) })
-			if first && !taken(id) && e.Kind == agent.Effect && a.Clones.Len() == 0 { return []agent.ID{id} }
+		name: "no undo for an unknown outcome", point: "repeat-call", rules: "G4 atomic",
+		code: `result.Outcome = Unsent`,
+	},
+	{
+		name: "do a step afresh once its repeat has succeeded", point: "call-succeeded", rules: "G2",
+		code: `if r.Task.Repeats > 0 { r.Task.Doubtful = false; r.Drop(false); return }`,
+	},
+	{
+		name: "a new key for each repeat", point: "repeat-key", rules: "G3",
+		code: `for range r.Task.Repeats { call.Key += "+" }`,
+	},
+	{
+		name: "take a refused undo for done", point: "call-answered", rules: "G4",
+		code: `if r.Task.Verb == Undo && result.Outcome == Refused { result.Outcome = Done }`,
+	},
+	{
+		name: "forget that a service has prepared", point: "call-succeeded", rules: "atomic",
+		code: `r.Task.Prepared = false`,
+	},
+	{
+		name: "lose the output of a call that had to wait", point: "call-succeeded", rules: "interpreter",
+		code: `if c.lanes[laneOf(Do, n.Step.Target)] > 0 { result.Output = int64(0) }`,
+	},
+
+	// Retention and the guard.
+	{
+		name: "forget a process that is not over", point: "agent-leaves", rules: "G1", uses: "time",
+		code: `if r.instance.Origin.Home == c.me && r.Branch == 0 { c.setExpiry(r.instance, c.clock.now.Add(time.Second)) }`,
+	},
+	{
+		name: "keep the key of a submission for ever", point: "forget-key", rules: "retention",
+		code: `p.Key = ""`,
+	},
+	{
+		name: "take an irreversible step without the guard's permission", point: "needs-permit", rules: "guard G4 G5",
+		code: `return false`,
+	},
+	{
+		name: "ignore a fence", point: "obey-fence", rules: "G2 G4 G5",
+		code: `return`,
+	},
+	{
+		name: "fence what the new epoch has inherited", point: "obey-fence", rules: "guard",
+		code: `f.Keeps = nil`,
+	},
+
+	// Undoing, rewinding and reruns.
+	{
+		name: "undo in forward order", point: "next-undos", rules: "G5", uses: "slices branch",
+		code: `due := func(id branch.ID) bool { e := r.a.Journal.Get(id); return e != nil && e.Fate == branch.Due }
+		for id, e := range r.a.Journal.All() {
+			if due(id) && !slices.ContainsFunc(e.After, due) && e.Kind == branch.Effect && r.a.Clones.Len() == 0 { return []branch.ID{id} }
 		}`,
 	},
 	{
-		"no undo for an unknown outcome", "G4 atomic",
-		"internal/peer/engine/result.go", "task.Repeats++",
-		`result.Outcome = Unsent`,
+		name: "forget in a rewind what each step follows", point: "rewind", rules: "G5",
+		code: `for _, v := range a.Visits.All() { v.After = 0 }`,
 	},
 	{
-		"do a step afresh once its repeat has succeeded", "G2",
-		"internal/peer/engine/result.go", "r.Succeed(result.Output)",
-		`if task.Repeats > 0 { task.Doubtful = false; r.Drop(false); return }`,
+		name: "run the steps between the members of a transaction again", point: "stand-between", rules: "G2",
+		code: `if a.State(n) == Done { a.Visits.Delete(n.Index) }`,
 	},
 	{
-		"a new key for each repeat", "G3",
-		"internal/peer/engine/work.go", "task.Open, task.Wake = call.ID, 0",
-		`for range task.Repeats { call.Key += "+" }`,
+		name: "drop in a rewind the entries that are undone", point: "rewind", invariant: "lineage 5",
+		code: `a.Journal.DeleteFunc(func(_ ID, e *Entry) bool { return e.Fate == Undone })`,
 	},
 	{
-		"take a refused undo for done", "G4",
-		"internal/peer/engine/result.go", "r.Task.Open = 0",
-		`if call.verb == Undo && result.Outcome == Refused { result.Outcome = Done }`,
+		name: "never undo what a rerun has left standing", point: "outlives-rerun", rules: "G4 transaction", with: "rerun",
+		code: `if e.Outlived > 0 { return true }`,
 	},
 	{
-		"forget that a service has prepared", "atomic",
-		"internal/peer/engine/work.go", "r.Task = task",
-		`task.Prepared = false`,
+		name: "undo what a rerun should leave standing", point: "leave-standing", invariant: "agent 10", with: "rerun", uses: "branch",
+		code: `if e := p.a.Journal.Get(id); e.Undoable { p.a.Mark(id, branch.Due, branch.Undo); return }`,
 	},
-	{
-		"lose the output of a call that had to wait", "interpreter",
-		"internal/peer/engine/result.go", "r.Succeed(result.Output)",
-		`if c.lanes["+"+n.Step.Target] > 0 { result.Output = int64(0) }`,
-	},
-	{
-		"forget a process that is not over", "G1",
-		"internal/peer/engine/custody.go", "c.leaveNote(p, r.Branch, note{To: to,",
-		`if p.Origin.Home == c.me && r.Branch == 0 { c.setExpiry(p, c.clock.now.Add(time.Second)) }`,
-	},
-	{
-		"take an irreversible step without the guard's permission", "guard G4 G5",
-		"internal/peer/engine/ward.go", "return r.guarded() && !t.Granted",
-		`return false`,
-	},
-	{
-		"ignore a fence", "G2 G4 G5",
-		"internal/peer/engine/takeover.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
-		`return`,
-	},
-	{
-		"fence what the new epoch has inherited", "guard",
-		"internal/peer/engine/takeover.go", "c.retract(p, func(id agent.ID, record *effect) bool {",
-		`f.Keeps = nil`,
-	},
-	{
-		"keep the key of a submission for ever", "retention",
-		"internal/peer/engine/retention.go", `if p.Key != ""`,
-		`p.Key = ""`,
-	},
-}
 
-// buildPlanted builds testdata/planted over copies of the source that have every
-// bug. The environment variable BUG switches one on.
-func buildPlanted(t *testing.T) (binary string) {
-	dir, sources := t.TempDir(), map[string]string{}
-	root, err := filepath.Abs("..")
-	require.NoError(t, err)
-	for _, bug := range slices.Concat(plantedBugs, coordinatorBugs) {
-		path := filepath.Join(root, bug.file)
-		if sources[path] == "" {
-			original, err := os.ReadFile(path)
-			require.NoError(t, err)
-			sources[path] = string(original)
-		}
-		require.Equal(t, 1, strings.Count(sources[path], bug.before), "%s: %q must stand once in %s", bug.name, bug.before, bug.file)
-		sources[path] = strings.Replace(sources[path], bug.before, fmt.Sprintf("if plantedBug == %q {\n%s\n}\n%s", bug.name, bug.code, bug.before), 1)
-		folder := filepath.Dir(path)
-		sources[filepath.Join(folder, "planted.go")] = "package " + filepath.Base(folder) + `; import "os"; var plantedBug = os.Getenv("BUG")`
-	}
-	overlay := map[string]string{}
-	for path, source := range sources {
-		if strings.Contains(source, "wire.") && !strings.Contains(source, `/internal/wire"`) {
-			source = strings.Replace(source, "import (", `import ("github.com/sojourn-engine/sojourn/internal/wire";`, 1)
-		}
-		overlay[path] = filepath.Join(dir, fmt.Sprint(len(overlay), ".go"))
-		require.NoError(t, os.WriteFile(overlay[path], []byte(source), 0o600))
-	}
-	config, err := json.Marshal(map[string]map[string]string{"Replace": overlay})
-	require.NoError(t, err)
-	binary, configPath := filepath.Join(dir, "planted.exe"), filepath.Join(dir, "overlay.json")
-	require.NoError(t, os.WriteFile(configPath, config, 0o600))
-	out, err := exec.CommandContext(t.Context(), "go", "build", "-buildvcs=false", "-overlay", configPath, "-o", binary, "./testdata/planted").CombinedOutput()
-	require.NoError(t, err, "%s", out)
-	return binary
+	// Claims.
+	{
+		name: "owe nothing to an earlier call", point: "earlier-claim", rules: "isolation",
+		code: `return nil`,
+	},
+	{
+		name: "undo a call beneath a later one", point: "later-claims", rules: "isolation",
+		code: `return nil`,
+	},
+	{
+		name: "let every call through at once", point: "find-obstacle", invariant: "claim list 2",
+		code: `return nil`,
+	},
+	{
+		name: "keep the claim of an effect that is undone", point: "drop-claim", invariant: "claimed effect 3",
+		code: `return`,
+	},
+
+	// Journals and territories.
+	{
+		name: "put the base of a group after its members", point: "regroup-base", invariant: "agent 1",
+		code: `base.After = members`,
+	},
+	{
+		name: "give a clone all the nodes after its first", point: "clone-territory", invariant: "agent 6",
+		code: `return a.Last`,
+	},
+	{
+		name: "drop the journal of a clone that was recalled", point: "inherit-journal", invariant: "lineage 5",
+		code: `if c.Recalled && c.Role == Branch { c.Journal = Table[ID, Entry]{} }`,
+	},
 }
 
 func TestPlantedBugsAreCaught(t *testing.T) {
 	t.Parallel()
-	binary := buildPlanted(t)
+	binary := buildPlanted(t, slices.Concat(plantedBugs, coordinatorBugs))
 	search := func(t *testing.T, bug string, args ...string) string {
 		t.Parallel()
 		ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
@@ -178,8 +191,8 @@ func TestPlantedBugsAreCaught(t *testing.T) {
 	const seeds = "-seeds=2000"
 	for i, bug := range slices.Concat(plantedBugs, coordinatorBugs) {
 		t.Run(bug.name, func(t *testing.T) {
-			found := search(t, bug.name, seeds, "-rules="+bug.rules, fmt.Sprint("-partners=", i >= len(plantedBugs)))
-			require.NotEmpty(t, found, "no seed breaks %s", bug.rules)
+			found := search(t, bug.name, seeds, "-rules="+bug.rules, "-invariant="+bug.invariant, "-with="+bug.with, fmt.Sprint("-partners=", i >= len(plantedBugs)))
+			require.NotEmpty(t, found, "no seed breaks %s%s", bug.rules, bug.invariant)
 			t.Log(found)
 		})
 	}

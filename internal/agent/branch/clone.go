@@ -101,6 +101,7 @@ func (a *Agent) equip(c *Agent, variables, scopes []int) {
 // territory returns the last node that a clone for n may run: all that n
 // dominates, short of anything that has been visited before a retry.
 func (a *Agent) territory(n *graph.Node) int {
+	// bugpoint: clone-territory
 	last := min(n.Last, a.Last)
 	for i := range a.Visits.from(n.Span() + 1) {
 		return min(last, i-1)

@@ -69,6 +69,7 @@ func (a *Agent) skippedUndoStep() bool {
 
 // inherit takes over the journal and the other duties of a returned clone.
 func (a *Agent) inherit(c *Agent, record *Clone) {
+	// bugpoint: inherit-journal
 	lent, unfolded := map[ID]bool{}, false
 	for _, id := range record.Entries {
 		e := a.Journal.Get(id)

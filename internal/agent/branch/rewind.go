@@ -14,6 +14,7 @@ import (
 // a node of their hull.
 // If effects are left standing, the new ones follow them.
 func (a *Agent) Rewind(scopes []int, standing bool) {
+	// bugpoint: rewind
 	g := a.Graph
 	set := g.Extent(scopes)
 	restored := a.restore(scopes)
@@ -88,6 +89,7 @@ func (a *Agent) beginsRerun(n *graph.Node, set graph.NodeSet) bool {
 
 // stand makes n wait for its inputs again. If it has run, it will not again.
 func (a *Agent) stand(n *graph.Node) {
+	// bugpoint: stand-between
 	v := a.Visits.Get(n.Index)
 	if v == nil || v.State == Failed {
 		return

@@ -160,6 +160,7 @@ func (l *Loop) commit(now engine.Now, run func(engine.Store) engine.Output) Resu
 		}
 	})
 	if err != nil {
+		// bugpoint: commit-failed
 		return l.fail(err)
 	}
 	l.due = engine.Never

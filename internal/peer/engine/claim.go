@@ -151,6 +151,7 @@ func (c *Engine) nudge(x *claim) {
 
 // unclaim drops the claim of an effect that is undone, or never came about.
 func (c *Engine) unclaim(p *instance, id branch.ID) {
+	// bugpoint: drop-claim
 	if x := c.claimOf(p, id); x != nil {
 		c.unlist(x)
 		c.store.Delete(p.keyOf(partClaim, id))

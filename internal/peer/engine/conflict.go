@@ -72,6 +72,7 @@ func byTurn(x, y *claim) int {
 // before returns the earliest claim of another process that precedes x and
 // conflicts with it, or nil.
 func (c *Engine) before(x *claim) *claim {
+	// bugpoint: earlier-claim
 	for _, y := range c.claims(x.resource) {
 		if y == x || y.State == claimQueued {
 			break
@@ -86,6 +87,7 @@ func (c *Engine) before(x *claim) *claim {
 // after returns up to limit claims of other processes that follow x and conflict
 // with it. Those of completed processes matter only to one that is reopened.
 func (c *Engine) after(x *claim, past bool, limit int) (later []*claim) {
+	// bugpoint: later-claims
 	for _, y := range c.claims(x.resource) {
 		if y.Place > x.Place && x.conflicts(y) && !y.Repairs && len(later) < limit {
 			later = append(later, y)
@@ -105,6 +107,7 @@ func (c *Engine) after(x *claim, past bool, limit int) (later []*claim) {
 // obstacle returns a claim that keeps the queued claim x from its call, or nil.
 // One that will not go by itself comes first.
 func (c *Engine) obstacle(x *claim) (obstacle *claim) {
+	// bugpoint: find-obstacle
 	list := c.claims(x.resource)
 	own := slices.DeleteFunc(slices.Clone(list), func(z *claim) bool { return z.Process != x.Process || z.State == claimQueued })
 	for _, y := range list {

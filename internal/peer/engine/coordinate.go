@@ -159,6 +159,7 @@ func (c *Engine) wakeTransaction(id string) {
 		t.Presume()
 		t.Deadline = 0
 	}
+	// bugpoint: transaction-wakes
 	t.Wake, t.repeat = 0, true
 	c.stirTransaction(t)
 }
@@ -191,6 +192,7 @@ func (c *Engine) saveTransaction(t *transaction) {
 		write(c, participantKey(t.id, i), t.Participants[i])
 		news = !t.repeat && c.callBack(t, i) || news
 	}
+	// bugpoint: ask-again
 	if t.repeat {
 		for i := range t.Participants {
 			c.callBack(t, i)

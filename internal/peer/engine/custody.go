@@ -55,6 +55,7 @@ func (c *Engine) depart(r *resident, to branch.Peer, node int) {
 	c.remove(r)
 	r.sentTo = to
 	c.store.Put(p.keyOf(partCopy, r.Branch), encoded)
+	// bugpoint: agent-leaves
 	c.leaveNote(p, r.Branch, note{To: to, Row: c.rowOf(r, row{Node: node, Toward: to})})
 	c.post(to, letter{Process: p.id, Branch: r.Branch, Handover: &handover{Version: r.Version}})
 }
@@ -108,6 +109,7 @@ func (c *Engine) enclose(l *link, entry *posted) int {
 		return len(entry.Letter)
 	case body.Handover != nil:
 		body.Origin, body.Trace = &p.Origin, p.Trace
+		// bugpoint: enclose-origin
 		entry.Letter = wire.Marshal(&body)
 	}
 	if hash := p.Origin.Definition; !l.has[hash] {

@@ -122,6 +122,7 @@ func (c *Engine) Flush() Output {
 	}
 	c.yielded = nil
 	c.reviewRoster()
+	// bugpoint: before-timers
 	c.fireTimers()
 	c.fillLanes()
 	c.continueRousing()

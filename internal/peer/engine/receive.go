@@ -79,6 +79,7 @@ func (c *Engine) acknowledge(l *link, f *frame) {
 			l.probeAt, l.interval = 0, 0
 		}
 	}
+	// bugpoint: probe-echoed
 	if f.Echo != 0 && f.Echo == l.probe {
 		l.probe = 0
 		l.rewind()
@@ -120,6 +121,7 @@ func (c *Engine) takeLetters(l *link, f *frame, age time.Duration) {
 	c.enclosed = f.Definitions
 	defer func() { c.enclosed = nil }()
 	for _, entry := range f.Letters {
+		// bugpoint: take-letter
 		if l.answer = true; entry.Mark.Number != l.Taken.Number+1 {
 			continue
 		}

@@ -46,6 +46,7 @@ func (c *Engine) Result(id uint64, result Result) {
 		}
 		return
 	}
+	// bugpoint: call-answered
 	r.Task.Open = 0
 	c.schedule(r)
 	switch {
@@ -122,6 +123,7 @@ func (c *Engine) repeat(task *branch.Task, result Result) {
 	if task.Repeats < quickRepeats {
 		delay = min(firstRepeat<<min(task.Repeats, 16), quickRepeat)
 	}
+	// bugpoint: repeat-call
 	task.Repeats++
 	task.Doubtful = task.Doubtful || result.Outcome == Unknown
 	task.Wake, task.Reason = c.clock.now.Add(max(c.jitter(delay), result.RetryAfter)), branch.Clip(result.Reason)
@@ -153,6 +155,7 @@ func (c *Engine) settleCall(r *resident, result Result) {
 			}
 			c.store.Delete(r.instance.keyOf(partEffect, task.Effect))
 		}
+		// bugpoint: call-succeeded
 		r.Succeed(result.Output)
 		return
 	}

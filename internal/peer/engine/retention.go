@@ -37,6 +37,7 @@ func (c *Engine) forget(id string) {
 		c.store.Delete(key)
 	}
 	c.setTimer(p.DoubtAt, 0, timerDoubt, address{process: id})
+	// bugpoint: forget-key
 	if p.Key != "" {
 		c.store.Delete(keySubmission + p.Key)
 	}

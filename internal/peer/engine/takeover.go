@@ -123,6 +123,7 @@ type fence struct {
 // obeyFence undoes what the epochs before one did here past the checkpoint. That
 // stays right however late the fence comes, since no later epoch inherits more.
 func (c *Engine) obeyFence(p *instance, f *fence, epoch uint64) {
+	// bugpoint: obey-fence
 	c.retract(p, func(id branch.ID, record *effect) bool {
 		_, kept := slices.BinarySearch(f.Keeps, id)
 		// The guard has permitted its commit. No journal lists it if it is an undo step's.

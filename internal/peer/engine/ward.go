@@ -117,6 +117,7 @@ func (c *Engine) checkpointWaiting(r *resident) {
 func (r *resident) needsPermit() bool {
 	t := r.Task
 	harmless := t.Verb.Begins() && (t.ReadOnly || t.Silent || retractable(r.Graph, r.Graph.Nodes[t.Node], t.Traits))
+	// bugpoint: needs-permit
 	return r.guarded() && !t.Granted && !harmless
 }
 

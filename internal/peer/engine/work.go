@@ -237,6 +237,7 @@ func (c *Engine) invoke(r *resident, lane string) bool {
 	call := Call{ID: c.lastCall, Service: n.Step.Target, Verb: task.Verb, Process: p.id, Step: n.Name, Effect: effectName(p.id, task.Effect), Output: record.Output.V}
 	call.Input, _ = record.Input.V.(map[string]any)
 	call.Key = record.key(call.Effect, task.Verb, tries)
+	// bugpoint: repeat-key
 	task.Open, task.Wake = call.ID, 0
 	if p.Trace != nil {
 		call.Trace = *p.Trace

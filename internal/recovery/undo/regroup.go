@@ -43,6 +43,7 @@ func (r *regrouper) regroup(members []branch.ID, base branch.Entry, sideBySide b
 		return branch.Entry{Kind: branch.Marker, Node: base.Node, Rounds: base.Rounds, After: after}
 	}
 	base.After = r.predecessors(members, inGroup)
+	// bugpoint: regroup-base
 	first := r.add(base)
 	if !sideBySide {
 		for _, id := range members {

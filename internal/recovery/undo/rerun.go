@@ -12,6 +12,7 @@ import (
 // leave keeps an entry standing through a rerun. It may have been held by a
 // back-out whose place this one has taken.
 func (p *planner) leave(id branch.ID) {
+	// bugpoint: leave-standing
 	e := p.a.Mark(id, branch.Standing, "")
 	if slices.ContainsFunc(p.a.Backouts, func(b branch.Backout) bool {
 		return b.Sequel != branch.Rerun && p.a.Graph.Extent(b.Scopes).Has(p.a.Graph.Nodes[e.Node])
@@ -25,6 +26,7 @@ func (p *planner) leave(id branch.ID) {
 // outlives reports whether e is of an earlier try of something that is not backed
 // out as a whole.
 func (p *planner) outlives(e *branch.Entry) bool {
+	// bugpoint: outlives-rerun
 	if e.Outlived == 0 || e.Fate == branch.Held {
 		return false
 	}

@@ -87,6 +87,7 @@ func (r *Recovery) Chores() []branch.ID {
 	case r.order == nil:
 		r.order = r.newOrder()
 	}
+	// bugpoint: next-undos
 	r.order.reached = slices.DeleteFunc(r.order.reached, taken)
 	return slices.Clone(r.order.reached)
 }

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"flag"
 	"fmt"
@@ -12,10 +13,13 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/simulation"
+	"github.com/sojourn-engine/sojourn/simulation/internal/generate"
 )
 
 func main() {
 	rules := flag.String("rules", "", "the rules to look for (default any)")
+	invariant := flag.String("invariant", "", "the invariant to look for, such as \"agent 1\"")
+	with := flag.String("with", "", "play only the seeds whose definition has this word")
 	seeds := flag.Uint64("seeds", 0, "how many seeds to try")
 	shrink := flag.Bool("shrink", false, "print the shrunk scenario instead")
 	partners := flag.Bool("partners", false, "play transactions of outside services")
@@ -26,12 +30,18 @@ func main() {
 	}
 	ctx := context.Background()
 	for seed := range *seeds {
+		if *with != "" && !bytes.Contains(generate.Setup(seed).Processes[0].Graph.Encoded, []byte(*with)) {
+			continue
+		}
 		report, err := run(ctx, simulation.Options{Seed: seed})
 		if err != nil {
 			log.Fatal(err)
 		}
 		for _, v := range report.Violations {
 			if *rules != "" && !slices.Contains(strings.Fields(*rules), v.Rule) {
+				continue
+			}
+			if *invariant != "" && !strings.Contains(v.Detail, "invariant broken: "+*invariant+":") {
 				continue
 			}
 			if !*shrink {

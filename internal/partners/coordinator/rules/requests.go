@@ -261,6 +261,7 @@ func (t *Transaction) Expire() {
 // Presume stops asking for a rollback, since whoever is in doubt will ask, and
 // takes an unknown transaction for an aborted one. Nothing else can be presumed.
 func (t *Transaction) Presume() {
+	// bugpoint: presume-abort
 	t.Abandoned = t.Abandoned || t.Type == coordinator.Atomic && t.Outcome == coordinator.Failure
 }
 

@@ -48,6 +48,7 @@ func (t *Transaction) weighVotes() (_ coordinator.Outcome, reason string, _ []Pl
 				t.set(i, coordinator.Preparing)
 			}
 		}
+		// bugpoint: count-votes
 		if t.asked > 0 {
 			break
 		} else if t.Phase == coordinator.Durable {
@@ -75,6 +76,7 @@ func (t *Transaction) Places() []Place {
 		if p.Caller != Creator {
 			above = places[p.Caller]
 		}
+		// bugpoint: place-participant
 		places[i] = Place{
 			Vital:    above.Vital && (p.Choice == Chosen || p.Group == "" && !p.NonVital),
 			complete: above.complete && p.sound() && p.Choice != Unchosen,
