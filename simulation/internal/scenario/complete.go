@@ -137,8 +137,10 @@ func (r *reader) checkAction(n *document.Node, a *world.Action) {
 		r.Errorf(n.Pos, `%s needs a "peer", or a "trigger" whose peer it takes`, a.Kind)
 	case a.By < 0 && a.Kind != world.JumpClock:
 		r.Errorf(n.Get("by").Pos, "by: only a clock can jump back")
-	case a.Name == "" && slices.Contains([]world.ActionKind{world.Resolve, world.Signal, world.Login, world.Logout}, a.Kind):
+	case a.Name == "" && slices.Contains([]world.ActionKind{world.Resolve, world.Signal, world.Login, world.Logout, world.Invite, world.Join}, a.Kind):
 		r.Errorf(n.Pos, `%s needs a "name"`, a.Kind)
+	case len(a.Others) == 0 && a.Kind.IsAboutMembers() && a.Kind != world.Invite:
+		r.Errorf(n.Pos, `%s needs "others"`, a.Kind)
 	case a.Kind == world.Resolve:
 		r.among(n.Get("name"), "resolution", words(engine.Retry, engine.Skip, engine.Abandon))
 	case a.Kind == world.Undo && a.Trigger != nil:

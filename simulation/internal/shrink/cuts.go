@@ -17,7 +17,17 @@ type cuts []func()
 
 // cuts lists the cuts that cannot by themselves break the rule, large ones first.
 func (d *draft) cuts(rule string) (c cuts) {
-	removals(&c, &d.Actions, func(a world.Action) bool { return d.Attended || !a.Kind.IsRequest() && a.Kind != world.Login })
+	removals(&c, &d.Actions, func(a world.Action) bool {
+		// A process that needs a peer which is never let in does not end, through no fault of the engine.
+		letsIn := a.Kind.IsAboutMembers() && a.Kind != world.Remove
+		return (d.Attended || !a.Kind.IsRequest() && a.Kind != world.Login) && (!letsIn || rule != "G6")
+	})
+	if !slices.ContainsFunc(d.Actions, func(a world.Action) bool { return a.Kind.IsAboutMembers() }) && d.HasRoster() {
+		c = append(c, d.unpair)
+	}
+	if d.Linger > 0 {
+		c = append(c, func() { d.Linger = 0 })
+	}
 	c.zeroes(&d.Chances)
 	c.zeroes(&d.Network, "Delay")
 	// An expectation is about this process on these peers, and any other misses it.
@@ -41,7 +51,7 @@ func (d *draft) cuts(rule string) (c cuts) {
 	for i := range d.Peers {
 		p := &d.Peers[i]
 		if rule == "G6" {
-			c.zeroes(p, "Name", "Services", "Users", "Context")
+			c.zeroes(p, "Name", "Services", "Users", "Context", "Paired")
 		} else {
 			c.zeroes(p, "Name", "Services")
 		}
@@ -55,6 +65,13 @@ func (d *draft) cuts(rule string) (c cuts) {
 		c = append(c, func() { d.Thrifty, d.Named = false, nil })
 	}
 	return c
+}
+
+// unpair makes members of all peers.
+func (d *draft) unpair() {
+	for i := range d.Peers {
+		d.Peers[i].Paired = nil
+	}
 }
 
 func (d *draft) mentions(name string) bool {

@@ -51,6 +51,9 @@ func (w *world) seeToEnded(i int) (acted bool) {
 }
 
 func (w *world) resolve(i int) {
+	if w.hasHeldCopy(w.record.Processes[i].ID) {
+		return
+	}
 	how := engine.Retry
 	if w.random.IntN(3) == 0 {
 		how = engine.Skip
@@ -67,6 +70,7 @@ func (w *world) giveUpOnLost(i int) {
 	process, s := &w.record.Processes[i], w.setup.Processes[i]
 	guard := s.Graph.Definition.Guard
 	watched := guard != nil && guard.After < mourning/2 && !process.Abandoned && !process.Reopened && !slices.Contains(w.record.Lost, cmp.Or(guard.At, s.Peer))
+	watched = watched && !w.isGuardRestored(i)
 	for _, row := range process.Status.Waiting {
 		if watched && slices.Contains(w.record.Lost, row.Peer) && !process.Cancelled {
 			w.complain("the guard of process %s has left its branch at %s with %s", process.ID, row.Step, row.Peer)

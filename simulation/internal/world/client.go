@@ -77,7 +77,7 @@ func (w *world) settled(p *peer, id string, anyCompleted bool) {
 		return
 	}
 	process := &w.record.Processes[i]
-	if process.ID == "" || process.Ended {
+	if process.ID == "" || process.Ended || process.Homeless {
 		return
 	}
 	w.observe(i)
@@ -108,7 +108,7 @@ func (w *world) planUndos(i int) {
 
 func (w *world) noticeReopening(p *peer, id string) {
 	i := w.processIndex(id)
-	if i < 0 || w.setup.Processes[i].Peer != p.Name || w.record.Processes[i].Status.State != engine.Completed {
+	if i < 0 || w.setup.Processes[i].Peer != p.Name || w.record.Processes[i].Status.State != engine.Completed || w.record.Processes[i].Homeless {
 		return
 	}
 	if status, _ := p.engine().Status(id); status.State != engine.Completed {

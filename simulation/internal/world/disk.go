@@ -89,4 +89,9 @@ func (d *disk) rollBack() {
 	d.commit()
 }
 
-func (d *disk) copied() *disk { return &disk{keys: slices.Clone(d.keys), values: maps.Clone(d.values)} }
+// copied returns a copy of what is durable.
+func (d *disk) copied() *disk {
+	c := &disk{keys: slices.Clone(d.keys), values: maps.Clone(d.values), undo: slices.Clone(d.undo)}
+	c.rollBack()
+	return c
+}

@@ -53,6 +53,7 @@ func (w *world) stop(p *peer) {
 
 // give queues an input for a peer's next batch.
 func (w *world) give(p *peer, in input) {
+	p.untold = nil
 	e := new(event)
 	e.Tell = func(c *engine.Engine) error {
 		e.acknowledge = in(c)
@@ -100,6 +101,7 @@ func (w *world) step(p *peer) {
 	case p.life != life: // it has crashed before the sync
 		return
 	case result.Committed:
+		p.behind = false
 		w.committed(p, result.Output, taken)
 	case result.Failure != nil:
 		p.life++
@@ -133,6 +135,8 @@ func (w *world) setAlarm(p *peer) {
 // committed acts on a durable batch. A scripted crash may end that at any point.
 func (w *world) committed(p *peer, out engine.Output, events []*event) {
 	life := p.life
+	w.noteHistory(p, out)
+	w.brief(p, out)
 	if p.disk.synced {
 		w.recordWrite(p, out)
 		w.checkLineages(p, &out)
@@ -235,7 +239,7 @@ func (d faultyDisk) Update(run func(engine.Store)) error {
 
 func (d faultyDisk) View(read func(engine.Store) error) error { return read(d.peer.disk) }
 
-func (faultyDisk) Behind() bool { return false }
+func (d faultyDisk) Behind() bool { return d.peer.behind }
 
 func (w *world) atWrite(p *peer, durable bool) {
 	w.trigger(p, func(a *Action) bool {

@@ -51,6 +51,8 @@ func (w *world) perform(a *Action, at *peer) {
 		w.request(a)
 	case a.Kind == Login, a.Kind == Logout, a.Kind == Context:
 		w.adjust(a, p)
+	case a.Kind.IsAboutMembers():
+		w.changeMembers(a, p)
 	default:
 		if w.unended > 0 {
 			w.record.Faults[string(a.Kind)]++
@@ -105,11 +107,11 @@ func (w *world) inflict(a *Action, p *peer) {
 			p.skew = 0
 		}
 		return
-	case Backup:
-		p.backup = p.disk.copied()
+	case Backup, Archive:
+		w.backUp(p, a.Kind == Archive)
 		return
-	case Restore:
-		w.restore(p)
+	case Restore, LoseCommits:
+		w.restore(p, a.Kind == LoseCommits)
 		return
 	}
 	w.faults = append(w.faults, f)
@@ -168,18 +170,6 @@ func (w *world) flap(a *Action, p *peer) (lift func()) {
 	}
 }
 
-func (w *world) restore(p *peer) {
-	if p.backup == nil {
-		return
-	}
-	w.stop(p)
-	p.disk, p.restored = p.backup.copied(), true
-	for i := range w.record.Processes {
-		w.record.Processes[i].Abandoned = true
-	}
-	w.start(p)
-}
-
 // heal ends the random faults, and lifts those that have no end of their own:
 // all of them, or only those on peers that are needed.
 func (w *world) heal(all bool) {
@@ -216,4 +206,12 @@ func (w *world) spare(f *fault) bool {
 	w.leftOut = p
 	w.record.Faults["peer left out"]++
 	return true
+}
+
+// linger keeps the run from ending before the setup's Linger.
+func (w *world) linger() {
+	if w.setup.Linger > 0 {
+		w.unended++
+		w.after(w.setup.Linger, func() { w.unended-- })
+	}
 }

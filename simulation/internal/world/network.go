@@ -52,13 +52,17 @@ func (w *world) buildLinks() {
 	}
 }
 
-// relink opens and breaks a peer's links to match the faults in force.
+// isPassable reports whether the faults in force let the two ends connect.
+func (l *link) isPassable() bool {
+	a, b := l.ends[0], l.ends[1]
+	return l.cut == 0 && a.loop != nil && b.loop != nil && a.asleep+b.asleep == 0
+}
+
+// relink opens and breaks a peer's links to match the faults in force, and whom
+// each end lists as a member.
 func (w *world) relink(p *peer) {
 	for _, l := range p.linkOrder {
-		able := l.cut == 0
-		for _, end := range l.ends {
-			able = able && end.loop != nil && end.asleep == 0
-		}
+		able := l.isPassable() && l.ends[0].lists(l.ends[1]) && l.ends[1].lists(l.ends[0])
 		if able == l.open {
 			continue
 		}
@@ -109,6 +113,7 @@ func (w *world) send(from *peer, f engine.Frame) {
 			if orphan || l.open && (anyConnection || l.opened == opened) {
 				w.give(to, func(c *engine.Engine) func() {
 					c.Receive(from.Name, f.Data)
+					w.noteHeard(to, from, c)
 					return nil
 				})
 			}

@@ -17,10 +17,12 @@ import (
 // A peer is one device, which outlasts the daemons that run on it.
 type peer struct {
 	*Peer
-	loop         *batch.Loop // nil while the daemon is not running
-	disk, backup *disk
-	links        map[string]*link
-	linkOrder    []*link
+	host
+	history
+	loop      *batch.Loop // nil while the daemon is not running
+	disk      *disk
+	links     map[string]*link
+	linkOrder []*link
 
 	// Faults that are in force. They may overlap, so they are counted.
 	down, asleep, full, leaving int
@@ -30,7 +32,6 @@ type peer struct {
 	skew                        time.Duration
 	writes                      int
 	unisolated                  bool
-	restored                    bool
 	involved                    bool            // a letter has been posted to it
 	considered                  map[string]bool // tasks whose answer is on its way
 
@@ -58,6 +59,7 @@ func (w *world) build() {
 		w.peers, w.named[p.Name] = append(w.peers, p), p
 	}
 	w.buildLinks()
+	w.buildRosters()
 	for _, p := range w.peers {
 		w.start(p)
 	}
@@ -77,7 +79,7 @@ func (w *world) clocks(p *peer) engine.Now {
 func (p *peer) profile() engine.Profile {
 	profile := engine.Profile{
 		Name: p.Name, Anchor: p.Anchor, Context: p.Context, Users: p.Users, Services: map[string]engine.Service{},
-		Courier: p.Courier, CourierBytes: p.CourierBytes, Leaving: p.leaving > 0,
+		Courier: p.Courier, CourierBytes: p.CourierBytes, Leaving: p.leaving > 0, Members: p.admits,
 	}
 	for name, service := range p.Services {
 		if p.unisolated {
@@ -107,7 +109,7 @@ func (w *world) findLeftovers() {
 		for _, key := range p.disk.keys {
 			// Its clock, self, census, cards and links stay; so do letters and
 			// parcels for a peer that is gone for good.
-			stays := strings.Contains("csaml", key[:1]) || strings.Contains("obg", key[:1]) && slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever })
+			stays := strings.Contains("csaml", key[:1]) || strings.Contains("obg", key[:1]) && slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever && f.Kind != Remove })
 			if !stays && p.down == 0 {
 				if w.record.Leftover == nil {
 					w.record.Leftover = map[string][]string{}

@@ -28,6 +28,9 @@ type Record struct {
 	Obeyed    map[int]bool
 	// Complaints are panics, and what peers logged that none should have to.
 	Complaints []string
+
+	Restores []*Restoration
+	Membership
 }
 
 // A Process is how one submission went.
@@ -39,11 +42,12 @@ type Process struct {
 	EndedAt   int            // the moment at which its home peer last said so
 	Duration  time.Duration
 	Cancelled bool
-	Abandoned bool // or its home was restored, so that parts of it may be lost
+	Abandoned bool
 	Reopened  bool // after it had completed
 	TakenOver bool // by its guard
 	Retried   bool // a person had something tried again
 	Skipped   bool // a person accepted something as not undone
+	Aftermath
 }
 
 // An Effect is a service's own account of one attempt at a step.

@@ -28,6 +28,9 @@ type Setup struct {
 	Calm time.Duration
 	// Budget is how long after Calm every process must have ended; default 24 h.
 	Budget time.Duration
+	// Linger is how long the run goes on at least, so that faults can strike after
+	// every process has ended.
+	Linger time.Duration
 	// Thrifty leaves a peer away past Calm if no process needs it. Named lists
 	// those that are needed whatever happens.
 	Thrifty bool
@@ -60,8 +63,11 @@ type Peer struct {
 	CourierBytes int
 	Context      map[string]any
 	Users        []string
-	Services     map[string]Service
-	Skew         time.Duration `sim:"signed"` // of its wall clock
+	// Paired lists earlier peers that it admits from the start, and that admit it.
+	// If no peer has any, each is paired with all that it has a link to.
+	Paired   []string `sim:"peer"`
+	Services map[string]Service
+	Skew     time.Duration `sim:"signed"` // of its wall clock
 	// NoBattery makes its wall clock start in 1970 at every boot.
 	NoBattery bool
 	MaxAgents int
@@ -159,9 +165,16 @@ const (
 	Drain     ActionKind = "drain"     // it takes no new work, and hands on what it has
 	FullDisk  ActionKind = "full-disk"
 
-	JumpClock ActionKind = "jump-clock" // by By; to the true time if that is zero
-	Backup    ActionKind = "backup"
-	Restore   ActionKind = "restore" // restarts it from its last backup
+	JumpClock   ActionKind = "jump-clock" // by By; to the true time if that is zero
+	Backup      ActionKind = "backup"
+	Restore     ActionKind = "restore"      // restarts it from its last backup or archive
+	Archive     ActionKind = "archive"      // a backup that is marked, as the daemon's are
+	LoseCommits ActionKind = "lose-commits" // a restore of which its disk knows
+
+	Admit  ActionKind = "admit"  // Others
+	Invite ActionKind = "invite" // makes the code Name, which lasts For
+	Join   ActionKind = "join"   // shows the code Name to Others
+	Remove ActionKind = "remove" // Others
 
 	Cancel  ActionKind = "cancel"
 	Resolve ActionKind = "resolve" // Name is retry, skip or abandon
@@ -177,6 +190,7 @@ const (
 // ActionKinds lists them all.
 var ActionKinds = []ActionKind{
 	Crash, Reboot, Sleep, Partition, Mute, Flap, Move, Drain, FullDisk, JumpClock, Backup, Restore,
+	Archive, LoseCommits, Admit, Invite, Join, Remove,
 	Cancel, Resolve, Undo, Signal, Answer, GiveUp, Login, Logout, Context,
 }
 

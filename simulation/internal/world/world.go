@@ -53,6 +53,7 @@ type world struct {
 	lostAt   time.Duration
 	leftOut  *peer
 	attended bool // a visit by the person is on the agenda
+	vigil
 }
 
 // Run plays a setup. With trace it keeps an account of every event.
@@ -92,6 +93,7 @@ func (w *world) play() {
 	for i := range w.setup.Actions {
 		w.plan(&w.setup.Actions[i])
 	}
+	w.linger()
 	ended := func() bool { return w.unended == 0 }
 	w.runUntil(w.setup.Calm, ended)
 	w.heal(false)
@@ -99,18 +101,20 @@ func (w *world) play() {
 	for i := range w.record.Processes {
 		w.observe(i)
 	}
-	if !ended() {
+	if !ended() || w.stranded {
 		return
 	}
 	// Late calls and fenced branches get a day before anything is forgotten.
 	w.armed = nil
 	w.heal(true)
+	w.switchOffRemoved()
 	w.seeToStragglers(w.now + 24*time.Hour)
 	for i := range w.record.Processes {
 		w.observe(i)
 	}
 	w.runUntil(w.now+3*retention, nil)
 	w.findLeftovers()
+	w.noteLinked()
 }
 
 func (w *world) runUntil(end time.Duration, done func() bool) {
