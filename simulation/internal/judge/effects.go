@@ -22,6 +22,7 @@ func (t *trial) checkEffects() {
 			madeByUndoSteps.when(t.inScript(a.node)),
 			t.replaced(a),
 			onLostPeer.when(t.sunk(a)),
+			t.unaccounted(a),
 			abandonedBranch.when(t.Abandoned && !t.plain(a)),
 		}
 		switch {

@@ -51,7 +51,7 @@ func (t *trial) accesses() (list []access) {
 			continue
 		}
 		key, _ := template.Text(func(string) any { return a.Input })
-		x := access{attempt: a, trial: t, mode: cmp.Or(conflicts.Mode, "write"), overridden: t.Skipped || t.Abandoned}
+		x := access{attempt: a, trial: t, mode: cmp.Or(conflicts.Mode, "write"), overridden: t.Skipped || t.Abandoned || t.Rewound}
 		x.key = strings.Join([]string{a.Peer, cmp.Or(conflicts.Group, a.node.Step.Target), key}, "\x00")
 		if t.Status.State == engine.Completed && (a.Stands() || a.Service.ReadOnly) {
 			x.relied = !t.excuse(isolationWaived.when(x.overridden), unusedRead.when(a.Service.ReadOnly && !t.lastRead(a, t.attempts[i+1:])))

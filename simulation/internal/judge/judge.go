@@ -40,7 +40,7 @@ type trial struct {
 	home     string
 	trace    engine.Trace
 	lost     []string
-	restored bool // some peer goes back to a backup
+	restores []*world.Restoration
 	redone   bool // another process has rolled it back
 	flowOnly bool // the locks of transactions do not count as order
 	blasts   map[*graph.Scope]graph.NodeSet
@@ -90,6 +90,7 @@ func check(r *world.Record, strict bool) Verdict {
 		t := newTrial(r, i, v)
 		trials = append(trials, t)
 		t.checkEnd()
+		t.checkAftermath()
 		for _, a := range t.attempts {
 			t.checkCalls(a)
 		}
@@ -108,6 +109,8 @@ func check(r *world.Record, strict bool) Verdict {
 		}
 	}
 	v.checkIsolation(trials)
+	v.checkRestores(r)
+	v.checkMembers(r)
 	return *v
 }
 
@@ -120,8 +123,8 @@ func newTrial(r *world.Record, i int, v *Verdict) *trial {
 	if trace := r.Setup.TraceOf(i); trace != nil {
 		t.trace = *trace
 	}
-	t.crashed = r.Faults["crash"]+r.Faults["reboot"]+r.Faults["crash at a write"] > 0
-	t.restored = slices.ContainsFunc(r.Setup.Actions, func(a world.Action) bool { return a.Kind == world.Restore })
+	t.crashed = r.Faults["crash"]+r.Faults["reboot"]+r.Faults["crash at a write"]+len(r.Restores) > 0
+	t.restores = r.Restores
 	t.redone = len(t.Reasons.Rollbacks) > 0
 	for _, k := range t.Status.Kept {
 		t.kept[k.Effect] = k
@@ -189,14 +192,14 @@ func (t *trial) checkEnd() {
 	lost := []*Exemption{
 		waitsForLostPeer.when(away || len(t.lost) > 0 && !t.setup.Attended),
 		homeLost.when(slices.Contains(t.lost, t.home)),
-		restored.when(t.restored),
+		restored.when(t.Homeless || len(t.restores) > 0 && !t.setup.Attended),
 	}
 	switch state := t.Status.State; {
 	case t.ID == "":
 		t.report(found("G6", "the submission was never acknowledged"), lost...)
 	case t.Ended:
 	case state == "":
-		t.report(found("G1", "process %s was acknowledged, and its home no longer knows it", t.ID), restored.when(t.restored))
+		t.report(found("G1", "process %s was acknowledged, and its home no longer knows it", t.ID), restored.when(t.Homeless))
 	case state == engine.Faulted && !slices.ContainsFunc(t.Status.Waiting, func(w engine.Waiting) bool { return w.Faulted && w.Reason != "" }):
 		t.breach("G4", "process %s is faulted, and does not say what a person must decide", t.ID)
 	default:
@@ -217,7 +220,7 @@ func (t *trial) waitsAt(op graph.Op) bool {
 }
 
 // copied reports whether two copies of a branch may have run side by side.
-func (t *trial) copied() bool { return t.TakenOver || t.Abandoned }
+func (t *trial) copied() bool { return t.TakenOver || t.Abandoned || t.Rewound }
 
 // checkCalls looks at the calls about one effect.
 func (t *trial) checkCalls(a *attempt) {
@@ -246,7 +249,7 @@ func (t *trial) checkCalls(a *attempt) {
 		case value.Compare(call.Input, a.Input) != 0:
 			t.breach("G3", "%v got its %s with the input %v, not %v", a, call.Verb, call.Input, a.Input)
 		case call.Verb.Begins() && a.undoing != 0 && call.Sent > a.undoing:
-			t.breach("G5", "%v got a %s after its undo had started", a, call.Verb)
+			t.report(found("G5", "%v got a %s after its undo had started", a, call.Verb), oldCopyRuns.when(t.Twinned))
 		}
 	}
 	if keys[engine.Commit] != "" && keys[engine.Rollback] != "" {

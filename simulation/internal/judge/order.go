@@ -116,7 +116,7 @@ func (t *trial) checkAgain(a, b *attempt) {
 			contest.when(a.node.Step.Providers != nil),
 			t.mayStay(a),
 			fenced.when(t.TakenOver),
-			twoLineages.when(t.Abandoned),
+			twoLineages.when(t.Abandoned || t.Rewound),
 		)
 	}
 }
