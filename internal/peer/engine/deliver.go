@@ -47,6 +47,7 @@ func (c *Engine) deliver(from branch.Peer, l *letter) {
 		c.whisper(from, letter{Process: l.Process, Unknown: true})
 	case p == nil:
 	case l.Unknown:
+		c.holdUnguarded(from, p)
 		c.orphan(from, p)
 	case l.Doubt:
 		c.dispel(from, p, l.Epoch)

@@ -80,6 +80,12 @@ func (c *Engine) discard(p *instance, branchID branch.ID, checkpoints ...*checkp
 // takeCheckpoint files a checkpoint, or fences the holder of an earlier epoch.
 func (c *Engine) takeCheckpoint(from branch.Peer, p *instance, l *letter) {
 	k, w := l.Checkpoint, c.unsettle(p)
+	// Home appoints itself before any branch can leave. So it has forgotten this
+	// process, and the holder would wait for its permission for ever.
+	if !w.Begun && l.Origin == nil && c.homeOf(p.id) == c.me {
+		c.post(from, letter{Process: p.id, Unknown: true})
+		return
+	}
 	c.enrol(p, from)
 	c.enrol(p, k.Holder)
 	// A holder that was given up too soon shows that this guard is too hasty for

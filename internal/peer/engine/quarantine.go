@@ -70,6 +70,25 @@ func (c *Engine) HoldOlder() {
 	}
 }
 
+const heldUnguarded = "its home, which was its guard, does not know the process, so this may be an old copy of a branch that has gone on; " +
+	"resolve --retry runs it with no guard, and --skip drops it"
+
+// holdUnguarded holds the agents of a process that its home, which is also its
+// guard, has forgotten. Nobody is left who could say which epoch counts.
+func (c *Engine) holdUnguarded(from branch.Peer, p *instance) {
+	if !p.known() || from != p.Origin.Home || from != p.Guard {
+		return
+	}
+	for _, r := range c.residents(p) {
+		if r.guarded() {
+			r.Ward, r.whole, r.berth.Held = nil, 0, heldUnguarded
+			c.schedule(r)
+		}
+	}
+	p.Guard = 0
+	c.change(p)
+}
+
 // contain keeps a panic in one process from taking down the peer. Decoding
 // checks an agent's numbers but cannot check its sense, and it may come from a
 // member with a fault. It is to be deferred.
