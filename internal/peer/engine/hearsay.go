@@ -1,9 +1,6 @@
 package engine
 
 import (
-	"maps"
-	"slices"
-
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
 	"github.com/sojourn-engine/sojourn/internal/wire"
 )
@@ -15,9 +12,15 @@ import (
 
 // unpolled returns the members that this run has yet to ask, and counts them as asked.
 func (c *Engine) unpolled() (peers []branch.Peer) {
-	for _, peer := range slices.Sorted(maps.Keys(c.cards)) {
-		if peer != c.me && !c.removed[peer] && !c.link(peer).polled {
-			c.link(peer).polled, peers = true, append(peers, peer)
+	for peer := range c.cards {
+		if peer != c.me {
+			c.link(peer)
+		}
+	}
+	// A member may have a link and no card yet: the backup can be older than its card.
+	for _, l := range c.linkOrder {
+		if l.peer != c.me && !c.removed[l.peer] && !l.polled {
+			l.polled, peers = true, append(peers, l.peer)
 		}
 	}
 	return peers
