@@ -77,6 +77,14 @@ func (c *Engine) wayOut(p *instance, w row, gone branch.Peer) string {
 	return abandon + " stops waiting for it"
 }
 
+// outliveHome lets go of a process whose home has been removed, once nothing has
+// been heard of it for long. There is nobody left to ask whether it has ended.
+func (c *Engine) outliveHome(p *instance) {
+	if c.inDoubt(p) && c.removed[p.Origin.Home] && p.Expires == 0 && len(c.residents(p)) == 0 {
+		c.expireAfterRetention(p)
+	}
+}
+
 // The stages of a signal's detour, kept in its Hops so that it makes only one.
 const (
 	detourToHome = 1 + iota

@@ -68,6 +68,7 @@ func (c *Engine) fireTimers() {
 		case strings.HasPrefix(kind, timerDoubt):
 			if p := c.instance(at.process); p != nil {
 				c.doubt(p)
+				c.outliveHome(p)
 				c.setDoubt(p, 0)
 				c.doubtLater(p)
 			}
