@@ -138,9 +138,18 @@ func (c *Engine) reviewRoster() {
 			for _, gone := range k.Removes {
 				if gone != c.config.ID && !c.removed[peerOf(gone)] && len(c.removed) < maxCards {
 					c.expel(gone, false)
+					c.keepListed(id)
 				}
 			}
 		}
+	}
+}
+
+// keepListed vouches for a member whose removal of another would cut it off from
+// this peer. The removed peer's neighbours may lack its card, and so be no heirs.
+func (c *Engine) keepListed(id string) {
+	if !slices.Contains(c.Members(), id) {
+		_ = c.Admit(id) // refused if it has been removed as well
 	}
 }
 
