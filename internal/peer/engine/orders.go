@@ -42,7 +42,8 @@ func (c *Engine) route(p *instance, l *letter) {
 		p.Epoch = l.Epoch
 		c.expireAfterRetention(p)
 	}
-	if returned && p.Ended == "" {
+	// It waits for its parent however long that takes, unless this is a home that has forgotten both.
+	if returned && p.Ended == "" && (p.known() || c.homeOf(p.id) != c.me) {
 		c.setExpiry(p, 0)
 	}
 	p.Count++
