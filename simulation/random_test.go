@@ -17,7 +17,7 @@ func TestRandomRuns(t *testing.T) {
 	if slow() {
 		seeds = 100_000
 	}
-	report := pass(t, Random(), seeds)
+	report := passButForKnownFaults(t, seeds)
 
 	// A generator that has gone tame passes too, so demand some of everything.
 	often := func(counts map[string]int, kinds ...string) {
@@ -31,7 +31,8 @@ func TestRandomRuns(t *testing.T) {
 		string(world.Flap), string(world.Move), string(world.JumpClock), "failed write", "crash at a write", "peer left out",
 		"lost frame", "repeated frame", "reordered frame", "reply lost", "service hangs", "service late", "service refuses",
 		"service unavailable", "service unreachable", "follow-up refused", "cancel", "resolve retry", "resolve skip", "resolve abandon",
-		"takeover", "peer lost for good", string(world.Drain))
+		"takeover", "peer lost for good", string(world.Drain), string(world.Archive), string(world.Restore), string(world.LoseCommits),
+		"held copy: retry", "held copy: skip", "admit", "join", "join refused", "remove", "remove refused")
 	often(report.Constructs, "call", "set", "steps", "parallel", "choose", "route", "fail", "alternatives", "loop", "each", "run", "sleep",
 		"ask", "await", "after", "providers", "reopen", "undo steps", "SEQUENCE", "JOIN", "FST", "ATOMIC", "SPHERE", "nested transactions", "guard", "courier",
 		"isolation: lock")

@@ -81,6 +81,8 @@ func Setup(seed uint64) *world.Setup {
 		addFaults(d, s)
 		addFieldFaults(field, s, w.top.Guard)
 		addManners(dice{rand.New(rand.NewPCG(seed, 6))}, s)
+		addRestore(dice{rand.New(rand.NewPCG(seed, 7))}, s)
+		addMembership(dice{rand.New(rand.NewPCG(seed, 8))}, s)
 	}
 	return s
 }

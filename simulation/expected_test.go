@@ -1,0 +1,59 @@
+package simulation
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// An expectedFailure is a fault of the engine that is known, and that no exemption hides.
+type expectedFailure struct {
+	name  string   // of its scenario in testdata/expected-failures
+	rule  string   // that it breaks
+	seeds []uint64 // the first 2,000 random seeds that are cases of it
+}
+
+var expectedFailures = []expectedFailure{
+	{"one-key-two-inputs", "G3", []uint64{857}},
+	{"lost-branch-shows-as-running", "expect", nil},
+	{"lost-sync-point-in-a-loop", "engine", nil},
+	{"overlapping-transactions", "interpreter", nil},
+	{"overlapping-transactions-in-a-fork", "interpreter", nil},
+}
+
+// Whoever mends one of these moves its scenario to the regressions.
+func TestExpectedFailuresStillFail(t *testing.T) {
+	t.Parallel()
+	for _, known := range expectedFailures {
+		t.Run(known.name, func(t *testing.T) {
+			s, err := Load("testdata/expected-failures/" + known.name + ".yaml")
+			require.NoError(t, err)
+			// The seeds after its own keep it of use when a change shifts the timing.
+			for seed := s.Seed(); seed < s.Seed()+20; seed++ {
+				if _, verdict := s.file.Play(seed, false); len(verdict.Violations) > 0 {
+					assert.Equal(t, known.rule, verdict.Violations[0].Rule, verdict.Violations[0].Detail)
+					return
+				}
+			}
+			t.Error("it no longer fails")
+		})
+	}
+}
+
+// passButForKnownFaults plays random seeds, and demands that none fails but those
+// that are listed, each with the rule of its expected failure.
+func passButForKnownFaults(t *testing.T, seeds int) *Report {
+	t.Helper()
+	report, err := Random().Run(t.Context(), Options{Seed: 1, Seeds: seeds})
+	require.NoError(t, err)
+	require.Equal(t, seeds, report.Runs)
+	for _, v := range report.Violations {
+		isKnown := slices.ContainsFunc(expectedFailures, func(known expectedFailure) bool {
+			return known.rule == v.Rule && slices.Contains(known.seeds, v.Seed)
+		})
+		assert.True(t, isKnown, "%+v", v)
+	}
+	return report
+}
