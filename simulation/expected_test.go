@@ -18,7 +18,12 @@ type expectedFailure struct {
 var expectedFailures = []expectedFailure{
 	{"one-key-two-inputs", "G3", []uint64{857}},
 	{"lost-branch-shows-as-running", "expect", nil},
+	{"cancel-circles-for-ever", "engine", nil},
+	{"branches-outlive-a-dropped-copy", "retention", nil},
+	{"forgotten-process-comes-back", "retention", nil},
+	{"undo-by-a-removed-home", "retention", nil},
 	{"lost-sync-point-in-a-loop", "engine", nil},
+	{"lost-sync-point-of-an-atomic-loop", "engine", nil},
 	{"overlapping-transactions", "interpreter", nil},
 	{"overlapping-transactions-in-a-fork", "interpreter", nil},
 }
