@@ -29,7 +29,7 @@ func (t *trial) checkEffects() {
 		case t.listed(a):
 			t.checkKept(a)
 		case a.Prepared:
-			t.report(found("atomic", "%v is left prepared", a), onLostPeer.when(t.sunk(a)))
+			t.report(found("atomic", "%v is left prepared", a), onLostPeer.when(t.sunk(a)), t.unaccounted(a))
 		case t.Status.State == engine.Compensated:
 			t.report(found("G4", "the process is compensated, but %v stands and is not listed as kept", a), left...)
 		default:
