@@ -1,7 +1,9 @@
 package simulation
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -26,6 +28,17 @@ var expectedFailures = []expectedFailure{
 	{"lost-sync-point-of-an-atomic-loop", "engine", nil},
 	{"overlapping-transactions", "interpreter", nil},
 	{"overlapping-transactions-in-a-fork", "interpreter", nil},
+}
+
+// knownSeeds returns the listed seeds, with spaces between them.
+func knownSeeds() string {
+	var seeds []string
+	for _, known := range expectedFailures {
+		for _, seed := range known.seeds {
+			seeds = append(seeds, fmt.Sprint(seed))
+		}
+	}
+	return strings.Join(seeds, " ")
 }
 
 // Whoever mends one of these moves its scenario to the regressions.

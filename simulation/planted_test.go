@@ -181,7 +181,7 @@ func TestPlantedBugsAreCaught(t *testing.T) {
 		t.Parallel()
 		ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 		defer cancel()
-		cmd := exec.CommandContext(ctx, binary, args...)
+		cmd := exec.CommandContext(ctx, binary, append(args, "-known="+knownSeeds())...)
 		cmd.Env, cmd.Stderr = append(os.Environ(), "BUG="+bug, fmt.Sprint("GOGC=", gcPercent)), t.Output()
 		out, err := cmd.Output()
 		require.NoError(t, err)

@@ -23,6 +23,7 @@ func main() {
 	seeds := flag.Uint64("seeds", 0, "how many seeds to try")
 	shrink := flag.Bool("shrink", false, "print the shrunk scenario instead")
 	partners := flag.Bool("partners", false, "play transactions of outside services")
+	known := flag.String("known", "", "the seeds that fail without a planted bug")
 	flag.Parse()
 	run := simulation.Random().Run
 	if *partners {
@@ -31,6 +32,9 @@ func main() {
 	ctx := context.Background()
 	for seed := range *seeds {
 		if *with != "" && !bytes.Contains(generate.Setup(seed).Processes[0].Graph.Encoded, []byte(*with)) {
+			continue
+		}
+		if slices.Contains(strings.Fields(*known), fmt.Sprint(seed)) {
 			continue
 		}
 		report, err := run(ctx, simulation.Options{Seed: seed})
