@@ -32,6 +32,7 @@ var pure = []string{
 	"internal/agent", "internal/recovery", "internal/process", "internal/dpdl", "internal/peer", "internal/partners",
 	"internal/text/typo", "internal/wire", "internal/testing/fakekeys",
 	"simulation/internal/world", "simulation/internal/generate", "simulation/internal/judge", "simulation/internal/partners",
+	"simulation/internal/observer", "simulation/internal/traffic",
 }
 
 var (

@@ -66,6 +66,7 @@ func Setup(seed uint64) *world.Setup {
 	if contended {
 		addKeys(contention, w.top)
 	}
+	s.Looks = drawLooks(dice{rand.New(rand.NewPCG(seed, 10))}, w.top)
 	g := compile(w.top)
 	for i := range pick(d, 1, 1, 1, 1, 1, 1, 1, 2) {
 		s.Processes = append(s.Processes, world.Submission{Peer: pick(d, s.Peers...).Name, Graph: g, At: time.Duration(i+1) * 150 * time.Millisecond})

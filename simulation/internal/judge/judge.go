@@ -73,6 +73,9 @@ func check(r *world.Record, strict bool) Verdict {
 	for _, complaint := range r.Complaints {
 		v.breach("engine", "%s", complaint)
 	}
+	for _, found := range r.Findings {
+		v.breach(found.Rule, "%s", found.Detail)
+	}
 	for _, peer := range slices.Sorted(maps.Keys(r.Leftover)) {
 		v.breach("retention", "%s still has %d records after the retention time, such as %q", peer, len(r.Leftover[peer]), r.Leftover[peer][0])
 	}

@@ -34,6 +34,9 @@ func (d *draft) cuts(rule string) (c cuts) {
 	if rule == scenario.ExpectRule {
 		return c
 	}
+	if d.Looks > 0 {
+		c = append(c, func() { d.Looks = 0 })
+	}
 	if d.Expect != nil {
 		c = append(c, func() { d.Expect = nil })
 	}

@@ -102,6 +102,7 @@ func (w *world) step(p *peer) {
 		return
 	case result.Committed:
 		p.behind = false
+		w.overhear(p, result.Output)
 		w.committed(p, result.Output, taken)
 	case result.Failure != nil:
 		p.life++
@@ -192,6 +193,9 @@ func (w *world) recordWrite(p *peer, out engine.Output) {
 func (w *world) recordLog(p *peer, log engine.Log) {
 	w.digest.add(log.Message)
 	w.note(Event{Peer: p.Name, Kind: "log", Process: w.processIndex(log.Process), Note: log.Message})
+	if w.provoked(log) {
+		return
+	}
 	orphaned := log.Code == reason.Orphaned && slices.ContainsFunc(w.peers, func(home *peer) bool { return home.restored })
 	if !p.restored && !orphaned && log.Code != reason.Faulted {
 		w.complain("%s logged: %s", p.Name, log.Message)

@@ -31,6 +31,8 @@ type Record struct {
 
 	Restores []*Restoration
 	Membership
+	Findings   []Finding
+	Looks      int // that the observer has had
 }
 
 // A Process is how one submission went.

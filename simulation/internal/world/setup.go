@@ -22,6 +22,7 @@ type Setup struct {
 	Rules     []Rule       // the first that fits a call decides it
 	Actions   []Action
 	Chances   Chances
+	Looks     int // how often an observer reads all that a peer shows
 
 	// Calm is when random faults stop and unfinished ones are healed. Faults
 	// that are Forever stay.

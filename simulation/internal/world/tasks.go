@@ -60,7 +60,7 @@ func (w *world) replyTo(task engine.Task) *Action {
 	}
 	values := map[string]any{}
 	for _, field := range task.Fields {
-		values[field.Name] = DefaultAnswer(field)
+		values[field.Name] = w.stockAnswer(field)
 	}
 	return &Action{Kind: Answer, Values: values}
 }

@@ -54,6 +54,7 @@ type world struct {
 	leftOut  *peer
 	attended bool // a visit by the person is on the agenda
 	vigil
+	garbling bool // the observer is giving a peer damaged frames
 }
 
 // Run plays a setup. With trace it keeps an account of every event.
@@ -75,12 +76,12 @@ func Run(setup *Setup, seed uint64, trace bool) *Record {
 		indexOf: map[string]int{},
 		unended: len(setup.Processes),
 	}
-	w.play()
+	w.play(seed)
 	w.record.Digest, w.record.Events = w.digest.sum, w.events
 	return w.record
 }
 
-func (w *world) play() {
+func (w *world) play(seed uint64) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			w.complain("panic: %v\n%s", cause, debug.Stack())
@@ -94,6 +95,7 @@ func (w *world) play() {
 		w.plan(&w.setup.Actions[i])
 	}
 	w.linger()
+	w.planLooks(seed)
 	ended := func() bool { return w.unended == 0 }
 	w.runUntil(w.setup.Calm, ended)
 	w.heal(false)
