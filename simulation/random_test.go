@@ -36,6 +36,7 @@ func TestRandomRuns(t *testing.T) {
 	often(report.Constructs, "call", "set", "steps", "parallel", "choose", "route", "fail", "alternatives", "loop", "each", "run", "sleep",
 		"ask", "await", "after", "providers", "reopen", "undo steps", "SEQUENCE", "JOIN", "FST", "ATOMIC", "SPHERE", "nested transactions", "guard", "courier",
 		"isolation: lock")
+	often(report.Constructs, "observer", "monitor")
 	often(report.Isolation, "cycle", "cascade", "reopened")
 	often(report.Letters, "probe", "redo", "stalemate", "unlock", "pin", "revoke")
 	assert.Greater(t, report.Isolation["conflict"], seeds)

@@ -127,6 +127,12 @@ func (t *tally) add(seed uint64, record *world.Record, verdict judge.Verdict) {
 	if slices.ContainsFunc(record.Setup.Peers, func(p world.Peer) bool { return p.Courier }) {
 		t.Constructs["courier"] += len(record.Processes)
 	}
+	if record.Looks > 0 {
+		t.Constructs["observer"] += len(record.Processes)
+	}
+	if record.Verified != nil && record.Verified.Checked > 0 {
+		t.Constructs["monitor"] += len(record.Processes)
+	}
 	addCounts(t.Faults, record.Faults)
 	t.addIsolation(record, verdict)
 	t.messages.add(int64(addCounts(t.Letters, record.Letters)))

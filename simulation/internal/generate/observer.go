@@ -1,8 +1,6 @@
 package generate
 
-import (
-	"github.com/sojourn-engine/sojourn/process"
-)
+import "github.com/sojourn-engine/sojourn/process"
 
 // drawLooks returns how often an observer comes by. Where one does, questions get a
 // field of every type, for its wrong answers and the attendant's typed ones.

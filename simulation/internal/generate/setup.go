@@ -85,6 +85,7 @@ func Setup(seed uint64) *world.Setup {
 		addRestore(dice{rand.New(rand.NewPCG(seed, 7))}, s)
 		addMembership(dice{rand.New(rand.NewPCG(seed, 8))}, s)
 	}
+	addTraffic(dice{rand.New(rand.NewPCG(seed, 12))}, s)
 	return s
 }
 

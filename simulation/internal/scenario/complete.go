@@ -151,3 +151,18 @@ func (r *reader) checkAction(n *document.Node, a *world.Action) {
 		r.among(n.Get("name"), "step", r.names["step"])
 	}
 }
+
+// The world plans every look and every conversation at its start, so their numbers are bounded.
+const (
+	maxLooks         = 100_000
+	maxConversations = 1_000
+)
+
+func (r *reader) checkCounts(root *document.Node) {
+	if r.Looks > maxLooks {
+		r.Errorf(root.Get("looks").Pos, "looks: a scenario may have %d", maxLooks)
+	}
+	if r.Traffic != nil && r.Traffic.Conversations > maxConversations {
+		r.Errorf(root.Get("traffic").Get("conversations").Pos, "conversations: a scenario may have %d", maxConversations)
+	}
+}

@@ -69,6 +69,7 @@ func Read(path string, data []byte, open Opener) (_ *Scenario, warnings []string
 	// The definitions are compiled within the limits.
 	r.read(root.Get("limits"), reflect.ValueOf(&r.Setup.Limits).Elem(), nil)
 	r.object(root, reflect.ValueOf(r.Scenario).Elem())
+	r.checkCounts(root)
 	if len(r.Links) == 0 && len(r.Peers) > maxMesh {
 		r.Errorf(root.Get("peers").KeyPos, `more than %d peers need "links": without any, each is linked to every other`, maxMesh)
 	}

@@ -34,6 +34,12 @@ func (d *draft) cuts(rule string) (c cuts) {
 	if rule == scenario.ExpectRule {
 		return c
 	}
+	if t := d.Traffic; t != nil {
+		c = append(c, func() { d.Traffic = nil })
+		if t.Conversations > 1 {
+			c = append(c, func() { t.Conversations-- })
+		}
+	}
 	if d.Looks > 0 {
 		c = append(c, func() { d.Looks = 0 })
 	}

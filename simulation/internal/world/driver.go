@@ -30,6 +30,7 @@ func (w *world) newLoop(p *peer) *batch.Loop {
 		Disk:   faultyDisk{w, p},
 		Now:    func() engine.Now { return w.clocks(p) },
 		Engine: func() engine.Config { return w.config(p) },
+		First:  func(c *engine.Engine) { w.sense(p, c) },
 	})
 }
 

@@ -87,6 +87,9 @@ func (w *world) reporting(p *peer, r observer.Report) func() { return func() { w
 // while that cannot be written.
 func (w *world) look(p *peer) {
 	w.queue(p, &event{Event: batch.Event{Read: func(c *engine.Engine) error {
+		if p.loop == nil {
+			return nil // it has crashed at this batch's write
+		}
 		writes := len(p.disk.undo)
 		w.record.Looks++
 		w.report(p, observer.Look(c, w.facts(p)))
@@ -127,6 +130,7 @@ func (w *world) misuse(p *peer) {
 
 // overhear takes from a durable batch what is for the observer and the sensors.
 func (w *world) overhear(p *peer, out engine.Output) {
+	w.watch(p, out.Tally)
 	for _, status := range out.Heard {
 		w.report(p, observer.Heard(status, w.facts(p)))
 	}
@@ -134,7 +138,7 @@ func (w *world) overhear(p *peer, out engine.Output) {
 
 // provoked reports whether a line of the log is the right answer to something that the world has done.
 func (w *world) provoked(log engine.Log) bool {
-	return w.garbling && strings.Contains(log.Message, "frame was ignored")
+	return w.garbling && strings.Contains(log.Message, "frame was ignored") || w.monitorSays(log.Message)
 }
 
 // stockAnswer is [DefaultAnswer], which with an observer about is given as text.

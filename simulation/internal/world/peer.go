@@ -92,7 +92,7 @@ func (p *peer) profile() engine.Profile {
 
 func (w *world) config(p *peer) engine.Config {
 	return engine.Config{
-		ID: p.Name, Keys: fakekeys.Keys(p.Name), Seed: w.random.Uint64(), Profile: p.profile(),
+		ID: p.Name, Keys: fakekeys.Keys(p.Name), Seed: w.random.Uint64(), Profile: p.profile(), Monitors: w.monitors(p),
 		Limits: w.setup.Limits, Retention: retention, MaxAgents: p.MaxAgents, Cache: p.Cache, Strict: true, Trace: true,
 		Decode: func(encoded []byte, limits process.Limits) (*graph.Graph, error) {
 			if g := w.graphs[string(encoded)]; g != nil {
@@ -111,6 +111,8 @@ func (w *world) findLeftovers() {
 			// parcels for a peer that is gone for good.
 			stays := strings.Contains("csaml", key[:1]) || strings.Contains("obg", key[:1]) && slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever && f.Kind != Remove })
 			if !stays && p.down == 0 {
+			stays := strings.Contains("csaml", key[:1]) || strings.Contains("obg", key[:1]) && slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever })
+			if !stays && p.down == 0 && !w.monitorKeeps(key) {
 				if w.record.Leftover == nil {
 					w.record.Leftover = map[string][]string{}
 				}

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/simulation/internal/traffic"
 )
 
 // A Record is what a run leaves for the checkers and for people.
@@ -32,7 +33,8 @@ type Record struct {
 	Restores []*Restoration
 	Membership
 	Findings   []Finding
-	Looks      int // that the observer has had
+	Looks      int                // that the observer has had
+	Verified   *traffic.Judgement // against which the monitor was held, if it was
 }
 
 // A Process is how one submission went.

@@ -23,6 +23,7 @@ type Setup struct {
 	Actions   []Action
 	Chances   Chances
 	Looks     int // how often an observer reads all that a peer shows
+	Traffic   *Traffic
 
 	// Calm is when random faults stop and unfinished ones are healed. Faults
 	// that are Forever stay.

@@ -55,6 +55,7 @@ type world struct {
 	attended bool // a visit by the person is on the agenda
 	vigil
 	garbling bool // the observer is giving a peer damaged frames
+	watching watching
 }
 
 // Run plays a setup. With trace it keeps an account of every event.
@@ -96,6 +97,7 @@ func (w *world) play(seed uint64) {
 	}
 	w.linger()
 	w.planLooks(seed)
+	w.planTraffic(seed)
 	ended := func() bool { return w.unended == 0 }
 	w.runUntil(w.setup.Calm, ended)
 	w.heal(false)
@@ -117,6 +119,7 @@ func (w *world) play(seed uint64) {
 	w.runUntil(w.now+3*retention, nil)
 	w.findLeftovers()
 	w.noteLinked()
+	w.checkCounts()
 }
 
 func (w *world) runUntil(end time.Duration, done func() bool) {
