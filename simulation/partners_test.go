@@ -25,11 +25,13 @@ func TestPartnersNeverGetConflictingOutcomes(t *testing.T) {
 	for _, fault := range []string{
 		"crash before the sync", "crash after the sync", "loss", "repeat", "delay", "expiry", "refusal", "cancel crosses completed",
 		"a service vanishes", "violation", "violation after the decision", "resolve by retry", "resolve by skip", "resolve by abandon",
+		"violation found by the monitor", "hold ended by success", "hold ended by failure", "hold ended by retry",
 	} {
 		assert.Greater(t, report.Faults[fault], seeds/200, fault)
 	}
 	assert.NotZero(t, report.Faults["presumed abort"])
-	for _, construct := range []string{"volatile", "atomicOutcome", "group", "non-vital", "embedded", "delegated", "polling"} {
+	assert.NotZero(t, report.Faults["violation found by the monitor after a success"])
+	for _, construct := range []string{"volatile", "atomicOutcome", "group", "non-vital", "embedded", "delegated", "polling", "monitor"} {
 		assert.Greater(t, report.Constructs[construct], seeds/20, construct)
 	}
 }

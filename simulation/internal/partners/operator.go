@@ -8,12 +8,12 @@ import (
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
-// An operator is the person and the monitor at the coordinator's peer. It notes
-// what it has done once that is durable.
+// An operator is the person at the coordinator's peer, and stands in for its monitor
+// where a run has no real one. It notes what it has done once that is durable.
 type operator struct {
 	unsynced                  []func()
 	ended, checked, abandoned bool
-	offended, offendedInTime  bool
+	offended                  bool
 }
 
 func (r *run) durably(note func()) { r.unsynced = append(r.unsynced, note) }
@@ -31,6 +31,12 @@ func (r *run) watch(pause time.Duration) {
 	}
 	r.after(r.upTo(pause), func() { r.watch(min(2*pause, 4*time.Minute)) })
 	r.tell(func(c *engine.Engine) func() {
+		if r.curious {
+			r.misuse(c)
+		}
+		if r.restored() {
+			r.failStrays(c)
+		}
 		if t, err := c.Transaction(r.id); err != nil {
 			r.violate("ends", "the transaction is forgotten before it was seen to end")
 			r.ended = true
@@ -47,11 +53,19 @@ func (r *run) attend(c *engine.Engine, t coordinator.Transaction) error {
 	case r.offender != "" && !r.offended && r.now >= r.offendAt:
 		r.durably(func() {
 			r.note("the monitor", "invalidates", r.offender)
-			r.offended, r.offendedInTime = true, t.Outcome == ""
-			r.Faults[map[bool]string{true: "violation", false: "violation after the decision"}[r.offendedInTime]]++
+			r.offended = true
+			if t.Outcome == "" {
+				r.invalid[r.offender] = true
+				r.Faults["violation"]++
+			} else {
+				r.Faults["violation after the decision"]++
+			}
 		})
 		return c.Invalidate(r.id, r.offender, "it spoke out of turn")
-	case t.Checking:
+	case t.Held && r.now < r.restore.at+inquestAfter:
+	case t.Held:
+		return r.release(c, t)
+	case t.Checking && r.tie == nil:
 		r.durably(func() { r.checked = true })
 		return c.Checked(r.id)
 	case t.State == "faulted":
@@ -66,6 +80,7 @@ func (r *run) attend(c *engine.Engine, t coordinator.Transaction) error {
 			}
 		})
 		return c.ResolveTransaction(r.id, how)
+	case t.State == "ended" && r.tie.busy(): // a violation may yet fault it
 	case t.State == "ended":
 		r.durably(func() {
 			if !r.ended && t.Reason == rules.Expired {

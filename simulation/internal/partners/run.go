@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
+	"github.com/sojourn-engine/sojourn/simulation/internal/traffic"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -48,9 +49,15 @@ type run struct {
 	batchAt   time.Duration // zero if none is due
 	downUntil time.Duration
 
-	id       string
-	services map[string]*service
+	id, context string // of the transaction, and of its creator
+	services    map[string]*service
 	operator
+	invalid map[string]bool // the roles that were found at fault before the decision
+
+	// Each of these is in some runs only.
+	tie     *tie
+	restore *restore
+	curious bool // the operator also reads the lists, and makes wrong requests
 }
 
 type event struct {
@@ -63,11 +70,14 @@ type input func(*engine.Engine) (then func())
 
 // Play runs the transaction that a seed makes up.
 func Play(seed uint64, trace bool) Result {
-	r := &run{random: rand.New(rand.NewPCG(seed, 1)), tracing: trace, services: map[string]*service{}, Result: Result{
+	r := &run{random: rand.New(rand.NewPCG(seed, 1)), tracing: trace, services: map[string]*service{}, invalid: map[string]bool{}, Result: Result{
 		Faults: map[string]int{}, Constructs: map[string]int{}, Messages: map[string]int{},
 	}}
 	r.script = generate(r.random)
 	r.peer = world.Lone{Random: r.random, Retention: retention, Sync: func() bool { return !r.strikes(r.crash/2, "crash before the sync") }}
+	r.planTie(rand.New(rand.NewPCG(seed, 9)))
+	r.planRestore(rand.New(rand.NewPCG(seed, 10)))
+	r.curious = rand.New(rand.NewPCG(seed, 11)).IntN(8) == 0
 	for _, p := range r.parts {
 		r.services[p.Name] = &service{part: p, run: r, heard: map[string]bool{}}
 	}
@@ -100,11 +110,16 @@ func (r *run) countConstructs() {
 	}
 }
 
+// sum adds to the digest.
+func (r *run) sum(text string) {
+	h := fnv.New64a()
+	h.Write([]byte(text))
+	r.Digest = r.Digest*31 + h.Sum64() + uint64(r.now)
+}
+
 // note adds to the digest, and to the trace.
 func (r *run) note(who, verb, what string) {
-	h := fnv.New64a()
-	h.Write([]byte(who + verb + what))
-	r.Digest = r.Digest*31 + h.Sum64() + uint64(r.now)
+	r.sum(who + verb + what)
 	if r.tracing {
 		r.Trace = append(r.Trace, fmt.Sprintf("%12s  %s %s %s", r.now.Round(time.Millisecond), who, verb, what))
 	}
@@ -175,6 +190,7 @@ func (r *run) batch() {
 	}
 	out := result.Output
 	r.synced()
+	r.follow(out)
 	if r.strikes(r.crash/2, "crash after the sync") {
 		r.fall()
 		return
@@ -191,9 +207,25 @@ func (r *run) batch() {
 	}
 }
 
+// follow looks at what a batch has made durable.
+func (r *run) follow(out engine.Output) {
+	if r.tie != nil {
+		r.followTie(out.Tally)
+	}
+	if r.restored() {
+		r.followRestore(out)
+	}
+	if r.curious && len(out.Transactions) > 0 {
+		r.look(r.peer.Engine())
+	}
+}
+
 func (r *run) fall() {
 	r.note("the coordinator", "crashes", "")
 	r.peer.Crash()
+	if r.tie != nil {
+		r.tie.spool = &traffic.Spool{Sensor: "lone"}
+	}
 	r.unsynced, r.downUntil = nil, r.now+r.upTo(2*time.Second)
 	r.batchIn(r.downUntil - r.now)
 }
@@ -210,7 +242,10 @@ func (r *run) activate() {
 			if err != nil {
 				r.violate("engine", "%v", err)
 			}
-			r.id = created.Transaction
+			r.id, r.context = created.Transaction, created.Context
+			if r.restore != nil {
+				r.after(r.restore.backupAfter, r.backUp)
+			}
 			r.watch(time.Second)
 			for _, p := range r.parts {
 				if p.caller == nil {

@@ -32,6 +32,7 @@ type service struct {
 	worked                 bool            // it has completed or prepared
 	heard                  map[string]bool // messages and outcomes
 	skipped, skippedInTime bool
+	excused                bool // a restore has left it to be settled by hand
 }
 
 func (s *service) away() bool {

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/testing/fakekeys"
@@ -13,12 +14,15 @@ import (
 type Lone struct {
 	Random    *rand.Rand
 	Retention time.Duration
+	Monitors  []monitor.Config
+	First     func(*engine.Engine) // as in [batch.Config]
 	// Sync is asked at the end of each batch whether that becomes durable.
 	Sync func() bool
 	// Written counts the bytes that have.
 	Written int
 
 	disk   *disk
+	backup *disk
 	loop   *batch.Loop
 	now    time.Duration
 	digest digest
@@ -32,10 +36,11 @@ func (l *Lone) Step(now time.Duration, tell func(*engine.Engine)) batch.Result {
 	}
 	if l.loop == nil {
 		l.loop = batch.New(batch.Config{
-			Disk: loneDisk{l},
-			Now:  func() engine.Now { return engine.Now{Boot: "1", Elapsed: l.now, Wall: epoch.Add(l.now)} },
+			Disk:  loneDisk{l},
+			First: l.First,
+			Now:   func() engine.Now { return engine.Now{Boot: "1", Elapsed: l.now, Wall: l.Wall(l.now)} },
 			Engine: func() engine.Config {
-				return engine.Config{ID: "lone", Keys: fakekeys.Keys("lone"), Seed: l.Random.Uint64(), Retention: l.Retention, Strict: true}
+				return engine.Config{ID: "lone", Keys: fakekeys.Keys("lone"), Seed: l.Random.Uint64(), Retention: l.Retention, Monitors: l.Monitors, Strict: true}
 			},
 		})
 	}
@@ -48,6 +53,27 @@ func (l *Lone) Step(now time.Duration, tell func(*engine.Engine)) batch.Result {
 		return event
 	})
 }
+
+// Wall returns what its clock shows at a time since the start.
+func (l *Lone) Wall(now time.Duration) time.Time { return epoch.Add(now) }
+
+// Engine returns the engine for reading, or nil if it is not running.
+func (l *Lone) Engine() *engine.Engine {
+	if l.loop == nil {
+		return nil
+	}
+	return l.loop.Engine()
+}
+
+// Backup copies its disk.
+func (l *Lone) Backup() {
+	l.backup = l.disk.copied()
+	batch.MarkBackup(l.backup, l.Wall(l.now))
+	l.backup.commit()
+}
+
+// Restore stops it, and puts the backup in place of its disk.
+func (l *Lone) Restore() { l.loop, l.disk = nil, l.backup.copied() }
 
 // Crash drops all that is not durable.
 func (l *Lone) Crash() { l.loop = nil }
