@@ -59,7 +59,8 @@ func (a *Agent) Succeed(output any) {
 	if task.Verb == Prepare {
 		kind = WasPrepared
 	}
-	a.Tell(Event{Node: n.Index, Kind: kind})
+	// If a person has taken a lost holder's call as done, it was done there and not here.
+	a.Tell(Event{Node: n.Index, Kind: kind, Peer: task.Lost})
 	err := a.assign(n, n.Into, output)
 	switch {
 	case err != nil:
