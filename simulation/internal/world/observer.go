@@ -58,6 +58,10 @@ func (w *world) facts(p *peer) observer.Facts {
 	facts := observer.Facts{
 		Peer: p.Name, Linked: p.loop.Connected(), Profiles: map[string]engine.Profile{}, Processes: map[string]observer.Process{},
 		Applied: func(process, step, peer string) bool {
+			// A person may take as done the call of a lost holder, which that may never have made.
+			if i := w.processIndex(process); i >= 0 && w.record.Processes[i].TakenOver && w.record.Processes[i].Skipped {
+				return true
+			}
 			return slices.ContainsFunc(w.record.Effects, func(e *Effect) bool {
 				return e.Applied && e.Process == process && e.Step == step && e.Peer == peer
 			})
