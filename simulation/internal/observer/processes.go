@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
@@ -71,11 +72,21 @@ func (l *look) process(listed engine.Status) {
 	l.expect(revocation.Decided || revocation.Refusal == "", "a request to undo is refused and yet undecided: %s", id)
 	l.see(input, revocation)
 
+	l.reasons(status)
 	l.activities(status)
 	l.standings(status)
 }
 
 func equal(a, b any) bool { return value.Compare(a, b) == 0 }
+
+// reasons checks that no wait would be taken for another if a peer of format 1, which
+// has no codes, had told of it in the same words.
+func (l *look) reasons(status engine.Status) {
+	for _, w := range status.Waiting {
+		read := reason.Upgrade(engine.Waiting{Reason: w.Reason})
+		l.expect(read.Code == "" || read.Code == w.Code, "the words of a wait are read as another code than it has: %q as %s, not %s", w.Reason, read.Code, w.Code)
+	}
+}
 
 // activities checks what an export of the process would say of its steps.
 func (l *look) activities(status engine.Status) {
