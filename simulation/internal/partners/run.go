@@ -209,6 +209,9 @@ func (r *run) batch() {
 
 // follow looks at what a batch has made durable.
 func (r *run) follow(out engine.Output) {
+	if r.peer.Engine() == nil {
+		return // a faulty loop has called a failed commit durable, which the services will show
+	}
 	if r.tie != nil {
 		r.followTie(out.Tally)
 	}
