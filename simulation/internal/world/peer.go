@@ -110,8 +110,6 @@ func (w *world) findLeftovers() {
 			// Its clock, self, census, cards and links stay; so do letters and
 			// parcels for a peer that is gone for good.
 			stays := strings.Contains("csaml", key[:1]) || strings.Contains("obg", key[:1]) && slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever && f.Kind != Remove })
-			if !stays && p.down == 0 {
-			stays := strings.Contains("csaml", key[:1]) || strings.Contains("obg", key[:1]) && slices.ContainsFunc(w.faults, func(f *fault) bool { return f.Forever })
 			if !stays && p.down == 0 && !w.monitorKeeps(key) {
 				if w.record.Leftover == nil {
 					w.record.Leftover = map[string][]string{}

@@ -32,9 +32,9 @@ type Record struct {
 
 	Restores []*Restoration
 	Membership
-	Findings   []Finding
-	Looks      int                // that the observer has had
-	Verified   *traffic.Judgement // against which the monitor was held, if it was
+	Findings []Finding
+	Looks    int                // that the observer has had
+	Verified *traffic.Judgement // against which the monitor was held, if it was
 }
 
 // A Process is how one submission went.
