@@ -7,9 +7,10 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 )
 
-func (d *driver) startCall(call engine.Call) {
+func (d *driver) startCall(call provider.Call) {
 	ctx, owner, offer := d.callsCtx, d.loop.Engine(), d.profile.Load().offers[call.Service]
 	d.openCalls++
 	over := func() {}
@@ -18,7 +19,7 @@ func (d *driver) startCall(call engine.Call) {
 	}
 	d.calls.Go(func() {
 		// Deferred, because a Go service may end its goroutine instead of returning.
-		result := engine.Result{Outcome: engine.Unknown, Reason: "the service did not return"}
+		result := provider.Result{Outcome: provider.Unknown, Reason: "the service did not return"}
 		defer d.post(event{
 			note: func() { d.openCalls-- },
 			Event: &batch.Event{Tell: func(c *engine.Engine) error {

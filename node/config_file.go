@@ -15,8 +15,8 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
+	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -232,7 +232,7 @@ func (r *configReader) conflicts(n *document.Node) *Conflicts {
 	}
 	r.Keys(n, "key", "mode", "group")
 	k := &Conflicts{Key: r.String(n.Get("key")), Mode: r.String(n.Get("mode")), Group: r.Name(n.Get("group"))}
-	r.note(n.Get("key"), engine.CheckConflicts(*k))
+	r.note(n.Get("key"), isolation.CheckConflicts(*k))
 	r.note(n.Get("mode"), checkMode(k.Mode))
 	return k
 }

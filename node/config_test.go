@@ -7,7 +7,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -44,7 +44,7 @@ func TestEveryKeyIsRead(t *testing.T) {
 	require.NoError(t, err)
 	p, err := newProfile(config)
 	require.NoError(t, err)
-	require.Equal(t, map[string]engine.Service{
+	require.Equal(t, map[string]directory.Service{
 		"room": {Undo: true, Confirm: true, Allow: []string{"laptop"}, Concurrency: 2, Conflicts: &Conflicts{Key: "${input.room}", Mode: "add", Group: "rooms"}},
 		"bank": {Protected: true, Volatile: true},
 		"date": {ReadOnly: true, Conflicts: &Conflicts{}},

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
+	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/text/printable"
 	"github.com/sojourn-engine/sojourn/node/internal/api"
@@ -89,7 +90,7 @@ func (n *Node) servePartners() (err error) {
 		return nil
 	}
 	p := &partners{node: n, waiting: map[string]map[chan struct{}]bool{}}
-	p.caller = callback.New(config.Callbacks, p.answered, func(host string, c engine.Callback, err error) {
+	p.caller = callback.New(config.Callbacks, p.answered, func(host string, c rules.Callback, err error) {
 		n.config.Log.Warn("a participant gives no answer, and will be asked again", "transaction", c.Standing.Transaction,
 			"participant", c.Standing.Name, "host", host, "cause", printable.Line(err.Error()))
 	})
@@ -127,9 +128,9 @@ func (p *partners) act(out engine.Output) {
 	}
 }
 
-func (p *partners) answered(ctx context.Context, call engine.Callback, answer coordinator.Report) error {
+func (p *partners) answered(ctx context.Context, call rules.Callback, answer coordinator.Report) error {
 	return p.Write(ctx, func(c *engine.Engine) error {
-		_, err := c.Report(path.Base(call.Standing.Context), call.Standing.Name, call.Key, answer)
+		_, err := c.Coordinator().Report(path.Base(call.Standing.Context), call.Standing.Name, call.Key, answer)
 		return err
 	})
 }

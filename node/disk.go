@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
@@ -14,7 +15,7 @@ import (
 // A disk is the node's bbolt file, as its batch loop sees it.
 type disk struct{ driver *driver }
 
-func (d disk) Update(run func(engine.Store)) error {
+func (d disk) Update(run func(kv.Store)) error {
 	return d.driver.db.Update(func(tx *store.Tx) error {
 		run(tx)
 		d.driver.wrote = tx.Wrote()
@@ -22,7 +23,7 @@ func (d disk) Update(run func(engine.Store)) error {
 	})
 }
 
-func (d disk) View(read func(engine.Store) error) error {
+func (d disk) View(read func(kv.Store) error) error {
 	return d.driver.db.View(func(tx *store.Tx) error { return read(tx) })
 }
 

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
 	"github.com/sojourn-engine/sojourn/internal/text/typo"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 )
@@ -21,11 +22,11 @@ const (
 	maxNamed = 10
 )
 
-func (n served) contacts(ctx context.Context) ([]engine.Contact, error) {
-	return query(ctx, n.Node, func(c *engine.Engine) ([]engine.Contact, error) { return c.Contacts(), nil })
+func (n served) contacts(ctx context.Context) ([]network.Contact, error) {
+	return query(ctx, n.Node, func(c *engine.Engine) ([]network.Contact, error) { return c.Network().Contacts(), nil })
 }
 
-func labelOf(c engine.Contact) string { return cmp.Or(c.Name, c.ID) }
+func labelOf(c network.Contact) string { return cmp.Or(c.Name, c.ID) }
 
 var suspended = problem("suspended", "have its program resume it, or POST /v1/self/resume", "this peer is suspended, and so off the network")
 
@@ -39,7 +40,7 @@ func (n served) DiagnoseSelf(ctx context.Context) ([]Finding, error) {
 		findings = append(findings, problem("store-unwritable", "make room, or mend the disk; work then resumes by itself", "writes are failing: %v", cause))
 	}
 	contacts, err := n.contacts(ctx)
-	contacts = slices.DeleteFunc(contacts, func(c engine.Contact) bool { return !c.Member })
+	contacts = slices.DeleteFunc(contacts, func(c network.Contact) bool { return !c.Member })
 	var absent []string
 	for _, c := range contacts {
 		if !c.Connected {
@@ -64,21 +65,21 @@ func (n served) DiagnosePeer(ctx context.Context, peer string) ([]Finding, error
 		return nil, err
 	}
 	var names []string
-	var named []engine.Contact
+	var named []network.Contact
 	for _, c := range contacts {
 		if names = append(names, c.Name); c.ID == peer || c.Name == peer {
 			named = append(named, c)
 		}
 	}
 	// A device that was removed may have joined again under its old name.
-	if members := slices.DeleteFunc(slices.Clone(named), func(c engine.Contact) bool { return !c.Member }); len(members) > 1 {
+	if members := slices.DeleteFunc(slices.Clone(named), func(c network.Contact) bool { return !c.Member }); len(members) > 1 {
 		return nil, refusal{ErrInvalid, fmt.Errorf("%d members are named %q: give one of the ids that \"sojourn peers\" lists", len(members), peer)}
 	} else if len(members) == 1 {
 		return n.diagnoseMember(ctx, members[0])
 	}
 	advice := `run "sojourn invite" here and "sojourn join" there, or list it under peers in peer.yaml`
 	switch near := typo.Nearest(peer, names); {
-	case slices.ContainsFunc(named, func(c engine.Contact) bool { return c.Self }):
+	case slices.ContainsFunc(named, func(c network.Contact) bool { return c.Self }):
 		return []Finding{sound("in-reach", "%s is this peer", peer)}, nil
 	case len(named) > 0 && named[0].Removed:
 		return []Finding{problem("removed", "a removal is for good: invite the device again, from a new home folder", "%s has been removed", peer)}, nil
@@ -88,7 +89,7 @@ func (n served) DiagnosePeer(ctx context.Context, peer string) ([]Finding, error
 	return []Finding{problem("not-a-member", advice, "%s is not a member", peer)}, nil
 }
 
-func (n served) diagnoseMember(ctx context.Context, member engine.Contact) (findings []Finding, _ error) {
+func (n served) diagnoseMember(ctx context.Context, member network.Contact) (findings []Finding, _ error) {
 	name := labelOf(member)
 	switch how, via := n.host().Route(member.ID); {
 	case !n.connected.Load():
@@ -110,7 +111,7 @@ func (n served) diagnoseMember(ctx context.Context, member engine.Contact) (find
 
 const adviceOnReleases = `run the same release on both; "sojourn version" shows it`
 
-func (n served) probe(ctx context.Context, member engine.Contact) (findings []Finding) {
+func (n served) probe(ctx context.Context, member network.Contact) (findings []Finding) {
 	ctx, cancel := context.WithTimeout(ctx, probeTime)
 	defer cancel()
 	name, probes := labelOf(member), n.host().Probe(ctx, member.ID)
@@ -157,7 +158,7 @@ func (n served) explain(name string, p p2p.Probe) Finding {
 	}
 }
 
-func describeQueue(member engine.Contact, first []engine.Queued) Finding {
+func describeQueue(member network.Contact, first []engine.Queued) Finding {
 	name := labelOf(member)
 	if member.Queued == 0 {
 		return sound("queued", "nothing is queued for %s", name)

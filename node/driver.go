@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/text/printable"
@@ -164,8 +165,8 @@ func (d *driver) take(e event) {
 	d.events = append(d.events, e)
 }
 
-func (d *driver) now() engine.Now {
-	return engine.Now{Boot: d.boot, Elapsed: clock.Elapsed(), Wall: time.Now()}
+func (d *driver) now() steady.Reading {
+	return steady.Reading{Boot: d.boot, Elapsed: clock.Elapsed(), Wall: time.Now()}
 }
 
 func (d *driver) configure() engine.Config {

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"runtime/debug"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/node/internal/service"
 	"github.com/sojourn-engine/sojourn/process"
@@ -18,7 +18,7 @@ import (
 // have acted. It is repeated with the same key, and undone if its step fails.
 var ErrRepeat = errors.New("the outcome is unknown")
 
-// A Call identifies one call of a Go service.
+// A provider.Call identifies one call of a Go service.
 type Call struct {
 	Process string
 	Step    string
@@ -47,7 +47,7 @@ func CallOf(ctx context.Context) Call {
 // unknown instead if the error wraps [ErrRepeat] or a context's error, if ctx
 // has ended, or if f panics. The call lasts until f returns, so f should heed ctx.
 func Func[In, Out any](f func(ctx context.Context, input In) (Out, error)) Handler {
-	return goHandler(func(ctx context.Context, call engine.Call) (any, error) {
+	return goHandler(func(ctx context.Context, call provider.Call) (any, error) {
 		input, err := fromValue[In]("input", call.Input)
 		if err != nil {
 			return nil, err
@@ -61,7 +61,7 @@ func Func[In, Out any](f func(ctx context.Context, input In) (Out, error)) Handl
 // is nil where that call's outcome is unknown, or it returned nothing. Errors
 // count as for [Func], and a refusal leaves the process faulted.
 func FollowUp[In, Out any](f func(ctx context.Context, input In, output *Out) error) Handler {
-	return goHandler(func(ctx context.Context, call engine.Call) (any, error) {
+	return goHandler(func(ctx context.Context, call provider.Call) (any, error) {
 		input, err := fromValue[In]("input", call.Input)
 		if err != nil {
 			return nil, err
@@ -77,15 +77,15 @@ func FollowUp[In, Out any](f func(ctx context.Context, input In, output *Out) er
 	})
 }
 
-func goHandler(f func(context.Context, engine.Call) (any, error)) Handler {
+func goHandler(f func(context.Context, provider.Call) (any, error)) Handler {
 	return Handler{bind: func(config Config) (service.Func, error) {
-		return func(ctx context.Context, call engine.Call) (result engine.Result) {
+		return func(ctx context.Context, call provider.Call) (result provider.Result) {
 			if ctx.Err() != nil {
-				return engine.Result{Outcome: engine.Unsent, Reason: "the call was cancelled"}
+				return provider.Result{Outcome: provider.Unsent, Reason: "the call was cancelled"}
 			}
 			defer func() {
 				if cause := recover(); cause != nil {
-					result = service.Failure(engine.Unknown, fmt.Sprint("the service panicked: ", cause))
+					result = service.Failure(provider.Unknown, fmt.Sprint("the service panicked: ", cause))
 					config.Log.Error("a service panicked", "service", call.Service, "process", call.Process, "cause", result.Reason, "stack", string(debug.Stack()))
 				}
 			}()
@@ -96,15 +96,15 @@ func goHandler(f func(context.Context, engine.Call) (any, error)) Handler {
 			switch {
 			case err == nil:
 			case ctx.Err() != nil, errors.Is(err, ErrRepeat), errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):
-				return service.Failure(engine.Unknown, err.Error())
+				return service.Failure(provider.Unknown, err.Error())
 			default:
-				return service.Failure(engine.Refused, err.Error())
+				return service.Failure(provider.Refused, err.Error())
 			}
 			kept, err := toValue(output, config.Limits.Limits)
 			if err == nil {
-				return engine.Result{Outcome: engine.Done, Output: kept}
+				return provider.Result{Outcome: provider.Done, Output: kept}
 			}
-			result = service.Failure(engine.Done, "the output cannot be used: "+err.Error())
+			result = service.Failure(provider.Done, "the output cannot be used: "+err.Error())
 			result.Unusable = true
 			if errors.Is(err, value.ErrBadText) {
 				text, _ := json.Marshal(output) // with U+FFFD for the bad bytes

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
@@ -20,18 +21,18 @@ type linking struct {
 type briefing struct {
 	host     *p2p.Host
 	members  []p2p.Member // nil if they have not changed
-	cards    []engine.Peer
+	cards    []agent.Peer
 	inviting time.Duration
 	seeking  bool
 }
 
 // prepareBriefing reads the core, after its flush.
 func (d *driver) prepareBriefing(e *engine.Engine, out engine.Output) briefing {
-	b := briefing{host: d.host(), cards: out.Learned, inviting: e.Inviting()}
+	b := briefing{host: d.host(), cards: out.Learned, inviting: e.Network().Directory().Inviting()}
 	profile := d.profile.Load()
 	if out.Roster || d.briefed != b.host {
 		// All cards, since a new member's may have come here before it was one.
-		b.members, b.cards = profile.withAddrs(e.Members()), e.Peers()
+		b.members, b.cards = profile.withAddrs(e.Network().Directory().Members()), e.Network().Peers()
 		d.members = len(b.members)
 	}
 	b.seeking = (b.members != nil || len(d.loop.Connected()) != d.members) && (profile.leaving || e.Seeks())
@@ -54,7 +55,7 @@ func (d *driver) brief(b briefing) {
 
 func (d *driver) onFrame(peer string, frame []byte) {
 	d.post(telling(func(e *engine.Engine) error {
-		e.Receive(peer, frame)
+		e.Network().Receive(peer, frame)
 		return nil
 	}))
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
 // maxPage bounds a list, which holds up all other work while it is read.
@@ -15,17 +16,17 @@ const maxPage = 1000
 // their data and trails. It starts after the given id, or with the first if that
 // is empty, and returns up to limit, which is 1 to 1,000.
 func (n *Node) List(ctx context.Context, after string, limit int) ([]Status, error) {
-	return collect(ctx, served{n}.ProcessPage, engine.Query{After: after, Limit: limit}, limit)
+	return collect(ctx, served{n}.ProcessPage, status.Query{After: after, Limit: limit}, limit)
 }
 
 // Tasks returns the questions and then the notices that wait at this peer, oldest
 // first and up to 2,000 in all; for one user, or for all if user is empty.
 func (n *Node) Tasks(ctx context.Context, user string) ([]Task, error) {
-	return collect(ctx, served{n}.TaskPage, engine.Query{User: user, Limit: maxPage}, 2*maxPage)
+	return collect(ctx, served{n}.TaskPage, status.Query{User: user, Limit: maxPage}, 2*maxPage)
 }
 
 // collect reads pages until it has count items, or all that there are.
-func collect[T any](ctx context.Context, read func(context.Context, engine.Query) (localapi.Page[T], error), q engine.Query, count int) ([]T, error) {
+func collect[T any](ctx context.Context, read func(context.Context, status.Query) (localapi.Page[T], error), q status.Query, count int) ([]T, error) {
 	for items := []T{}; ; q.Limit = min(q.Limit, count-len(items)) {
 		page, err := read(ctx, q)
 		if err != nil {
@@ -39,7 +40,7 @@ func collect[T any](ctx context.Context, read func(context.Context, engine.Query
 
 var errLimit = refusal{ErrInvalid, errors.New("the limit of a list must be 1 to 1000")}
 
-func (n served) ProcessPage(ctx context.Context, q engine.Query) (localapi.Page[Status], error) {
+func (n served) ProcessPage(ctx context.Context, q status.Query) (localapi.Page[Status], error) {
 	if q.Limit < 1 || q.Limit > maxPage {
 		return localapi.Page[Status]{}, errLimit
 	}
@@ -49,7 +50,7 @@ func (n served) ProcessPage(ctx context.Context, q engine.Query) (localapi.Page[
 	})
 }
 
-func (n served) TaskPage(ctx context.Context, q engine.Query) (localapi.Page[Task], error) {
+func (n served) TaskPage(ctx context.Context, q status.Query) (localapi.Page[Task], error) {
 	if q.Limit < 1 || q.Limit > maxPage {
 		return localapi.Page[Task]{}, errLimit
 	}

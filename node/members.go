@@ -45,7 +45,7 @@ func (n *Node) add(member p2p.Member) error {
 func (n *Node) Remove(ctx context.Context, peer string) (string, error) {
 	var id string
 	err := n.tell(ctx, func(c *engine.Engine) (err error) {
-		id, err = c.Remove(peer)
+		id, err = c.Network().Remove(peer)
 		return err
 	})
 	if err != nil {
@@ -59,8 +59,8 @@ func (n *Node) Remove(ctx context.Context, peer string) (string, error) {
 // never been heard of, only the id is known.
 func (n *Node) Peers(ctx context.Context) ([]Peer, error) {
 	return query(ctx, n, func(c *engine.Engine) ([]Peer, error) {
-		known, peers := directory(c), []Peer{}
-		for _, member := range n.profile.Load().withAddrs(c.Members()) {
+		known, peers := peersByID(c), []Peer{}
+		for _, member := range n.profile.Load().withAddrs(c.Network().Directory().Members()) {
 			peer, heard := known[member.ID]
 			if !heard {
 				peer = Peer{ID: member.ID, Services: []string{}, Addrs: member.Addrs}
@@ -76,13 +76,13 @@ func (n *Node) Peers(ctx context.Context) ([]Peer, error) {
 
 // Self returns this peer as its members see it, with its present context and users.
 func (n *Node) Self(ctx context.Context) (Peer, error) {
-	return query(ctx, n, func(c *engine.Engine) (Peer, error) { return directory(c)[n.ID()], nil })
+	return query(ctx, n, func(c *engine.Engine) (Peer, error) { return peersByID(c)[n.ID()], nil })
 }
 
-// directory returns copies of the core's cards, by id.
-func directory(c *engine.Engine) map[string]Peer {
+// peersByID returns copies of the core's cards, by id.
+func peersByID(c *engine.Engine) map[string]Peer {
 	known := map[string]Peer{}
-	for _, peer := range c.Peers() {
+	for _, peer := range c.Network().Peers() {
 		peer.Context, peer.Addrs = copyMap(peer.Context), slices.Clone(peer.Addrs)
 		known[peer.ID] = peer
 	}

@@ -11,6 +11,8 @@ import (
 	"github.com/prometheus/common/expfmt"
 
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 )
 
 // maxServiceLabels bounds the series of a program that keeps making up services.
@@ -18,7 +20,7 @@ import (
 const maxServiceLabels = 256
 
 var resultLabels = [...]string{
-	engine.Unknown: "unknown", engine.Done: "done", engine.Refused: "refused", engine.Unsent: "unsent", engine.Failed: "unknown", engine.Conflict: "refused",
+	provider.Unknown: "unknown", provider.Done: "done", provider.Refused: "refused", provider.Unsent: "unsent", provider.Failed: "unknown", provider.Conflict: "refused",
 }
 
 // metrics are one node's own, so that a program may hold many nodes.
@@ -76,7 +78,7 @@ func (m *metrics) committed(tally engine.Tally, events int, took time.Duration) 
 	m.unrecorded.Add(float64(tally.Lost))
 }
 
-func (m *metrics) called(call engine.Call, outcome engine.Outcome, took time.Duration) {
+func (m *metrics) called(call provider.Call, outcome provider.Outcome, took time.Duration) {
 	m.calls.WithLabelValues(m.labelOf(call.Service), string(call.Verb), resultLabels[outcome]).Observe(took.Seconds())
 }
 
@@ -96,9 +98,9 @@ func (m *metrics) labelOf(service string) string {
 // nothing between scrapes, and a former member leaves no series behind.
 func (n served) Metrics(ctx context.Context) ([]byte, error) {
 	var agents, openCalls int
-	var contacts []engine.Contact
+	var contacts []network.Contact
 	err := n.read(ctx, func(c *engine.Engine) error {
-		agents, openCalls, contacts = c.Agents(), n.driver.openCalls, c.Contacts()
+		agents, openCalls, contacts = c.Agents(), n.driver.openCalls, c.Network().Contacts()
 		return nil
 	})
 	if err != nil {

@@ -169,7 +169,7 @@ func (n *Node) offences(ctx context.Context, name, instance string, upTo time.Ti
 	var found []choreography.Violation
 	err := poll(ctx, func() (bool, error) {
 		err := n.tell(ctx, func(c *engine.Engine) error {
-			m, err := c.Monitor(name)
+			m, err := c.Station().Monitor(name)
 			if checked = err == nil && m.Await(upTo.UnixNano()); checked {
 				found, err = m.Offences(instance)
 			}

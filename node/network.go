@@ -8,19 +8,20 @@ import (
 	"sync/atomic"
 
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 )
 
-// A network is a node's host. Each spell between two suspensions has its own,
+// A transport is a node's host. Each spell between two suspensions has its own,
 // since a phone may take the sockets of an app in the background.
-type network struct {
+type transport struct {
 	latest    atomic.Pointer[p2p.Host] // closed while the node is suspended
 	connected atomic.Bool
 	switching sync.Mutex // orders connect and disconnect; never taken by the driver
 	joining   sync.Mutex
 }
 
-func (w *network) host() *p2p.Host { return w.latest.Load() }
+func (w *transport) host() *p2p.Host { return w.latest.Load() }
 
 // connect opens a host unless there is one, on the ports of the last if it can.
 func (n *Node) connect() (err error) {
@@ -39,7 +40,7 @@ func (n *Node) connect() (err error) {
 		var host *p2p.Host
 		host, err = p2p.Open(p2p.Config{
 			Identity: n.identity, Listen: listen, Announce: n.config.Announce, MDNS: n.config.MDNS,
-			MaxFrame: engine.MaxFrame(n.config.Limits.Limits), Log: n.config.Log,
+			MaxFrame: network.MaxFrame(n.config.Limits.Limits), Log: n.config.Log,
 			OnLink: n.driver.onLink, OnFrame: n.driver.onFrame, OnChange: n.driver.onChange, OnJoin: n.redeem,
 		})
 		if err == nil {

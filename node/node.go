@@ -19,7 +19,7 @@ type Node struct {
 	config   Config // as it was opened
 	identity *p2p.Identity
 	db       *store.DB
-	network
+	transport
 	sensing
 	monitoring
 	api      *api.Server // nil if it is off

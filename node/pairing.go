@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 )
@@ -38,7 +39,9 @@ func (n *Node) Invite(ctx context.Context, valid time.Duration) (code string, er
 	if len(invitation.Inviter.Addrs) == 0 {
 		return "", refusal{ErrState, errors.New("this peer listens on no address: invite from a member that does")}
 	}
-	if err := n.tell(ctx, func(c *engine.Engine) error { return c.Invite(invitation.Secret, valid) }); err != nil {
+	if err := n.tell(ctx, func(c *engine.Engine) error {
+		return c.Network().Amend(func(d *directory.Directory) error { return d.Invite(invitation.Secret, valid) })
+	}); err != nil {
 		return "", err
 	}
 	return invitation.Code(), nil
@@ -46,7 +49,9 @@ func (n *Node) Invite(ctx context.Context, valid time.Duration) (code string, er
 
 // redeem answers a peer that shows the secret of an invitation.
 func (n *Node) redeem(peer string, secret []byte) error {
-	err := n.tell(context.Background(), func(c *engine.Engine) error { return c.Redeem(secret, peer) })
+	err := n.tell(context.Background(), func(c *engine.Engine) error {
+		return c.Network().Amend(func(d *directory.Directory) error { return d.Redeem(secret, peer) })
+	})
 	if err == nil {
 		n.config.Log.Info("a peer has joined by invitation", "peer", peer)
 	}
@@ -69,7 +74,9 @@ func (n *Node) Join(ctx context.Context, code string) error {
 	if err := n.knock(ctx, invitation); err != nil {
 		return err
 	}
-	if err := n.tell(ctx, func(c *engine.Engine) error { return c.Admit(inviter.ID) }); err != nil {
+	if err := n.tell(ctx, func(c *engine.Engine) error {
+		return c.Network().Amend(func(d *directory.Directory) error { return d.Admit(inviter.ID) })
+	}); err != nil {
 		return err
 	}
 	if err := n.add(inviter); err != nil {

@@ -13,6 +13,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
@@ -85,8 +86,8 @@ func checkContext(context map[string]any) (map[string]any, error) {
 	return values, err
 }
 
-func (p *profile) forCore(addrs []string) engine.Profile {
-	services := make(map[string]engine.Service, len(p.offers))
+func (p *profile) forCore(addrs []string) directory.Profile {
+	services := make(map[string]directory.Service, len(p.offers))
 	for name, o := range p.offers {
 		services[name] = o.traits
 	}
@@ -94,7 +95,7 @@ func (p *profile) forCore(addrs []string) engine.Profile {
 	for _, member := range p.members {
 		members = append(members, member.ID)
 	}
-	return engine.Profile{
+	return directory.Profile{
 		Name: p.name, Addrs: addrs, Anchor: p.anchor, Context: p.context, Users: p.users, Services: services, Members: members,
 		Relay: p.relays(), Courier: p.courier, CourierBytes: p.courierBytes, Leaving: p.leaving,
 	}
@@ -206,12 +207,16 @@ func (n *Node) Login(ctx context.Context, user string) error {
 	if err := checkName("user", user); err != nil {
 		return refusal{ErrInvalid, err}
 	}
-	return n.tell(ctx, func(c *engine.Engine) error { return c.Login(user) })
+	return n.tell(ctx, func(c *engine.Engine) error {
+		return c.Network().Amend(func(d *directory.Directory) error { return d.Login(user) })
+	})
 }
 
 // Logout says that a user has left this peer.
 func (n *Node) Logout(ctx context.Context, user string) error {
-	return n.tell(ctx, func(c *engine.Engine) error { return c.Logout(user) })
+	return n.tell(ctx, func(c *engine.Engine) error {
+		return c.Network().Amend(func(d *directory.Directory) error { return d.Logout(user) })
+	})
 }
 
 // SetContext changes keys of this peer's context; a nil value removes one. The
@@ -226,5 +231,7 @@ func (n *Node) SetContext(ctx context.Context, changes map[string]any) error {
 	if err != nil {
 		return err
 	}
-	return n.tell(ctx, func(c *engine.Engine) error { return c.SetContext(changes) })
+	return n.tell(ctx, func(c *engine.Engine) error {
+		return c.Network().Amend(func(d *directory.Directory) error { return d.SetContext(changes) })
+	})
 }

@@ -5,7 +5,7 @@ import (
 	"iter"
 
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -17,7 +17,7 @@ func (n served) Compile(definition []byte, pick string) (*graph.Graph, error) {
 	return n.compile(definition, pick)
 }
 
-func (n served) Start(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *engine.Trace) (string, error) {
+func (n served) Start(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *tracecontext.Trace) (string, error) {
 	return n.submit(ctx, g, input, key, trace)
 }
 

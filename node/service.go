@@ -8,7 +8,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
+	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 	"github.com/sojourn-engine/sojourn/internal/text/typo"
 	"github.com/sojourn-engine/sojourn/node/internal/service"
 )
@@ -16,7 +19,7 @@ import (
 // defaultCallTimeout suits a slow endpoint, and still frees a call that hangs.
 const defaultCallTimeout = 5 * time.Minute
 
-// A Service is what a peer does for the steps that call it by name.
+// A directory.Service is what a peer does for the steps that call it by name.
 //
 // With Undo it is compensable. With Prepare, Commit and Rollback it is
 // protected, and Prepare is called in place of Do. With only Do it is
@@ -61,14 +64,14 @@ func Command(argv ...string) Handler {
 func (h Handler) given() bool { return h.bind != nil }
 
 type slot struct {
-	verb    engine.Verb
+	verb    journal.Verb
 	handler *Handler
 }
 
 func (s *Service) slots() []slot {
 	return []slot{
-		{engine.Do, &s.Do}, {engine.Undo, &s.Undo}, {engine.Confirm, &s.Confirm},
-		{engine.Prepare, &s.Prepare}, {engine.Commit, &s.Commit}, {engine.Rollback, &s.Rollback},
+		{journal.Do, &s.Do}, {journal.Undo, &s.Undo}, {journal.Confirm, &s.Confirm},
+		{journal.Prepare, &s.Prepare}, {journal.Commit, &s.Commit}, {journal.Rollback, &s.Rollback},
 	}
 }
 
@@ -101,8 +104,8 @@ func checkMode(mode string) error {
 
 // An offer is a service that is ready to be called.
 type offer struct {
-	traits  engine.Service
-	verbs   map[engine.Verb]service.Func
+	traits  directory.Service
+	verbs   map[journal.Verb]service.Func
 	timeout time.Duration
 	// killable is that of the handler which begins its effects.
 	killable bool
@@ -110,17 +113,17 @@ type offer struct {
 
 func newOffer(name string, s Service, config Config) (*offer, error) {
 	o := &offer{
-		traits: engine.Service{
+		traits: directory.Service{
 			Undo: s.Undo.given(), Protected: s.Prepare.given(), Confirm: s.Confirm.given(),
 			ReadOnly: s.ReadOnly, Volatile: s.Volatile, Allow: slices.Clone(s.Allow), Concurrency: s.Concurrency,
 		},
-		verbs:    map[engine.Verb]service.Func{},
+		verbs:    map[journal.Verb]service.Func{},
 		timeout:  cmp.Or(s.Timeout, defaultCallTimeout),
 		killable: s.Prepare.killable || !s.Prepare.given() && s.Do.killable,
 	}
 	err := cmp.Or(checkName("service", name), s.checkShape())
 	if s.Conflicts != nil {
-		o.traits.Conflicts, err = new(*s.Conflicts), cmp.Or(err, engine.CheckConflicts(*s.Conflicts), checkMode(s.Conflicts.Mode))
+		o.traits.Conflicts, err = new(*s.Conflicts), cmp.Or(err, isolation.CheckConflicts(*s.Conflicts), checkMode(s.Conflicts.Mode))
 	}
 	for _, slot := range s.slots() {
 		if err == nil && slot.handler.given() {
@@ -135,9 +138,9 @@ func newOffer(name string, s Service, config Config) (*offer, error) {
 
 // call makes one call. The offer may be nil: a service can be withdrawn after
 // the core has decided to call it.
-func (o *offer) call(ctx context.Context, call engine.Call) engine.Result {
+func (o *offer) call(ctx context.Context, call provider.Call) provider.Result {
 	if o == nil || o.verbs[call.Verb] == nil {
-		return engine.Result{Outcome: engine.Unsent, Reason: "the service was withdrawn"}
+		return provider.Result{Outcome: provider.Unsent, Reason: "the service was withdrawn"}
 	}
 	ctx, cancel := context.WithTimeout(ctx, o.timeout)
 	defer cancel()

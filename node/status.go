@@ -178,8 +178,12 @@ func (n *Node) StateXML(ctx context.Context, id string) ([]byte, error) {
 		return nil, refusal{ErrState, fmt.Errorf("only its home peer, %s, knows the state of each activity of process %s", view.Home, id)}
 	}
 	write, err := query(ctx, n, func(c *engine.Engine) (func() ([]byte, error), error) {
-		definition, state, err := c.Activities(id)
-		return func() ([]byte, error) { return render.XML(definition, state) }, err
+		v, err := c.View(id)
+		if err != nil {
+			return nil, err
+		}
+		definition, state := v.Graph.Definition, v.Activities()
+		return func() ([]byte, error) { return render.XML(definition, state) }, nil
 	})
 	if err != nil {
 		return nil, err

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
@@ -29,7 +30,7 @@ func (n *Node) Submit(ctx context.Context, definition []byte, input map[string]a
 }
 
 // submit keeps the input, which must be values that the caller does not change again.
-func (n *Node) submit(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *engine.Trace) (string, error) {
+func (n *Node) submit(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *tracecontext.Trace) (string, error) {
 	// The input is stored with the agent, and again as the process's outcome.
 	size := len(g.Encoded) + 2*value.Size(input) + processOverhead
 	var id string

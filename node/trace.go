@@ -3,7 +3,7 @@ package node
 import (
 	"context"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 )
 
 type traceKey struct{}
@@ -12,10 +12,10 @@ type traceKey struct{}
 // trace: each of its calls, on any peer, gets these two values. A malformed
 // traceparent means no trace, and a malformed tracestate is dropped.
 func WithTrace(ctx context.Context, traceparent, tracestate string) context.Context {
-	return context.WithValue(ctx, traceKey{}, engine.ParseTrace(traceparent, tracestate))
+	return context.WithValue(ctx, traceKey{}, tracecontext.Parse(traceparent, tracestate))
 }
 
-func traceOf(ctx context.Context) *engine.Trace {
-	trace, _ := ctx.Value(traceKey{}).(*engine.Trace)
+func traceOf(ctx context.Context) *tracecontext.Trace {
+	trace, _ := ctx.Value(traceKey{}).(*tracecontext.Trace)
 	return trace
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -18,12 +19,12 @@ type (
 // Transactions is [Node.List] for the transactions of outside services, without
 // their participants.
 func (n *Node) Transactions(ctx context.Context, after string, limit int) ([]Transaction, error) {
-	return collect(ctx, served{n}.TransactionPage, engine.Query{After: after, Limit: limit}, limit)
+	return collect(ctx, served{n}.TransactionPage, status.Query{After: after, Limit: limit}, limit)
 }
 
 // Transaction returns one with its participants.
 func (n *Node) Transaction(ctx context.Context, id string) (Transaction, error) {
-	return query(ctx, n, func(c *engine.Engine) (Transaction, error) { return c.Transaction(id) })
+	return query(ctx, n, func(c *engine.Engine) (Transaction, error) { return c.Coordinator().Transaction(id) })
 }
 
 // ResolveTransaction ends a fault. [Retry] asks the failed participants again, and
@@ -32,15 +33,15 @@ func (n *Node) Transaction(ctx context.Context, id string) (Transaction, error) 
 // "success" if a participant has heard of one, or else "failure". [Retry] is safe
 // for it only if none has heard an outcome and those listed are known to be all.
 func (n *Node) ResolveTransaction(ctx context.Context, id string, how Resolution) error {
-	return n.tell(ctx, func(c *engine.Engine) error { return c.ResolveTransaction(id, how) })
+	return n.tell(ctx, func(c *engine.Engine) error { return c.Coordinator().Resolve(id, how) })
 }
 
-func (n served) TransactionPage(ctx context.Context, q engine.Query) (localapi.Page[Transaction], error) {
+func (n served) TransactionPage(ctx context.Context, q status.Query) (localapi.Page[Transaction], error) {
 	if q.Limit < 1 || q.Limit > maxPage {
 		return localapi.Page[Transaction]{}, errLimit
 	}
 	return query(ctx, n.Node, func(c *engine.Engine) (page localapi.Page[Transaction], _ error) {
-		page.Items, page.Next = c.Transactions(q)
+		page.Items, page.Next = c.Coordinator().Transactions(q.After, q.Limit, q.Newest)
 		return page, q.CheckID()
 	})
 }

@@ -2,7 +2,7 @@ package node
 
 import (
 	"github.com/sojourn-engine/sojourn/agent"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
 	"github.com/sojourn-engine/sojourn/node/internal/api"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 	"github.com/sojourn-engine/sojourn/recovery"
@@ -63,13 +63,13 @@ const (
 var (
 	// ErrInvalid occurs when a request is wrong in itself. For a definition
 	// the error is also a process.Problems.
-	ErrInvalid = engine.ErrInvalid
+	ErrInvalid = reject.ErrInvalid
 	// ErrNotFound occurs when there is no such process, task, service or member.
-	ErrNotFound = engine.ErrUnknown
+	ErrNotFound = reject.ErrUnknown
 	// ErrState occurs when the state of the process forbids the request.
-	ErrState = engine.ErrState
+	ErrState = reject.ErrState
 	// ErrBusy occurs when the peer holds as many agents as it may.
-	ErrBusy = engine.ErrBusy
+	ErrBusy = reject.ErrBusy
 	// ErrFull occurs when the disk or Limits.StoreBytes leaves no room. Reads
 	// still work, and processes go on once there is room.
 	ErrFull = store.ErrFull

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
 )
 
 // Undo has a completed process undone. It must be asked of the process's home
@@ -25,15 +26,15 @@ func (n *Node) Undo(ctx context.Context, id string, cascade bool) (dependants []
 	if err := n.tell(ctx, func(c *engine.Engine) error { return c.Undo(id, cascade) }); err != nil {
 		return nil, err
 	}
-	var r engine.Revocation
+	var r registry.Decision
 	err := poll(ctx, func() (_ bool, err error) {
-		r, err = query(ctx, n, func(c *engine.Engine) (engine.Revocation, error) {
+		r, err = query(ctx, n, func(c *engine.Engine) (registry.Decision, error) {
 			// A refusal lets the retention time run again, and that may be short.
 			if r := c.Revocation(id); r.Decided {
 				return r, nil
 			}
 			_, err := c.Status(id)
-			return engine.Revocation{}, err
+			return registry.Decision{}, err
 		})
 		return r.Decided, err
 	})

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -52,7 +52,7 @@ func completes(t *testing.T, field *world.Setup, layout string, up float64, seed
 	}
 	record := world.Run(&s, seed, false)
 	require.Empty(t, judge.Check(record).Violations)
-	require.Equal(t, engine.Completed, record.Processes[0].Status.State)
+	require.Equal(t, agent.Completed, record.Processes[0].Status.State)
 	return s.Processes[0].At+record.Processes[0].Duration < s.Calm
 }
 

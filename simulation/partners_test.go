@@ -54,8 +54,8 @@ var coordinatorBugs = []plantedBug{
 		code: `if t.asked == 1 && t.Phase == coordinator.Durable { return coordinator.Success, "", nil }`,
 	},
 	{
-		name: "expire after the decision", point: "transaction-wakes", rules: "agreement", uses: "coordinator",
-		code: `if t.Outcome == coordinator.Success { t.Outcome = ""; t.Expire() }`,
+		name: "expire after the decision", point: "transaction-wakes", rules: "agreement",
+		code: `if t.Outcome == "success" { t.Outcome = ""; t.Expire() }`,
 	},
 	{
 		name: "keep the callees of one that is unchosen", point: "place-participant", rules: "agreement",

@@ -39,27 +39,27 @@ var plantedBugs = []plantedBug{
 		code: `l.fail(err); return Result{Committed: true, Output: engine.Output{Frames: out.Frames}}`,
 	},
 	{
-		name: "no check for repeats", point: "take-letter", rules: "G4 G5", uses: "wire",
+		name: "no check for repeats", point: "take-letter", rules: "G4 G5",
 		code: `// Only early on a link, or repeats breed repeats and a run takes long to prove endless.
-		var again letter
-		if entry.Mark.Number <= l.Taken.Number && l.Taken.Number < 5 && wire.Unmarshal(entry.Letter, &again) == nil { c.deliver(l.peer, &again) }`,
+		if letter.Mark.Number <= l.Taken.Number && l.Taken.Number < 5 { deliver(letter.Body) }`,
 	},
 	{
-		name: "re-route after a timeout", point: "before-timers", rules: "G4 G5", uses: "wire",
-		code: `for _, l := range c.linkOrder {
-			for n := l.Acked.Number + 1; n <= l.Posted && l.interval > firstProbe && l.probeAt <= c.clock.now; n++ {
-				var body letter
-				if entry := read[posted](c, l.outboxKey(n)); entry != nil && wire.Unmarshal(entry.Letter, &body) == nil && body.Handover != nil {
-					if r := c.revive(c.instance(body.Process), body.Branch, body.Handover.Version); r != nil {
-						r.Shunned, r.berth.NotUntil = append(r.Shunned, l.peer), c.clock.now.Add(shunTime)
+		name: "re-route after a timeout", point: "before-timers", rules: "G4 G5", uses: "wire letter",
+		code: `for _, peer := range e.network.Owed() {
+			for _, body := range e.network.Outbox(peer, 1000) {
+				var l letter.Letter
+				if wire.Unmarshal(body, &l) != nil || l.Handover == nil { continue }
+				if p := e.processes.Get(l.Process); p != nil && e.clock.Wall().UnixMilli() > p.Created+2000 {
+					if r := e.revive(p, l.Branch, l.Handover.Version); r != nil {
+						r.TurnedAwayBy, r.Parked.ShunUntil = append(r.TurnedAwayBy, peer), e.clock.After(shunTime)
 					}
 				}
 			}
 		}`,
 	},
 	{
-		name: "never send a lost letter again", point: "probe-echoed", rules: "G6",
-		code: `l.probe = 0`,
+		name: "never send a lost letter again", point: "ping-echoed", rules: "G6",
+		code: `l.ping = 0`,
 	},
 	{
 		name: "leave the trace at home", point: "enclose-origin", rules: "trace",
@@ -78,8 +78,8 @@ var plantedBugs = []plantedBug{
 		code: `for range r.Task.Repeats { call.Key += "+" }`,
 	},
 	{
-		name: "take a refused undo for done", point: "call-answered", rules: "G4",
-		code: `if r.Task.Verb == Undo && result.Outcome == Refused { result.Outcome = Done }`,
+		name: "take a refused undo for done", point: "call-answered", rules: "G4", uses: "journal",
+		code: `if r.Task.Verb == journal.Undo && result.Outcome == provider.Refused { result.Outcome = provider.Done }`,
 	},
 	{
 		name: "forget that a service has prepared", point: "call-succeeded", rules: "atomic",
@@ -87,17 +87,17 @@ var plantedBugs = []plantedBug{
 	},
 	{
 		name: "lose the output of a call that had to wait", point: "call-succeeded", rules: "interpreter",
-		code: `if c.lanes[laneOf(Do, n.Step.Target)] > 0 { result.Output = int64(0) }`,
+		code: `if e.calls.AnyOf(r.Process.ID) { result.Output = int64(0) }`,
 	},
 
 	// Retention and the guard.
 	{
 		name: "forget a process that is not over", point: "agent-leaves", rules: "G1", uses: "time",
-		code: `if r.instance.Origin.Home == c.me && r.Branch == 0 { c.setExpiry(r.instance, c.clock.now.Add(time.Second)) }`,
+		code: `if r.Process.AtHome() && r.Branch == 0 { r.Process.SetExpiry(e.clock.After(time.Second)) }`,
 	},
 	{
 		name: "keep the key of a submission for ever", point: "forget-key", rules: "retention",
-		code: `p.Key = ""`,
+		code: `p.Submission = ""`,
 	},
 	{
 		name: "take an irreversible step without the guard's permission", point: "needs-permit", rules: "guard G4 G5",
@@ -114,10 +114,10 @@ var plantedBugs = []plantedBug{
 
 	// Undoing, rewinding and reruns.
 	{
-		name: "undo in forward order", point: "next-undos", rules: "G5", uses: "slices branch",
-		code: `due := func(id branch.ID) bool { e := r.a.Journal.Get(id); return e != nil && e.Fate == branch.Due }
+		name: "undo in forward order", point: "next-undos", rules: "G5", uses: "slices ident journal",
+		code: `due := func(id ident.ID) bool { e := r.a.Journal.Get(id); return e != nil && e.Fate == journal.Due }
 		for id, e := range r.a.Journal.All() {
-			if due(id) && !slices.ContainsFunc(e.After, due) && e.Kind == branch.Effect && r.a.Clones.Len() == 0 { return []branch.ID{id} }
+			if due(id) && !slices.ContainsFunc(e.After, due) && e.Kind == journal.Effect && r.a.Clones.Len() == 0 { return []ident.ID{id} }
 		}`,
 	},
 	{
@@ -129,16 +129,16 @@ var plantedBugs = []plantedBug{
 		code: `if a.State(n) == Done { a.Visits.Delete(n.Index) }`,
 	},
 	{
-		name: "drop in a rewind the entries that are undone", point: "rewind", invariant: "lineage 5",
-		code: `a.Journal.DeleteFunc(func(_ ID, e *Entry) bool { return e.Fate == Undone })`,
+		name: "drop in a rewind the entries that are undone", point: "rewind", invariant: "lineage 5", uses: "ident journal",
+		code: `a.Journal.DeleteFunc(func(_ ident.ID, e *journal.Entry) bool { return e.Fate == journal.Undone })`,
 	},
 	{
 		name: "never undo what a rerun has left standing", point: "outlives-rerun", rules: "G4 transaction", with: "rerun",
 		code: `if e.Outlived > 0 { return true }`,
 	},
 	{
-		name: "undo what a rerun should leave standing", point: "leave-standing", invariant: "agent 10", with: "rerun", uses: "branch",
-		code: `if e := p.a.Journal.Get(id); e.Undoable { p.a.Mark(id, branch.Due, branch.Undo); return }`,
+		name: "undo what a rerun should leave standing", point: "leave-standing", invariant: "agent 10", with: "rerun", uses: "journal",
+		code: `if e := p.a.Journal.Get(id); e.Undoable { p.a.Journal.Mark(id, journal.Due, journal.Undo); return }`,
 	},
 
 	// Claims.
@@ -155,13 +155,13 @@ var plantedBugs = []plantedBug{
 		code: `return nil`,
 	},
 	{
-		name: "keep the claim of an effect that is undone", point: "drop-claim", invariant: "claimed effect 3",
+		name: "keep the claim of an effect that is undone", point: "drop-claim", invariant: "claimed effect 2",
 		code: `return`,
 	},
 
 	// Journals and territories.
 	{
-		name: "put the base of a group after its members", point: "regroup-base", invariant: "agent 1",
+		name: "put the base of a group after its members", point: "regroup-base", invariant: "journal 1",
 		code: `base.After = members`,
 	},
 	{
@@ -169,8 +169,8 @@ var plantedBugs = []plantedBug{
 		code: `return a.Last`,
 	},
 	{
-		name: "drop the journal of a clone that was recalled", point: "inherit-journal", invariant: "lineage 5",
-		code: `if c.Recalled && c.Role == Branch { c.Journal = Table[ID, Entry]{} }`,
+		name: "drop the journal of a clone that was recalled", point: "inherit-journal", invariant: "lineage 5", uses: "journal",
+		code: `if c.Recalled && c.Role == Branch { c.Journal = journal.Journal{} }`,
 	},
 }
 

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/form"
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/internal/text/printable"
 	"github.com/sojourn-engine/sojourn/node"
@@ -81,7 +81,7 @@ func promptFields(in io.Reader, out io.Writer, fields []node.Field, values map[s
 				fmt.Fprintln(out)
 				return usagef("the field %q got no answer, so nothing was sent", field.Name)
 			}
-			if _, err := engine.ParseAnswer(field, lines.Text()); err != nil {
+			if _, err := form.Parse(field, lines.Text()); err != nil {
 				printLine(out, "  %v", err)
 			} else {
 				values[field.Name] = lines.Text()

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 )
 
 func addTraceFlags(cmd *cobra.Command) {
@@ -25,7 +25,7 @@ func traceHeader(cmd *cobra.Command) (http.Header, error) {
 	if stateFlag.Changed {
 		state = stateFlag.Value.String()
 	}
-	switch trace := engine.ParseTrace(parent, state); {
+	switch trace := tracecontext.Parse(parent, state); {
 	case trace == nil && parentFlag.Changed:
 		return nil, usagef("--traceparent is 00-TRACE-PARENT-FLAGS, with 32, 16 and 2 lowercase hex digits and no id of all zeros")
 	case trace == nil && stateFlag.Changed:

@@ -1,44 +1,46 @@
 package branch
 
 import (
-	"encoding/binary"
-	"hash/fnv"
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/agent/table"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// A Peer is a short name for a peer: a hash of its id.
-type Peer uint64
-
-// An ID names a branch or a journal entry within one process. The root branch
-// is zero, which in a journal means no entry.
-type ID uint64
+// A Location says where to find an agent.
+type Location struct {
+	_      struct{} `cbor:",toarray"`
+	Peer   ident.Peer
+	Branch ident.ID
+}
 
 // A Place is where and when an agent is.
 type Place struct {
-	Peer  Peer
+	Peer  ident.Peer
 	Label string // what steps.ID.peer says of this peer
-	Now   Time
+	Now   steady.Time
 	Wall  time.Time // for the trail and for sleeps until a date; may be wrong
 }
 
 // An Agent is one branch of a process.
 type Agent struct {
 	Head
-	Board   Table[int, Slot]     // by variable; only what has been written
-	Visits  Table[int, Visit]    // by node
-	Scopes  Table[int, Progress] // by scope
-	Journal Table[ID, Entry]
-	Kept    Table[ID, Kept]
-	Clones  Table[ID, Clone]      // those that are out
-	Items   Table[int64, Item]    // what the clones of an each or a contest brought
-	Signals Table[uint64, Signal] // in the order in which they came
-	Answers Table[uint64, Answer]
-	Shadows Table[int64, Slot] // only with Isolation
+	Board   table.Table[int, Slot]     // by variable; only what has been written
+	Visits  table.Table[int, Visit]    // by node
+	Scopes  table.Table[int, Progress] // by scope
+	Journal journal.Journal
+	Kept    table.Table[ident.ID, journal.Kept]
+	Clones  table.Table[ident.ID, Clone]        // those that are out
+	Items   table.Table[int64, Item]            // what the clones of an each or a contest brought
+	Signals table.Table[uint64, journal.Signal] // in the order in which they came
+	Answers table.Table[uint64, Answer]
+	Shadows table.Table[int64, Slot] // only with Isolation
 
 	Graph  *graph.Graph
 	Limits process.Limits
@@ -49,8 +51,6 @@ type Agent struct {
 	busy       []*graph.Node // ready or running, and take time
 	committing []*graph.Node
 	behind     []*graph.Node // waiting for nodes that run again
-	due        map[ID]Verb   // entries that are due or lent, other than for undo
-	undos      int           // entries that are held, due or lent for undo
 	boardBytes int
 	roundEnded *graph.Node // a loop whose journal may be worth folding
 }
@@ -69,28 +69,28 @@ const (
 
 // Head is the part of an agent that stays small.
 type Head struct {
-	Branch ID     `cbor:"1,keyasint,omitempty"`
-	Role   Role   `cbor:"2,keyasint,omitempty"`
-	Parent ID     `cbor:"3,keyasint,omitempty"`
-	Return Peer   `cbor:"4,keyasint,omitempty"` // the parent's post
-	First  int    `cbor:"5,keyasint,omitempty"` // the territory
-	Last   int    `cbor:"6,keyasint,omitempty"`
-	After  ID     `cbor:"7,keyasint,omitempty"` // the entry that precedes all of it
-	Rounds []int  `cbor:"8,keyasint,omitempty"` // of the loops and eaches around it
-	Born   uint64 `cbor:"9,keyasint,omitempty"` // Clock when it was cloned
+	Branch ident.ID   `cbor:"1,keyasint,omitempty"`
+	Role   Role       `cbor:"2,keyasint,omitempty"`
+	Parent ident.ID   `cbor:"3,keyasint,omitempty"`
+	Return ident.Peer `cbor:"4,keyasint,omitempty"` // the parent's post
+	First  int        `cbor:"5,keyasint,omitempty"` // the territory
+	Last   int        `cbor:"6,keyasint,omitempty"`
+	After  ident.ID   `cbor:"7,keyasint,omitempty"` // the entry that precedes all of it
+	Rounds []int      `cbor:"8,keyasint,omitempty"` // of the loops and eaches around it
+	Born   uint64     `cbor:"9,keyasint,omitempty"` // Clock when it was cloned
 
-	LastID ID     `cbor:"10,keyasint,omitempty"`
-	Clock  uint64 `cbor:"11,keyasint,omitempty"` // a Lamport clock for the board
-	LastAt int64  `cbor:"12,keyasint,omitempty"` // keeps the trail in causal order
+	LastID ident.ID `cbor:"10,keyasint,omitempty"`
+	Clock  uint64   `cbor:"11,keyasint,omitempty"` // a Lamport clock for the board
+	LastAt int64    `cbor:"12,keyasint,omitempty"` // keeps the trail in causal order
 	// Version rises with every move and every report, so that of two accounts
 	// of one branch the later can be told.
 	Version uint64 `cbor:"13,keyasint,omitempty"`
 
-	Post    Peer   `cbor:"14,keyasint,omitempty"` // where it waits while clones are out
-	Bound   Peer   `cbor:"15,keyasint,omitempty"` // the provider that it has chosen
-	Shunned []Peer `cbor:"16,keyasint,omitempty"` // those that have just turned it away
-	Task    *Task  `cbor:"17,keyasint,omitempty"`
-	Touched []Peer `cbor:"18,keyasint,omitempty"` // all that must hear of the end
+	SyncPoint    ident.Peer   `cbor:"14,keyasint,omitempty"` // where it waits while clones are out
+	Bound        ident.Peer   `cbor:"15,keyasint,omitempty"` // the provider that it has chosen
+	TurnedAwayBy []ident.Peer `cbor:"16,keyasint,omitempty"` // those that have just turned it away
+	Task         *Task        `cbor:"17,keyasint,omitempty"`
+	Touched      []ident.Peer `cbor:"18,keyasint,omitempty"` // all that must hear of the end
 
 	Failures []Failure `cbor:"19,keyasint,omitempty"` // not decided yet
 	Backouts []Backout `cbor:"20,keyasint,omitempty"`
@@ -104,14 +104,14 @@ type Head struct {
 	// Abandoning says that a person has stopped waiting for peers out of reach.
 	Abandoning bool `cbor:"25,keyasint,omitempty"`
 
-	Untold []Event `cbor:"26,keyasint,omitempty"` // the trail that home has yet to hear
-	Known  bool    `cbor:"27,keyasint,omitempty"` // home has heard of this branch
+	Unreported []Event `cbor:"26,keyasint,omitempty"` // the trail that home has yet to hear
+	Known      bool    `cbor:"27,keyasint,omitempty"` // home has heard of this branch
 	// News says that the parent may have something to learn before the return.
 	News     bool     `cbor:"28,keyasint,omitempty"`
 	Reported bool     `cbor:"29,keyasint,omitempty"`
 	Wants    []string `cbor:"30,keyasint,omitempty"` // in a report: the signals that are awaited
 
-	Ward      *Ward      `cbor:"31,keyasint,omitempty"` // only in a guarded process
+	Guarded   *Guarded   `cbor:"31,keyasint,omitempty"` // only in a guarded process
 	Isolation *Isolation `cbor:"32,keyasint,omitempty"`
 	Revoked   bool       `cbor:"33,keyasint,omitempty"` // all of the process is to be undone, whatever its rollback says
 }
@@ -125,7 +125,7 @@ func New(g *graph.Graph, limits process.Limits, input map[string]any) *Agent {
 		}
 	}
 	if g.Definition.Guard != nil {
-		a.Ward = &Ward{}
+		a.Guarded = &Guarded{}
 	}
 	a.ready(g.Main.Begin, 0)
 	return a
@@ -133,12 +133,12 @@ func New(g *graph.Graph, limits process.Limits, input map[string]any) *Agent {
 
 // Janitor returns an agent that undoes entries, the last first, and returns to
 // nobody. It clears up after work that no journal knows of any more.
-func Janitor(g *graph.Graph, limits process.Limits, seed uint64, ids []ID, entries []Entry) *Agent {
-	id := scatter(seed, 1)
+func Janitor(g *graph.Graph, limits process.Limits, seed uint64, ids []ident.ID, entries []journal.Entry) *Agent {
+	id := ident.Scatter(seed, 1)
 	a := &Agent{Head: Head{Branch: id, LastID: id, Role: Sweeper, Last: -1}, Graph: g, Limits: limits}
 	for i, e := range entries {
-		e.Fate, e.Verb, e.After = Due, Undo, ids[max(0, i-1):i]
-		a.putEntry(ids[i], e)
+		e.Fate, e.Verb, e.After = journal.Due, journal.Undo, ids[max(0, i-1):i]
+		a.Journal.Put(ids[i], e)
 	}
 	return a
 }
@@ -148,7 +148,7 @@ func (a *Agent) IsJanitor() bool { return a.Role == Sweeper && a.Return == 0 }
 
 // NewID returns an id that nothing else in the process has. Each agent counts
 // up from its own branch id, and those are scattered over 64 bits.
-func (a *Agent) NewID() ID {
+func (a *Agent) NewID() ident.ID {
 	a.LastID++
 	return a.LastID
 }
@@ -156,18 +156,9 @@ func (a *Agent) NewID() ID {
 // NewEpoch makes the ids of a revived copy differ from those that the lost
 // original may have gone on to use.
 func (a *Agent) NewEpoch(salt uint64) {
-	a.LastID = scatter(uint64(a.LastID), salt)
+	a.LastID = ident.Scatter(uint64(a.LastID), salt)
 	// The original may have reported many times, but not this many.
 	a.Version += 1 << 32
-}
-
-func scatter(x, salt uint64) ID {
-	h := fnv.New64a()
-	h.Write(binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(nil, x), salt))
-	// FNV leaves neighbours close, and ids count up: spread them.
-	z := h.Sum64()
-	z = (z ^ z>>31) * 0x9e3779b97f4a7c15
-	return ID(z ^ z>>29)
 }
 
 // Owns reports whether n lies in the agent's territory.
@@ -180,7 +171,7 @@ func (a *Agent) Paused() bool {
 }
 
 // Touch notes that peer holds something of the process.
-func (a *Agent) Touch(peer Peer) {
+func (a *Agent) Touch(peer ident.Peer) {
 	if at, found := slices.BinarySearch(a.Touched, peer); !found {
 		a.Touched = slices.Insert(a.Touched, at, peer)
 	}
@@ -188,15 +179,13 @@ func (a *Agent) Touch(peer Peer) {
 
 // index rebuilds all that is derived from the tables.
 func (a *Agent) index() {
-	a.quick, a.busy, a.committing, a.behind, a.due, a.undos, a.boardBytes = nil, nil, nil, nil, nil, 0, 0
+	a.quick, a.busy, a.committing, a.behind, a.boardBytes = nil, nil, nil, nil, 0
 	for i, v := range a.Visits.All() {
 		if n := a.Graph.Nodes[i]; !a.suspended(n) {
 			a.activate(n, v)
 		}
 	}
-	for id, e := range a.Journal.All() {
-		a.count(id, e, 1)
-	}
+	a.Journal.Recount()
 	for _, slot := range a.Board.All() {
 		a.boardBytes += value.Size(slot.Value.V)
 	}

@@ -1,9 +1,9 @@
 package branch
 
 import (
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 )
 

@@ -7,7 +7,7 @@ import (
 
 // enter starts one of n's bodies afresh.
 func (a *Agent) enter(n *graph.Node, body int) {
-	a.Visits.deleteRange(n.Index+1, n.Span())
+	a.Visits.DeleteRange(n.Index+1, n.Span())
 	a.dropShadows(n.Index+1, n.Span())
 	a.ready(n.Bodies[body].Begin, a.move(n, Inside).After)
 }

@@ -4,29 +4,32 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 // A Clone is a parent's record of a clone that is out.
 type Clone struct {
-	Role  Role `cbor:"1,keyasint,omitempty"`
-	First int  `cbor:"2,keyasint,omitempty"` // its territory; empty for a Sweeper
-	Last  int  `cbor:"3,keyasint,omitempty"`
-	After ID   `cbor:"4,keyasint,omitempty"` // the entry that it follows
-	Item  int  `cbor:"5,keyasint,omitempty"`
+	Role  Role     `cbor:"1,keyasint,omitempty"`
+	First int      `cbor:"2,keyasint,omitempty"` // its territory; empty for a Sweeper
+	Last  int      `cbor:"3,keyasint,omitempty"`
+	After ident.ID `cbor:"4,keyasint,omitempty"` // the entry that it follows
+	Item  int      `cbor:"5,keyasint,omitempty"`
 	// Sent is where it went first. Orders follow it from there.
-	Sent     Peer   `cbor:"6,keyasint,omitempty"`
-	Version  uint64 `cbor:"7,keyasint,omitempty"` // of its latest report
-	Recalled bool   `cbor:"8,keyasint,omitempty"`
-	Halts    []int  `cbor:"9,keyasint,omitempty"` // what it has been told to give up
+	Sent     ident.Peer `cbor:"6,keyasint,omitempty"`
+	Version  uint64     `cbor:"7,keyasint,omitempty"` // of its latest report
+	Recalled bool       `cbor:"8,keyasint,omitempty"`
+	Halts    []int      `cbor:"9,keyasint,omitempty"` // what it has been told to give up
 	// A bid that Expires is Dismissed: the contest goes on without it, and
 	// whatever it brings back is undone.
-	Expires   Time     `cbor:"10,keyasint,omitempty"`
-	Dismissed bool     `cbor:"11,keyasint,omitempty"`
-	Entries   []ID     `cbor:"12,keyasint,omitempty"` // those that it has been lent
-	Wants     []string `cbor:"13,keyasint,omitempty"` // signals that it has asked for and not been sent
-	Orders    uint64   `cbor:"14,keyasint,omitempty"` // sent to it, in a guarded process
+	Expires   steady.Time `cbor:"10,keyasint,omitempty"`
+	Dismissed bool        `cbor:"11,keyasint,omitempty"`
+	Entries   []ident.ID  `cbor:"12,keyasint,omitempty"` // those that it has been lent
+	Wants     []string    `cbor:"13,keyasint,omitempty"` // signals that it has asked for and not been sent
+	Orders    uint64      `cbor:"14,keyasint,omitempty"` // sent to it, in a guarded process
 }
 
 // lent reports whether a clone is running any of the nodes first to last.
@@ -41,17 +44,17 @@ func (a *Agent) lent(first, last int) bool {
 
 // clone makes a clone that will return to the agent's post.
 func (a *Agent) clone(record Clone) *Agent {
-	id := scatter(uint64(a.NewID()), 0)
+	id := ident.Scatter(uint64(a.NewID()), 0)
 	a.Clones.Put(id, record)
-	var ward *Ward
-	if a.Ward != nil {
-		ward = &Ward{Guard: a.Ward.Guard, Epoch: a.Ward.Epoch}
+	var ward *Guarded
+	if a.Guarded != nil {
+		ward = &Guarded{Guard: a.Guarded.Guard, Epoch: a.Guarded.Epoch}
 	}
 	return &Agent{Graph: a.Graph, Limits: a.Limits, Here: a.Here, Head: Head{
-		Branch: id, Role: record.Role, Parent: a.Branch, Return: a.Post,
+		Branch: id, Role: record.Role, Parent: a.Branch, Return: a.SyncPoint,
 		First: record.First, Last: record.Last,
 		Born: a.Clock, Clock: a.Clock, LastID: id, LastAt: a.LastAt,
-		Cause: a.Cause, Abandoning: a.Abandoning, Ward: ward, Isolation: a.Isolation.forClone(record.Role),
+		Cause: a.Cause, Abandoning: a.Abandoning, Guarded: ward, Isolation: a.Isolation.forClone(record.Role),
 	}}
 }
 
@@ -103,7 +106,7 @@ func (a *Agent) equip(c *Agent, variables, scopes []int) {
 func (a *Agent) territory(n *graph.Node) int {
 	// bugpoint: clone-territory
 	last := min(n.Last, a.Last)
-	for i := range a.Visits.from(n.Span() + 1) {
+	for i := range a.Visits.From(n.Span() + 1) {
 		return min(last, i-1)
 	}
 	return last
@@ -151,27 +154,27 @@ func (a *Agent) Meeting() (site *graph.Site, joins bool) {
 
 // Lend makes a clone to follow up those of the entries that are due. The others
 // go along to order them.
-func (a *Agent) Lend(entries []ID) *Agent {
+func (a *Agent) Lend(entries []ident.ID) *Agent {
 	c := a.clone(Clone{Role: Sweeper, First: a.Journal.Get(entries[0]).Node, Last: -1})
 	record := a.Clones.Edit(c.Branch)
 	for _, id := range entries {
 		e := *a.Journal.Get(id)
-		if e.After = slices.Clone(e.After); e.Fate == Due {
-			a.Mark(id, Lent, e.Verb)
+		if e.After = slices.Clone(e.After); e.Fate == journal.Due {
+			a.Journal.Mark(id, journal.Lent, e.Verb)
 			record.Entries = append(record.Entries, id)
 		} else {
-			e = Entry{Kind: Marker, Node: e.Node, After: e.After}
+			e = journal.Entry{Kind: journal.Marker, Node: e.Node, After: e.After}
 		}
-		c.putEntry(id, e)
+		c.Journal.Put(id, e)
 	}
 	return c
 }
 
 // RunScript makes a clone to run the undo steps that an entry stands for.
-func (a *Agent) RunScript(id ID) *Agent {
-	e := a.Mark(id, Lent, Undo)
+func (a *Agent) RunScript(id ident.ID) *Agent {
+	e := a.Journal.Mark(id, journal.Lent, journal.Undo)
 	body := a.Graph.Scopes[e.Scope].Script
-	c := a.clone(Clone{Role: Scripted, First: body.Begin.Index, Last: body.End.Index, Entries: []ID{id}})
+	c := a.clone(Clone{Role: Scripted, First: body.Begin.Index, Last: body.End.Index, Entries: []ident.ID{id}})
 	for _, i := range slices.Sorted(maps.Keys(e.Values)) {
 		c.Write(a.Graph.Variables[i], e.Values[i].V)
 	}
@@ -181,12 +184,12 @@ func (a *Agent) RunScript(id ID) *Agent {
 
 // ScriptValues returns what the undo steps of s will see: what was captured
 // when s succeeded or else the board as it is, and why they run.
-func (a *Agent) ScriptValues(s *graph.Scope, mark *Entry, why Failure) (values map[int]wire.Value) {
+func (a *Agent) ScriptValues(s *graph.Scope, mark *journal.Entry, why Failure) (values map[int]wire.Value) {
 	values = map[int]wire.Value{}
 	if mark != nil {
 		maps.Copy(values, mark.Values)
 	}
-	if mark == nil || mark.Kind == Opening {
+	if mark == nil || mark.Kind == journal.Opening {
 		maps.Copy(values, a.capture(s.Script.Reads))
 	}
 	values[a.Graph.Error.Index] = wire.Value{V: why.Value()}

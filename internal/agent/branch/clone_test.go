@@ -8,7 +8,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 )
 
 const diamond = `
@@ -44,9 +46,9 @@ func TestAJoinTakesWhatEachBranchHasDoneAndFollowsAllOfIt(t *testing.T) {
 	assert.Equal(t, map[string]any{"secret": nil, "x": "left", "y": "right"}, data(root))
 
 	d := succeed(root, nil)
-	after := func(id ID) []ID { return root.Journal.Get(id).After }
-	assert.Equal(t, [][]ID{{a}, {b1}, {a}}, [][]ID{after(b1), after(b2), after(c)})
-	assert.ElementsMatch(t, []ID{b2, c}, after(after(d)[0]))
+	after := func(id ident.ID) []ident.ID { return root.Journal.Get(id).After }
+	assert.Equal(t, [][]ident.ID{{a}, {b1}, {a}}, [][]ident.ID{after(b1), after(b2), after(c)})
+	assert.ElementsMatch(t, []ident.ID{b2, c}, after(after(d)[0]))
 	assert.True(t, ended(root))
 }
 
@@ -83,7 +85,7 @@ steps:
 func TestASignalGoesToTheCloneThatHasAskedForIt(t *testing.T) {
 	root := start(t, "steps: [{id: fork, parallel: [[{id: a, call: s}], [{id: b, await: go, into: x}]]}]")
 	waiter := fork(root)[1]
-	root.Accept(Signal{Name: "go", Data: wire.Value{V: "now"}})
+	root.Accept(journal.Signal{Name: "go", Data: wire.Value{V: "now"}})
 	_, onward := root.Relay()
 	require.Empty(t, onward)
 
@@ -119,7 +121,7 @@ func TestAnEachRefusesWhatIsNoListOrTooLong(t *testing.T) {
 func TestAContestKeepsTheBestBidAndUndoesTheWorseAndTheLate(t *testing.T) {
 	root := start(t, "steps: [{id: quote, call: s, into: price, timeout: 1m, providers: {try: 3, best: output}}]")
 	bidders := root.Spread(root.Sole(), []any{map[string]any{"id": "dear"}, map[string]any{"id": "cheap"}, map[string]any{"id": "late"}})
-	var effects []ID
+	var effects []ident.ID
 	for i, price := range []int64{9, 5, 1} {
 		effects = append(effects, succeed(stepped(bidders[i]), price))
 	}
@@ -129,7 +131,7 @@ func TestAContestKeepsTheBestBidAndUndoesTheWorseAndTheLate(t *testing.T) {
 	assert.Equal(t, int64(5), data(stepped(root))["price"])
 
 	rejoin(t, root, bidders[2])
-	for i, want := range []Fate{Due, Standing, Due} {
+	for i, want := range []journal.Fate{journal.Due, journal.Standing, journal.Due} {
 		assert.Equal(t, want, root.Journal.Get(effects[i]).Fate, i)
 	}
 }
@@ -138,9 +140,9 @@ func TestATakeoverRemembersOnlyACallThatItsGuardWasAskedAbout(t *testing.T) {
 	for _, asked := range []bool{false, true} {
 		a := start(t, "guard: {after: 1m}\nsteps: [{id: a, call: s}, {id: b, call: s}]")
 		done := succeed(a, nil)
-		a.Task = &Task{Node: a.Sole().Index, Effect: a.NewID(), Verb: Do, Asked: asked}
+		a.Task = &Task{Node: a.Sole().Index, Effect: a.NewID(), Verb: journal.Do, Asked: asked}
 		revived := travelled(t, a)
-		assert.Equal(t, []ID{done}, revived.TakeOver(1, 42, 9))
+		assert.Equal(t, []ident.ID{done}, revived.TakeOver(1, 42, 9))
 		assert.NotEqual(t, a.NewID(), revived.NewID(), "the original may live on")
 		assert.Equal(t, asked, revived.Task != nil && revived.Task.Lost == 9 && revived.Task.Doubtful)
 	}

@@ -6,8 +6,11 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/agent/table"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -15,18 +18,18 @@ const format = 1
 
 // encoded is an agent, or what has changed in one.
 type encoded struct {
-	Format  int                   `cbor:"0,keyasint"`
-	Head    *Head                 `cbor:"1,keyasint"`
-	Board   []row[int, Slot]      `cbor:"2,keyasint,omitempty"`
-	Visits  []row[int, Visit]     `cbor:"3,keyasint,omitempty"`
-	Scopes  []row[int, Progress]  `cbor:"4,keyasint,omitempty"`
-	Journal []row[ID, Entry]      `cbor:"5,keyasint,omitempty"`
-	Kept    []row[ID, Kept]       `cbor:"6,keyasint,omitempty"`
-	Clones  []row[ID, Clone]      `cbor:"7,keyasint,omitempty"`
-	Items   []row[int64, Item]    `cbor:"8,keyasint,omitempty"`
-	Signals []row[uint64, Signal] `cbor:"9,keyasint,omitempty"`
-	Answers []row[uint64, Answer] `cbor:"10,keyasint,omitempty"`
-	Shadows []row[int64, Slot]    `cbor:"11,keyasint,omitempty"`
+	Format  int                                  `cbor:"0,keyasint"`
+	Head    *Head                                `cbor:"1,keyasint"`
+	Board   []table.Row[int, Slot]               `cbor:"2,keyasint,omitempty"`
+	Visits  []table.Row[int, Visit]              `cbor:"3,keyasint,omitempty"`
+	Scopes  []table.Row[int, Progress]           `cbor:"4,keyasint,omitempty"`
+	Journal []table.Row[ident.ID, journal.Entry] `cbor:"5,keyasint,omitempty"`
+	Kept    []table.Row[ident.ID, journal.Kept]  `cbor:"6,keyasint,omitempty"`
+	Clones  []table.Row[ident.ID, Clone]         `cbor:"7,keyasint,omitempty"`
+	Items   []table.Row[int64, Item]             `cbor:"8,keyasint,omitempty"`
+	Signals []table.Row[uint64, journal.Signal]  `cbor:"9,keyasint,omitempty"`
+	Answers []table.Row[uint64, Answer]          `cbor:"10,keyasint,omitempty"`
+	Shadows []table.Row[int64, Slot]             `cbor:"11,keyasint,omitempty"`
 }
 
 // Encode returns the whole agent.
@@ -37,9 +40,9 @@ func (a *Agent) Delta() []byte { return a.encode(false) }
 
 func (a *Agent) encode(whole bool) []byte {
 	return wire.Marshal(&encoded{
-		format, &a.Head, a.Board.export(whole), a.Visits.export(whole), a.Scopes.export(whole),
-		a.Journal.export(whole), a.Kept.export(whole), a.Clones.export(whole), a.Items.export(whole),
-		a.Signals.export(whole), a.Answers.export(whole), a.Shadows.export(whole),
+		format, &a.Head, a.Board.Export(whole), a.Visits.Export(whole), a.Scopes.Export(whole),
+		a.Journal.Export(whole), a.Kept.Export(whole), a.Clones.Export(whole), a.Items.Export(whole),
+		a.Signals.Export(whole), a.Answers.Export(whole), a.Shadows.Export(whole),
 	})
 }
 
@@ -57,16 +60,16 @@ func Decode(g *graph.Graph, limits process.Limits, parts ...[]byte) (*Agent, err
 			return nil, fmt.Errorf("the agent has format %d, and this version reads format %d", e.Format, format)
 		}
 		a.Head = *e.Head
-		a.Board.apply(e.Board)
-		a.Visits.apply(e.Visits)
-		a.Scopes.apply(e.Scopes)
-		a.Journal.apply(e.Journal)
-		a.Kept.apply(e.Kept)
-		a.Clones.apply(e.Clones)
-		a.Items.apply(e.Items)
-		a.Signals.apply(e.Signals)
-		a.Answers.apply(e.Answers)
-		a.Shadows.apply(e.Shadows)
+		a.Board.Apply(e.Board)
+		a.Visits.Apply(e.Visits)
+		a.Scopes.Apply(e.Scopes)
+		a.Journal.Apply(e.Journal)
+		a.Kept.Apply(e.Kept)
+		a.Clones.Apply(e.Clones)
+		a.Items.Apply(e.Items)
+		a.Signals.Apply(e.Signals)
+		a.Answers.Apply(e.Answers)
+		a.Shadows.Apply(e.Shadows)
 	}
 	if !a.fits() {
 		return nil, errors.New("malformed agent: it refers to what its definition does not have")
@@ -122,7 +125,7 @@ func (a *Agent) fits() bool {
 	if a.Task != nil {
 		node(a.Task.Node)
 	}
-	for _, e := range a.Untold {
+	for _, e := range a.Unreported {
 		node(e.Node)
 	}
 	for i := range a.Board.All() {

@@ -9,10 +9,12 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/agent/table"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
 	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -38,7 +40,7 @@ func walk(t testing.TB, visit func(*Agent)) *graph.Graph {
 	a.Here = Place{Peer: 1, Now: 1}
 	for visit(a); a.State(g.Main.End) != Done; visit(a) {
 		if !a.Step() {
-			a.Task = &Task{Node: a.Sole().Index, Effect: a.NewID(), Verb: Do, Traits: Traits{Undoable: true}}
+			a.Task = &Task{Node: a.Sole().Index, Effect: a.NewID(), Verb: journal.Do, Traits: journal.Traits{Undoable: true}}
 			a.Succeed(map[string]any{"ok": true})
 		}
 	}
@@ -80,7 +82,7 @@ func FuzzDecode(f *testing.F) {
 
 func TestATableIsAMapThatCanBeReplicated(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		var table, replica Table[int, int]
+		var table, replica table.Table[int, int]
 		naive, key := map[int]int{}, rapid.IntRange(0, 12)
 		t.Repeat(map[string]func(*rapid.T){
 			"put": func(t *rapid.T) {
@@ -90,13 +92,13 @@ func TestATableIsAMapThatCanBeReplicated(t *testing.T) {
 			},
 			"delete": func(t *rapid.T) {
 				first, last := key.Draw(t, "first"), key.Draw(t, "last")
-				table.deleteRange(first, last)
+				table.DeleteRange(first, last)
 				maps.DeleteFunc(naive, func(k, _ int) bool { return first <= k && k <= last })
 			},
 			"replicate": func(t *rapid.T) {
-				var rows []row[int, int]
-				require.NoError(t, wire.Unmarshal(wire.Marshal(table.export(false)), &rows))
-				replica.apply(rows)
+				var rows []table.Row[int, int]
+				require.NoError(t, wire.Unmarshal(wire.Marshal(table.Export(false)), &rows))
+				replica.Apply(rows)
 				var keys []int
 				for k, v := range replica.All() {
 					keys = append(keys, k)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -22,11 +23,11 @@ const (
 
 // A Failure climbs the scopes around its node until one absorbs it.
 type Failure struct {
-	Node    int    `cbor:"1,keyasint,omitempty"`
-	Step    string `cbor:"2,keyasint,omitempty"` // the one to name
-	Kind    string `cbor:"3,keyasint,omitempty"`
-	Message string `cbor:"4,keyasint,omitempty"`
-	Refuser Peer   `cbor:"5,keyasint,omitempty"` // whose service refused the call
+	Node    int        `cbor:"1,keyasint,omitempty"`
+	Step    string     `cbor:"2,keyasint,omitempty"` // the one to name
+	Kind    string     `cbor:"3,keyasint,omitempty"`
+	Message string     `cbor:"4,keyasint,omitempty"`
+	Refuser ident.Peer `cbor:"5,keyasint,omitempty"` // whose service refused the call
 	// Final says that the scope Origin itself has failed, beyond retrying: its
 	// time is up, or it is the process and has been cancelled.
 	Final  bool `cbor:"6,keyasint,omitempty"`
@@ -56,11 +57,11 @@ const (
 
 // A Backout is a decided failure that is being carried out.
 type Backout struct {
-	ID      ID      `cbor:"1,keyasint,omitempty"`
-	Failure Failure `cbor:"2,keyasint"`
-	By      int     `cbor:"3,keyasint,omitempty"` // the scope that absorbed it
-	Sequel  Sequel  `cbor:"4,keyasint,omitempty"`
-	Scopes  []int   `cbor:"5,keyasint,omitempty"` // those that are backed out
+	ID      ident.ID `cbor:"1,keyasint,omitempty"`
+	Failure Failure  `cbor:"2,keyasint"`
+	By      int      `cbor:"3,keyasint,omitempty"` // the scope that absorbed it
+	Sequel  Sequel   `cbor:"4,keyasint,omitempty"`
+	Scopes  []int    `cbor:"5,keyasint,omitempty"` // those that are backed out
 	// Reach lists the spheres that a cascade may get to. Which it does is
 	// known once their clones are back, and those are the last Cascaded of Scopes.
 	Reach    []int `cbor:"6,keyasint,omitempty"`

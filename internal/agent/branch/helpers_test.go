@@ -7,6 +7,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
 	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
@@ -21,7 +23,7 @@ func start(t testing.TB, definition string) *Agent {
 	require.NoError(t, err)
 	a := New(g, canonical.Limits(process.Limits{}), nil)
 	a.Here = Place{Peer: 1, Label: "here", Now: 1, Wall: noon}
-	a.Post = a.Here.Peer
+	a.SyncPoint = a.Here.Peer
 	return stepped(a)
 }
 
@@ -32,9 +34,9 @@ func stepped(a *Agent) *Agent {
 }
 
 // succeed answers the call that the agent is at, and returns its effect.
-func succeed(a *Agent, output any) ID {
+func succeed(a *Agent, output any) ident.ID {
 	id := a.NewID()
-	a.Task = &Task{Node: a.Sole().Index, Effect: id, Verb: Do, Traits: Traits{Undoable: true}}
+	a.Task = &Task{Node: a.Sole().Index, Effect: id, Verb: journal.Do, Traits: journal.Traits{Undoable: true}}
 	a.Succeed(output)
 	stepped(a)
 	return id

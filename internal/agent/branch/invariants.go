@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
@@ -38,62 +40,25 @@ func (a *Agent) Valid() error {
 	if err := a.Head.valid(); err != nil {
 		return err
 	}
-	for id, e := range a.Journal.All() {
-		if err := e.valid(); err != nil {
-			return fmt.Errorf("%w (entry %x)", err, id)
-		}
+	if err := a.Journal.Valid(); err != nil {
+		return err
 	}
 	for id, c := range a.Clones.All() {
 		if err := c.valid(); err != nil {
 			return fmt.Errorf("%w (clone %x)", err, id)
 		}
 	}
-	return cmp.Or(a.validOrder(), a.validLoans(), a.validCounts(), a.validTask(), a.validTerritories(), a.validRerun())
+	return cmp.Or(a.validLoans(), a.validTask(), a.validTerritories(), a.validRerun())
 }
 
 // Rows returns the number of records that [Agent.Valid] looks at.
 func (a *Agent) Rows() int { return a.Journal.Len() + a.Clones.Len() + a.Visits.Len() }
 
-// validOrder checks invariant 1 by taking away entries that nothing follows, as a
-// back-out does, until none is left. An entry may also follow one that another
-// agent has, which cannot be seen from here.
-func (a *Agent) validOrder() error {
-	rows := a.Journal.rows
-	followers := make([]int, len(rows))
-	for _, r := range rows {
-		for _, before := range r.Value.After {
-			if at, found := a.Journal.find(before); found {
-				followers[at]++
-			}
-		}
-	}
-	free := make([]int, 0, len(rows))
-	for at, count := range followers {
-		if count == 0 {
-			free = append(free, at)
-		}
-	}
-	for i := 0; i < len(free); i++ {
-		for _, before := range rows[free[i]].Value.After {
-			if at, found := a.Journal.find(before); found {
-				followers[at]--
-				if followers[at] == 0 {
-					free = append(free, at)
-				}
-			}
-		}
-	}
-	if len(free) < len(rows) {
-		return fmt.Errorf("agent 1: %d entries of the journal lie on a cycle or before one", len(rows)-len(free))
-	}
-	return nil
-}
-
 // validLoans checks invariant 2.
 func (a *Agent) validLoans() error {
-	var lent, borrowed []ID
+	var lent, borrowed []ident.ID
 	for id, e := range a.Journal.All() {
-		if e.Fate == Lent {
+		if e.Fate == journal.Lent {
 			lent = append(lent, id)
 		}
 	}
@@ -107,26 +72,6 @@ func (a *Agent) validLoans() error {
 	return nil
 }
 
-// validCounts checks invariant 3.
-func (a *Agent) validCounts() error {
-	undos, others := 0, 0
-	for id, e := range a.Journal.All() {
-		switch {
-		case e.Verb == "":
-		case e.Verb == Undo:
-			undos++
-		case a.due[id] != e.Verb:
-			return fmt.Errorf("agent 3: the %s of entry %x is not counted", e.Verb, id)
-		default:
-			others++
-		}
-	}
-	if undos != a.undos || others != len(a.due) {
-		return fmt.Errorf("agent 3: it counts %d undos and %d other follow-ups, and has %d and %d", a.undos, len(a.due), undos, others)
-	}
-	return nil
-}
-
 // validTask checks invariant 4.
 func (a *Agent) validTask() error {
 	t := a.Task
@@ -136,7 +81,7 @@ func (a *Agent) validTask() error {
 	switch e := a.Journal.Get(t.Effect); {
 	case t.Verb.Begins() && e != nil:
 		return fmt.Errorf("agent 4: effect %x is in the journal while its %s goes on", t.Effect, t.Verb)
-	case !t.Verb.Begins() && (e == nil || e.Fate != Due):
+	case !t.Verb.Begins() && (e == nil || e.Fate != journal.Due):
 		return fmt.Errorf("agent 4: it calls the %s of effect %x, which is not due", t.Verb, t.Effect)
 	}
 	return nil
@@ -176,7 +121,7 @@ func (a *Agent) validTerritories() error {
 			return fmt.Errorf("agent 8: node %d is away, and no clone has it", node)
 		}
 	}
-	if a.Clones.Len() > 0 && a.Post == 0 {
+	if a.Clones.Len() > 0 && a.SyncPoint == 0 {
 		return errors.New("agent 9: it has clones out, and no post")
 	}
 	return nil
@@ -196,7 +141,7 @@ func (a *Agent) validRerun() error {
 		}
 	}
 	for id, e := range a.Journal.All() {
-		if e.Kind == Effect && (e.Fate == Due || e.Fate == Lent) && e.Verb == Undo && !e.Doubtful && !e.Prepared && extent.Has(a.Graph.Nodes[e.Node]) {
+		if e.Kind == journal.Effect && (e.Fate == journal.Due || e.Fate == journal.Lent) && e.Verb == journal.Undo && !e.Doubtful && !e.Prepared && extent.Has(a.Graph.Nodes[e.Node]) {
 			return fmt.Errorf("agent 10: a rerun undoes effect %x, which is known to have happened", id)
 		}
 	}
@@ -253,7 +198,7 @@ func (t *Task) valid() error {
 	switch begins := t.Verb.Begins(); {
 	case t.Effect == 0 || t.Verb == "":
 		return errors.New("task 1: it has no effect or no verb")
-	case t.Prepared != (t.Verb == Prepare):
+	case t.Prepared != (t.Verb == journal.Prepare):
 		return fmt.Errorf("task 2: its verb is %s, and Prepared is %t", t.Verb, t.Prepared)
 	case t.ReadOnly && (!begins || t.Claimed), t.Silent && !t.Claimed:
 		return errors.New("task 3: it is the wrong kind of read")
@@ -263,39 +208,6 @@ func (t *Task) valid() error {
 		return errors.New("task 5: it has a permission that it has not asked for")
 	case t.Lost != 0 && (!begins || !t.Asked || !t.Doubtful || t.Open != 0):
 		return errors.New("task 6: its holder was lost, but it does not wait in doubt")
-	}
-	return nil
-}
-
-// valid returns the first invariant that the entry breaks.
-//
-//  1. It has a Verb if and only if it is Held, Due or Lent.
-//  2. That is Undo, or Commit if it is Prepared, or Confirm if it Confirms. An
-//     entry is Held only for Undo.
-//  3. It has a Fault only while it is Due or Lent.
-//  4. An Effect and an Archive name the peer at which to follow them up.
-//  5. Only an Effect has traits, except that an Archive Confirms if one of its
-//     entries does.
-//  6. A Silent effect is Claimed, and is Undoable so that its claim is given up.
-//  7. A Marker stands for nothing, so it is always Standing.
-func (e *Entry) valid() error {
-	pending := e.Fate == Held || e.Fate == Due || e.Fate == Lent
-	final := e.Verb == Commit && e.Prepared || e.Verb == Confirm && e.Confirms
-	switch {
-	case pending != (e.Verb != ""):
-		return fmt.Errorf("entry 1: it has fate %d and the verb %q", e.Fate, e.Verb)
-	case pending && e.Verb != Undo && (!final || e.Fate == Held):
-		return fmt.Errorf("entry 2: it cannot be up for %s", e.Verb)
-	case e.Fault != "" && e.Fate != Due && e.Fate != Lent:
-		return fmt.Errorf("entry 3: it has fate %d and a fault", e.Fate)
-	case (e.Kind == Effect || e.Kind == Archive) && e.Peer == 0:
-		return errors.New("entry 4: it names no peer")
-	case e.Kind != Effect && e.Traits != Traits{Confirms: e.Kind == Archive && e.Confirms}:
-		return fmt.Errorf("entry 5: it is of kind %d and has the traits of an effect", e.Kind)
-	case e.Silent && (!e.Claimed || !e.Undoable):
-		return errors.New("entry 6: it is silent, but has no claim to give up")
-	case e.Kind == Marker && e.Fate != Standing:
-		return fmt.Errorf("entry 7: a marker has fate %d", e.Fate)
 	}
 	return nil
 }

@@ -5,13 +5,16 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 )
 
 func TestEachInvariantCanBeBroken(t *testing.T) {
 	// The root has made two calls, and has two clones out.
 	var (
 		a             *Agent
-		first, second ID
+		first, second ident.ID
 		left, right   *Clone
 	)
 	forked := func() {
@@ -20,38 +23,38 @@ func TestEachInvariantCanBeBroken(t *testing.T) {
 		clones := fork(a)
 		left, right = a.Clones.Get(clones[0].Branch), a.Clones.Get(clones[1].Branch)
 		left.Sent, right.Sent = 1, 2
-		a.Task = &Task{Effect: a.NewID(), Verb: Do}
+		a.Task = &Task{Effect: a.NewID(), Verb: journal.Do}
 	}
-	entry := func() *Entry { return a.Journal.Get(first) }
+	entry := func() *journal.Entry { return a.Journal.Get(first) }
 	for _, c := range []struct {
 		invariant string
 		damage    func()
 	}{
-		{"agent 1", func() { entry().After = []ID{second} }},
-		{"agent 1", func() { entry().After = []ID{first} }},
-		{"agent 2", func() { a.Mark(first, Lent, Undo) }},
-		{"agent 2", func() { a.Clones.Put(7, Clone{Role: Sweeper, Last: -1, Sent: 1, Entries: []ID{first}}) }},
-		{"agent 3", func() { entry().Fate, entry().Verb = Due, Undo }},
-		{"agent 3", func() { entry().Fate, entry().Verb, entry().Confirms = Due, Confirm, true }},
+		{"agent 1", func() { entry().After = []ident.ID{second} }},
+		{"agent 1", func() { entry().After = []ident.ID{first} }},
+		{"agent 2", func() { a.Journal.Mark(first, journal.Lent, journal.Undo) }},
+		{"agent 2", func() { a.Clones.Put(7, Clone{Role: Sweeper, Last: -1, Sent: 1, Entries: []ident.ID{first}}) }},
+		{"agent 3", func() { entry().Fate, entry().Verb = journal.Due, journal.Undo }},
+		{"agent 3", func() { entry().Fate, entry().Verb, entry().Confirms = journal.Due, journal.Confirm, true }},
 		{"agent 4", func() { a.Task.Effect = first }},
-		{"agent 4", func() { a.Task.Effect, a.Task.Verb = first, Undo }},
+		{"agent 4", func() { a.Task.Effect, a.Task.Verb = first, journal.Undo }},
 		{"agent 5", func() { right.Last = a.Last + 1 }},
 		{"agent 6", func() { left.Last = right.First }},
 		{"agent 6", func() { left.Role = Worker; *right = *left }},
 		{"agent 7", func() { a.Visits.Put(a.Last+1, Visit{}) }},
 		{"agent 8", func() { left.Role = Worker }},
-		{"agent 9", func() { a.Post = 0 }},
+		{"agent 9", func() { a.SyncPoint = 0 }},
 		{"agent 10", func() {
 			whole := a.Graph.Process().Index
 			a.Backouts = []Backout{{By: whole, Sequel: Rerun, Scopes: []int{whole}}}
-			a.Mark(first, Due, Undo)
+			a.Journal.Mark(first, journal.Due, journal.Undo)
 		}},
 
 		{"head 1", func() { a.Branch = 1 }},
 		{"head 2", func() { a.Recalled = true }},
 		{"head 3", func() { a.Branch, a.Role, a.Ending = 1, Branch, true }},
 		{"head 4", func() { a.Halts = []int{0} }},
-		{"head 5", func() { a.Touched = []Peer{2, 2} }},
+		{"head 5", func() { a.Touched = []ident.Peer{2, 2} }},
 
 		{"task 1", func() { a.Task.Effect = 0 }},
 		{"task 2", func() { a.Task.Prepared = true }},
@@ -60,17 +63,17 @@ func TestEachInvariantCanBeBroken(t *testing.T) {
 		{"task 5", func() { a.Task.Granted = true }},
 		{"task 6", func() { a.Task.Lost, a.Task.Asked = 2, true }},
 
-		{"entry 1", func() { entry().Verb = Undo }},
-		{"entry 2", func() { a.Mark(first, Due, Commit) }},
+		{"entry 1", func() { entry().Verb = journal.Undo }},
+		{"entry 2", func() { a.Journal.Mark(first, journal.Due, journal.Commit) }},
 		{"entry 3", func() { entry().Fault = "refused" }},
 		{"entry 4", func() { entry().Peer = 0 }},
-		{"entry 5", func() { entry().Kind = Archive }},
+		{"entry 5", func() { entry().Kind = journal.Folded }},
 		{"entry 6", func() { entry().Silent = true }},
-		{"entry 7", func() { a.Append(Entry{Kind: Marker, Fate: Undone}) }},
+		{"entry 7", func() { a.Append(journal.Entry{Kind: journal.Marker, Fate: journal.Undone}) }},
 
 		{"clone 1", func() { left.Role = Root }},
 		{"clone 2", func() { left.Last = -1 }},
-		{"clone 3", func() { left.Entries = []ID{first} }},
+		{"clone 3", func() { left.Entries = []ident.ID{first} }},
 		{"clone 4", func() { left.Dismissed = true }},
 		{"clone 5", func() { left.Halts = []int{0} }},
 		{"clone 6", func() { left.Sent = 0 }},

@@ -3,6 +3,7 @@ package branch
 import (
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
@@ -12,22 +13,22 @@ type Isolation struct {
 	// Foreseen says that it has been there from the start, so that the shadows
 	// reach back to the beginning of every loop.
 	Foreseen bool `cbor:"1,keyasint,omitempty"`
-	// Wary says that the process has been rolled back once. From then on it
+	// HasYielded says that the process has been rolled back once. From then on it
 	// waits for its predecessors before a call, and not after.
-	Wary bool `cbor:"2,keyasint,omitempty"`
+	HasYielded bool `cbor:"2,keyasint,omitempty"`
 	// Debts are the calls that came after those of a process that had not ended.
 	// Until that has, they may have to be taken back.
-	Debts []Claim  `cbor:"3,keyasint,omitempty"`
-	Locks []Claim  `cbor:"4,keyasint,omitempty"` // held until their transactions end
-	Redos []Redo   `cbor:"5,keyasint,omitempty"`
-	Foes  []string `cbor:"6,keyasint,omitempty"` // the latest that it has given way to
+	Debts     []ClaimRef `cbor:"3,keyasint,omitempty"`
+	Locks     []ClaimRef `cbor:"4,keyasint,omitempty"` // held until their transactions end
+	Redos     []Redo     `cbor:"5,keyasint,omitempty"`
+	YieldedTo []string   `cbor:"6,keyasint,omitempty"` // the latest that it has given way to
 }
 
-// A Claim names a call that its provider has ordered among others.
-type Claim struct {
+// A ClaimRef names a call that its provider has ordered among others.
+type ClaimRef struct {
 	_      struct{} `cbor:",toarray"`
-	Peer   Peer
-	Effect ID
+	Peer   ident.Peer
+	Effect ident.ID
 	Node   int
 }
 
@@ -40,24 +41,24 @@ func (a *Agent) Isolate() *Isolation {
 }
 
 // Debts returns those that the agent knows of.
-func (a *Agent) Debts() []Claim {
+func (a *Agent) Debts() []ClaimRef {
 	if a.Isolation == nil {
 		return nil
 	}
 	return a.Isolation.Debts
 }
 
-// Acquit forgets a debt.
-func (a *Agent) Acquit(effect ID) {
+// ClearDebt forgets a debt.
+func (a *Agent) ClearDebt(effect ident.ID) {
 	if i := a.Isolation; i != nil {
-		i.Debts = slices.DeleteFunc(i.Debts, func(d Claim) bool { return d.Effect == effect })
+		i.Debts = slices.DeleteFunc(i.Debts, func(d ClaimRef) bool { return d.Effect == effect })
 	}
 }
 
 // Owed returns a debt that must be cleared before the agent goes on from where
 // it has come to rest, or nil. Only the present round of a loop and the present
 // item of an each can be taken back precisely, so no debt outlives those.
-func (a *Agent) Owed() *Claim {
+func (a *Agent) Owed() *ClaimRef {
 	if a.Paused() {
 		return nil
 	}
@@ -72,7 +73,7 @@ func (a *Agent) Owed() *Claim {
 
 func (a *Agent) awaitsDebts(n *graph.Node) bool {
 	return n.Op == graph.OpLoop && a.State(n) == Leaving &&
-		slices.ContainsFunc(a.Debts(), func(d Claim) bool { return n.Index < d.Node && d.Node <= n.Span() })
+		slices.ContainsFunc(a.Debts(), func(d ClaimRef) bool { return n.Index < d.Node && d.Node <= n.Span() })
 }
 
 // LockOf returns the transaction that holds the locks of a call, or nil.
@@ -86,11 +87,11 @@ func LockOf(n *graph.Node) *graph.Scope {
 }
 
 // Unlocks returns the locks whose transactions have ended, and forgets them.
-func (a *Agent) Unlocks() (free []Claim) {
+func (a *Agent) Unlocks() (free []ClaimRef) {
 	if a.Isolation == nil {
 		return nil
 	}
-	a.Isolation.Locks = slices.DeleteFunc(a.Isolation.Locks, func(l Claim) bool {
+	a.Isolation.Locks = slices.DeleteFunc(a.Isolation.Locks, func(l ClaimRef) bool {
 		if s := LockOf(a.Graph.Nodes[l.Node]); s != nil {
 			if p := a.Scopes.Get(s.Index); p != nil && !p.Closed && !p.GivenUp {
 				return false
@@ -108,7 +109,7 @@ func (i *Isolation) forClone(role Role) *Isolation {
 	if i == nil || role == Sweeper || role == Scripted {
 		return nil
 	}
-	return &Isolation{Foreseen: i.Foreseen, Wary: i.Wary, Foes: slices.Clone(i.Foes), Debts: slices.Clone(i.Debts)}
+	return &Isolation{Foreseen: i.Foreseen, HasYielded: i.HasYielded, YieldedTo: slices.Clone(i.YieldedTo), Debts: slices.Clone(i.Debts)}
 }
 
 func (a *Agent) mergeIsolation(c *Agent, record *Clone, returned bool) {
@@ -117,9 +118,9 @@ func (a *Agent) mergeIsolation(c *Agent, record *Clone, returned bool) {
 		return
 	}
 	ours := a.Isolate()
-	ours.Wary = ours.Wary || theirs.Wary
-	if len(theirs.Foes) >= len(ours.Foes) {
-		ours.Foes = theirs.Foes
+	ours.HasYielded = ours.HasYielded || theirs.HasYielded
+	if len(theirs.YieldedTo) >= len(ours.YieldedTo) {
+		ours.YieldedTo = theirs.YieldedTo
 	}
 	for _, d := range theirs.Debts {
 		if record.First <= d.Node && d.Node <= record.Last && !slices.Contains(ours.Debts, d) {

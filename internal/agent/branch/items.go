@@ -7,9 +7,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -17,7 +19,7 @@ import (
 // contest, came back with.
 type Item struct {
 	Value wire.Value `cbor:"1,keyasint"`
-	After ID         `cbor:"2,keyasint,omitempty"`
+	After ident.ID   `cbor:"2,keyasint,omitempty"`
 	About wire.Value `cbor:"3,keyasint"`           // a contest's provider, as formulas see it
 	Lost  *Failure   `cbor:"4,keyasint,omitempty"` // why that provider is out
 }
@@ -96,7 +98,7 @@ func (a *Agent) countDown(n *graph.Node) {
 }
 
 // dismiss goes on without a bid that is late.
-func (a *Agent) dismiss(id ID) {
+func (a *Agent) dismiss(id ident.ID) {
 	c := a.Clones.Edit(id)
 	c.Dismissed, c.Expires = true, 0
 	a.countDown(a.Graph.Nodes[c.First].Body.Holder)
@@ -105,15 +107,15 @@ func (a *Agent) dismiss(id ID) {
 // takeItems returns the items of n, which from now on follows all of them.
 func (a *Agent) takeItems(n *graph.Node) (items []*Item) {
 	v := a.Visits.Edit(n.Index)
-	after := []ID{v.After}
+	after := []ident.ID{v.After}
 	end := itemKey(n, math.MaxInt32)
-	for key, item := range a.Items.from(itemKey(n, 0)) {
+	for key, item := range a.Items.From(itemKey(n, 0)) {
 		if key > end {
 			break
 		}
 		items, after = append(items, item), append(after, item.After)
 	}
-	a.Items.deleteRange(itemKey(n, 0), end)
+	a.Items.DeleteRange(itemKey(n, 0), end)
 	v.After = a.join(n, after)
 	return items
 }
@@ -175,10 +177,10 @@ func (a *Agent) judge(n *graph.Node) error {
 }
 
 // reject has the effect of a bid in contest n undone, if it had one.
-func (a *Agent) reject(n *graph.Node, id ID) {
+func (a *Agent) reject(n *graph.Node, id ident.ID) {
 	// A read-only bid leaves no entry, and then id is that of an earlier step.
-	if e := a.Journal.Get(id); e != nil && e.Kind == Effect && e.Fate == Standing && e.Undoable &&
+	if e := a.Journal.Get(id); e != nil && e.Kind == journal.Effect && e.Fate == journal.Standing && e.Undoable &&
 		a.Graph.Nodes[e.Node].Body.Holder == n {
-		a.Mark(id, Due, Undo)
+		a.Journal.Mark(id, journal.Due, journal.Undo)
 	}
 }

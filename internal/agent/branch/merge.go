@@ -3,7 +3,10 @@ package branch
 import (
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
@@ -44,7 +47,7 @@ func (a *Agent) Merge(c *Agent, returned bool) {
 			a.takeItem(c, record)
 		}
 	case c.Role == Scripted && returned:
-		script := a.Mark(record.Entries[0], Undone, "")
+		script := a.Journal.Mark(record.Entries[0], journal.Undone, "")
 		// Its members keep their own order. Entries that were still with a clone could close a cycle through it.
 		script.After = nil
 		steps := "the undo steps of " + a.Graph.Scopes[script.Scope].Name
@@ -70,21 +73,21 @@ func (a *Agent) skippedUndoStep() bool {
 // inherit takes over the journal and the other duties of a returned clone.
 func (a *Agent) inherit(c *Agent, record *Clone) {
 	// bugpoint: inherit-journal
-	lent, unfolded := map[ID]bool{}, false
+	lent, unfolded := map[ident.ID]bool{}, false
 	for _, id := range record.Entries {
 		e := a.Journal.Get(id)
-		lent[id], unfolded = true, unfolded || e != nil && e.Kind == Archive
+		lent[id], unfolded = true, unfolded || e != nil && e.Kind == journal.Folded
 	}
 	for id, e := range c.Journal.All() {
 		switch own := a.Journal.Get(id); {
 		case c.Role == Scripted:
 			// What undo steps do is never undone, but may want confirming.
-			if e.Confirms && e.Fate != Undone {
-				e.Fate, e.After = Left, nil
-				a.putEntry(id, *e)
+			if e.Confirms && e.Fate != journal.Undone {
+				e.Fate, e.After = journal.Left, nil
+				a.Journal.Put(id, *e)
 			}
-		case own == nil && (c.Role != Sweeper || unfolded) || own != nil && own.Fate == Lent && lent[id]:
-			a.putEntry(id, *e)
+		case own == nil && (c.Role != Sweeper || unfolded) || own != nil && own.Fate == journal.Lent && lent[id]:
+			a.Journal.Put(id, *e)
 			if record.Dismissed {
 				a.reject(a.Graph.Nodes[record.First].Body.Holder, id)
 			}
@@ -104,7 +107,7 @@ func (a *Agent) inherit(c *Agent, record *Clone) {
 	for _, peer := range c.Touched {
 		a.Touch(peer)
 	}
-	a.Untold = append(a.Untold, c.Untold...)
+	a.Unreported = append(a.Unreported, c.Unreported...)
 	if c.Known {
 		a.Tell(Event{Kind: Returned, Branch: c.Branch})
 	}
@@ -140,7 +143,7 @@ func (a *Agent) mergeScopes(c *Agent, record *Clone, returned bool) {
 		ours := a.Scopes.Edit(i)
 		ours.Entered, ours.Marked = ours.Entered || theirs.Entered, ours.Marked || theirs.Marked
 		ours.Closed = ours.Closed || theirs.Closed
-		if ours.Deadline = Sooner(ours.Deadline, theirs.Deadline); ours.Closed {
+		if ours.Deadline = steady.Sooner(ours.Deadline, theirs.Deadline); ours.Closed {
 			ours.Deadline = 0
 		}
 		for v, slot := range theirs.Saved {
@@ -165,7 +168,7 @@ func (a *Agent) takeScope(i int, p Progress) {
 
 func (a *Agent) mergeVisits(c *Agent, record *Clone, returned bool) {
 	if returned {
-		a.Visits.deleteRange(record.First, record.Last)
+		a.Visits.DeleteRange(record.First, record.Last)
 	}
 	var edge []*graph.Node
 	for i, v := range c.Visits.All() {
@@ -198,11 +201,11 @@ func (a *Agent) mergeVisits(c *Agent, record *Clone, returned bool) {
 	}
 }
 
-// Forsake stops waiting for a clone, and lists what it may have left behind.
-func (a *Agent) Forsake(id ID, why string) {
+// GiveUpClone stops waiting for a clone, and lists what it may have left behind.
+func (a *Agent) GiveUpClone(id ident.ID, why string) {
 	c := a.Clones.Get(id)
 	a.Clones.Delete(id)
-	a.Kept.Put(id, Kept{Node: c.First, Peer: c.Sent, Reason: why, Code: reason.Abandoned})
+	a.Kept.Put(id, journal.Kept{Node: c.First, Peer: c.Sent, Reason: why, Code: reason.Abandoned})
 	a.Tell(Event{Node: c.First, Kind: WasKept, Peer: c.Sent, Note: why})
 	a.Tell(Event{Kind: Returned, Branch: id})
 	for _, entry := range c.Entries {

@@ -4,23 +4,25 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 // Progress is an agent's record of one scope.
 type Progress struct {
-	Entered  bool `cbor:"1,keyasint,omitempty"`
-	Closed   bool `cbor:"2,keyasint,omitempty"`
-	Marked   bool `cbor:"3,keyasint,omitempty"` // the journal shows that this try has begun
-	GivenUp  bool `cbor:"4,keyasint,omitempty"` // its members count as skipped
-	Deadline Time `cbor:"5,keyasint,omitempty"`
+	Entered  bool        `cbor:"1,keyasint,omitempty"`
+	Closed   bool        `cbor:"2,keyasint,omitempty"`
+	Marked   bool        `cbor:"3,keyasint,omitempty"` // the journal shows that this try has begun
+	GivenUp  bool        `cbor:"4,keyasint,omitempty"` // its members count as skipped
+	Deadline steady.Time `cbor:"5,keyasint,omitempty"`
 	// Tries counts the failures that it has absorbed. For alternatives it is
 	// the first one not yet tried.
-	Tries    int      `cbor:"6,keyasint,omitempty"`
-	Failure  *Failure `cbor:"7,keyasint,omitempty"` // the last of them
-	Refusers []Peer   `cbor:"8,keyasint,omitempty"`
+	Tries    int          `cbor:"6,keyasint,omitempty"`
+	Failure  *Failure     `cbor:"7,keyasint,omitempty"` // the last of them
+	Refusers []ident.Peer `cbor:"8,keyasint,omitempty"`
 	// The start set: the variables that members have overwritten, as they
 	// were, and the inputs of the entry calls.
 	Saved  map[int]*Slot      `cbor:"9,keyasint,omitempty"`

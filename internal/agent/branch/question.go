@@ -7,9 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 // A Question is an ask step with its templates filled in.
@@ -98,7 +99,7 @@ func (a *Agent) Answer(n *graph.Node, q Question, values any) {
 	}
 	// Undoing an answer is telling its user why.
 	v := a.Visits.Edit(n.Index)
-	v.After = a.Append(Entry{Node: n.Index, Peer: a.Here.Peer, User: q.User, After: following(v.After), Rounds: rounds, Traits: Traits{Undoable: true}})
+	v.After = a.Append(journal.Entry{Node: n.Index, Peer: a.Here.Peer, User: q.User, After: following(v.After), Rounds: rounds, Traits: journal.Traits{Undoable: true}})
 	a.Bound = 0
 	a.Complete(n, values)
 }

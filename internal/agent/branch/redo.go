@@ -4,15 +4,17 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
 // A Redo is a demand to undo an effect and all that has followed from it, and
 // to go the same way again.
 type Redo struct {
-	Effect ID     `cbor:"1,keyasint,omitempty"`
-	Why    string `cbor:"2,keyasint,omitempty"`
+	Effect ident.ID `cbor:"1,keyasint,omitempty"`
+	Why    string   `cbor:"2,keyasint,omitempty"`
 	// One that is to break a cycle is Optional: it lapses if it would do harm.
 	Optional bool   `cbor:"3,keyasint,omitempty"`
 	For      string `cbor:"4,keyasint,omitempty"` // the process that it then gives way to
@@ -29,20 +31,20 @@ func (r Redo) Code() reason.Code {
 // Two processes can be such that whichever gives way leads to a new cycle. So
 // one gives way to another only so often, of the times that it remembers.
 const (
-	maxDefeats = 8
-	maxFoes    = 32
+	maxYields    = 8
+	maxYieldedTo = 32
 )
 
 // GiveWay notes that the agent takes a tail back for a redo.
 func (i *Isolation) GiveWay(redo Redo) {
-	if i.Wary = true; redo.For != "" {
-		i.Foes = append(i.Foes[max(0, len(i.Foes)+1-maxFoes):], redo.For)
+	if i.HasYielded = true; redo.For != "" {
+		i.YieldedTo = append(i.YieldedTo[max(0, len(i.YieldedTo)+1-maxYieldedTo):], redo.For)
 	}
 }
 
 // Yields reports whether the agent would give way to a process once more.
 func (i *Isolation) Yields(process string) bool {
-	return len(slices.DeleteFunc(slices.Clone(i.Foes), func(foe string) bool { return foe != process })) < maxDefeats
+	return len(slices.DeleteFunc(slices.Clone(i.YieldedTo), func(foe string) bool { return foe != process })) < maxYields
 }
 
 // A shadow is what a variable held before a node, or a loop as a whole, first
@@ -63,14 +65,14 @@ func (a *Agent) shadow(n *graph.Node, variable int, own bool) {
 
 func (a *Agent) dropShadows(first, last int) {
 	if a.Shadows.Len() > 0 && first <= last {
-		a.Shadows.deleteRange(int64(first)<<32, int64(last)<<32|math.MaxInt32)
+		a.Shadows.DeleteRange(int64(first)<<32, int64(last)<<32|math.MaxInt32)
 	}
 }
 
 // Tail returns what must run again for an entry to be taken back: the tail of
 // its step or, if it was made in a round that is over, of that whole loop. It
 // reports whether the variables can be put back as they were.
-func (a *Agent) Tail(e *Entry) (_ *graph.Scope, exact bool) {
+func (a *Agent) Tail(e *journal.Entry) (_ *graph.Scope, exact bool) {
 	n := a.Graph.Nodes[e.Node]
 	first := n
 	for holder := n.Body.Holder; holder != nil && a.Owns(holder); holder = holder.Body.Holder {
@@ -99,24 +101,19 @@ func (a *Agent) Crosses(tail *graph.Scope) bool {
 	rounds := a.RoundsAt(tail.Body.Begin)
 	for _, e := range a.Journal.All() {
 		n := a.Graph.Nodes[e.Node]
-		if e.Fate != Undone && tail.Extent.Has(n) && e.InRound(rounds) && (e.Kind == Archive || e.Kind == Effect && e.final(n)) {
+		if e.Fate != journal.Undone && tail.Extent.Has(n) && e.InRound(rounds) && (e.Kind == journal.Folded || e.Kind == journal.Effect && e.Final(n)) {
 			return true
 		}
 	}
 	t := a.Task
-	return t != nil && t.Verb.Begins() && !t.ReadOnly && !t.Queued && tail.Extent.Has(a.Graph.Nodes[t.Node]) && t.final(a.Graph.Nodes[t.Node])
-}
-
-// final reports whether an effect of n is beyond a partial undo.
-func (t Traits) final(n *graph.Node) bool {
-	return !t.Silent && !t.Prepared && (!t.Undoable || n.Keep || n.Prepares)
+	return t != nil && t.Verb.Begins() && !t.ReadOnly && !t.Queued && tail.Extent.Has(a.Graph.Nodes[t.Node]) && t.Final(a.Graph.Nodes[t.Node])
 }
 
 // Reversible reports whether the agent could take back an effect and run on.
-func (a *Agent) Reversible(id ID) bool {
+func (a *Agent) Reversible(id ident.ID) bool {
 	e := a.Journal.Get(id)
 	// A sweeper has markers in place of the effects that it was not lent.
-	if e == nil || e.Kind != Effect || e.Fate != Standing || a.Ending || !a.Graph.Process().Extent.Has(a.Graph.Nodes[e.Node]) {
+	if e == nil || e.Kind != journal.Effect || e.Fate != journal.Standing || a.Ending || !a.Graph.Process().Extent.Has(a.Graph.Nodes[e.Node]) {
 		return false
 	}
 	// Where undo steps stand in for an undo, the provider never hears of it.
@@ -125,9 +122,9 @@ func (a *Agent) Reversible(id ID) bool {
 }
 
 // noteSignal keeps a signal that a step has taken, in case it must do so again.
-func (a *Agent) noteSignal(n *graph.Node, s Signal) {
+func (a *Agent) noteSignal(n *graph.Node, s journal.Signal) {
 	if a.Isolation != nil {
-		a.Append(Entry{Kind: Marker, Node: n.Index, Rounds: a.RoundsAt(n), Signal: &s})
+		a.Append(journal.Entry{Kind: journal.Marker, Node: n.Index, Rounds: a.RoundsAt(n), Signal: &s})
 	}
 }
 

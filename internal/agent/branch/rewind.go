@@ -5,8 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 // Rewind makes it as if the nodes of scopes had never run, so that they run
@@ -19,13 +21,13 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 	set := g.Extent(scopes)
 	restored := a.restore(scopes)
 	a.Shadows.DeleteFunc(func(key int64, _ *Slot) bool { return set.Has(g.Nodes[key>>32]) })
-	a.Bound, a.Shunned = 0, nil
+	a.Bound, a.TurnedAwayBy = 0, nil
 
-	past := []ID{0}
+	past := []ident.ID{0}
 	if standing {
 		rounds := a.RoundsAt(g.Scope(slices.Max(scopes)).Body.Begin)
 		for id, e := range a.Journal.All() {
-			if e.Fate == Standing && set.Has(g.Nodes[e.Node]) && e.InRound(rounds) {
+			if e.Fate == journal.Standing && set.Has(g.Nodes[e.Node]) && e.InRound(rounds) {
 				past = append(past, id)
 			}
 		}
@@ -40,7 +42,7 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 			a.Visits.Edit(holder.Index).State = Inside
 		}
 		if n.Repeats() {
-			a.Items.deleteRange(itemKey(n, 0), itemKey(n, math.MaxInt32))
+			a.Items.DeleteRange(itemKey(n, 0), itemKey(n, math.MaxInt32))
 		}
 	}
 	a.Visits.DeleteFunc(func(i int, _ *Visit) bool { return set.Has(g.Nodes[i]) })
@@ -71,7 +73,7 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 			a.Visits.Edit(n.Index).After = after
 		}
 		if n.Index == a.First {
-			a.ready(n, a.join(n, []ID{a.After, after}))
+			a.ready(n, a.join(n, []ident.ID{a.After, after}))
 		} else if !a.suspended(n) && a.consider(n) == Dead {
 			a.announce(n)
 		}
@@ -167,7 +169,7 @@ func (a *Agent) holdFollowers(cleared []*graph.Node, hull graph.NodeSet) {
 // catchUp lets n go on if all that it is behind has settled, and reports whether so.
 func (a *Agent) catchUp(n *graph.Node) bool {
 	v := a.Visits.Get(n.Index)
-	after := []ID{v.After}
+	after := []ident.ID{v.After}
 	for _, i := range v.Behind {
 		if !a.settled(a.Graph.Nodes[i]) {
 			return false

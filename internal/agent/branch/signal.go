@@ -3,17 +3,10 @@ package branch
 import (
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
-
-// A Signal is data for an await step. It is in one place at a time, like an
-// agent, and so is delivered once. The root keeps those that come early; a
-// clone that waits says so in a report, and is sent one.
-type Signal struct {
-	Name string     `cbor:"1,keyasint"`
-	Data wire.Value `cbor:"2,keyasint"`
-}
 
 // maxSignals bounds the signals that a process keeps for later.
 const maxSignals = 10_000
@@ -27,7 +20,7 @@ func (a *Agent) Awaits(name string) *graph.Node {
 }
 
 // Accept takes custody of a signal until Relay passes it on.
-func (a *Agent) Accept(s Signal) {
+func (a *Agent) Accept(s journal.Signal) {
 	if a.Signals.Len() >= maxSignals {
 		a.Tell(Event{Kind: WasFailed, Note: "the signal " + s.Name + " was dropped: too many are waiting to be taken"})
 		return
@@ -38,9 +31,9 @@ func (a *Agent) Accept(s Signal) {
 
 // A Delivery is a signal on its way to another branch.
 type Delivery struct {
-	Signal Signal
-	Branch ID
-	Peer   Peer // where to start looking for that branch
+	Signal journal.Signal
+	Branch ident.ID
+	Peer   ident.Peer // where to start looking for that branch
 }
 
 // Relay uses a signal if the agent waits for it, which it reports. Otherwise it
@@ -49,13 +42,13 @@ func (a *Agent) Relay() (used bool, onward []Delivery) {
 	if a.Signals.Len() == 0 {
 		return false, nil
 	}
-	wanting := map[string][]ID{}
+	wanting := map[string][]ident.ID{}
 	for id, c := range a.Clones.All() {
 		for _, name := range c.Wants {
 			wanting[name] = append(wanting[name], id)
 		}
 	}
-	a.Signals.DeleteFunc(func(_ uint64, s *Signal) bool {
+	a.Signals.DeleteFunc(func(_ uint64, s *journal.Signal) bool {
 		switch n := a.Awaits(s.Name); {
 		case used:
 			return false

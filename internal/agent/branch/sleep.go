@@ -3,6 +3,7 @@ package branch
 import (
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
@@ -30,7 +31,7 @@ const calendarCheck = 10 * time.Minute
 
 // Alarm returns when to look at a running sleep again. It is over once that
 // time has come.
-func (a *Agent) Alarm(n *graph.Node) Time {
+func (a *Agent) Alarm(n *graph.Node) steady.Time {
 	v := a.Visits.Get(n.Index)
 	if v.Wake != 0 {
 		return v.Wake

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -11,7 +12,7 @@ import (
 // Step does one thing that takes no time and needs no other peer, and reports
 // whether there was one.
 func (a *Agent) Step() bool {
-	if len(a.committing) > 0 && len(a.due) == 0 {
+	if len(a.committing) > 0 && !a.Journal.IsFinalising() {
 		a.finish(a.committing[0])
 		return true
 	}
@@ -41,7 +42,7 @@ func (a *Agent) Step() bool {
 
 // Sole returns the node that is all the agent has to do, or nil.
 func (a *Agent) Sole() *graph.Node {
-	if len(a.busy) == 1 && a.Clones.Len() == 0 && !a.HasChores() {
+	if len(a.busy) == 1 && a.Clones.Len() == 0 && !a.Journal.HasFollowUps() {
 		return a.busy[0]
 	}
 	return nil
@@ -103,7 +104,7 @@ func (a *Agent) pass(n *graph.Node, v *Visit) {
 		for _, body := range n.Bodies {
 			if end := body.End; a.Owns(end) && !a.lent(end.Index, end.Index) && a.State(body.Begin) != Waiting {
 				last := a.Visits.Edit(end.Index)
-				last.After = a.join(n, []ID{last.After, v.After})
+				last.After = a.join(n, []ident.ID{last.After, v.After})
 			}
 		}
 		// A step inside it may have been reopened meanwhile.

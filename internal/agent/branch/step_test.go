@@ -8,7 +8,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 )
 
 func TestTheFlowTakesTheStepsThatItsConditionsLeaveAlive(t *testing.T) {
@@ -25,7 +28,7 @@ func TestTheFlowTakesTheStepsThatItsConditionsLeaveAlive(t *testing.T) {
 		"steps: [{id: l, loop: {until: 'true', steps: [{id: a, route: true}]}}]":                                                                          "a l",
 	} {
 		a, done := start(t, definition), []string{}
-		for _, e := range a.Untold {
+		for _, e := range a.Unreported {
 			if e.Kind == WasDone {
 				done = append(done, a.Graph.Nodes[e.Node].Name)
 			}
@@ -77,8 +80,8 @@ func TestADeadlineKeepsWhatRemainsOfItOnAnotherClock(t *testing.T) {
 	a := start(t, "steps: [{id: a, call: s, timeout: 1m}]")
 	require.Equal(t, a.Here.Now.Add(time.Minute), a.Expire())
 	a = travelled(t, a)
-	a.Shift(Time(time.Hour))
-	a.Here.Now = Time(time.Hour + time.Minute)
+	a.Shift(steady.Time(time.Hour))
+	a.Here.Now = steady.Time(time.Hour + time.Minute)
 	require.Equal(t, a.Here.Now+1, a.Expire())
 	require.Empty(t, a.Failures)
 
@@ -131,8 +134,8 @@ transactions: [{id: t, type: SEQUENCE, steps: [q, b], retries: 1}]`)
 
 func TestALongLoopCarriesAJournalOfBoundedSize(t *testing.T) {
 	a := start(t, "steps: [{id: l, loop: {while: 'true', steps: [{id: a, call: s}]}}]")
-	segments := map[ID][]byte{}
-	var last ID
+	segments := map[ident.ID][]byte{}
+	var last ident.ID
 	for range 100 {
 		succeed(a, nil)
 		if id, segment := a.Fold(); id != 0 {
@@ -146,9 +149,9 @@ func TestALongLoopCarriesAJournalOfBoundedSize(t *testing.T) {
 		effects, last = 0, 0
 		for id, e := range a.Journal.All() {
 			switch e.Kind {
-			case Archive:
+			case journal.Folded:
 				last = id
-			case Effect:
+			case journal.Effect:
 				effects++
 			}
 		}
@@ -160,11 +163,11 @@ func TestTheRemainsOfAProcessAreEnoughToUndoIt(t *testing.T) {
 	a := start(t, "steps: [{id: a, call: s, into: x}]")
 	a.Here.Peer = 7
 	effect := succeed(a, "done")
-	root, err := Exhume(a.Graph, a.Limits, a.Remains())
+	root, err := FromFinalJournal(a.Graph, a.Limits, a.FinalJournal())
 	require.NoError(t, err)
 	root.Revoke(data(a), nil, "a person asked")
-	assert.Equal(t, []Peer{7}, root.Touched)
-	assert.Equal(t, Standing, root.Journal.Get(effect).Fate)
+	assert.Equal(t, []ident.Peer{7}, root.Touched)
+	assert.Equal(t, journal.Standing, root.Journal.Get(effect).Fate)
 	assert.Equal(t, "done", data(root)["x"])
 	assert.True(t, root.Interrupted(nodeOf(root, "a")))
 }
@@ -172,9 +175,9 @@ func TestTheRemainsOfAProcessAreEnoughToUndoIt(t *testing.T) {
 func TestSignalsThatComeEarlyAreKeptInOrderAndUpToALimit(t *testing.T) {
 	a := start(t, "steps: [{id: a, call: s}, {id: b, await: go, into: x}]")
 	for i := range int64(maxSignals + 1) {
-		a.Accept(Signal{Name: "go", Data: wire.Value{V: i}})
+		a.Accept(journal.Signal{Name: "go", Data: wire.Value{V: i}})
 	}
-	assert.Contains(t, a.Untold[0].Note, "the signal go was dropped")
+	assert.Contains(t, a.Unreported[0].Note, "the signal go was dropped")
 	used, _ := a.Relay()
 	require.False(t, used)
 	succeed(a, nil)

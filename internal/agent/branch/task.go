@@ -4,50 +4,37 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
-
-// A Verb is what a call asks of a service.
-type Verb string
-
-// The verbs. Do and Prepare begin an effect; the others follow one up.
-const (
-	Do       Verb = "do"
-	Prepare  Verb = "prepare"
-	Undo     Verb = "undo"
-	Commit   Verb = "commit"
-	Rollback Verb = "rollback"
-	Confirm  Verb = "confirm"
-)
-
-// Begins reports whether v begins an effect, so that its call has no output yet.
-func (v Verb) Begins() bool { return v == Do || v == Prepare }
 
 // A Task is the call that an agent is making. The agent stays where it is
 // until the task is over.
 type Task struct {
-	Node   int  `cbor:"1,keyasint,omitempty"`
-	Effect ID   `cbor:"2,keyasint,omitempty"`
-	Verb   Verb `cbor:"3,keyasint,omitempty"`
-	Traits
+	Node   int          `cbor:"1,keyasint,omitempty"`
+	Effect ident.ID     `cbor:"2,keyasint,omitempty"`
+	Verb   journal.Verb `cbor:"3,keyasint,omitempty"`
+	journal.Traits
 	ReadOnly bool `cbor:"4,keyasint,omitempty"`
 	// Open names the call that is on its way. It is stored before the call is
 	// made, so after a crash the outcome counts as unknown.
-	Open    uint64 `cbor:"5,keyasint,omitempty"`
-	Repeats int    `cbor:"6,keyasint,omitempty"`
-	Wake    Time   `cbor:"7,keyasint,omitempty"` // when to repeat, or to stop waiting
-	Reason  string `cbor:"8,keyasint,omitempty"` // why the last call settled nothing
+	Open    uint64      `cbor:"5,keyasint,omitempty"`
+	Repeats int         `cbor:"6,keyasint,omitempty"`
+	Wake    steady.Time `cbor:"7,keyasint,omitempty"` // when to repeat, or to stop waiting
+	Reason  string      `cbor:"8,keyasint,omitempty"` // why the last call settled nothing
 
 	// ConflictSince is when the service first said that an earlier try is still running.
-	ConflictSince Time `cbor:"13,keyasint,omitempty"`
+	ConflictSince steady.Time `cbor:"13,keyasint,omitempty"`
 
 	Queued bool `cbor:"12,keyasint,omitempty"` // its claim waits to be let through
 
 	// Under a guard, a call that cannot be taken back needs its permission.
-	Asked   bool `cbor:"9,keyasint,omitempty"`
-	Granted bool `cbor:"10,keyasint,omitempty"`
-	Lost    Peer `cbor:"11,keyasint,omitempty"` // the holder that had that and fell silent
+	Asked   bool       `cbor:"9,keyasint,omitempty"`
+	Granted bool       `cbor:"10,keyasint,omitempty"`
+	Lost    ident.Peer `cbor:"11,keyasint,omitempty"` // the holder that had that and fell silent
 }
 
 // Succeed ends the agent's task, a call that began an effect, with its output.
@@ -56,7 +43,7 @@ func (a *Agent) Succeed(output any) {
 	task.Doubtful = false
 	n := a.record(task)
 	kind := WasDone
-	if task.Verb == Prepare {
+	if task.Verb == journal.Prepare {
 		kind = WasPrepared
 	}
 	// If a person has taken a lost holder's call as done, it was done there and not here.
@@ -69,7 +56,7 @@ func (a *Agent) Succeed(output any) {
 	case a.Interrupted(n):
 		a.markUnfinished(n)
 	case task.Prepared && !n.Prepares:
-		a.Mark(task.Effect, Due, Commit)
+		a.Journal.Mark(task.Effect, journal.Due, journal.Commit)
 		a.noteRanAt(n, a.Here.Label)
 		a.move(n, Committing)
 	default:
@@ -95,7 +82,7 @@ func (a *Agent) record(task Task) *graph.Node {
 	a.Task, a.Bound = nil, 0
 	if !task.ReadOnly {
 		v := a.Visits.Edit(n.Index)
-		a.putEntry(task.Effect, Entry{Node: n.Index, Peer: cmp.Or(task.Lost, a.Here.Peer), After: following(v.After), Rounds: a.RoundsAt(n), Traits: task.Traits})
+		a.Journal.Put(task.Effect, journal.Entry{Node: n.Index, Peer: cmp.Or(task.Lost, a.Here.Peer), After: following(v.After), Rounds: a.RoundsAt(n), Traits: task.Traits})
 		v.After = task.Effect
 	}
 	return n

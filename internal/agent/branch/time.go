@@ -2,30 +2,15 @@ package branch
 
 import (
 	"fmt"
-	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
-// A Time is a reading of the holder's own clock, which never jumps. Zero means
-// never. [Agent.Shift] moves an agent from one peer's clock to another's.
-type Time int64
-
-// Add returns t + d, short of overflow.
-func (t Time) Add(d time.Duration) Time { return t + Time(min(d, 1<<62-time.Duration(t))) }
-
-// Sooner returns the earlier of two times, either of which may be never.
-func Sooner(a, b Time) Time {
-	if a == 0 || b != 0 && b < a {
-		return b
-	}
-	return a
-}
-
 // Shift adds d to every time that the agent holds.
-func (a *Agent) Shift(d Time) {
-	shift := func(t *Time) {
+func (a *Agent) Shift(d steady.Time) {
+	shift := func(t *steady.Time) {
 		if *t != 0 {
 			*t = max(1, *t+d)
 		}
@@ -53,7 +38,7 @@ func (a *Agent) startClock(s *graph.Scope) *Progress {
 // now, if it has just changed anything.
 // A clone inherits the deadlines around it and keeps those that its own work
 // falls under, so no deadline needs a message.
-func (a *Agent) Expire() (next Time) {
+func (a *Agent) Expire() (next steady.Time) {
 	if a.Ending {
 		return 0
 	}
@@ -65,7 +50,7 @@ func (a *Agent) Expire() (next Time) {
 		switch n := a.watched(s); {
 		case n == nil:
 		case p.Deadline > a.Here.Now:
-			next = Sooner(next, p.Deadline)
+			next = steady.Sooner(next, p.Deadline)
 		default:
 			a.expire(s, n)
 			return a.Here.Now
@@ -73,7 +58,7 @@ func (a *Agent) Expire() (next Time) {
 	}
 	for id, c := range a.Clones.All() {
 		if c.Expires > a.Here.Now {
-			next = Sooner(next, c.Expires)
+			next = steady.Sooner(next, c.Expires)
 		} else if c.Expires != 0 {
 			a.dismiss(id)
 			next = a.Here.Now

@@ -2,7 +2,8 @@ package branch
 
 import (
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 )
 
 // An EventKind says what happened.
@@ -43,10 +44,10 @@ func (k EventKind) String() string {
 type Event struct {
 	Node    int                `cbor:"1,keyasint,omitempty"`
 	Kind    EventKind          `cbor:"2,keyasint,omitempty"`
-	Peer    Peer               `cbor:"3,keyasint,omitempty"`
+	Peer    ident.Peer         `cbor:"3,keyasint,omitempty"`
 	At      int64              `cbor:"4,keyasint,omitempty"` // Unix microseconds
 	Note    string             `cbor:"5,keyasint,omitempty"`
-	Branch  ID                 `cbor:"6,keyasint,omitempty"`
+	Branch  ident.ID           `cbor:"6,keyasint,omitempty"`
 	Scope   int                `cbor:"7,keyasint,omitempty"`
 	Values  map[int]wire.Value `cbor:"8,keyasint,omitempty"`
 	Expired bool               `cbor:"9,keyasint,omitempty"`  // it failed because time was up
@@ -62,5 +63,5 @@ func (a *Agent) Tell(e Event) {
 	if e.Peer == 0 {
 		e.Peer = a.Here.Peer
 	}
-	a.Untold = append(a.Untold, e)
+	a.Unreported = append(a.Unreported, e)
 }

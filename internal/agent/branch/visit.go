@@ -3,8 +3,10 @@ package branch
 import (
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 // A State is how far an agent has got with a node.
@@ -32,15 +34,15 @@ type Visit struct {
 	State State `cbor:"1,keyasint,omitempty"`
 	// After is the journal entry that what happens next at or after this node
 	// follows. A join makes a marker, so there is always just one.
-	After ID    `cbor:"2,keyasint,omitempty"`
-	Cut   []int `cbor:"3,keyasint,omitempty"` // the outgoing edges that are dead
-	Heard int   `cbor:"4,keyasint,omitempty"` // inputs known to be settled
+	After ident.ID `cbor:"2,keyasint,omitempty"`
+	Cut   []int    `cbor:"3,keyasint,omitempty"` // the outgoing edges that are dead
+	Heard int      `cbor:"4,keyasint,omitempty"` // inputs known to be settled
 	// Round counts a loop's rounds, names the alternative, or counts the items
 	// that are still out.
-	Round  int   `cbor:"5,keyasint,omitempty"`
-	Wake   Time  `cbor:"6,keyasint,omitempty"`
-	Until  int64 `cbor:"7,keyasint,omitempty"`  // a sleep's date, in Unix milliseconds
-	Ticket ID    `cbor:"10,keyasint,omitempty"` // names the task of an ask
+	Round  int         `cbor:"5,keyasint,omitempty"`
+	Wake   steady.Time `cbor:"6,keyasint,omitempty"`
+	Until  int64       `cbor:"7,keyasint,omitempty"`  // a sleep's date, in Unix milliseconds
+	Ticket ident.ID    `cbor:"10,keyasint,omitempty"` // names the task of an ask
 
 	// A step between the members of a transaction is not repeated when they
 	// are. Stood is what it had come to, and Wrote what it will write again.
@@ -100,7 +102,7 @@ func (a *Agent) listFor(n *graph.Node, v *Visit) *[]*graph.Node {
 
 func byIndex(a, b *graph.Node) int { return a.Index - b.Index }
 
-func (a *Agent) ready(n *graph.Node, after ID) { a.move(n, Ready).After = after }
+func (a *Agent) ready(n *graph.Node, after ident.ID) { a.move(n, Ready).After = after }
 
 // wideJoin is the number of inputs from which a join remembers how many it has
 // heard, so that a thousand arrivals do not cost a million looks.
@@ -146,7 +148,7 @@ func (a *Agent) consider(n *graph.Node) State {
 	}
 
 	flows, live, state := 0, 0, Ready
-	after := append(make([]ID, 0, len(n.In)+1), old.After)
+	after := append(make([]ident.ID, 0, len(n.In)+1), old.After)
 	for _, e := range n.In {
 		from := a.Visits.Get(e.From.Index)
 		_, cut := slices.BinarySearch(from.Cut, e.Index)

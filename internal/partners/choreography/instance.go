@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 )
 
 // An Instance is one conversation under a model. It is not safe for concurrent use.

@@ -6,10 +6,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
 	"github.com/sojourn-engine/sojourn/internal/testing/formats"
 	"github.com/sojourn-engine/sojourn/internal/testing/memstore"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -26,7 +27,7 @@ func TestTheEncodingsAreThoseKept(t *testing.T) {
 const storeFile = "store.cbor.gz"
 
 // openSale returns a monitor with a rule across instances.
-func openSale(t *testing.T, store Store) *Monitor {
+func openSale(t *testing.T, store kv.Store) *Monitor {
 	model, err := load.Choreography([]byte(`
 choreography: sale
 roles: [Buyer, Shop]

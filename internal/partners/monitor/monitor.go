@@ -5,8 +5,9 @@ import (
 	"math"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/partners/choreography"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 const (
@@ -60,7 +61,7 @@ type News struct {
 }
 
 // Open returns the monitor whose state is in store, under prefix.
-func Open(config Config, store Store, prefix string) *Monitor {
+func Open(config Config, store kv.Store, prefix string) *Monitor {
 	config.Window = cmp.Or(config.Window, time.Second)
 	config.Patience = cmp.Or(config.Patience, 30*time.Second)
 	config.Retention = cmp.Or(config.Retention, 7*24*time.Hour)

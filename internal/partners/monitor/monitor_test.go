@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
 	"github.com/sojourn-engine/sojourn/internal/testing/memstore"
 	"github.com/sojourn-engine/sojourn/process"
@@ -20,7 +21,7 @@ const order = "{choreography: order, roles: [Buyer, Shop], do: [{interaction: bu
 
 func second(n int) int64 { return time.Date(2030, 1, 1, 0, 0, n, 0, time.UTC).UnixNano() }
 
-func open(t *testing.T, config Config, store Store) *Monitor {
+func open(t *testing.T, config Config, store kv.Store) *Monitor {
 	model, err := load.Choreography([]byte(order), process.Limits{})
 	require.NoError(t, err)
 	config.Name, config.Model = "order", model

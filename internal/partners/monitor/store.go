@@ -3,17 +3,9 @@ package monitor
 import (
 	"encoding/binary"
 
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 )
-
-// A Store is the core's ordered map.
-type Store interface {
-	Get(key string) []byte
-	Put(key string, value []byte)
-	Delete(key string)
-	Scan(prefix, from string, visit func(key string, value []byte) bool)
-	Before(key string) string
-}
 
 // The keys under a monitor's prefix. Numbers are eight bytes, big-endian.
 const (
@@ -33,7 +25,7 @@ func numberOf(key string) int64 { return int64(binary.BigEndian.Uint64([]byte(ke
 
 // A shelf is the part of a store under a prefix.
 type shelf struct {
-	store  Store
+	store  kv.Store
 	prefix string
 }
 

@@ -5,14 +5,16 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
 // A Disk holds a peer's store.
 type Disk interface {
 	// Update runs a transaction, and returns nil only once that is durable.
-	Update(func(engine.Store)) error
-	View(func(engine.Store) error) error
+	Update(func(kv.Store)) error
+	View(func(kv.Store) error) error
 	// Behind reports whether the disk is known to have lost commits.
 	Behind() bool
 }
@@ -20,7 +22,7 @@ type Disk interface {
 // Config is what a driver gives its loop.
 type Config struct {
 	Disk Disk
-	Now  func() engine.Now
+	Now  func() steady.Reading
 	// Engine configures each engine that the loop starts, with a new seed every time.
 	Engine func() engine.Config
 
@@ -103,7 +105,7 @@ func (l *Loop) Step(next func() *Event) Result {
 	var taken []*Event
 	var result Result
 	if l.engine != nil {
-		result = l.commit(now, func(store engine.Store) engine.Output {
+		result = l.commit(now, func(store kv.Store) engine.Output {
 			l.engine.Begin(store, now)
 			l.first()
 			for event := next(); event != nil; event = next() {
@@ -129,13 +131,13 @@ func (l *Loop) Step(next func() *Event) Result {
 	return result
 }
 
-func (l *Loop) start(now engine.Now) Result {
+func (l *Loop) start(now steady.Reading) Result {
 	var restored *Restore
-	result := l.commit(now, func(store engine.Store) engine.Output {
+	result := l.commit(now, func(store kv.Store) engine.Output {
 		l.engine, l.outage.reader = engine.New(l.config.Engine(), store, now), nil
 		restored = l.holdIfRestored(store)
 		for _, peer := range slices.Sorted(maps.Keys(l.up)) {
-			l.engine.Link(peer, true)
+			l.engine.Network().Link(peer, true)
 		}
 		l.first()
 		return l.engine.Flush()
@@ -151,9 +153,9 @@ func (l *Loop) start(now engine.Now) Result {
 const farthest = 365 * 24 * time.Hour
 
 // commit runs a batch in one transaction.
-func (l *Loop) commit(now engine.Now, run func(engine.Store) engine.Output) Result {
+func (l *Loop) commit(now steady.Reading, run func(kv.Store) engine.Output) Result {
 	var out engine.Output
-	err := l.config.Disk.Update(func(store engine.Store) {
+	err := l.config.Disk.Update(func(store kv.Store) {
 		out = run(store)
 		if l.config.Last != nil {
 			l.config.Last(l.engine, out)
@@ -179,7 +181,7 @@ func (l *Loop) first() {
 func (l *Loop) tell(event *Event) {
 	if link := event.Link; link != nil {
 		l.noteLink(link)
-		l.engine.Link(link.Peer, link.Up)
+		l.engine.Network().Link(link.Peer, link.Up)
 	}
 	if event.Tell != nil {
 		event.Err = event.Tell(l.engine)

@@ -9,6 +9,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/testing/fakekeys"
@@ -29,7 +33,7 @@ type rig struct {
 	seed         uint64
 }
 
-func (r *rig) Update(run func(engine.Store)) (err error) {
+func (r *rig) Update(run func(kv.Store)) (err error) {
 	defer func() {
 		if cause := recover(); cause == errFull { //nolint:errorlint // it is the very value
 			err = errFull
@@ -46,15 +50,15 @@ func (r *rig) Update(run func(engine.Store)) (err error) {
 	return nil
 }
 
-func (r *rig) View(read func(engine.Store) error) error { return read(r.store) }
-func (r *rig) Behind() bool                             { return r.behind }
+func (r *rig) View(read func(kv.Store) error) error { return read(r.store) }
+func (r *rig) Behind() bool                         { return r.behind }
 
 func newRig(t *testing.T, store memstore.Memory) *rig {
 	r := &rig{t: t, store: store, seed: uint64(len(store))}
 	r.Loop = New(Config{
 		Disk: r,
-		Now: func() engine.Now {
-			return engine.Now{Boot: "1", Elapsed: r.now, Wall: time.Unix(1_800_000_000, 0).Add(r.now)}
+		Now: func() steady.Reading {
+			return steady.Reading{Boot: "1", Elapsed: r.now, Wall: time.Unix(1_800_000_000, 0).Add(r.now)}
 		},
 		Engine: func() engine.Config {
 			r.seed++
@@ -89,7 +93,7 @@ func (r *rig) submit(id *string) *Event {
 	}}
 }
 
-func status(id *string, into *engine.Status) *Event {
+func status(id *string, into *agent.Status) *Event {
 	return &Event{Read: func(e *engine.Engine) (err error) {
 		*into, err = e.Status(*id)
 		return err
@@ -112,14 +116,14 @@ func TestAFailedCommitLetsNothingOutAndStillAnswersQuestions(t *testing.T) {
 	require.True(t, r.step(r.submit(&kept)).Committed)
 
 	r.full = true
-	var s, missing engine.Status
+	var s, missing agent.Status
 	submit, read, readLost := r.submit(&lost), status(&kept, &s), status(&lost, &missing)
 	result := r.step(submit, &Event{Link: &Link{Peer: "b", Up: true}}, read, readLost)
 	assert.Equal(t, Result{Failure: errFull, NewOutage: true}, result)
 	assert.ErrorIs(t, submit.Err, errFull)
 	assert.NoError(t, read.Err)
-	assert.Equal(t, engine.Running, s.State)
-	assert.ErrorIs(t, readLost.Err, engine.ErrUnknown)
+	assert.Equal(t, agent.Running, s.State)
+	assert.ErrorIs(t, readLost.Err, reject.ErrUnknown)
 	assert.Nil(t, r.Engine())
 
 	// The next engine greets the member whose link came up during the outage.
@@ -180,9 +184,9 @@ func TestAnOlderStoreIsHeldOnceItsStartIsDurable(t *testing.T) {
 			r.full = false
 			assert.Equal(t, want, r.step().Restored)
 			assert.Empty(t, BackupTime(r.store))
-			var s engine.Status
+			var s agent.Status
 			r.step(status(&id, &s))
-			assert.Equal(t, want != nil, s.State == engine.Faulted)
+			assert.Equal(t, want != nil, s.State == agent.Faulted)
 		})
 	}
 }

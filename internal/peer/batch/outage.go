@@ -3,6 +3,7 @@ package batch
 import (
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
@@ -56,7 +57,7 @@ func (l *Loop) serveReadOnly(event *Event) {
 
 // View lets read look at what is stored, while no engine is running.
 func (l *Loop) View(read func(*engine.Engine) error) error {
-	return l.config.Disk.View(func(store engine.Store) error {
+	return l.config.Disk.View(func(store kv.Store) error {
 		o, now := &l.outage, l.config.Now()
 		if o.reader == nil {
 			o.reader = engine.New(l.config.Engine(), readOnly{store}, now)
@@ -67,7 +68,7 @@ func (l *Loop) View(read func(*engine.Engine) error) error {
 }
 
 // A readOnly store drops writes, such as that of the card which a new engine publishes.
-type readOnly struct{ engine.Store }
+type readOnly struct{ kv.Store }
 
 func (readOnly) Put(string, []byte) {}
 func (readOnly) Delete(string)      {}

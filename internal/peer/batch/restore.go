@@ -3,7 +3,7 @@ package batch
 import (
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
 )
 
 // keyBackup is in the store of a backup until a peer first starts from that. It
@@ -19,15 +19,15 @@ type Restore struct {
 
 // MarkBackup marks the copy of a store as a backup. A copy without the mark is
 // found out only when a member remembers a letter that it does not.
-func MarkBackup(store engine.Store, made time.Time) {
+func MarkBackup(store kv.Store, made time.Time) {
 	store.Put(keyBackup, []byte(made.UTC().Format(time.RFC3339)))
 }
 
 // BackupTime returns when a backup was made from which no peer has started yet, or
 // "" for any other store.
-func BackupTime(store engine.Store) string { return string(store.Get(keyBackup)) }
+func BackupTime(store kv.Store) string { return string(store.Get(keyBackup)) }
 
-func (l *Loop) holdIfRestored(store engine.Store) *Restore {
+func (l *Loop) holdIfRestored(store kv.Store) *Restore {
 	made := BackupTime(store)
 	if made == "" && !l.config.Disk.Behind() {
 		return nil

@@ -1,16 +1,21 @@
 package engine
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"slices"
-	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/recovery/guard"
 )
 
 // A person abandons a process to stop waiting for a peer that is lost. Home sends
@@ -19,133 +24,129 @@ import (
 
 // abandonProcess is for home alone, which has to judge between the lineages
 // that an abandon may leave.
-func (c *Engine) abandonProcess(p *instance, rows []row) error {
-	if p.Origin.Home != c.me {
-		return refuse(ErrState, "only its home peer, %s, can abandon a branch of process %s", c.label(p.Origin.Home), p.id)
+func (e *Engine) abandonProcess(p *registry.Process, rows []status.Row) error {
+	if !p.AtHome() {
+		return reject.As(reject.ErrState, "only its home peer, %s, can abandon a branch of process %s", e.network.Label(p.Origin.Home), p.ID)
 	}
-	if !c.mayBeLost(p, rows) {
-		return refuse(ErrState, "no branch of process %s is known to be out of reach; cancel it, and abandon it if that has not ended it in %s",
-			p.id, value.FormatDuration(lastResort))
+	if !e.mayBeLost(p, rows) {
+		return reject.As(reject.ErrState, "no branch of process %s is known to be out of reach; cancel it, and abandon it if that has not ended it in %s",
+			p.ID, value.FormatDuration(status.LastResort))
 	}
 	if !p.Abandoned {
-		p.Abandoned, p.AbandonedAt = true, c.clock.now
-		c.change(p)
-	} else if p.AbandonedAt.Add(lastResort) <= c.clock.now && !slices.ContainsFunc(rows, func(w row) bool { return w.Faulted }) {
-		c.disown(p)
+		p.Abandoned, p.AbandonedAt = true, e.clock.Now()
+		p.Change()
+	} else if p.AbandonedAt.Add(status.LastResort) <= e.clock.Now() && !status.AnyFaulted(rows) {
+		e.endAtHomeAlone(p)
 		return nil
 	}
-	start := c.me
+	start := e.me
 	// A guard has a copy of every branch. One that is lost is not asked, or it
 	// would begin to undo on its return, when the process may have completed.
-	if p.Guard != 0 && c.inReach(p.Guard) {
-		c.post(p.Guard, letter{Process: p.id, Plea: &order{Kind: orderAbandon}})
+	if p.Guard != 0 && e.network.InReach(p.Guard) {
+		e.post(p.Guard, letter.Letter{Process: p.ID, Request: &letter.Order{Kind: letter.OrderAbandon}})
 		return nil
 	}
 	p.Bypassed = p.Guard != 0
-	c.change(p)
+	p.Change()
 	for _, w := range rows {
-		if w.Branch == 0 && c.inReach(w.Peer) {
+		if w.Branch == 0 && e.network.InReach(w.Peer) {
 			start = w.Peer
 		}
 	}
-	if start == c.me && c.resident(p, 0) == nil && c.store.Get(p.keyOf(partNote, 0)) == nil {
-		c.disown(p) // every copy is with the lost guard
+	if start == e.me && p.Resident(0) == nil && p.Note(0) == nil {
+		e.endAtHomeAlone(p) // every copy is with the lost guard
 		return nil
 	}
-	c.post(start, letter{Process: p.id, Order: &order{Kind: orderAbandon}})
+	e.post(start, letter.Letter{Process: p.ID, Order: &letter.Order{Kind: letter.OrderAbandon}})
 	return nil
 }
 
 // mayBeLost reports whether home has cause to think that a branch is beyond a
 // cancel. Its rows can be out of date for good, so a cancel in vain is cause too.
-func (c *Engine) mayBeLost(p *instance, rows []row) bool {
-	if p.Guard != 0 && !c.inReach(p.Guard) || p.CancelledAt != 0 && p.CancelledAt.Add(lastResort) <= c.clock.now {
+func (e *Engine) mayBeLost(p *registry.Process, rows []status.Row) bool {
+	if p.Guard != 0 && !e.network.InReach(p.Guard) || p.CancelledAt != 0 && p.CancelledAt.Add(status.LastResort) <= e.clock.Now() {
 		return true
 	}
 	// A clone that has not reported may be with any peer that is absent.
-	absent := len(c.reachable()) < len(c.cards)
-	return slices.ContainsFunc(rows, func(w row) bool {
-		return w.Needs != 0 || !c.inReach(cmp.Or(w.Toward, w.Peer)) || absent && len(w.Sent) > 0
+	absent := len(e.network.Reachable()) < len(e.network.Directory().Peers())
+	return slices.ContainsFunc(rows, func(w status.Row) bool {
+		return w.Needs != 0 || !e.network.InReach(w.At()) || absent && len(w.Sent) > 0
 	})
 }
 
-// lastResort is how long a cancel or an abandon may try to undo a process in
-// order. What is lost can be the very link that would lead it to a branch.
-const lastResort = 10 * time.Minute
-
-// disown ends a process at home, and leaves providers to undo what they can alone.
-func (c *Engine) disown(p *instance) {
+// endAtHomeAlone ends a process at home, and leaves providers to undo what they can alone.
+func (e *Engine) endAtHomeAlone(p *registry.Process) {
 	const why = "it was abandoned as a whole; each provider undoes its own steps as it hears of that, and undo steps do not run"
-	c.conclude(p, &outcome{
-		State: Compensated, Data: wire.Value{V: c.summary(p, true).Data}, Abandoned: true, Kept: []kept{{Kept: branch.Kept{Reason: why, Code: reason.Abandoned}}},
+	e.conclude(p, &letter.Outcome{
+		State: agent.Compensated, Data: wire.Value{V: p.View(e.network).Variables()}, Abandoned: true, Kept: []status.Kept{{Kept: journal.Kept{Reason: why, Code: reason.Abandoned}}},
 		Cause: &branch.Failure{Kind: branch.CancelledFailure, Message: "the process was abandoned"},
 	})
 }
 
 // fenceRivals follows a completion that no guard has admitted. The lost guard may
 // have begun other epochs, on any peer, so home begins one beyond them all.
-func (c *Engine) fenceRivals(p *instance, result *outcome) {
-	root, err := branch.Exhume(c.graphOf(p), c.config.Limits, result.Remains)
+func (e *Engine) fenceRivals(p *registry.Process, result *letter.Outcome) {
+	root, err := branch.FromFinalJournal(p.Graph(), e.config.Limits, result.FinalJournal)
 	if err != nil {
 		return
 	}
-	const beyondTakeovers = reopening / 2
-	c.enterEpoch(p, p.Epoch|beyondTakeovers)
-	inherited := &fence{root.Effects()}
-	for _, peer := range slices.Sorted(maps.Keys(c.cards)) {
-		c.post(peer, letter{Process: p.id, Fence: inherited})
-		if peer != c.me {
-			c.post(peer, letter{Process: p.id, End: &end{State: Completed}})
+	const beyondTakeovers = letter.Reopening / 2
+	e.enterEpoch(p, p.Epoch|beyondTakeovers)
+	inherited := &guard.Fence{Keeps: root.Effects()}
+	for _, peer := range e.network.Directory().Peers() {
+		e.post(peer, letter.Letter{Process: p.ID, Fence: inherited})
+		if peer != e.me {
+			e.post(peer, letter.Letter{Process: p.ID, End: &letter.End{State: agent.Completed}})
 		}
 	}
 }
 
-const forsaken = "its branch was abandoned; what that did is undone as each provider hears of it"
+const givenUpReason = "its branch was abandoned; what that did is undone as each provider hears of it"
 
 // abandon cancels r, and makes it and its clones stop waiting for whatever is
 // out of reach.
-func (c *Engine) abandon(r *resident) {
-	p := r.instance
+func (e *Engine) abandon(r *registry.Resident) {
+	p := r.Process
 	r.Abandoning = true
 	r.Abort(branch.CancelledFailure, "a branch that was out of reach was abandoned")
-	var lost []branch.ID
+	var lost []ident.ID
 	for id, clone := range r.Clones.All() {
-		onward := letter{Process: p.id, Branch: id, Order: &order{Kind: orderAbandon}}
-		switch n := read[note](c, p.keyOf(partNote, id)); {
-		case r.Post != c.me:
+		onward := letter.Letter{Process: p.ID, Branch: id, Order: &letter.Order{Kind: letter.OrderAbandon}}
+		switch n := p.Note(id); {
+		case r.SyncPoint != e.me:
 			// They would return to the post, which is what was lost.
 			lost = append(lost, id)
 		case n != nil && !n.Returned:
-			c.post(c.me, onward)
-		case c.inReach(clone.Sent):
-			onward.Order.Parent = &whereabouts{Peer: c.me, Branch: r.Branch}
-			c.post(clone.Sent, onward)
+			e.post(e.me, onward)
+		case e.network.InReach(clone.Sent):
+			onward.Order.Parent = &branch.Location{Peer: e.me, Branch: r.Branch}
+			e.post(clone.Sent, onward)
 		default:
 			lost = append(lost, id)
 		}
 	}
 	for _, id := range lost {
-		r.Forsake(id, forsaken)
+		r.GiveUpClone(id, givenUpReason)
 	}
-	r.recovery.Changed()
+	r.Recovery.Changed()
 }
 
 // giveUp goes on from the copy of an agent whose next holder is lost. The copy
 // only ever undoes, and the original is fenced when the process ends.
-func (c *Engine) giveUp(p *instance, l *letter, n *note) {
-	r := c.revive(p, l.Branch, n.Row.Version)
+func (e *Engine) giveUp(p *registry.Process, l *letter.Letter, n *registry.Note) {
+	r := e.revive(p, l.Branch, n.Row.Version)
 	if r == nil {
 		return
 	}
-	r.NewEpoch(c.random.Uint64())
-	why := fmt.Sprintf("its branch was abandoned at %s; what it did from there on %s", c.label(n.To), c.prospect(n.To))
+	r.NewEpoch(e.random.Uint64())
+	why := fmt.Sprintf("its branch was abandoned at %s; what it did from there on %s", e.network.Label(n.To), status.Prospect(e.network, n.To))
 	if r.Ending && r.Cause == nil {
-		why = fmt.Sprintf("its branch was abandoned at %s, once only confirmations were left", c.label(n.To))
+		why = fmt.Sprintf("its branch was abandoned at %s, once only confirmations were left", e.network.Label(n.To))
 	}
-	r.Kept.Put(r.NewID(), branch.Kept{Node: n.Row.Node, Peer: n.To, Reason: why, Code: reason.Abandoned})
+	r.Kept.Put(r.NewID(), journal.Kept{Node: n.Row.Node, Peer: n.To, Reason: why, Code: reason.Abandoned})
 	r.Tell(branch.Event{Node: n.Row.Node, Kind: branch.WasKept, Peer: n.To, Note: why})
 	if r.Role != branch.Root {
-		r.recovery.Halt(nil)
+		r.Recovery.Halt(nil)
 	}
-	c.abandon(r)
+	e.abandon(r)
 }

@@ -5,8 +5,15 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
+	"github.com/sojourn-engine/sojourn/internal/peer/agenda"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 )
 
 // batchSteps is how many steps an agent takes before it yields to the others.
@@ -15,42 +22,48 @@ const batchSteps = 512
 // A wait is why an agent stops running, and what will wake it.
 type wait struct {
 	topic   string
-	until   branch.Time
-	row     row
-	blocker *edge
+	until   steady.Time
+	row     status.Row
+	blocker *isolation.Edge
 }
 
 func waitAt(n *graph.Node, topic, format string, args ...any) *wait {
-	return &wait{topic: topic, row: row{Node: n.Index, Reason: fmt.Sprintf(format, args...)}}
+	return &wait{topic: topic, row: status.Row{Node: n.Index, Reason: fmt.Sprintf(format, args...)}}
+}
+
+// because gives a wait its code.
+func (w *wait) because(code reason.Code) *wait {
+	w.row.Code = code
+	return w
 }
 
 // advance runs an agent until it waits, leaves or ends.
-func (c *Engine) advance(r *resident) {
-	if r.gone {
+func (e *Engine) advance(r *registry.Resident) {
+	if r.Gone() {
 		return
 	}
-	defer c.contain(r.instance.id, r)
-	r.Here = c.here()
-	c.edit(r)
-	if r.berth.Held != "" {
-		c.park(r, hold(r))
+	defer e.contain(r.Process.ID, r)
+	r.Here = e.processes.Here()
+	r.Edit()
+	if r.Parked.Held != "" {
+		e.park(r, hold(r))
 		return
 	}
-	if r.whole > c.config.Limits.AgentBytes {
-		r.abortForSize()
+	if r.WasOversized() {
+		abortForSize(r)
 	}
 	r.Expire()
-	for !r.gone {
-		if r.steps++; r.steps > batchSteps {
-			c.yielded = append(c.yielded, r.address())
-			c.park(r, *waitAt(r.Graph.Nodes[r.First], topicActive, "running"))
+	for !r.Gone() {
+		if r.Steps++; r.Steps > batchSteps {
+			e.yielded = append(e.yielded, r.Address())
+			e.park(r, *waitAt(r.Graph.Nodes[r.First], agenda.TopicActive, "running"))
 			return
 		}
-		if w := c.step(r); w != nil {
-			if c.evacuate(r, w) {
+		if w := e.step(r); w != nil {
+			if e.evacuate(r, w) {
 				continue
 			}
-			c.park(r, *w)
+			e.park(r, *w)
 			return
 		}
 	}
@@ -58,45 +71,45 @@ func (c *Engine) advance(r *resident) {
 
 // step does the next thing for an agent. It returns nil if that has changed
 // anything, and otherwise what the agent waits for.
-func (c *Engine) step(r *resident) *wait {
-	if r.Ward != nil && r.Ward.Guard == 0 {
-		return c.appointGuard(r)
+func (e *Engine) step(r *registry.Resident) *wait {
+	if r.Guarded != nil && r.Guarded.Guard == 0 {
+		return e.appointGuard(r)
 	}
-	if r.Clones.Len() > 0 && r.Post != c.me {
-		return c.goToPost(r)
+	if r.Clones.Len() > 0 && r.SyncPoint != e.me {
+		return e.goToSyncPoint(r)
 	}
-	if r.recovery.Step() {
+	if r.Recovery.Step() {
 		r.Expire()
 		return nil
 	}
-	for _, recall := range r.recovery.Recalls() {
-		c.order(r, recall.Branch, recall.Peer, &order{Kind: orderRecall, Scopes: recall.Scopes})
+	for _, recall := range r.Recovery.Recalls() {
+		e.order(r, recall.Branch, recall.Peer, &letter.Order{Kind: letter.OrderRecall, Scopes: recall.Scopes})
 	}
-	c.unlock(r)
+	e.unlock(r)
 	if r.Task == nil && r.Step() {
 		if id, segment := r.Fold(); id != 0 {
-			c.store.Put(r.instance.keyOf(partSegment, id), segment)
+			e.db.Put(r.Process.KeyOf(registry.PartSegment, id), segment)
 		}
 		return nil
 	}
 	// From here on it may call, leave or wait, so its time must not be up.
 	deadline := r.Expire()
-	if deadline == c.clock.now || c.relay(r) {
+	if deadline == e.clock.Now() || e.relay(r) {
 		return nil
 	}
-	w := c.act(r)
+	w := e.act(r)
 	if w != nil {
-		w.until = branch.Sooner(w.until, deadline)
+		w.until = steady.Sooner(w.until, deadline)
 	}
 	return w
 }
 
 // act does what takes time: one thing by the agent itself, several by clones.
-func (c *Engine) act(r *resident) *wait {
+func (e *Engine) act(r *registry.Resident) *wait {
 	if r.Task != nil {
-		return c.work(r)
+		return e.work(r)
 	}
-	if b := r.recovery.Repair(); b != nil {
+	if b := r.Recovery.Repair(); b != nil {
 		w := waitAt(r.Graph.Nodes[b.Failure.Node], "", "this undo step failed: %s", b.Failure.Message)
 		w.row.Faulted, w.row.Token = true, b.ID
 		return w
@@ -105,39 +118,39 @@ func (c *Engine) act(r *resident) *wait {
 	if !r.Paused() {
 		busy = r.Busy()
 	}
-	chores, alone := r.recovery.Chores(), r.Clones.Len() == 0
+	followUps, alone := r.Recovery.FollowUps(), r.Clones.Len() == 0
 	switch {
-	case alone && len(busy) == 0 && len(chores) == 0:
+	case alone && len(busy) == 0 && len(followUps) == 0:
 		if debt := r.Owed(); debt != nil {
-			return c.clearDebt(r, *debt)
+			return e.clearDebt(r, *debt)
 		}
-		return c.finish(r)
-	case alone && len(busy) == 1 && len(chores) == 0:
-		return c.attend(r, busy[0])
-	case alone && len(busy) == 0 && len(chores) == 1 && r.Journal.Get(chores[0]).Kind != branch.Script:
-		return c.chore(r, chores[0])
-	case len(busy) > 0 || len(chores) > 0:
-		return c.fork(r, chores)
+		return e.finish(r)
+	case alone && len(busy) == 1 && len(followUps) == 0:
+		return e.runStep(r, busy[0])
+	case alone && len(busy) == 0 && len(followUps) == 1 && r.Journal.Get(followUps[0]).Kind != journal.Script:
+		return e.followUp(r, followUps[0])
+	case len(busy) > 0 || len(followUps) > 0:
+		return e.fork(r, followUps)
 	}
-	return c.awaitClones(r)
+	return e.awaitClones(r)
 }
 
-// attend goes on with the one step that the agent is running.
-func (c *Engine) attend(r *resident, n *graph.Node) *wait {
+// runStep goes on with the one step that the agent is running.
+func (e *Engine) runStep(r *registry.Resident, n *graph.Node) *wait {
 	switch n.Op {
 	case graph.OpCall:
-		return c.call(r, n)
+		return e.call(r, n)
 	case graph.OpAsk:
-		return c.ask(r, n)
+		return e.ask(r, n)
 	case graph.OpEach:
-		return c.each(r, n)
+		return e.each(r, n)
 	case graph.OpContest:
-		return c.contest(r, n)
+		return e.contest(r, n)
 	case graph.OpAwait:
 		return waitAt(n, "", "waiting for the signal %s", n.Step.Target).because(reason.Signal)
 	}
 	alarm := r.Alarm(n)
-	if alarm <= c.clock.now {
+	if alarm <= e.clock.Now() {
 		r.Complete(n, nil)
 		return nil
 	}
@@ -147,22 +160,22 @@ func (c *Engine) attend(r *resident, n *graph.Node) *wait {
 	return w
 }
 
-func (c *Engine) relay(r *resident) bool {
+func (e *Engine) relay(r *registry.Resident) bool {
 	used, onward := r.Relay()
 	for _, d := range onward {
-		c.order(r, d.Branch, d.Peer, &order{Kind: orderSignal, Signal: &d.Signal})
+		e.order(r, d.Branch, d.Peer, &letter.Order{Kind: letter.OrderSignal, Signal: &d.Signal})
 	}
 	return used
 }
 
-func (c *Engine) awaitClones(r *resident) *wait {
+func (e *Engine) awaitClones(r *registry.Resident) *wait {
 	n, noun := r.Graph.Nodes[r.First], "branches"
 	for _, clone := range r.Clones.All() {
 		// The join that it waits at is the next node after a clone's.
 		if n = r.Graph.Nodes[clone.First]; clone.Role == branch.Branch {
 			n = r.Graph.Nodes[n.Body.End.Index]
-			for _, e := range r.Graph.Nodes[clone.Last].Out {
-				n = slices.MinFunc([]*graph.Node{n, e.To}, func(a, b *graph.Node) int { return a.Index - b.Index })
+			for _, entry := range r.Graph.Nodes[clone.Last].Out {
+				n = slices.MinFunc([]*graph.Node{n, entry.To}, func(a, b *graph.Node) int { return a.Index - b.Index })
 			}
 		}
 		break
@@ -170,7 +183,7 @@ func (c *Engine) awaitClones(r *resident) *wait {
 	if r.Clones.Len() == 1 {
 		noun = "branch"
 	}
-	if r.IsFinalising() {
+	if r.Journal.IsFinalising() {
 		return waitAt(n, "", "decided: waiting for %d %s to commit or confirm", r.Clones.Len(), noun).because(reason.Branches)
 	}
 	if r.Paused() {
@@ -180,17 +193,17 @@ func (c *Engine) awaitClones(r *resident) *wait {
 }
 
 // park leaves r on disk until what it waits for happens.
-func (c *Engine) park(r *resident, w wait) {
-	c.search(r, &w)
-	c.reportUp(r)
-	c.reportHome(r, w.row)
-	c.checkpointWaiting(r)
-	r.berth.Topic, r.berth.Wake = w.topic, branch.Sooner(w.until, branch.Sooner(r.berth.ReportAt, r.berth.BeatAt))
+func (e *Engine) park(r *registry.Resident, w wait) {
+	e.search(r, &w)
+	e.reportUp(r)
+	e.reportHome(r, w.row)
+	e.checkpointWaiting(r)
+	r.Parked.Topic, r.Parked.Wake = w.topic, steady.Sooner(w.until, steady.Sooner(r.Parked.ReportAt, r.Parked.BeatAt))
 }
 
 // reportUp tells the parent what cannot wait for the agent's return.
-func (c *Engine) reportUp(r *resident) {
+func (e *Engine) reportUp(r *registry.Resident) {
 	if report := r.Report(); report != nil {
-		c.post(r.Return, letter{Process: r.instance.id, Branch: r.Parent, Merge: &merge{Agent: report.Encode()}})
+		e.post(r.Return, letter.Letter{Process: r.Process.ID, Branch: r.Parent, Merge: &letter.Merge{Agent: report.Encode()}})
 	}
 }

@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
+	"github.com/sojourn-engine/sojourn/internal/peer/agenda"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
@@ -13,9 +16,9 @@ import (
 // Config is what a core is made from.
 type Config struct {
 	ID      string // this peer's id
-	Keys    Keys
+	Keys    ident.Keys
 	Seed    uint64 // random, and different for every Engine that a store sees
-	Profile Profile
+	Profile directory.Profile
 
 	Monitors []monitor.Config
 
@@ -33,60 +36,23 @@ type Config struct {
 	Decode func([]byte, process.Limits) (*graph.Graph, error)
 }
 
-func (c Config) orDefaults() Config {
-	c.Limits = canonical.Limits(c.Limits)
-	c.Retention = cmp.Or(c.Retention, 7*24*time.Hour)
-	c.MaxAgents = cmp.Or(c.MaxAgents, 1_000_000)
-	c.Cache = cmp.Or(c.Cache, 1024)
-	if c.Decode == nil {
-		c.Decode = graph.Decode
+func (e Config) orDefaults() Config {
+	e.Limits = canonical.Limits(e.Limits)
+	e.Retention = cmp.Or(e.Retention, 7*24*time.Hour)
+	e.MaxAgents = cmp.Or(e.MaxAgents, 1_000_000)
+	e.Cache = cmp.Or(e.Cache, 1024)
+	if e.Decode == nil {
+		e.Decode = graph.Decode
 	}
-	return c
+	return e
 }
 
-// MaxFrame returns the size of the largest frame that a peer with these limits
-// may have to take. An agent that is being undone is never held to its limit,
-// so there is room to spare.
-func MaxFrame(limits process.Limits) int {
-	limits = canonical.Limits(limits)
-	return 3*limits.AgentBytes + limits.DefinitionBytes + 2*window + parcelBytes
-}
+// profile returns what this peer offers now. It must not be changed.
+func (e *Engine) profile() *directory.Profile { return e.network.Directory().Profile() }
 
-// Keys sign and open for this peer, and verify and seal for any.
-type Keys interface {
-	Sign(data []byte) []byte
-	Verify(peer string, data, signature []byte) bool
-	SealKey() []byte // the public key to which others seal
-	Seal(key, data []byte) []byte
-	Open(sealed []byte) (data []byte, ok bool)
-}
-
-// A Profile is what a peer says of itself.
-type Profile struct {
-	Name     string
-	Addrs    []string
-	Anchor   bool
-	Context  map[string]any
-	Users    []string
-	Services map[string]Service
-	Members  []string // the ids of those that it is configured to admit
-
-	Relay        bool // it passes on connections between members
-	Courier      bool
-	CourierBytes int  // the most that it carries; default 256 MiB
-	Leaving      bool // it takes no new work, and hands on what it has
-}
-
-// A Service says what a peer can do for one class of service.
-type Service struct {
-	Undo      bool       `cbor:"1,keyasint,omitempty"`
-	Protected bool       `cbor:"2,keyasint,omitempty"` // it has prepare, commit and rollback
-	Confirm   bool       `cbor:"3,keyasint,omitempty"`
-	ReadOnly  bool       `cbor:"4,keyasint,omitempty"`
-	Volatile  bool       `cbor:"5,keyasint,omitempty"` // it prepares before those that are not
-	Allow     []string   `cbor:"6,keyasint,omitempty"` // names or ids of home peers; empty for all
-	Conflicts *Conflicts `cbor:"7,keyasint,omitempty"`
-	// Concurrency bounds its open calls, and apart from those its open
-	// follow-ups. The default is 64.
-	Concurrency int `cbor:"-"`
+// SetProfile changes what this peer offers. Waiting agents reconsider at once.
+func (e *Engine) SetProfile(profile directory.Profile) {
+	e.network.SetProfile(profile)
+	e.agenda.Announce(agenda.TopicLane)
+	e.startDraining()
 }

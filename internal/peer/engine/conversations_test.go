@@ -9,9 +9,15 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/testing/formats"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 const conversationsFile = "conversations.cbor.gz"
@@ -20,7 +26,7 @@ const conversationsFile = "conversations.cbor.gz"
 // ran it, cut before each frame that it sent.
 type conversation struct {
 	Process string
-	State   State
+	State   agent.State
 	Keys    []string // of its calls
 	Cuts    []moment
 }
@@ -38,7 +44,7 @@ type keptFrame struct {
 
 var conversations = map[string]struct {
 	definition string
-	request    func(c *Engine, id string) error // of a, once the process has come to rest
+	request    func(e *Engine, id string) error // of a, once the process has come to rest
 }{
 	"fork": {definition: forkAndFail},
 	"retry": {definition: `steps: [{id: f, parallel: [[{id: one, call: b}], [{id: two, call: a}, {id: stop, fail: no}]]}]
@@ -49,9 +55,9 @@ transactions: [{id: t, type: SPHERE, steps: [one, two, stop], order: parallel}]`
 	},
 	"guard": {
 		"guard: {after: 1h}\nsteps: [{id: one, call: b}, {id: go, await: go}, {id: two, call: b, undo: false}]",
-		func(c *Engine, id string) error { return c.Signal(id, "go", map[string]any{"n": int64(1)}) },
+		func(e *Engine, id string) error { return e.Signal(id, "go", map[string]any{"n": int64(1)}) },
 	},
-	"undo": {"steps: [{id: one, call: b}, {id: two, call: a}]", func(c *Engine, id string) error { return c.Undo(id, false) }},
+	"undo": {"steps: [{id: one, call: b}, {id: two, call: a}]", func(e *Engine, id string) error { return e.Undo(id, false) }},
 }
 
 func TestKeepConversations(t *testing.T) {
@@ -61,7 +67,7 @@ func TestKeepConversations(t *testing.T) {
 		kept := conversation{Process: r.submit("a", plan.definition)}
 		if plan.request != nil {
 			r.settle()
-			r.batch("a", func(c *Engine) { require.NoError(t, plan.request(c, kept.Process)) })
+			r.batch("a", func(e *Engine) { require.NoError(t, plan.request(e, kept.Process)) })
 		}
 		for ; len(r.flying) > 0; r.flying = r.flying[1:] {
 			cut := moment{Stores: map[string]memory{"a": maps.Clone(r.stores["a"]), "b": maps.Clone(r.stores["b"])}, Calls: len(r.calls)}
@@ -70,16 +76,16 @@ func TestKeepConversations(t *testing.T) {
 			}
 			kept.Cuts = append(kept.Cuts, cut)
 			next := r.flying[0]
-			r.batch(next.To, func(c *Engine) { c.Receive(next.from, next.Data) })
+			r.batch(next.To, func(e *Engine) { e.Network().Receive(next.from, next.Data) })
 		}
 		kept.State, kept.Keys = r.status("a", kept.Process).State, keysOf(r.calls)
-		require.Contains(t, []State{Completed, Compensated}, kept.State, name)
+		require.Contains(t, []agent.State{agent.Completed, agent.Compensated}, kept.State, name)
 		all[name] = kept
 	}
 	write(conversationsFile, wire.Marshal(all))
 }
 
-func keysOf(calls []Call) (keys []string) {
+func keysOf(calls []provider.Call) (keys []string) {
 	for _, call := range calls {
 		keys = append(keys, call.Step+" "+call.Effect+" "+call.Key)
 	}
@@ -97,9 +103,9 @@ func TestKeptConversationsAreTakenUpAtEveryFrame(t *testing.T) {
 			for i, cut := range kept.Cuts {
 				r := &rig{t: t, cores: map[string]*Engine{}, stores: cut.Stores, now: time.Second}
 				for peer, other := range map[string]string{"a": "b", "b": "a"} {
-					profile := Profile{Name: peer, Services: map[string]Service{peer: {Undo: true}}}
-					r.cores[peer] = New(Config{ID: peer, Keys: hashKeys(peer), Seed: uint64(100 + peer[0]), Profile: profile, Strict: true}, cut.Stores[peer], Now{})
-					r.batch(peer, func(c *Engine) { c.Link(other, true) })
+					profile := directory.Profile{Name: peer, Services: map[string]directory.Service{peer: {Undo: true}}}
+					r.cores[peer] = New(Config{ID: peer, Keys: hashKeys(peer), Seed: uint64(100 + peer[0]), Profile: profile, Strict: true}, cut.Stores[peer], steady.Reading{})
+					r.batch(peer, func(e *Engine) { e.Network().Link(other, true) })
 				}
 				for _, f := range cut.Frames {
 					r.replay(f, kinds)
@@ -121,16 +127,16 @@ func (r *rig) replay(kept keptFrame, kinds map[string]bool) {
 	var f frame
 	require.NoError(r.t, wire.Unmarshal(kept.Data, &f))
 	require.Equal(r.t, kept.Data, wire.Marshal(f))
-	r.batch(kept.To, func(c *Engine) { c.Receive(kept.From, kept.Data) })
-	c := r.cores[kept.To]
+	r.batch(kept.To, func(e *Engine) { e.Network().Receive(kept.From, kept.Data) })
+	e := r.cores[kept.To]
 	for _, entry := range f.Letters {
-		require.GreaterOrEqual(r.t, c.links[peerOf(kept.From)].Taken.Number, entry.Mark.Number)
-		var l letter
+		require.GreaterOrEqual(r.t, e.links[ident.PeerOf(kept.From)].Taken.Number, entry.Mark.Number)
+		var l letter.Letter
 		require.NoError(r.t, wire.Unmarshal(entry.Letter, &l))
 		require.Equal(r.t, entry.Letter, wire.Marshal(l))
-		kinds[c.describeLetter(c.me, &l).Kind] = true
+		kinds[e.describeLetter(e.me, &l).Kind] = true
 		if l.Handover != nil {
-			a, err := branch.Decode(c.graphOf(c.instance(l.Process)), c.config.Limits, l.Handover.Agent)
+			a, err := branch.Decode(e.graphOf(e.processes.Get(l.Process)), e.config.Limits, l.Handover.Agent)
 			require.NoError(r.t, err)
 			require.Equal(r.t, l.Handover.Agent, a.Encode())
 		}

@@ -7,7 +7,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 )
 
 const secretErrand = `steps: [{id: errand, call: b, with: {word: swordfish}}]`
@@ -15,7 +18,7 @@ const secretErrand = `steps: [{id: errand, call: b, with: {word: swordfish}}]`
 // courierRig has a and b, which never meet, and a van that has met both.
 func courierRig(t *testing.T, quota int) *rig {
 	r := newRig(t, "a", "b", "van")
-	r.batch("van", func(c *Engine) { c.SetProfile(Profile{Name: "van", Courier: true, CourierBytes: quota}) })
+	r.batch("van", func(e *Engine) { e.SetProfile(directory.Profile{Name: "van", Courier: true, CourierBytes: quota}) })
 	r.visit("b")
 	return r
 }
@@ -26,7 +29,7 @@ func (r *rig) visit(peer string) {
 }
 
 func (r *rig) carried() (bytes int) {
-	for _, peer := range r.cores["van"].Peers() {
+	for _, peer := range r.cores["van"].Network().Peers() {
 		bytes += peer.Carried
 	}
 	return bytes
@@ -43,7 +46,7 @@ func TestACourierCarriesWhatItCannotRead(t *testing.T) {
 	r.visit("b")
 	require.Len(t, r.calls, 1)
 	r.visit("a")
-	assert.Equal(t, Completed, r.status("a", id).State)
+	assert.Equal(t, agent.Completed, r.status("a", id).State)
 
 	r.visit("b")
 	assert.Zero(t, r.carried())
@@ -55,7 +58,7 @@ func TestAParcelThatWasChangedIsRefused(t *testing.T) {
 	r := courierRig(t, 0)
 	r.submit("a", secretErrand)
 	r.visit("a")
-	key := route{peerOf("a"), peerOf("b")}.key(keyParcel)
+	key := route{ident.PeerOf("a"), ident.PeerOf("b")}.key(keyParcel)
 	p := read[parcel](r.cores["van"], key)
 	p.Sealed[len(p.Sealed)-1]++
 	r.stores["van"][key] = wire.Marshal(p)
@@ -70,7 +73,7 @@ func TestACourierKeepsToItsQuota(t *testing.T) {
 	r.link("van", "a", true)
 	assert.Zero(t, r.carried())
 
-	r.batch("van", func(c *Engine) { c.SetProfile(Profile{Name: "van", Courier: true, CourierBytes: 1 << 20}) })
+	r.batch("van", func(e *Engine) { e.SetProfile(directory.Profile{Name: "van", Courier: true, CourierBytes: 1 << 20}) })
 	r.settle()
 	assert.Positive(t, r.carried())
 }
@@ -85,7 +88,7 @@ func TestALostParcelLosesNothing(t *testing.T) {
 	for _, peer := range []string{"a", "b", "a"} {
 		r.visit(peer)
 	}
-	assert.Equal(t, Completed, r.status("a", id).State)
+	assert.Equal(t, agent.Completed, r.status("a", id).State)
 	assert.Len(t, r.calls, 1)
 }
 

@@ -3,12 +3,15 @@ package engine
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
@@ -20,244 +23,186 @@ const (
 	shunBytes = 64 << 10
 )
 
-// A note says where an agent went from here. Beside it is kept a copy of the
-// agent as it left, in case that peer turns it away or is given up for lost.
-type note struct {
-	To  branch.Peer `cbor:"1,keyasint"`
-	Row row         `cbor:"2,keyasint"`
-	// Returned says that it has gone back into Parent.
-	Returned bool      `cbor:"3,keyasint,omitempty"`
-	Parent   branch.ID `cbor:"4,keyasint,omitempty"`
-}
-
 // depart hands r to another peer. From here on only that peer can give it back.
-func (c *Engine) depart(r *resident, to branch.Peer, node int) {
-	p := r.instance
-	c.reportUp(r)
-	c.shedTrail(r, p.Origin.Home == c.me)
-	r.Known = r.Known || p.Origin.Home == c.me
+func (e *Engine) depart(r *registry.Resident, to ident.Peer, node int) {
+	p := r.Process
+	e.reportUp(r)
+	e.sendTrail(r, p.AtHome())
+	r.Known = r.Known || p.AtHome()
 	r.Touch(to)
 	r.Version++
-	encoded := r.Encode()
-	if len(encoded) > c.config.Limits.AgentBytes && r.Clones.Len() == 0 && !r.Paused() {
-		r.whole = 0 // Encode has taken the changes, so the next write must be whole
-		if r.abortForSize(); r.Paused() {
+	encoded := r.Snapshot()
+	if len(encoded) > e.config.Limits.AgentBytes && r.Clones.Len() == 0 && !r.Paused() {
+		abortForSize(r)
+		if r.Paused() {
 			return
 		}
 	}
-	c.sign(p)
-	if r.Role == branch.Root && p.Origin.Home == c.me && !p.Left && len(r.Graph.Data) > 0 {
+	e.sign(p)
+	if r.Role == branch.Root && p.AtHome() && !p.Left && len(r.Graph.Data) > 0 {
 		p.Left = true
-		c.change(p)
-		write(c, p.key(partOutcome), &outcome{Data: wire.Value{V: r.Data(r.Graph.Data)}})
+		p.Change()
+		p.SetData(wire.Value{V: r.Data(r.Graph.Data)})
 	}
-	c.checkpointLeaving(r, encoded, to, node)
-	c.remove(r)
-	r.sentTo = to
-	c.store.Put(p.keyOf(partCopy, r.Branch), encoded)
+	e.checkpointLeaving(r, encoded, to, node)
+	e.remove(r)
+	r.LeftFor = to
+	p.SetCopy(r.Branch, encoded)
 	// bugpoint: agent-leaves
-	c.leaveNote(p, r.Branch, note{To: to, Row: c.rowOf(r, row{Node: node, Toward: to})})
-	c.post(to, letter{Process: p.id, Branch: r.Branch, Handover: &handover{Version: r.Version}})
+	e.leaveNote(p, r.Branch, registry.Note{To: to, Row: r.Row(status.Row{Node: node, Toward: to})})
+	e.post(to, letter.Letter{Process: p.ID, Branch: r.Branch, Handover: &letter.Handover{Version: r.Version}})
 }
 
 // goTo hands r to the one peer that will do, as soon as that may be asked again.
-func (c *Engine) goTo(r *resident, to branch.Peer, n *graph.Node) *wait {
-	if r.berth.NotUntil > c.clock.now {
-		w := waitAt(n, "", "%s", r.berth.Refusal)
-		w.until = r.berth.NotUntil
+func (e *Engine) goTo(r *registry.Resident, to ident.Peer, n *graph.Node) *wait {
+	if r.Parked.ShunUntil > e.clock.Now() {
+		w := waitAt(n, "", "%s", r.Parked.Refusal)
+		w.until = r.Parked.ShunUntil
 		return w
 	}
-	c.depart(r, to, n.Index)
+	e.depart(r, to, n.Index)
 	return nil
 }
 
-func (c *Engine) leaveNote(p *instance, branchID branch.ID, n note) {
-	write(c, p.keyOf(partNote, branchID), n)
-	c.noteSentTo(p, n.To)
-	c.doubtLater(p)
-}
-
-func (c *Engine) noteSentTo(p *instance, to branch.Peer) {
-	if at, known := slices.BinarySearch(p.SentTo, to); !known && to != c.me {
-		p.SentTo = slices.Insert(p.SentTo, at, to)
-		c.change(p)
-	}
-}
-
-// enclose fills in a hand-over that is about to be sent, adds its definition to
-// the frame if the link has not carried that, and returns the bytes of both.
-func (c *Engine) enclose(l *link, entry *posted) int {
-	var body struct {
-		Process  string    `cbor:"1,keyasint,omitempty"`
-		Branch   branch.ID `cbor:"2,keyasint,omitempty"`
-		Handover *handover `cbor:"3,keyasint,omitempty"`
-		Origin   *origin   `cbor:"18,keyasint,omitempty"`
-		Trace    *Trace    `cbor:"25,keyasint,omitempty"`
-		Epoch    uint64    `cbor:"19,keyasint,omitempty"`
-	}
-	if wire.Unmarshal(entry.Letter, &body) != nil || body.Handover == nil && body.Origin == nil {
-		return len(entry.Letter)
-	}
-	p, size := c.instance(body.Process), 0
-	if h := body.Handover; h != nil {
-		h.Agent = c.copyOf(p, body.Branch, h.Version)
-	}
-	switch {
-	case p == nil, body.Handover != nil && body.Handover.Agent == nil:
-		// The agent has been heard of since, or given up.
-		entry.Letter = wire.Marshal(&letter{})
-		return len(entry.Letter)
-	case body.Handover != nil:
-		body.Origin, body.Trace = &p.Origin, p.Trace
-		// bugpoint: enclose-origin
-		entry.Letter = wire.Marshal(&body)
-	}
-	if hash := p.Origin.Definition; !l.has[hash] {
-		if l.has == nil || len(l.has) >= 16*maxGraphs {
-			l.has = map[digest]bool{}
-		}
-		definition := c.encoding(hash)
-		l.has[hash], l.next.Definitions, size = true, append(l.next.Definitions, definition), len(definition)
-	}
-	return size + len(entry.Letter)
-}
-
-// copyOf returns the agent as it left in the hand-over with that version, if
-// that is the last that this peer has seen of it.
-func (c *Engine) copyOf(p *instance, branchID branch.ID, version uint64) []byte {
-	if p == nil {
-		return nil
-	}
-	if n := read[note](c, p.keyOf(partNote, branchID)); n == nil || n.Row.Version != version {
-		return nil
-	}
-	return c.store.Get(p.keyOf(partCopy, branchID))
-}
-
 // admit takes custody of an agent, or turns it away.
-func (c *Engine) admit(from branch.Peer, p *instance, l *letter) {
+func (e *Engine) admit(from ident.Peer, p *registry.Process, l *letter.Letter) {
 	h := l.Handover
 	if l.Origin == nil || p != nil && p.Fenced {
 		return
 	}
 	if p == nil {
-		p = c.newInstance(l.Process)
+		p = e.processes.Create(l.Process)
 		p.Epoch = l.Epoch
 	}
-	a, reason := c.vet(p, l)
-	if reason != "" {
+	a, why := e.checkHandover(p, l)
+	if why != "" {
 		// Orders that follow the agent here must follow it back.
-		c.leaveNote(p, l.Branch, note{To: from, Row: row{Gone: true}})
-		c.post(from, letter{Process: p.id, Branch: l.Branch, Refusal: &turnaway{h.Version, reason}})
-		if !p.known() {
-			c.expireAfterRetention(p)
+		e.leaveNote(p, l.Branch, registry.Note{To: from, Row: status.Row{Gone: true}})
+		e.post(from, letter.Letter{Process: p.ID, Branch: l.Branch, Refusal: &letter.Refusal{Version: h.Version, Reason: why}})
+		if !p.Known() {
+			p.ExpireAfterRetention()
 		}
 		return
 	}
 	// Two copies of a branch meet only after one was given up, and that is
 	// the older.
-	if n := read[note](c, p.keyOf(partNote, l.Branch)); n != nil && n.Row.Version > a.Version {
+	if n := p.Note(l.Branch); n != nil && n.Row.Version > a.Version {
 		return
 	}
-	if old := c.resident(p, l.Branch); old != nil && old.Version > a.Version {
+	if old := p.Resident(l.Branch); old != nil && old.Version > a.Version {
 		return
 	} else if old != nil {
-		c.remove(old)
+		e.remove(old)
 	}
 	a.Shift(l.Skew)
-	a.Shunned = nil
-	c.takeIn(p, a)
+	a.TurnedAwayBy = nil
+	e.takeIn(p, a)
 }
 
 // vet returns the agent in a hand-over, or why this peer will not take it.
-func (c *Engine) vet(p *instance, l *letter) (_ *branch.Agent, reason string) {
+func (e *Engine) checkHandover(p *registry.Process, l *letter.Letter) (_ *branch.Agent, why string) {
 	from := l.Origin
-	if !p.known() {
-		home := c.cards[from.Home]
+	if !p.Known() {
+		home := e.network.Card(from.Home)
 		if home == nil {
 			return nil, "does not know the home peer yet"
 		}
-		if !c.genuine(home, p.id, from) {
-			c.logf(p.id, from.Home, "a process was turned away: its home peer's signature is wrong")
+		if !e.notary.Verify(home.ID, p.ID, from) {
+			e.logf(p.ID, from.Home, "a process was turned away: its home peer's signature is wrong")
 			return nil, "does not accept the home peer's signature"
 		}
-		g, err := c.loadGraph(from.Definition)
+		g, err := e.definitions.Graph(from.Definition)
 		if err != nil {
 			return nil, "cannot run the definition: " + branch.Clip(err.Error())
 		}
-		c.define(p, *from, l.Trace.checked(), g)
+		p.Define(*from, l.Trace.Checked(), g)
 	}
-	if c.graphOf(p) == nil {
+	if p.Graph() == nil {
 		return nil, "cannot run the definition"
 	}
-	a, err := branch.Decode(p.graph, c.config.Limits, l.Handover.Agent)
+	a, err := branch.Decode(p.Graph(), e.config.Limits, l.Handover.Agent)
 	if err != nil || a.Branch != l.Branch {
 		return nil, fmt.Sprint("cannot read the agent: ", err)
 	}
 	// Only new work is ever turned away: never an undo or a sync point.
-	if n := a.Sole(); n != nil && a.Bound == c.me && !a.Paused() {
+	if n := a.Sole(); n != nil && a.Bound == e.me && !a.Paused() {
 		switch size := max(len(l.Handover.Agent), a.BoardBytes()); {
-		case c.census >= c.config.MaxAgents:
+		case e.Agents() >= e.config.MaxAgents:
 			return nil, "is full"
-		case size > c.config.Limits.AgentBytes:
-			return nil, fmt.Sprintf("takes no agent of %d bytes: that is %v", size, &process.LimitError{Name: "agentBytes", Max: c.config.Limits.AgentBytes})
+		case size > e.config.Limits.AgentBytes:
+			return nil, fmt.Sprintf("takes no agent of %d bytes: that is %v", size, &process.LimitError{Name: "agentBytes", Max: e.config.Limits.AgentBytes})
 		case n.Op == graph.OpCall:
-			reason = c.unfit(c.cards[c.me], n, p.Origin.Home)
+			why = e.chooser(p, a).Unfit(e.network.Card(e.me), n)
 		}
 	}
-	return a, reason
+	return a, why
 }
 
 // takeIn lodges an agent that has come or come back, and gives it its mail.
-func (c *Engine) takeIn(p *instance, a *branch.Agent) *resident {
-	if c.store.Get(p.keyOf(partNote, a.Branch)) != nil {
-		c.store.Delete(p.keyOf(partNote, a.Branch))
-		c.store.Delete(p.keyOf(partCopy, a.Branch))
-	}
+func (e *Engine) takeIn(p *registry.Process, a *branch.Agent) *registry.Resident {
+	p.DropNote(a.Branch)
 	if p.Ended == "" && p.Expires != 0 {
-		c.setExpiry(p, 0)
+		p.SetExpiry(0)
 	}
-	if a.Ward != nil && p.Guard == 0 {
-		p.Guard = a.Ward.Guard
-		c.change(p)
+	if a.Guarded != nil && p.Guard == 0 {
+		p.Guard = a.Guarded.Guard
+		p.Change()
 	}
-	r := c.lodge(p, a)
-	c.schedule(r)
-	prefix := p.keyOf(partMail, a.Branch)
-	for _, key := range c.store.keys(prefix, prefix, unlimited) {
-		if mail := read[letter](c, key); mail != nil {
-			c.local = append(c.local, *mail)
-		}
-		c.store.Delete(key)
-	}
+	r := p.Lodge(a)
+	e.schedule(r)
+	e.local = append(e.local, p.TakeMail(a.Branch)...)
 	return r
 }
 
 // revive takes an agent back from its copy, or returns nil if that is too old.
-func (c *Engine) revive(p *instance, branchID branch.ID, version uint64) *resident {
-	encoded := c.copyOf(p, branchID, version)
-	if encoded == nil || c.graphOf(p) == nil {
+func (e *Engine) revive(p *registry.Process, branchID ident.ID, version uint64) *registry.Resident {
+	encoded := p.Copy(branchID, version)
+	if encoded == nil || p.Graph() == nil {
 		return nil
 	}
-	a, err := branch.Decode(p.graph, c.config.Limits, encoded)
+	a, err := branch.Decode(p.Graph(), e.config.Limits, encoded)
 	if err != nil {
-		c.logf(p.id, 0, "the copy of a branch cannot be loaded: %v", err)
+		e.logf(p.ID, 0, "the copy of a branch cannot be loaded: %v", err)
 		return nil
 	}
 	a.Bound = 0
 	a.Version++
-	return c.takeIn(p, a)
+	return e.takeIn(p, a)
 }
 
 // takeBack lets an agent that was turned away choose again.
-func (c *Engine) takeBack(from branch.Peer, p *instance, l *letter) {
+func (e *Engine) takeBack(from ident.Peer, p *registry.Process, l *letter.Letter) {
 	if p.Fenced {
 		return
 	}
-	size := len(c.copyOf(p, l.Branch, l.Refusal.Version))
-	if r := c.revive(p, l.Branch, l.Refusal.Version); r != nil {
-		r.Shunned = append(r.Shunned, from)
-		r.berth.NotUntil = c.clock.now.Add(shunTime * time.Duration(1+size/shunBytes))
-		r.berth.Refusal = branch.Clip(fmt.Sprintf("turned away by %s, which %s", c.label(from), cmp.Or(l.Refusal.Reason, "gave no reason")))
+	size := len(p.Copy(l.Branch, l.Refusal.Version))
+	if r := e.revive(p, l.Branch, l.Refusal.Version); r != nil {
+		r.TurnedAwayBy = append(r.TurnedAwayBy, from)
+		r.Parked.ShunUntil = e.clock.After(shunTime * time.Duration(1+size/shunBytes))
+		r.Parked.Refusal = branch.Clip(fmt.Sprintf("turned away by %s, which %s", e.network.Label(from), cmp.Or(l.Refusal.Reason, "gave no reason")))
+	}
+}
+
+func abortForSize(r *registry.Resident) {
+	r.Abort(branch.LimitFailure, fmt.Sprintf("the agent is %v", &process.LimitError{Name: "agentBytes", Max: r.Limits.AgentBytes}))
+}
+
+// leaveNote says where an agent has gone. This peer may never see its process again,
+// so in time it asks whether that has ended.
+func (e *Engine) leaveNote(p *registry.Process, id ident.ID, n registry.Note) {
+	p.SetNote(id, n)
+	e.queryEndLater(p)
+}
+
+// remove ends this peer's custody of r.
+func (e *Engine) remove(r *registry.Resident) {
+	e.stopAwaiting(r.Task)
+	r.Remove()
+}
+
+// sign has the origin of a process signed before the batch ends.
+func (e *Engine) sign(p *registry.Process) {
+	if e.notary.Request(p.ID, &p.Origin) {
+		p.Change()
 	}
 }

@@ -3,134 +3,138 @@ package engine
 import (
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
 // finish ends an agent that has nothing left to do: a clone returns to its
 // parent, and the root tells everyone how the process has ended.
-func (c *Engine) finish(r *resident) *wait {
-	p := r.instance
-	if r.HasChores() || r.Role == branch.Root && r.Cause == nil && r.State(r.Graph.Main.End) != branch.Done {
-		r.berth.Held = "this branch has nothing to do but is not finished; resolve --skip drops it"
-		c.logf(p.id, 0, "%s", r.berth.Held)
+func (e *Engine) finish(r *registry.Resident) *wait {
+	p := r.Process
+	if r.Journal.HasFollowUps() || r.Role == branch.Root && r.Cause == nil && r.State(r.Graph.Main.End) != branch.Done {
+		r.Parked.Held = "this branch has nothing to do but is not finished; resolve --skip drops it"
+		e.logf(p.ID, 0, "%s", r.Parked.Held)
 		w := hold(r)
 		return &w
 	}
-	if r.Role == branch.Root && r.recovery.End() {
+	if r.Role == branch.Root && r.Recovery.End() {
 		return nil
 	}
-	if r.Role == branch.Root && r.guarded() {
-		if w, here := c.endAtGuard(r); !here {
+	if r.Role == branch.Root && guarded(r) {
+		if w, here := e.endAtGuard(r); !here {
 			return w
 		}
 	}
-	c.remove(r)
+	e.remove(r)
 	switch {
 	case r.Role == branch.Root:
-		c.announce(r)
+		e.announce(r)
 	case r.Return != 0:
-		c.shedTrail(r, false)
+		e.sendTrail(r, false)
 		r.Version++
-		going := c.rowOf(r, row{Node: r.First, Toward: r.Return, Gone: r.Return == c.me || !r.Known})
-		c.leaveNote(p, r.Branch, note{To: r.Return, Returned: true, Parent: r.Parent, Row: going})
+		going := r.Row(status.Row{Node: r.First, Toward: r.Return, Gone: r.Return == e.me || !r.Known})
+		e.leaveNote(p, r.Branch, registry.Note{To: r.Return, Returned: true, Parent: r.Parent, Row: going})
 		encoded := r.Encode()
-		c.checkpointLeaving(r, encoded, r.Return, r.Last+1)
-		c.post(r.Return, letter{Process: p.id, Branch: r.Parent, Merge: &merge{Agent: encoded, Returned: true}})
+		e.checkpointLeaving(r, encoded, r.Return, r.Last+1)
+		e.post(r.Return, letter.Letter{Process: p.ID, Branch: r.Parent, Merge: &letter.Merge{Agent: encoded, Returned: true}})
 	default:
 		// A janitor belongs to nobody.
 		r.Version++
-		gone := c.rowOf(r, row{Gone: true})
-		c.post(p.Origin.Home, letter{Process: p.id, Progress: &progress{&gone, r.Untold, keptBy(r)}})
+		gone := r.Row(status.Row{Gone: true})
+		e.post(p.Origin.Home, letter.Letter{Process: p.ID, Progress: &letter.Progress{Row: &gone, Events: r.Unreported, Kept: keptBy(r)}})
 	}
 	return nil
 }
 
-func keptBy(r *resident) (list []kept) {
+func keptBy(r *registry.Resident) (list []status.Kept) {
 	for id, k := range r.Kept.All() {
-		list = append(list, kept{id, *k})
+		list = append(list, status.Kept{ID: id, Kept: *k})
 	}
 	return list
 }
 
-func (c *Engine) announce(r *resident) {
-	p := r.instance
-	result := &outcome{State: Completed, Data: wire.Value{V: r.Data(r.Graph.Data)}, Cause: r.Cause, Events: r.Untold, Abandoned: r.Abandoning}
+func (e *Engine) announce(r *registry.Resident) {
+	p := r.Process
+	result := &letter.Outcome{State: agent.Completed, Data: wire.Value{V: r.Data(r.Graph.Data)}, Cause: r.Cause, Events: r.Unreported, Abandoned: r.Abandoning}
 	if r.Cause != nil {
-		result.State = Compensated
+		result.State = agent.Compensated
 	} else {
-		result.Remains = r.Remains()
+		result.FinalJournal = r.FinalJournal()
 	}
 	result.Kept = keptBy(r)
-	c.post(p.Origin.Home, letter{Process: p.id, Outcome: result})
+	e.post(p.Origin.Home, letter.Letter{Process: p.ID, Outcome: result})
 	for _, peer := range r.Touched {
 		if peer != p.Origin.Home {
-			c.post(peer, letter{Process: p.id, End: &end{result.State, r.Abandoning && r.Cause != nil}})
+			e.post(peer, letter.Letter{Process: p.ID, End: &letter.End{State: result.State, Fenced: r.Abandoning && r.Cause != nil}})
 		}
 	}
 }
 
 // conclude records the outcome at home. After an abandon there may be two
 // lineages, and the first to report decides.
-func (c *Engine) conclude(p *instance, result *outcome) {
-	if p.Ended != "" || p.Origin.Home != c.me || result.State != Completed && result.State != Compensated {
+func (e *Engine) conclude(p *registry.Process, result *letter.Outcome) {
+	if p.Ended != "" || !p.AtHome() || result.State != agent.Completed && result.State != agent.Compensated {
 		return
 	}
-	if p.Abandoned && !result.Abandoned && result.State == Completed {
+	if p.Abandoned && !result.Abandoned && result.State == agent.Completed {
 		// A copy may be undoing it already, so it cannot count as completed.
 		const why = "it finished while it was being abandoned; its steps are undone as each provider hears of that"
-		result.State, result.Cause = Compensated, &branch.Failure{Kind: branch.CancelledFailure, Message: why}
-		result.Kept = append(result.Kept, kept{Kept: branch.Kept{Reason: why, Code: reason.Abandoned}})
+		result.State, result.Cause = agent.Compensated, &branch.Failure{Kind: branch.CancelledFailure, Message: why}
+		result.Kept = append(result.Kept, status.Kept{Kept: journal.Kept{Reason: why, Code: reason.Abandoned}})
 	}
-	if p.Bypassed || p.Abandoned && p.Guard != 0 && !c.inReach(p.Guard) {
-		result.Kept = append(result.Kept, kept{Kept: branch.Kept{Peer: p.Guard, Code: reason.Abandoned, Reason: "its guard was abandoned; if that had taken over, what it did is undone if it returns"}})
-		if result.State == Completed {
-			c.fenceRivals(p, result)
+	if p.Bypassed || p.Abandoned && p.Guard != 0 && !e.network.InReach(p.Guard) {
+		result.Kept = append(result.Kept, status.Kept{Kept: journal.Kept{Peer: p.Guard, Code: reason.Abandoned, Reason: "its guard was abandoned; if that had taken over, what it did is undone if it returns"}})
+		if result.State == agent.Completed {
+			e.fenceRivals(p, result)
 		}
 	}
 	// The end of the trail stays in the outcome, which saves a record.
-	result.Events = slices.DeleteFunc(result.Events, func(e branch.Event) bool { return e.Kind == branch.Returned })
-	p.outcome = result
-	write(c, p.key(partOutcome), result)
-	p.EndedAt = c.clock.reading.Wall.UnixMilli()
-	if result.State == Completed {
-		c.out.Tally.Completed++
+	result.Events = slices.DeleteFunc(result.Events, func(entry branch.Event) bool { return entry.Kind == branch.Returned })
+	p.SetOutcome(result)
+	p.EndedAt = e.clock.Wall().UnixMilli()
+	if result.State == agent.Completed {
+		e.out.Tally.Completed++
 	} else {
-		c.out.Tally.Compensated++
+		e.out.Tally.Compensated++
 	}
-	fenced := p.Abandoned && result.State == Compensated
+	fenced := p.Abandoned && result.State == agent.Compensated
 	if fenced {
 		// Only the lost peer may know where the process went.
-		for peer := range c.cards {
-			c.noteSentTo(p, peer)
+		for _, peer := range e.network.Directory().Peers() {
+			p.AddSentTo(peer)
 		}
 	}
-	c.end(p, end{result.State, fenced})
+	e.end(p, letter.End{State: result.State, Fenced: fenced})
 	if p.RevokedBy != "" {
-		c.obeyRevoke(p, p.RevokedBy)
+		e.obeyRevoke(p, p.RevokedBy)
 	}
 }
 
-func (c *Engine) end(p *instance, e end) {
-	if e.State != Completed && e.State != Compensated || p.Fenced || p.Ended != "" && !e.Fenced {
+func (e *Engine) end(p *registry.Process, entry letter.End) {
+	if entry.State != agent.Completed && entry.State != agent.Compensated || p.Fenced || p.Ended != "" && !entry.Fenced {
 		return
 	}
 	// Home learns how a process has ended from the outcome alone.
-	if p.Origin.Home == c.me && p.EndedAt == 0 && p.Abandoned {
+	if p.AtHome() && p.EndedAt == 0 && p.Abandoned {
 		return
 	}
-	p.Ended, p.Fenced = e.State, e.Fenced
-	c.setDoubt(p, 0)
-	c.expireAfterRetention(p)
-	c.out.Settled = append(c.out.Settled, p.id)
-	if e.Fenced {
-		c.fenceEnded(p, e)
+	p.Ended, p.Fenced = entry.State, entry.Fenced
+	p.SetEndQuery(0)
+	p.ExpireAfterRetention()
+	e.out.Settled = append(e.out.Settled, p.ID)
+	if entry.Fenced {
+		e.fenceEnded(p, entry)
 	}
-	for _, r := range c.residents(p) {
-		if r.berth.Row.Faulted {
-			c.schedule(r)
+	for _, r := range p.Residents() {
+		if r.Parked.Row.Faulted {
+			e.schedule(r)
 		}
 	}
-	c.retireClaims(p)
+	e.retireClaims(p)
 }

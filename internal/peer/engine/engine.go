@@ -1,179 +1,204 @@
 package engine
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
+	"github.com/sojourn-engine/sojourn/internal/partners/coordinator"
+	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
+	"github.com/sojourn-engine/sojourn/internal/peer/agenda"
+	"github.com/sojourn-engine/sojourn/internal/peer/audit"
+	"github.com/sojourn-engine/sojourn/internal/peer/definitions"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
+	"github.com/sojourn-engine/sojourn/internal/peer/origin"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
-	"github.com/sojourn-engine/sojourn/internal/process/value"
+	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 )
 
-// A Engine is one peer.
+// An Engine is one peer.
 type Engine struct {
 	config Config
-	me     branch.Peer
+	me     ident.Peer
 	random *rand.Rand
-	run    uint32 // tells this Engine's letters from those of other runs
+	run    uint32 // tells what this Engine has written from what other runs have
+	ids    ident.Source
 
-	store tracked
-	clock clock
-	out   Output
-	audit *audit // only if Strict
+	db          *kv.DB
+	clock       *steady.Clock
+	agenda      *agenda.Agenda
+	network     *network.Network
+	definitions *definitions.Library
+	notary      *origin.Notary
+	processes   *registry.Table
+	calls       *provider.Calls
+	claims      *isolation.Table
+	coordinator *coordinator.Coordinator
+	station     *monitor.Station
+	audit       *audit.Audit // only if Strict
 
-	directory
-	satchel
-	monitoring
-	coordinating
-	links     map[branch.Peer]*link
-	linkOrder []*link
+	probed     map[sighting]bool
+	polled     map[ident.Peer]bool // asked, in this run, what has ended since a backup
+	awakeSince steady.Time         // since when it has run without a break
 
-	graphs    map[digest]*graph.Graph
-	enclosed  [][]byte // the definitions in the frame that is being read
-	processes map[string]*instance
-	verified  map[verified][]byte
-	lastID    [16]byte
-	census    int // agents that are here
-	counted   int // what the store says of that
+	// What the batch has produced, and still has to do.
+	out      Output
+	runnable []*registry.Resident
+	local    []letter.Letter     // to this peer itself
+	watches  []*registry.Process // whose guard is here and has news
 
-	resources    map[resource][]*claim // a cache
-	keyTemplates map[string]*value.Expr
-	seen         map[sighting]bool
-
-	calls      map[uint64]openCall
-	lanes      map[string]int // open calls
-	lastCall   uint64
-	lastEffect branch.Time
-	alertSince branch.Time // it has been running without a break
-
-	// What the batch still has to do.
-	runnable []*resident
-	local    []letter // to this peer itself
-	touched  []*instance
-	unsigned []*instance
-	usages   []usage
-	watches  []*instance // whose guard has news
-	freed    []string    // lanes in which a call has ended
 	// What the next batch has to do.
-	yielded  []address
-	rousing  []rousal
-	ended    []string // processes to drop from memory
-	stirring *string  // the last process whose agents were woken to leave
+	yielded  []agenda.Address
+	draining *string // the last process whose agents were woken to leave
 }
 
-// New returns the core whose state is in store, which may be empty. It begins
+// New returns the engine whose state is in store, which may be empty. It begins
 // the first batch.
-func New(config Config, store Store, now Now) *Engine {
-	c := &Engine{
-		config:    config.orDefaults(),
-		me:        peerOf(config.ID),
-		random:    rand.New(rand.NewPCG(config.Seed, 0)),
-		links:     map[branch.Peer]*link{},
-		graphs:    map[digest]*graph.Graph{},
-		processes: map[string]*instance{},
-		calls:     map[uint64]openCall{},
-		lanes:     map[string]int{},
+func New(config Config, store kv.Store, now steady.Reading) *Engine {
+	e := &Engine{
+		config: config.orDefaults(), me: ident.PeerOf(config.ID), random: rand.New(rand.NewPCG(config.Seed, 0)),
+		db: &kv.DB{Store: store}, probed: map[sighting]bool{}, polled: map[ident.Peer]bool{},
 	}
-	if config.Strict {
-		c.audit = &audit{}
+	e.db.Damaged = func(key string, err error) { e.logf("", 0, "the stored record %q is damaged: %v", key, err) }
+	e.run = e.random.Uint32() | 1
+	e.clock = steady.Start(e.db, now)
+	e.assemble()
+	e.Begin(store, now)
+
+	e.network.Publish()
+	e.startDraining()
+	e.awakeSince = e.clock.Now()
+	// Whatever was running has been cut short, and any news that the others wait for
+	// may have been announced without reaching them.
+	for _, topic := range []string{agenda.TopicActive, agenda.TopicLane, agenda.TopicClaim, agenda.TopicGroup} {
+		e.agenda.Announce(topic)
 	}
-	c.store = tracked{Store: c.audit.watch(store), processes: c.processes}
-	c.run, c.lastCall = c.random.Uint32()|1, c.random.Uint64()>>1
-	c.startClock(now)
-	if census := read[int](c, keyCensus); census != nil {
-		c.census, c.counted = *census, *census
-	}
-	c.loadDirectory()
-	c.loadLinks()
-	c.loadBag()
-	c.startMonitors()
-	c.stirAll()
-	c.alertSince, c.rosterStale = c.clock.now, true
-	c.rouse(topicActive)
-	c.rouse(topicLane)
-	c.rouse(topicClaim)
-	c.rouse(topicWaiting)
-	return c
+	return e
 }
+
+// assemble makes the engine's parts, each from what it has stored.
+func (e *Engine) assemble() {
+	config, db, clock := e.config, e.db, e.clock
+	log := func(message string) { e.logf("", 0, "%s", message) }
+
+	e.ids = ident.Source{Home: e.me, Random: e.random}
+	e.agenda = agenda.New(db)
+	e.calls = provider.NewCalls(e.random.Uint64())
+	e.notary = origin.NewNotary(config.Keys)
+	e.definitions = definitions.Open(db, func(encoded []byte) (*graph.Graph, error) { return config.Decode(encoded, config.Limits) })
+	e.network = network.Open(network.Config{
+		DB: db, Clock: clock, Random: e.random, Run: e.run, Retention: config.Retention, Client: mailroom{e},
+		Directory: directory.Config{ID: config.ID, Keys: config.Keys, Profile: config.Profile, Limits: config.Limits},
+		Log:       func(about ident.Peer, message string) { e.logf("", about, "%s", message) },
+	})
+	e.processes = registry.Open(registry.Config{
+		DB: db, Clock: clock, Agenda: e.agenda, Definitions: e.definitions,
+		Me: e.me, Run: e.run, Limits: config.Limits, Retention: config.Retention, Cache: config.Cache,
+		Label: func() string { return e.network.Label(e.me) },
+		Log:   func(process, message string) { e.logf(process, 0, "%s", message) },
+	})
+	e.claims = isolation.NewTable(isolation.Config{
+		DB: db, Clock: clock, Index: registry.ClaimIndex,
+		Changed: func(on isolation.Resource) { e.agenda.Announce(topicOf(on)) },
+	})
+	e.coordinator = coordinator.New(coordinator.Config{DB: db, Clock: clock, IDs: &e.ids, Run: e.run, Retention: config.Retention, Log: log})
+	e.station = monitor.OpenStation(monitor.StationConfig{
+		DB: db, Clock: clock, Me: e.me, Find: e.network.Find, Monitors: config.Monitors, Coordinator: e.coordinator, Log: log,
+	})
+	if config.Strict {
+		e.audit = new(audit.Audit)
+	}
+}
+
+// Network returns the peer's links and directory, for use within a batch.
+func (e *Engine) Network() *network.Network { return e.network }
+
+// Coordinator returns its transactions of outside services, likewise.
+func (e *Engine) Coordinator() *coordinator.Coordinator { return e.coordinator }
+
+// Station returns its monitors, likewise.
+func (e *Engine) Station() *monitor.Station { return e.station }
+
+// Agents returns the number of agents that are here, parked or not.
+func (e *Engine) Agents() int { return e.processes.Agents() }
 
 // Begin begins a batch.
-func (c *Engine) Begin(store Store, now Now) {
-	c.store = tracked{Store: c.audit.watch(store), processes: c.processes}
-	c.clock.set(now)
-	// These were kept for whoever was waiting for their status.
-	for _, id := range c.ended {
-		if p := c.processes[id]; p != nil && len(p.agents) == 0 {
-			delete(c.processes, id)
-		}
+func (e *Engine) Begin(store kv.Store, now steady.Reading) {
+	if e.audit != nil {
+		store = e.audit.Watch(store)
 	}
-	c.ended = c.ended[:0]
-	if len(c.resources) > maxResources {
-		clear(c.resources)
-	}
+	e.db.Begin(e.processes.Shortcut(store))
+	e.clock.Set(now)
+	e.processes.Begin()
+	e.claims.Trim()
 }
 
 // Flush ends a batch: it runs every agent that can go on, writes what has
 // changed, and says what to do once that is durable. Until the transaction
-// ends the core may still be read, but not told anything.
-func (c *Engine) Flush() Output {
-	for _, at := range c.yielded {
-		c.wake(at)
-	}
-	c.yielded = nil
-	c.reviewRoster()
-	// bugpoint: before-timers
-	c.fireTimers()
-	c.fillLanes()
-	c.continueRousing()
-	c.continueStirring()
-	for len(c.runnable) > 0 || len(c.local) > 0 || c.fillLanes() || c.settleWatches() {
-		local, runnable := c.local, c.runnable
-		c.local, c.runnable = nil, nil
-		for i := range local {
-			c.deliver(c.me, &local[i])
-		}
-		for _, r := range runnable {
-			r.queued = false
-			c.advance(r)
-		}
-	}
-	monitorWake := c.runMonitors()
-	c.signAll()
-	c.saveUsages()
-	c.saveTransactions()
-	c.audit.noteAgents(c.touched)
-	for _, p := range c.touched {
-		c.save(p)
-	}
-	c.touched = c.touched[:0]
-	if c.census != c.counted {
-		write(c, keyCensus, c.census)
-		c.counted = c.census
-	}
-	wake := branch.Sooner(c.expireBag(), c.packParcels())
-	wake = branch.Sooner(wake, branch.Sooner(c.flushLinks(), c.nextTimer()))
-	wake = branch.Sooner(wake, monitorWake)
-	c.anchorClock()
-	c.audit.check(c)
-	c.evict()
+// ends the engine may still be read, but not told anything.
+func (e *Engine) Flush() Output {
+	e.wakeAll()
+	e.runAll()
+	wake := e.flushPartners()
 
-	out := c.out
-	c.out = Output{}
-	switch out.Wake = Never; {
-	case len(c.yielded) > 0 || len(c.rousing) > 0 || c.stirring != nil:
-		out.Wake = 0
-	case wake != 0:
-		out.Wake = max(0, time.Duration(wake-c.clock.now))
+	// Letters are completed from the records as they are sent, so the network comes last.
+	e.notary.Sign()
+	e.definitions.Save()
+	var edited []*registry.Resident
+	if e.audit != nil {
+		edited = e.processes.Edited()
 	}
+	e.out.Changed = append(e.out.Changed, e.processes.Save()...)
+	var networkWake steady.Time
+	e.out.Output, networkWake = e.network.Flush()
+	e.clock.Save(e.db)
+	if e.audit != nil {
+		e.checkInvariants(edited)
+	}
+	e.processes.Evict()
+
+	out := e.out
+	e.out = Output{}
 	slices.Sort(out.Settled)
 	out.Settled = slices.Compact(out.Settled)
+	switch wake = steady.Sooner(wake, networkWake, e.agenda.Next()); {
+	case len(e.yielded) > 0 || e.agenda.Sweeping() || e.draining != nil:
+		out.Wake = 0
+	case wake == 0:
+		out.Wake = Never
+	default:
+		out.Wake = max(0, time.Duration(wake-e.clock.Now()))
+	}
 	return out
 }
 
-func put[K comparable, V any](m *map[K]V, key K, value V) {
-	if *m == nil {
-		*m = map[K]V{}
+// runAll runs agents and delivers local letters until neither leads to any more.
+func (e *Engine) runAll() {
+	for len(e.runnable) > 0 || len(e.local) > 0 || e.calls.Refill(e.wakeLane) || e.settleWatches() {
+		local, runnable := e.local, e.runnable
+		e.local, e.runnable = nil, nil
+		for i := range local {
+			e.deliver(e.me, &local[i])
+		}
+		for _, r := range runnable {
+			r.Scheduled = false
+			e.advance(r)
+		}
 	}
-	(*m)[key] = value
+}
+
+func (e *Engine) checkInvariants(edited []*registry.Resident) {
+	custody, err := e.audit.Check(audit.Batch{Network: e.network, Processes: e.processes, Claims: e.claims, Agents: edited})
+	if err != nil {
+		panic(fmt.Sprintf("invariant broken: %v, on %s", err, e.config.ID))
+	}
+	e.out.Custody = custody
 }

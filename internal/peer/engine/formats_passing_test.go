@@ -10,10 +10,15 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
+	"github.com/sojourn-engine/sojourn/internal/peer/agenda"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/internal/testing/formats"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 const passingFile = "passing.cbor.gz"
@@ -35,12 +40,14 @@ var glimpses = map[string]struct {
 		func(r *rig) string {
 			r.link("a", "b", true)
 			id := r.submit("a", "steps: [{id: one, call: b}]")
-			r.batch("b", func(c *Engine) { c.route(nil, &letter{Process: id, Order: &order{Kind: orderCancel}}) })
+			r.batch("b", func(e *Engine) {
+				e.route(nil, &letter.Letter{Process: id, Order: &letter.Order{Kind: letter.OrderCancel}})
+			})
 			return id
 		},
 		func(t *testing.T, r *rig, id string) {
 			r.link("a", "b", true)
-			assert.Equal(t, Compensated, r.status("a", id).State)
+			assert.Equal(t, agent.Compensated, r.status("a", id).State)
 		},
 	},
 	"an effect that is kept after the end": {
@@ -48,36 +55,36 @@ var glimpses = map[string]struct {
 		func(r *rig) string {
 			r.link("a", "b", true)
 			id := r.run("steps: [{id: one, call: b}, {id: stop, fail: no}]").ID
-			news := &progress{Kept: []kept{{Kept: branch.Kept{Node: 1, Peer: peerOf("b"), Reason: "skipped"}}}}
-			r.batch("b", func(c *Engine) { c.post(peerOf("a"), letter{Process: id, Progress: news}) })
+			news := &letter.Progress{Kept: []status.Kept{{Kept: journal.Kept{Node: 1, Peer: ident.PeerOf("b"), Reason: "skipped"}}}}
+			r.batch("b", func(e *Engine) { e.post(ident.PeerOf("a"), letter.Letter{Process: id, Progress: news}) })
 			r.settle()
 			return id
 		},
 		func(t *testing.T, r *rig, id string) {
-			assert.Equal(t, []Kept{{Step: "one", Peer: "b", Reason: "skipped"}}, r.status("a", id).Kept)
+			assert.Equal(t, []agent.Kept{{Step: "one", Peer: "b", Reason: "skipped"}}, r.status("a", id).Kept)
 		},
 	},
 	"a report for a peer that is not known": {
 		`^` + keyUnaddressed,
 		func(r *rig) string {
 			report := monitor.Addressed{Peer: "b", Report: monitor.Report{Choreography: "rental", Stage: monitor.Delivered, Time: 1}}
-			r.batch("a", func(c *Engine) { c.Sense([]monitor.Addressed{report}, 2) })
+			r.batch("a", func(e *Engine) { e.Sense([]monitor.Addressed{report}, 2) })
 			return ""
 		},
 		func(t *testing.T, r *rig, _ string) {
 			r.link("a", "b", true)
-			r.batch("a", func(c *Engine) { c.Sense(nil, 3) })
+			r.batch("a", func(e *Engine) { e.Sense(nil, 3) })
 			r.settle()
 			require.Len(t, r.logs, 1)
 			assert.Contains(t, r.logs[0], `"rental" are dropped`, "it has come to b, which has no monitor")
 		},
 	},
 	"the time limit of a request to undo": {
-		`^w.+` + timerPin,
+		`^w.+` + agenda.TimerPin,
 		func(r *rig) string {
 			r.link("a", "b", true)
 			id := r.run("steps: [{id: one, call: b}]").ID
-			r.must("a", func(c *Engine) error { return c.Undo(id, false) })
+			r.must("a", func(e *Engine) error { return e.Undo(id, false) })
 			return id
 		},
 		func(t *testing.T, r *rig, id string) {

@@ -9,44 +9,52 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/recovery/guard"
+	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 	"github.com/sojourn-engine/sojourn/internal/testing/formats"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 func TestTheEncodingsAreThoseKept(t *testing.T) {
 	formats.Specimens(t, formats.Records{
 		"frame":       formats.Of[frame](),
-		"letter":      formats.Of[letter](),
-		"card":        formats.Of[card](),
+		"letter":      formats.Of[letter.Letter](),
+		"card":        formats.Of[directory.Card](),
 		"parcel":      formats.Of[parcel](),
 		"carried":     formats.Of[carried](),
 		"clock":       formats.Of[clockAnchor](),
 		"self":        formats.Of[self](),
 		"ledger":      formats.Of[ledger](),
-		"header":      formats.Of[header](),
+		"header":      formats.Of[registry.Header](),
 		"storedAgent": formats.Of[storedAgent](),
-		"effect":      formats.Of[effect](),
-		"claim":       formats.Of[claim](),
+		"effect":      formats.Of[provider.Effect](),
+		"claim":       formats.Of[isolation.Claim](),
 		"claimRef":    formats.Of[claimRef](),
-		"note":        formats.Of[note](),
-		"revocation":  formats.Of[revocation](),
-		"watch":       formats.Of[watch](),
+		"note":        formats.Of[registry.Note](),
+		"revocation":  formats.Of[registry.Revocation](),
+		"watch":       formats.Of[guard.Watch](),
 		"filing":      formats.Of[filing](),
 		"participant": formats.Of[rules.Participant](),
 	})
-	formats.Counts(t, orderRecall, orderCancel, orderRetry, orderSkip, orderAbandon, orderSignal, orderLocate, orderPermit, orderProbe,
-		orderRedo, orderPush, orderStalemate, orderForsake)
-	formats.Counts(t, claimQueued, claimCalling, claimStanding, claimUndoing)
-	formats.Counts(t, standing, undoing, undone, refusedUndo)
+	formats.Counts(t, letter.OrderRecall, letter.OrderCancel, letter.OrderRetry, letter.OrderSkip, letter.OrderAbandon, letter.OrderSignal, letter.OrderLocate, letter.OrderPermit, letter.OrderProbe,
+		letter.OrderRedo, letter.OrderPush, letter.OrderStalemate, letter.OrderGiveUpClone)
+	formats.Counts(t, isolation.Queued, isolation.Calling, isolation.Standing, isolation.Undoing)
+	formats.Counts(t, provider.Standing, provider.Undoing, provider.Undone, provider.UndoRefused)
 	formats.Counts(t, rules.Open, rules.Chosen, rules.Unchosen)
 }
 
 func TestANewerFrameIsNamedWhateverItsShape(t *testing.T) {
 	r := linkedRig(t)
 	before := maps.Clone(r.stores["b"])
-	r.batch("b", func(c *Engine) { c.Receive("a", wire.Marshal(map[int]any{0: 2, 2: "no mark", 4: 7})) })
+	r.batch("b", func(e *Engine) { e.Network().Receive("a", wire.Marshal(map[int]any{0: 2, 2: "no mark", 4: 7})) })
 	require.Len(t, r.logs, 1)
 	assert.Contains(t, r.logs[0], "protocol version 2")
 	assert.Equal(t, before, r.stores["b"])
@@ -65,11 +73,11 @@ func widen(t *testing.T, encoded []byte) []byte {
 
 func TestWhatALaterReleaseAdds(t *testing.T) {
 	// handOver has b take an agent whose frame has been changed on its way.
-	handOver := func(change func(f *frame, l *letter)) (*rig, Status) {
+	handOver := func(change func(f *frame, l *letter.Letter)) (*rig, agent.Status) {
 		r := linkedRig(t)
 		id := r.submit("a", "steps: [{id: one, call: b}]")
 		var f frame
-		var l letter
+		var l letter.Letter
 		require.NoError(t, wire.Unmarshal(r.flying[0].Data, &f))
 		require.NoError(t, wire.Unmarshal(f.Letters[0].Letter, &l))
 		change(&f, &l)
@@ -79,13 +87,13 @@ func TestWhatALaterReleaseAdds(t *testing.T) {
 		return r, r.status("a", id)
 	}
 	t.Run("a field of a frame, a letter or an agent is ignored", func(t *testing.T) {
-		r, status := handOver(func(_ *frame, l *letter) { l.Handover.Agent = widen(t, l.Handover.Agent) })
-		assert.Equal(t, Completed, status.State)
+		r, s := handOver(func(_ *frame, l *letter.Letter) { l.Handover.Agent = widen(t, l.Handover.Agent) })
+		assert.Equal(t, agent.Completed, s.State)
 		assert.Empty(t, r.logs)
 	})
 	t.Run("an agent of a newer format stays with its sender", func(t *testing.T) {
-		r, status := handOver(func(_ *frame, l *letter) { l.Handover.Agent = wire.Marshal(map[int]any{0: 2, 1: "no head"}) })
-		assert.Contains(t, status.Waiting[0].Reason, "the agent has format 2")
+		r, s := handOver(func(_ *frame, l *letter.Letter) { l.Handover.Agent = wire.Marshal(map[int]any{0: 2, 1: "no head"}) })
+		assert.Contains(t, s.Waiting[0].Reason, "the agent has format 2")
 		assert.Empty(t, r.calls)
 	})
 	t.Run("a definition with a new field is not run", func(t *testing.T) {
@@ -96,7 +104,7 @@ func TestWhatALaterReleaseAdds(t *testing.T) {
 		var id string
 		r.flying, r.cores["a"].graphs = nil, map[digest]*graph.Graph{}
 		r.link("a", "b", false)
-		r.batch("a", func(c *Engine) { id, _ = c.Submit(g, nil, "", nil) })
+		r.batch("a", func(e *Engine) { id, _ = e.Submit(g, nil, "", nil) })
 		r.link("a", "b", true)
 		assert.Contains(t, r.status("a", id).Waiting[0].Reason, "uses what this version does not have")
 	})
@@ -104,15 +112,15 @@ func TestWhatALaterReleaseAdds(t *testing.T) {
 		r := linkedRig(t)
 		id := r.submit("a", "steps: [{id: one, call: b}, {id: go, await: go}]")
 		r.settle()
-		r.batch("a", func(c *Engine) {
-			c.post(peerOf("b"), letter{Process: id})
-			c.post(peerOf("b"), letter{Process: id, Order: &order{Kind: unknown}})
-			require.NoError(t, c.Signal(id, "go", nil))
+		r.batch("a", func(e *Engine) {
+			e.post(ident.PeerOf("b"), letter.Letter{Process: id})
+			e.post(ident.PeerOf("b"), letter.Letter{Process: id, Order: &letter.Order{Kind: unknown}})
+			require.NoError(t, e.Signal(id, "go", nil))
 		})
 		r.settle()
 		require.Len(t, r.logs, 2)
 		assert.Contains(t, r.logs[0], "a letter was dropped")
 		assert.Contains(t, r.logs[1], "an order was dropped")
-		assert.Equal(t, Completed, r.status("a", id).State)
+		assert.Equal(t, agent.Completed, r.status("a", id).State)
 	})
 }

@@ -7,7 +7,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
 // errands between them send most kinds of letter.
@@ -27,15 +31,15 @@ func alterParts(t testing.TB, data []byte, alter func([]byte) []byte) []byte {
 	}
 	for i, k := range f.Cards {
 		f.Cards[i].Body = alter(k.Body)
-		f.Cards[i].Signature = author(func(name string) bool { return peerOf(name) == k.Peer }).Sign(append([]byte(cardDomain), f.Cards[i].Body...))
+		f.Cards[i].Signature = author(func(name string) bool { return ident.PeerOf(name) == k.Peer }).Sign(append([]byte(cardDomain), f.Cards[i].Body...))
 	}
 	for i, entry := range f.Letters {
-		if letter := alter(entry.Letter); wire.Unmarshal(letter, new(wire.Raw)) == nil {
-			f.Letters[i].Letter = letter
+		if l := alter(entry.Letter); wire.Unmarshal(l, new(wire.Raw)) == nil {
+			f.Letters[i].Letter = l
 		}
 	}
 	if p := f.Parcel; p != nil {
-		from, to := author(func(name string) bool { return peerOf(name) == p.Ticket.From }), author(func(name string) bool { return peerOf(name) == p.Ticket.To })
+		from, to := author(func(name string) bool { return ident.PeerOf(name) == p.Ticket.From }), author(func(name string) bool { return ident.PeerOf(name) == p.Ticket.To })
 		if content, opened := to.Open(p.Sealed); opened {
 			p.Sealed = from.Seal(to.SealKey(), alter(content))
 			p.Ticket.Size = len(p.Sealed)
@@ -49,15 +53,15 @@ func alterParts(t testing.TB, data []byte, alter func([]byte) []byte) []byte {
 func runErrand(t testing.TB, errand string, alter func([]byte) []byte) (r *rig, id string) {
 	r = newRig(t, "a", "b", "van")
 	r.relax()
-	r.batch("van", func(c *Engine) { c.SetProfile(Profile{Name: "van", Courier: true}) })
+	r.batch("van", func(e *Engine) { e.SetProfile(directory.Profile{Name: "van", Courier: true}) })
 	meet := func(a, b string, up bool) {
-		r.batch(a, func(c *Engine) { c.Link(b, up) })
-		r.batch(b, func(c *Engine) { c.Link(a, up) })
+		r.batch(a, func(e *Engine) { e.Network().Link(b, up) })
+		r.batch(b, func(e *Engine) { e.Network().Link(a, up) })
 		// Peers that have been lied to may go on asking each other.
 		for range 3 {
 			for i := 0; len(r.flying) > 0 && i < 100; i, r.flying = i+1, r.flying[1:] {
 				next := r.flying[0]
-				r.batch(next.To, func(c *Engine) { c.Receive(next.from, alterParts(t, next.Data, alter)) })
+				r.batch(next.To, func(e *Engine) { e.Network().Receive(next.from, alterParts(t, next.Data, alter)) })
 			}
 			r.now += repackDelay
 			r.batch(a, func(*Engine) {})
@@ -82,7 +86,7 @@ func FuzzSignedParts(f *testing.F) {
 			count++
 			return part
 		})
-		require.Equal(f, Compensated, r.status("a", id).State, r.status("a", id).Waiting)
+		require.Equal(f, agent.Compensated, r.status("a", id).State, r.status("a", id).Waiting)
 		require.Empty(f, r.logs, "what is signed again is as good as before")
 		require.True(f, slices.ContainsFunc(r.sent, func(sent flight) bool {
 			var carried frame
@@ -97,12 +101,12 @@ func FuzzSignedParts(f *testing.F) {
 			}
 			return part
 		})
-		for name, c := range r.cores {
+		for name, e := range r.cores {
 			id := r.submit(name, "steps: [{id: local, set: {x: 1}}]")
-			assert.Equal(t, Completed, r.status(name, id).State)
-			c.List(Query{Limit: 10})
-			c.Peers()
-			c.Queues(10)
+			assert.Equal(t, agent.Completed, r.status(name, id).State)
+			e.List(status.Query{Limit: 10})
+			e.Network().Peers()
+			e.Queues(10)
 		}
 	})
 }

@@ -1,9 +1,10 @@
 package engine
 
 import (
-	"crypto/sha256"
-
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/origin"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
 )
 
 // Steps overwrite variables, so a process's data does not say what it was started
@@ -12,31 +13,26 @@ import (
 // maxKeptInput bounds that copy, in bytes. A larger input comes from a program, which has it.
 const maxKeptInput = 64 << 10
 
-func hashInput(encoded []byte) [16]byte {
-	sum := sha256.Sum256(encoded)
-	return [16]byte(sum[:])
-}
-
 // noInput is the hash of an empty input, which therefore needs no record.
-var noInput = hashInput(wire.Marshal(map[string]any{}))
+var noInput = origin.HashInput(wire.Marshal(map[string]any{}))
 
-func (c *Engine) keepInput(p *instance, encoded []byte) {
+func (e *Engine) keepInput(p *registry.Process, encoded []byte) {
 	if p.Origin.Input != noInput && len(encoded) <= maxKeptInput {
-		c.store.Put(p.key(partInput), encoded)
+		e.db.Put(p.Key(registry.PartInput), encoded)
 	}
 }
 
 // Input returns what a process was submitted with, or nil if this peer does not
 // have that: it is not the home, or the input was large, or an older release took it.
-func (c *Engine) Input(id string) (map[string]any, error) {
-	p, err := c.lookUp(id)
+func (e *Engine) Input(id string) (map[string]any, error) {
+	p, err := e.processes.Lookup(id)
 	if err != nil {
 		return nil, err
 	}
 	var input map[string]any
 	if p.Origin.Input == noInput {
 		input = map[string]any{}
-	} else if stored := read[wire.Value](c, p.key(partInput)); stored != nil {
+	} else if stored := kv.Read[wire.Value](e.db, p.Key(registry.PartInput)); stored != nil {
 		input, _ = stored.V.(map[string]any)
 	}
 	return input, nil

@@ -7,8 +7,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/internal/testing/formats"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 const inputFile = "input.cbor.gz"
@@ -17,8 +19,8 @@ var keptInput = map[string]any{"to": []any{"Ada", 2.0, uint64(184467440737095516
 
 // overwriting runs a process that goes to b, and overwrites its input.
 func (r *rig) overwriting(input map[string]any) (id string) {
-	r.must("a", func(c *Engine) (err error) {
-		id, err = c.Submit(r.compile("data: {to: null}\nsteps: [{id: one, call: b}, {id: two, set: {to: 0}}]"), input, "", nil)
+	r.must("a", func(e *Engine) (err error) {
+		id, err = e.Submit(r.compile("data: {to: null}\nsteps: [{id: one, call: b}, {id: two, set: {to: 0}}]"), input, "", nil)
 		return err
 	})
 	r.settle()
@@ -26,8 +28,8 @@ func (r *rig) overwriting(input map[string]any) (id string) {
 }
 
 func (r *rig) input(peer, id string) (input map[string]any) {
-	r.must(peer, func(c *Engine) (err error) {
-		input, err = c.Input(id)
+	r.must(peer, func(e *Engine) (err error) {
+		input, err = e.Input(id)
 		return err
 	})
 	return input
@@ -41,7 +43,7 @@ func TestHomeKeepsTheInputOfAProcess(t *testing.T) {
 	assert.Equal(t, map[string]any{}, r.input("b", r.overwriting(nil)), "any peer can tell that there was none")
 	assert.Nil(t, r.input("a", r.overwriting(map[string]any{"to": strings.Repeat("x", maxKeptInput)})))
 	_, err := r.cores["a"].Input("unknown")
-	assert.ErrorIs(t, err, ErrUnknown)
+	assert.ErrorIs(t, err, reject.ErrUnknown)
 }
 
 func TestKeepAnInput(t *testing.T) {
@@ -61,7 +63,7 @@ func TestAKeptInputIsRead(t *testing.T) {
 }
 
 func TestOnlyTheSignalsThatABranchWaitsForAreAwaited(t *testing.T) {
-	status := linkedRig(t).run("steps: [{id: one, await: go-on, timeout: 1h}, {id: two, await: go}]")
-	assert.Equal(t, []string{"go-on"}, Awaited(status))
-	assert.Equal(t, []string{"go", "go-on"}, status.Signals)
+	s := linkedRig(t).run("steps: [{id: one, await: go-on, timeout: 1h}, {id: two, await: go}]")
+	assert.Equal(t, []string{"go-on"}, status.Awaited(s))
+	assert.Equal(t, []string{"go", "go-on"}, s.Signals)
 }

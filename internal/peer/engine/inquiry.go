@@ -1,12 +1,13 @@
 package engine
 
 import (
-	"cmp"
-
-	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/link"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 // Questions about a process travel as postcards: they change nothing, so they
@@ -14,15 +15,15 @@ import (
 
 // Locate asks the branches of a process where they are. Their answers reach
 // its status in later batches, and may not come at all.
-func (c *Engine) Locate(id string) {
-	p, err := c.lookUp(id)
-	if err != nil || p.Origin.Home != c.me {
+func (e *Engine) Locate(id string) {
+	p, err := e.processes.Lookup(id)
+	if err != nil || !p.AtHome() {
 		return
 	}
-	for _, w := range c.rows(p) {
-		question := letter{Process: id, Branch: w.Branch, Order: &order{Kind: orderLocate}}
-		if to := cmp.Or(w.Toward, w.Peer); to != c.me {
-			c.postcard(to, question)
+	for _, w := range p.Rows() {
+		question := letter.Letter{Process: id, Branch: w.Branch, Order: &letter.Order{Kind: letter.OrderLocate}}
+		if to := w.At(); to != e.me {
+			e.postcard(to, question)
 		}
 	}
 }
@@ -30,31 +31,39 @@ func (c *Engine) Locate(id string) {
 // Inquire asks the home of a process, if that is another peer and in reach, for
 // its status, and reports whether it has. The answer comes in [Output.Heard],
 // with no State if home does not know the process.
-func (c *Engine) Inquire(id string) bool {
-	home := c.homeOf(id)
-	if home == 0 || home == c.me || !c.inReach(home) {
+func (e *Engine) Inquire(id string) bool {
+	home := e.homeOf(id)
+	if home == 0 || home == e.me || !e.network.InReach(home) {
 		return false
 	}
-	c.postcard(home, letter{Process: id, Inquiry: true})
+	e.postcard(home, letter.Letter{Process: id, Inquiry: true})
 	return true
 }
 
-func (c *Engine) answerInquiry(from branch.Peer, id string) {
-	s, _ := c.Status(id)
+func (e *Engine) answerInquiry(from ident.Peer, id string) {
+	s, _ := e.Status(id)
 	s.ID = id
 	// It must fit in a frame beside other things.
-	if s.Trail = s.Trail[max(0, len(s.Trail)-1000):]; value.Size(s.Data) > window/4 {
+	if s.Trail = s.Trail[max(0, len(s.Trail)-1000):]; value.Size(s.Data) > link.Window/4 {
 		s.Data = map[string]any{}
 	}
-	c.postcard(from, letter{Process: id, Status: &s})
-	c.Locate(id)
+	e.postcard(from, letter.Letter{Process: id, Status: &s})
+	e.Locate(id)
 }
 
-func (c *Engine) hearStatus(s Status) {
-	if _, err := wire.Restore(s.Data); err == nil && len(c.out.Heard) < maxPostcards {
+func (e *Engine) hearStatus(s agent.Status) {
+	if _, err := wire.Restore(s.Data); err == nil && len(e.out.Heard) < link.MaxPostcards {
 		for i, w := range s.Waiting {
 			s.Waiting[i] = reason.Upgrade(w)
 		}
-		c.out.Heard = append(c.out.Heard, s)
+		e.out.Heard = append(e.out.Heard, s)
 	}
+}
+
+// homeOf returns the home peer of a process, or zero if no known peer is.
+func (e *Engine) homeOf(id string) ident.Peer {
+	if p := e.processes.Cached(id); p.Known() {
+		return p.Origin.Home
+	}
+	return ident.HomeAmong(e.network.Directory().Peers(), id)
 }

@@ -2,11 +2,22 @@ package engine
 
 import (
 	"cmp"
+	"encoding/hex"
 	"fmt"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/peer/agenda"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/recovery/guard"
+	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 )
 
 // An agent waits for another process at the provider where the two have met,
@@ -14,22 +25,25 @@ import (
 // call to be let through, for a predecessor to end, and for successors to be
 // undone.
 
+// topicOf returns the topic of the agents that wait for a list of claims to change.
+func topicOf(on isolation.Resource) string { return agenda.TopicClaim + hex.EncodeToString(on[:]) }
+
 // mayConflict reports whether a known provider orders any call of g.
-func (c *Engine) mayConflict(g *graph.Graph) bool {
-	return len(c.ordered) > 0 && slices.ContainsFunc(g.Nodes, func(n *graph.Node) bool { return n.Op == graph.OpCall && c.ordered[n.Step.Target] })
+func (e *Engine) mayConflict(g *graph.Graph) bool {
+	return slices.ContainsFunc(g.Nodes, func(n *graph.Node) bool { return n.Op == graph.OpCall && e.network.Directory().Isolated(n.Step.Target) })
 }
 
 // irreversible reports whether a call must wait until its process can no longer
 // be rolled back by another. Undo steps count as that: they could meet the very
 // undo that they make way for.
-func irreversible(n *graph.Node, service Service) bool {
+func irreversible(n *graph.Node, service directory.Service) bool {
 	return n.Prepares || len(n.Covers) > 0 || !service.ReadOnly && (!service.Undo || service.Protected || n.Keep)
 }
 
 // queue gives a task that is about to begin its claim.
-func (c *Engine) queue(r *resident, task *branch.Task, service Service, input map[string]any) error {
-	p, n := r.instance, r.Graph.Nodes[task.Node]
-	x, err := c.newClaim(n.Step.Target, service.Conflicts, input)
+func (e *Engine) queue(r *registry.Resident, task *branch.Task, service directory.Service, input map[string]any) error {
+	p, n := r.Process, r.Graph.Nodes[task.Node]
+	x, err := e.claims.Draft(n.Step.Target, service.Conflicts, input)
 	if err != nil {
 		return err
 	}
@@ -37,35 +51,34 @@ func (c *Engine) queue(r *resident, task *branch.Task, service Service, input ma
 	if task.Claimed, task.Queued = true, true; task.ReadOnly {
 		task.ReadOnly, task.Silent, task.Undoable = false, true, true
 	}
-	isolation := r.Isolate()
+	own := r.Isolate()
 	sure := task.Silent || retractable(r.Graph, n, task.Traits) && !r.Graph.Definition.RollbackDeclared &&
 		!slices.ContainsFunc(n.Scopes, func(s *graph.Scope) bool { return s.Once })
-	x.Process, x.Effect, x.Branch, x.Node, x.Epoch, x.Prepared = p.id, task.Effect, r.Branch, n.Index, p.Epoch, task.Prepared
-	x.Reopened = p.reopened()
+	x.Process, x.Effect, x.Branch, x.Node, x.Epoch, x.Prepared = p.ID, task.Effect, r.Branch, n.Index, p.Epoch, task.Prepared
+	x.Reopened = p.Reopened()
 	x.Repairs = !r.Graph.Process().Extent.Has(n)
-	x.Strict = !sure || irreversible(n, service) || isolation.Wary || x.Repairs
+	x.Strict = !sure || irreversible(n, service) || own.HasYielded || x.Repairs
 	// Undo steps would undo it behind its provider's back, so nothing may build on it.
 	if x.Locks = len(n.Covers) > 0 && !task.Silent; !x.Locks && branch.LockOf(n) != nil {
-		x.Locks, isolation.Locks = true, append(isolation.Locks, branch.Claim{Peer: c.me, Effect: task.Effect, Node: n.Index})
+		x.Locks, own.Locks = true, append(own.Locks, branch.ClaimRef{Peer: e.me, Effect: task.Effect, Node: n.Index})
 	}
-	x.Came = c.tick(x.resource)
-	c.place(p, x)
+	e.claims.Queue(x)
 	return nil
 }
 
 // letThrough gives a queued task its place in the order, or says why it waits.
-func (c *Engine) letThrough(r *resident) *wait {
-	p, task := r.instance, r.Task
-	if x := c.claimOf(p, task.Effect); x != nil {
+func (e *Engine) letThrough(r *registry.Resident) *wait {
+	p, task := r.Process, r.Task
+	if x := e.claims.Get(p.ID, task.Effect); x != nil {
 		// The other may wait for a branch that was given up, which is undone only once this process has ended.
-		waived := x.Repairs && r.Abandoning && r.berth.SearchPause == lastSearch
-		if y := c.obstacle(x); y != nil && !waived {
-			return c.waitFor(r, x, y)
+		waived := x.Repairs && r.Abandoning && r.Parked.SearchPause == lastSearch
+		if y := e.claims.Obstacle(x); y != nil && !waived {
+			return e.waitFor(r, x, y)
 		}
-		x.Place, x.State = c.tick(x.resource), claimCalling
+		e.claims.LetThrough(x)
 		// An undo step is never taken back, so it owes nothing to those that it has passed.
-		if c.place(p, x); !x.Repairs && c.before(x) != nil {
-			r.Isolation.Debts = append(r.Isolation.Debts, branch.Claim{Peer: c.me, Effect: x.Effect, Node: x.Node})
+		if !x.Repairs && e.claims.Before(x) != nil {
+			r.Isolation.Debts = append(r.Isolation.Debts, branch.ClaimRef{Peer: e.me, Effect: x.Effect, Node: x.Node})
 		}
 	}
 	task.Queued = false
@@ -73,80 +86,73 @@ func (c *Engine) letThrough(r *resident) *wait {
 }
 
 // clearDebt goes to where a debt was made, and waits there until it is none.
-func (c *Engine) clearDebt(r *resident, debt branch.Claim) *wait {
+func (e *Engine) clearDebt(r *registry.Resident, debt branch.ClaimRef) *wait {
 	n := r.Graph.Nodes[debt.Node]
 	switch {
-	case debt.Peer == c.me:
-	case c.inReach(debt.Peer), slices.Contains(c.afar(r), c.cards[debt.Peer]):
-		return c.goTo(r, debt.Peer, n)
+	case debt.Peer == e.me:
+	case e.network.InReach(debt.Peer), slices.Contains(e.byCourier(r), e.network.Card(debt.Peer)):
+		return e.goTo(r, debt.Peer, n)
 	default:
-		w := waitAt(n, topicPeer, "only %s, which %s, knows whether the processes before this one have ended", c.label(debt.Peer), c.absence(debt.Peer))
+		w := waitAt(n, agenda.TopicPeer, "only %s, which %s, knows whether the processes before this one have ended", e.network.Label(debt.Peer), status.Absence(e.network, debt.Peer))
 		w.row.Needs = debt.Peer
 		return w
 	}
-	if x := c.claimOf(r.instance, debt.Effect); x != nil {
-		if y := c.before(x); y != nil {
-			return c.waitFor(r, x, y)
+	if x := e.claims.Get(r.Process.ID, debt.Effect); x != nil {
+		if y := e.claims.Before(x); y != nil {
+			return e.waitFor(r, x, y)
 		}
 	}
-	r.Acquit(debt.Effect)
+	r.ClearDebt(debt.Effect)
 	return nil
 }
 
-func (c *Engine) waitFor(r *resident, x, y *claim) *wait {
+func (e *Engine) waitFor(r *registry.Resident, x, y *isolation.Claim) *wait {
 	why := "to end, which came before it"
 	switch {
-	case y.State == claimQueued:
+	case y.State == isolation.Queued:
 		why = "to take its turn"
-	case y.State == claimUndoing:
+	case y.State == isolation.Undoing:
 		why = "to undo its call"
-	case y.State == claimCalling:
+	case y.State == isolation.Calling:
 		why = "to finish its call"
 	case y.Locks || y.Prepared:
 		why = "to release its lock"
 	}
-	w := waitAt(r.Graph.Nodes[x.Node], y.resource.topic(), "waiting for process %s %s on the key %q", y.Process, why, y.Key)
+	w := waitAt(r.Graph.Nodes[x.Node], topicOf(y.Resource()), "waiting for process %s %s on the key %q", y.Process, why, y.Key)
 	w.row.Other, w.row.Key = y.Process, y.Key
-	if y.State != claimCalling {
-		w.blocker = x.edgeTo(y)
+	if y.State != isolation.Calling {
+		w.blocker = x.EdgeTo(y)
 	}
 	return w
 }
 
-func (x *claim) edgeTo(y *claim) *edge {
-	return &edge{
-		Process: y.Process, Effect: y.Effect, Branch: y.Branch, Node: y.Node, Epoch: y.Epoch, Key: y.Key, Queued: y.State == claimQueued,
-		From: x.Effect, Undoing: x.State == claimUndoing || y.State == claimUndoing,
-	}
-}
+// maxYielding bounds the later calls that one look tells to go.
+const maxYielding = 256
 
-// maxDoomed bounds the later calls that one look tells to go.
-const maxDoomed = 256
-
-// clearAbove has the later conflicting calls of other processes undone before an
-// effect is. It returns nil once there are none.
-func (c *Engine) clearAbove(r *resident, id branch.ID) *wait {
-	p := r.instance
-	x := c.claimOf(p, id)
-	if x == nil || x.Mode == modeRead {
+// undoLaterFirst has the later conflicting calls of other processes undone before an
+// provider.Effect is. It returns nil once there are none.
+func (e *Engine) undoLaterFirst(r *registry.Resident, id ident.ID) *wait {
+	p := r.Process
+	x := e.claims.Get(p.ID, id)
+	if x == nil || x.Mode == isolation.Read {
 		return nil
 	}
 	// An earlier epoch's claim is taken up, or a late fence would have it stand again.
-	if x.State != claimUndoing || x.Epoch != p.Epoch {
-		if x.State = claimUndoing; x.Epoch != p.Epoch {
+	if x.State != isolation.Undoing || x.Epoch != p.Epoch {
+		if x.State = isolation.Undoing; x.Epoch != p.Epoch {
 			x.Branch, x.Epoch = r.Branch, p.Epoch
 		}
-		write(c, x.key(), x)
+		e.claims.Save(x)
 	}
-	later := c.after(x, p.reopened(), maxDoomed)
+	later := e.claims.After(x, p.Reopened(), maxYielding)
 	for _, y := range later {
-		if q := c.instance(y.Process); q != nil && (y.Doomed == "" || p.reopened() && y.Doomed != p.id) {
-			y.Doomed = p.id
-			write(c, y.key(), y)
-			if p.reopened() {
-				c.post(q.Origin.Home, letter{Process: q.id, Revoke: p.id})
+		if q := e.processes.Get(y.Process); q != nil && (y.YieldsTo == "" || p.Reopened() && y.YieldsTo != p.ID) {
+			y.YieldsTo = p.ID
+			e.claims.Save(y)
+			if p.Reopened() {
+				e.post(q.Origin.Home, letter.Letter{Process: q.ID, Revoke: p.ID})
 			} else {
-				c.demandRedo(q, y)
+				e.demandRedo(q, y)
 			}
 		}
 	}
@@ -154,34 +160,34 @@ func (c *Engine) clearAbove(r *resident, id branch.ID) *wait {
 		return nil
 	}
 	if r.IsJanitor() {
-		c.redirectClaims(r)
+		e.redirectClaims(r)
 	}
 	y := later[len(later)-1]
-	w := waitAt(r.Graph.Nodes[x.Node], x.resource.topic(), "its undo waits for process %s to undo a later call on the key %q", y.Process, y.Key)
-	w.row.Other, w.row.Key, w.blocker = y.Process, y.Key, x.edgeTo(y)
+	w := waitAt(r.Graph.Nodes[x.Node], topicOf(x.Resource()), "its undo waits for process %s to undo a later call on the key %q", y.Process, y.Key)
+	w.row.Other, w.row.Key, w.blocker = y.Process, y.Key, x.EdgeTo(y)
 	return w
 }
 
-func (c *Engine) demandRedo(q *instance, y *claim) {
-	why := fmt.Sprintf("rolled back by process %s, which undid an earlier call on the key %q", y.Doomed, y.Key)
-	c.pursue(q, y.Branch, y.Epoch, &order{Kind: orderRedo, Redo: &branch.Redo{Effect: y.Effect, Why: why}})
+func (e *Engine) demandRedo(q *registry.Process, y *isolation.Claim) {
+	why := fmt.Sprintf("rolled back by process %s, which undid an earlier call on the key %q", y.YieldsTo, y.Key)
+	e.sendToClaimant(q, y.Branch, y.Epoch, &letter.Order{Kind: letter.OrderRedo, Redo: &branch.Redo{Effect: y.Effect, Why: why}})
 }
 
-// pursue sends an order after the branch that made a claim here. A new epoch
+// sendToClaimant sends an order after the branch that made a claim here. A new epoch
 // breaks the way that it went, and then the order spreads down from the root.
-func (c *Engine) pursue(q *instance, branchID branch.ID, epoch uint64, o *order) {
-	to := c.me
+func (e *Engine) sendToClaimant(q *registry.Process, branchID ident.ID, epoch uint64, o *letter.Order) {
+	to := e.me
 	if epoch < q.Epoch {
 		to, branchID, o.Wide = cmp.Or(q.Guard, q.Origin.Home), 0, true
 	}
-	if l := (letter{Process: q.id, Branch: branchID, Order: o}); o.Kind == orderProbe {
-		c.whisper(to, l)
+	if l := (letter.Letter{Process: q.ID, Branch: branchID, Order: o}); o.Kind == letter.OrderProbe {
+		e.sendLossy(to, l)
 	} else {
-		c.post(to, l)
+		e.post(to, l)
 	}
 }
 
-func (c *Engine) obeyRedo(r *resident, o *order) {
+func (e *Engine) obeyRedo(r *registry.Resident, o *letter.Order) {
 	id := o.Redo.Effect
 	if r.Journal.Get(id) != nil || r.Task != nil && r.Task.Effect == id {
 		if i := r.Isolate(); !slices.Contains(i.Redos, *o.Redo) {
@@ -191,32 +197,50 @@ func (c *Engine) obeyRedo(r *resident, o *order) {
 	}
 	for branchID, clone := range r.Clones.All() {
 		if o.Wide && (clone.Role == branch.Branch || clone.Role == branch.Worker) {
-			c.order(r, branchID, clone.Sent, &order{Kind: orderRedo, Redo: o.Redo, Wide: true})
+			e.order(r, branchID, clone.Sent, &letter.Order{Kind: letter.OrderRedo, Redo: o.Redo, Wide: true})
 		}
 	}
 }
 
 // fenceClaims brings the claims of earlier epochs in line with a fence.
-func (c *Engine) fenceClaims(p *instance, f *fence) {
-	for _, x := range c.claimsOf(p) {
-		record := read[effect](c, p.keyOf(partEffect, x.Effect))
+func (e *Engine) fenceClaims(p *registry.Process, f *guard.Fence) {
+	for _, x := range e.claims.Of(p.ID) {
+		record := p.Effect(x.Effect)
 		_, inherited := slices.BinarySearch(f.Keeps, x.Effect)
 		switch {
-		case x.Epoch == p.Epoch, record != nil && record.Stage != standing:
-		case !inherited && (x.State == claimQueued || record == nil || record.Traits.Silent):
-			c.unclaim(p, x.Effect)
+		case x.Epoch == p.Epoch, record != nil && record.Stage != provider.Standing:
+		case !inherited && (x.State == isolation.Queued || record == nil || record.Traits.Silent):
+			e.claims.Drop(p.ID, x.Effect)
 		default:
-			c.amend(p, x.Effect, func(x *claim) { x.State = claimStanding })
-			if x.Doomed != "" {
-				c.demandRedo(p, x)
+			e.claims.Amend(p.ID, x.Effect, func(x *isolation.Claim) { x.State = isolation.Standing })
+			if x.YieldsTo != "" {
+				e.demandRedo(p, x)
 			}
 		}
 	}
 }
 
 // unlock tells providers of the locks whose transactions have ended.
-func (c *Engine) unlock(r *resident) {
+func (e *Engine) unlock(r *registry.Resident) {
 	for _, lock := range r.Unlocks() {
-		c.post(lock.Peer, letter{Process: r.instance.id, Unlock: lock.Effect})
+		e.post(lock.Peer, letter.Letter{Process: r.Process.ID, Unlock: lock.Effect})
+	}
+}
+
+// retireClaims frees the keys of a process that has ended.
+func (e *Engine) retireClaims(p *registry.Process) {
+	for _, x := range e.claims.Of(p.ID) {
+		record := p.Effect(x.Effect)
+		inJournal := func(r *registry.Resident) bool { return r.Journal.Get(x.Effect) != nil }
+		switch {
+		case record != nil && record.Stage == provider.Undoing:
+			// A janitor is at work on it.
+		case record != nil && record.Stage == provider.UndoRefused && slices.ContainsFunc(p.Residents(), inJournal):
+			// A janitor waits for a person to decide about it.
+		case p.Ended == agent.Completed && x.Place != 0:
+			e.claims.Retire(x)
+		default:
+			e.claims.Drop(p.ID, x.Effect)
+		}
 	}
 }

@@ -5,89 +5,96 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 )
 
-// An effect that no journal answers for any more is undone by its provider alone,
+// An provider.Effect that no journal answers for any more is undone by its provider alone,
 // with an agent made for that: a janitor.
 
 // fenceEnded stops what is left here of a process that has given up a branch. The
 // news follows every agent that ever left, on the same links, so it catches up
 // with the lost one.
-func (c *Engine) fenceEnded(p *instance, e end) {
+func (e *Engine) fenceEnded(p *registry.Process, entry letter.End) {
 	for _, peer := range p.SentTo {
-		c.post(peer, letter{Process: p.id, End: &e})
+		e.post(peer, letter.Letter{Process: p.ID, End: &entry})
 	}
-	for _, r := range c.residents(p) {
-		c.remove(r)
+	for _, r := range p.Residents() {
+		e.remove(r)
 	}
-	c.reviveClaims(p) // its last holder may have called it completed
-	c.retract(p, func(_ branch.ID, record *effect) bool { return record.Stage <= undoing && !record.Traits.Silent })
+	e.claims.Revive(p.ID) // its last holder may have called it completed
+	e.retract(p, func(_ ident.ID, record *provider.Effect) bool {
+		return record.Stage <= provider.Undoing && !record.Traits.Silent
+	})
 }
 
 // retract has the chosen effects of this peer undone, as far as it can alone.
-func (c *Engine) retract(p *instance, chosen func(branch.ID, *effect) bool) {
-	g := c.graphOf(p)
+func (e *Engine) retract(p *registry.Process, chosen func(ident.ID, *provider.Effect) bool) {
+	g := p.Graph()
 	if g == nil {
 		return
 	}
 	type stray struct {
-		id branch.ID
-		at branch.Time
+		id ident.ID
+		at steady.Time
 	}
 	var strays []stray
-	scan(c, p.key(partEffect), func(key string, record *effect) {
+	p.Effects(func(id ident.ID, record *provider.Effect) {
 		// An undo that has begun is finished, whatever its step says.
-		begun := record.Stage == undoing && (record.Traits.Undoable || record.Traits.Prepared)
-		if id := idAtEnd(key); chosen(id, record) && (begun || retractable(g, g.Nodes[record.Node], record.Traits)) {
+		begun := record.Stage == provider.Undoing && (record.Traits.Undoable || record.Traits.Prepared)
+		if chosen(id, record) && (begun || retractable(g, g.Nodes[record.Node], record.Traits)) {
 			strays = append(strays, stray{id, record.At})
 		}
 	})
 	slices.SortFunc(strays, func(a, b stray) int { return cmp.Compare(a.at, b.at) })
-	var ids []branch.ID
+	var ids []ident.ID
 	for _, s := range strays {
-		if x := c.claimOf(p, s.id); x != nil && x.State == claimQueued {
-			c.unclaim(p, s.id) // it was never called
-			c.store.Delete(p.keyOf(partEffect, s.id))
+		if x := e.claims.Get(p.ID, s.id); x != nil && x.State == isolation.Queued {
+			e.claims.Drop(p.ID, s.id) // it was never called
+			p.DropEffect(s.id)
 		} else {
 			ids = append(ids, s.id)
 		}
 	}
 	if len(ids) > 0 {
-		c.clearUp(p, ids)
+		e.startJanitor(p, ids)
 	}
 }
 
-// clearUp has effects of this peer undone, the last first, outside any journal.
-func (c *Engine) clearUp(p *instance, ids []branch.ID) {
-	if c.graphOf(p) == nil {
+// startJanitor has effects of this peer undone, the last first, outside any journal.
+func (e *Engine) startJanitor(p *registry.Process, ids []ident.ID) {
+	if p.Graph() == nil {
 		return
 	}
-	entries := make([]branch.Entry, len(ids))
+	entries := make([]journal.Entry, len(ids))
 	for i, id := range ids {
-		record := read[effect](c, p.keyOf(partEffect, id))
-		entries[i] = branch.Entry{Node: record.Node, Peer: c.me, Traits: record.Traits}
-		record.Stage = undoing
-		write(c, p.keyOf(partEffect, id), record)
+		record := p.Effect(id)
+		entries[i] = journal.Entry{Node: record.Node, Peer: e.me, Traits: record.Traits}
+		record.Stage = provider.Undoing
+		p.SetEffect(id, record)
 	}
-	c.schedule(c.lodge(p, branch.Janitor(p.graph, c.config.Limits, c.random.Uint64(), ids, entries)))
+	e.schedule(p.Lodge(branch.Janitor(p.Graph(), e.config.Limits, e.random.Uint64(), ids, entries)))
 }
 
 // redirectClaims has probes go straight to a janitor that waits, since no way leads
 // there from the branches that made its claims.
-func (c *Engine) redirectClaims(r *resident) {
-	p := r.instance
+func (e *Engine) redirectClaims(r *registry.Resident) {
+	p := r.Process
 	for _, id := range r.Effects() {
-		if x := c.claimOf(p, id); x != nil && (x.Branch != r.Branch || x.Epoch != p.Epoch) {
-			x.Branch, x.Epoch = r.Branch, p.Epoch
-			write(c, x.key(), x)
-			c.nudge(x)
+		if x := e.claims.Get(p.ID, id); x != nil && (x.Branch != r.Branch || x.Epoch != p.Epoch) {
+			e.claims.Amend(p.ID, id, func(x *isolation.Claim) { x.Branch, x.Epoch = r.Branch, p.Epoch })
 		}
 	}
 }
 
 // retractable reports whether a provider can take back an effect of n without
 // the journal of its process.
-func retractable(g *graph.Graph, n *graph.Node, traits branch.Traits) bool {
+func retractable(g *graph.Graph, n *graph.Node, traits journal.Traits) bool {
 	return traits.Prepared || traits.Undoable && !n.Keep && len(n.Covers) == 0 && g.Process().Extent.Has(n)
 }

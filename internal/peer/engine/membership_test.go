@@ -6,23 +6,36 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 )
 
 func (r *rig) pair(inviter, guest string) {
 	secret := []byte(guest)
-	require.NoError(r.t, r.try(inviter, func(c *Engine) error { return c.Invite(secret, time.Minute) }))
-	require.NoError(r.t, r.try(inviter, func(c *Engine) error { return c.Redeem(secret, guest) }))
-	require.NoError(r.t, r.try(guest, func(c *Engine) error { return c.Admit(inviter) }))
+	require.NoError(r.t, r.try(inviter, func(e *Engine) error {
+		return e.Network().Amend(func(d *directory.Directory) error { return d.Invite(secret, time.Minute) })
+	}))
+	require.NoError(r.t, r.try(inviter, func(e *Engine) error {
+		return e.Network().Amend(func(d *directory.Directory) error { return d.Redeem(secret, guest) })
+	}))
+	require.NoError(r.t, r.try(guest, func(e *Engine) error {
+		return e.Network().Amend(func(d *directory.Directory) error { return d.Admit(inviter) })
+	}))
 	r.link(inviter, guest, true)
 }
 
 func TestAnInvitationServesOnceAndNotForLong(t *testing.T) {
 	r := newRig(t, "a")
 	redeem := func(secret, id string) error {
-		return r.try("a", func(c *Engine) error { return c.Redeem([]byte(secret), id) })
+		return r.try("a", func(e *Engine) error {
+			return e.Network().Amend(func(d *directory.Directory) error { return d.Redeem([]byte(secret), id) })
+		})
 	}
 	for _, secret := range []string{"first", "second"} {
-		require.NoError(t, r.try("a", func(c *Engine) error { return c.Invite([]byte(secret), time.Minute) }))
+		require.NoError(t, r.try("a", func(e *Engine) error {
+			return e.Network().Amend(func(d *directory.Directory) error { return d.Invite([]byte(secret), time.Minute) })
+		}))
 	}
 	assert.ErrorContains(t, redeem("guess", "b"), "wrong or has expired")
 	assert.NoError(t, redeem("first", "b"))
@@ -30,8 +43,8 @@ func TestAnInvitationServesOnceAndNotForLong(t *testing.T) {
 	assert.ErrorContains(t, redeem("first", "c"), "has been used")
 	r.now += time.Minute
 	assert.ErrorContains(t, redeem("second", "c"), "wrong or has expired")
-	assert.Equal(t, []string{"b"}, r.cores["a"].Members())
-	assert.Zero(t, r.cores["a"].Inviting())
+	assert.Equal(t, []string{"b"}, r.cores["a"].Network().Directory().Members())
+	assert.Zero(t, r.cores["a"].Network().Directory().Inviting())
 }
 
 func TestThoseWhomARemovedPeerAdmittedStayMembers(t *testing.T) {
@@ -39,17 +52,19 @@ func TestThoseWhomARemovedPeerAdmittedStayMembers(t *testing.T) {
 	r.pair("lost", "a")
 	r.pair("lost", "b")
 	r.pair("b", "c")
-	require.Equal(t, []string{"a", "b", "lost"}, r.cores["c"].Members())
+	require.Equal(t, []string{"a", "b", "lost"}, r.cores["c"].Network().Directory().Members())
 	r.link("a", "c", true)
 
-	require.NoError(t, r.try("a", func(c *Engine) error { _, err := c.Remove("lost"); return err }))
+	require.NoError(t, r.try("a", func(e *Engine) error { _, err := e.Network().Remove("lost"); return err }))
 	r.settle()
 	r.pair("lost", "thief")
 	r.pair("c", "late")
-	assert.Equal(t, []string{"b", "c", "late"}, r.cores["a"].Members())
-	assert.Equal(t, []string{"a", "c", "late"}, r.cores["b"].Members())
-	assert.Equal(t, []string{"a", "b", "c"}, r.cores["late"].Members())
-	assert.ErrorContains(t, r.try("late", func(c *Engine) error { return c.Admit("lost") }), "has been removed")
+	assert.Equal(t, []string{"b", "c", "late"}, r.cores["a"].Network().Directory().Members())
+	assert.Equal(t, []string{"a", "c", "late"}, r.cores["b"].Network().Directory().Members())
+	assert.Equal(t, []string{"a", "b", "c"}, r.cores["late"].Network().Directory().Members())
+	assert.ErrorContains(t, r.try("late", func(e *Engine) error {
+		return e.Network().Amend(func(d *directory.Directory) error { return d.Admit("lost") })
+	}), "has been removed")
 
 	// The frozen card must not keep them comparing their directories for ever.
 	r.link("lost", "a", false)
@@ -62,8 +77,8 @@ func TestThoseWhomARemovedPeerAdmittedStayMembers(t *testing.T) {
 
 func TestRemoveSaysWhomItCannotFind(t *testing.T) {
 	r := newRig(t, "a")
-	_, err := r.cores["a"].Remove("a")
+	_, err := r.cores["a"].Network().Remove("a")
 	assert.ErrorContains(t, err, "cannot remove itself")
-	_, err = r.cores["a"].Remove("b")
-	assert.ErrorIs(t, err, ErrUnknown)
+	_, err = r.cores["a"].Network().Remove("b")
+	assert.ErrorIs(t, err, reject.ErrUnknown)
 }

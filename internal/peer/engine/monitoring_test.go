@@ -13,10 +13,12 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
 	"github.com/sojourn-engine/sojourn/internal/partners/choreography"
 	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
 	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
@@ -97,9 +99,9 @@ func (w *town) batch(name string, events func(*Engine)) {
 	if p.core == nil && w.now < p.downUntil {
 		return
 	}
-	store, now, fresh := maps.Clone(p.store), Now{Boot: "b", Elapsed: w.now, Wall: dawn.Add(w.now)}, p.core == nil
+	store, now, fresh := maps.Clone(p.store), steady.Reading{Boot: "b", Elapsed: w.now, Wall: dawn.Add(w.now)}, p.core == nil
 	if fresh {
-		config := Config{ID: name, Keys: hashKeys(name), Seed: w.random.Uint64(), Profile: Profile{Name: name}, Strict: true}
+		config := Config{ID: name, Keys: hashKeys(name), Seed: w.random.Uint64(), Profile: directory.Profile{Name: name}, Strict: true}
 		if name == "audit" {
 			config.Monitors = []monitor.Config{w.config}
 		}
@@ -110,7 +112,7 @@ func (w *town) batch(name string, events func(*Engine)) {
 	p.core.Sense(p.spool, w.wall())
 	for _, other := range watchers {
 		if fresh && other != name {
-			p.core.Link(other, true)
+			p.core.Network().Link(other, true)
 		}
 	}
 	events(p.core)
@@ -135,7 +137,7 @@ func (w *town) batch(name string, events func(*Engine)) {
 	}
 	for _, other := range watchers {
 		if fresh && other != name && w.peers[other].core != nil {
-			w.batch(other, func(c *Engine) { c.Link(name, false); c.Link(name, true) })
+			w.batch(other, func(e *Engine) { e.Network().Link(name, false); e.Network().Link(name, true) })
 		}
 	}
 }
@@ -151,7 +153,7 @@ func (w *town) tick() {
 			w.flying = append(w.flying, f)
 		}
 		if !w.unlucky() {
-			w.batch(f.To, func(c *Engine) { c.Receive(f.from, f.Data) })
+			w.batch(f.To, func(e *Engine) { e.Network().Receive(f.from, f.Data) })
 		}
 	}
 	for _, name := range watchers {
@@ -334,7 +336,7 @@ func TestAMessageThatOutlastsPatienceIsLateAndNotLost(t *testing.T) {
 
 func TestAnEmbeddedDecisionWaitsForTheRecords(t *testing.T) {
 	honest := rentalMessages("r", 1)
-	for name, c := range map[string]struct {
+	for name, e := range map[string]struct {
 		before, after []monitor.Report
 		outcome       coordinator.Outcome
 		state         string
@@ -346,18 +348,18 @@ func TestAnEmbeddedDecisionWaitsForTheRecords(t *testing.T) {
 		w := newTown(t, 1, monitor.Config{})
 		w.pass(time.Second)
 		w.crash("audit", 5*time.Second)
-		w.send(c.before...)
+		w.send(e.before...)
 		w.crash("agency", 20*time.Second) // with the records in its outbox
 		w.pass(6 * time.Second)
 		var created rules.Context
-		w.batch("audit", func(c *Engine) {
+		w.batch("audit", func(e *Engine) {
 			const key = "0123456789abcdef"
 			var err error
-			created, err = c.Activate(coordinator.Activation{Type: coordinator.MixedOutcome, Choreography: "rental", Instance: "r"}, []byte("secret"))
+			created, err = e.Coordinator().Activate(coordinator.Activation{Type: coordinator.MixedOutcome, Choreography: "rental", Instance: "r"}, []byte("secret"))
 			require.NoError(t, err)
-			_, err = c.Register(created.Context, coordinator.Registration{Name: "client", Key: key, Role: "Client", Protocol: coordinator.ParticipantCompletion})
+			_, err = e.Coordinator().Register(created.Context, coordinator.Registration{Name: "client", Key: key, Role: "Client", Protocol: coordinator.ParticipantCompletion})
 			require.NoError(t, err)
-			_, err = c.Report(created.Context, "client", key, coordinator.Report{Message: "completed"})
+			_, err = e.Coordinator().Report(created.Context, "client", key, coordinator.Report{Message: "completed"})
 			require.NoError(t, err)
 		})
 		transaction := func() coordinator.Transaction {
@@ -370,10 +372,10 @@ func TestAnEmbeddedDecisionWaitsForTheRecords(t *testing.T) {
 		assert.True(t, transaction().Checking, name)
 		assert.Equal(t, []string{"agency"}, w.peers["audit"].core.Choreographies()[0].WaitingFor, name)
 		w.pass(20 * time.Second)
-		w.send(c.after...)
+		w.send(e.after...)
 		w.pass(5 * time.Second)
-		assert.Equal(t, c.outcome, transaction().Outcome, name)
-		assert.Equal(t, c.state, transaction().State, name)
+		assert.Equal(t, e.outcome, transaction().Outcome, name)
+		assert.Equal(t, e.state, transaction().State, name)
 	}
 }
 
@@ -414,10 +416,10 @@ func TestAnInstanceOfAnotherModelIsUnchecked(t *testing.T) {
 func TestRecordsAreKeptUntilTheirMonitorsPeerIsKnown(t *testing.T) {
 	r := newRig(t, "a", "b")
 	report := monitor.Addressed{Peer: "b", Report: monitor.Report{Choreography: "rental", Stage: monitor.Delivered, Time: 1}}
-	r.batch("a", func(c *Engine) { c.Sense([]monitor.Addressed{report}, 2) })
+	r.batch("a", func(e *Engine) { e.Sense([]monitor.Addressed{report}, 2) })
 	r.restart("a")
 	r.link("a", "b", true)
-	r.batch("a", func(c *Engine) { c.Sense(nil, 3) })
+	r.batch("a", func(e *Engine) { e.Sense(nil, 3) })
 	r.settle()
 	assert.Equal(t, []string{
 		`the monitor's peer "b" is not known yet; its records are kept here`,

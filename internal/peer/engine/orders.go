@@ -4,6 +4,11 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
 // maxLocateHops ends a question that two stale notes would pass back and forth.
@@ -11,171 +16,200 @@ const maxLocateHops = 64
 
 // route brings a merge or an order to its agent: here, after it, or into the
 // mail that waits for it.
-func (c *Engine) route(p *instance, l *letter) {
-	if p != nil && p.Ended != "" && len(c.residents(p)) == 0 {
-		c.answerForEnded(p, l)
+func (e *Engine) route(p *registry.Process, l *letter.Letter) {
+	if p != nil && p.Ended != "" && len(p.Residents()) == 0 {
+		e.answerForEnded(p, l)
 		return
 	}
-	if r := c.resident(p, l.Branch); r != nil {
-		c.obey(r, l)
+	if r := p.Resident(l.Branch); r != nil {
+		e.obey(r, l)
 		return
 	}
 	// A parent never leaves its post while a clone is out, so a merge is early
 	// or obsolete, and there is no point in following the parent.
 	if p != nil && l.Order != nil {
-		if n := read[note](c, p.keyOf(partNote, l.Branch)); n != nil {
-			c.follow(p, l, n)
+		if n := p.Note(l.Branch); n != nil {
+			e.follow(p, l, n)
 			return
 		}
 	}
-	if l.Order != nil && (l.Order.question() || l.Timeless) {
+	if l.Order != nil && (l.Order.IsQuestion() || l.Timeless) {
 		return
 	}
 	if o := l.Order; o != nil && o.Parent != nil {
 		// The peer that forked it may have been lost before it could hand it over.
-		c.post(o.Parent.Peer, letter{Process: l.Process, Branch: o.Parent.Branch, Order: &order{Kind: orderForsake, Token: l.Branch}, Timeless: true})
+		e.post(o.Parent.Peer, letter.Letter{Process: l.Process, Branch: o.Parent.Branch, Order: &letter.Order{Kind: letter.OrderGiveUpClone, Token: l.Branch}, Timeless: true})
 	}
 	returned := l.Merge != nil && l.Merge.Returned
 	if p == nil {
 		// It may be for a process long forgotten, so it does not stay for ever.
-		p = c.newInstance(l.Process)
+		p = e.processes.Create(l.Process)
 		p.Epoch = l.Epoch
-		c.expireAfterRetention(p)
+		p.ExpireAfterRetention()
 	}
 	// It waits for its parent however long that takes, unless this is a home that has forgotten both.
-	if returned && p.Ended == "" && (p.known() || c.homeOf(p.id) != c.me) {
-		c.setExpiry(p, 0)
+	if returned && p.Ended == "" && (p.Known() || e.homeOf(p.ID) != e.me) {
+		p.SetExpiry(0)
 	}
-	p.Count++
-	c.change(p)
-	write(c, p.keyOf(partMail, l.Branch)+number(p.Count), l)
+	p.KeepMail(l)
 }
 
 // follow sends an order after an agent that has left.
-func (c *Engine) follow(p *instance, l *letter, n *note) {
+func (e *Engine) follow(p *registry.Process, l *letter.Letter, n *registry.Note) {
 	o := l.Order
-	switch lost := !c.inReach(n.To); {
-	case n.Returned && (o.Kind == orderSignal || o.Kind == orderCancel || o.Kind == orderRedo):
+	switch lost := !e.network.InReach(n.To); {
+	case n.Returned && (o.Kind == letter.OrderSignal || o.Kind == letter.OrderCancel || o.Kind == letter.OrderRedo):
 		o.Number = 0
-		c.post(n.To, letter{Process: p.id, Branch: n.Parent, Order: o})
-	case o.Kind == orderProbe:
+		e.post(n.To, letter.Letter{Process: p.ID, Branch: n.Parent, Order: o})
+	case o.Kind == letter.OrderProbe:
 		onward := *o
 		if onward.Hops++; n.Returned {
 			l.Branch = n.Parent
 		}
 		if onward.Hops < maxCycle {
-			c.whisper(n.To, letter{Process: p.id, Branch: l.Branch, Order: &onward})
+			e.sendLossy(n.To, letter.Letter{Process: p.ID, Branch: l.Branch, Order: &onward})
 		}
-	case o.Kind == orderLocate && (lost || n.Returned):
+	case o.Kind == letter.OrderLocate && (lost || n.Returned):
 		if !n.Row.Gone {
-			c.postcard(p.Origin.Home, letter{Process: p.id, Progress: &progress{Row: &n.Row}})
+			e.postcard(p.Origin.Home, letter.Letter{Process: p.ID, Progress: &letter.Progress{Row: &n.Row}})
 		}
 	case n.Returned:
-	case o.Kind == orderLocate:
+	case o.Kind == letter.OrderLocate:
 		if o.Hops++; o.Hops < maxLocateHops {
-			c.postcard(n.To, *l)
+			e.postcard(n.To, *l)
 		}
-	case o.Kind == orderAbandon && lost && !n.Row.Gone:
-		c.giveUp(p, l, n)
-	case c.detour(p, l, n):
+	case o.Kind == letter.OrderAbandon && lost && !n.Row.Gone:
+		e.giveUp(p, l, n)
+	case e.detour(p, l, n):
 	default:
-		c.post(n.To, letter{Process: p.id, Branch: l.Branch, Order: o})
+		e.post(n.To, letter.Letter{Process: p.ID, Branch: l.Branch, Order: o})
 	}
 }
 
-func (c *Engine) obey(r *resident, l *letter) {
+func (e *Engine) obey(r *registry.Resident, l *letter.Letter) {
 	if l.Merge != nil {
-		clone, err := branch.Decode(r.Graph, c.config.Limits, l.Merge.Agent)
+		clone, err := branch.Decode(r.Graph, e.config.Limits, l.Merge.Agent)
 		if err != nil {
-			c.logf(l.Process, 0, "a returning branch was dropped: %v", err)
+			e.logf(l.Process, 0, "a returning branch was dropped: %v", err)
 			return
 		}
 		clone.Shift(l.Skew)
 		r.Merge(clone, l.Merge.Returned)
-		r.recovery.Changed()
-		c.schedule(r)
+		r.Recovery.Changed()
+		e.schedule(r)
 		return
 	}
 	o := l.Order
-	if ward := r.Ward; ward != nil && o.Number != 0 {
-		ward.Orders, ward.LastOrder = ward.Orders+1, max(ward.LastOrder, o.Number)
+	if guarding := r.Guarded; guarding != nil && o.Number != 0 {
+		guarding.Orders, guarding.LastOrder = guarding.Orders+1, max(guarding.LastOrder, o.Number)
 	}
 	switch o.Kind {
-	case orderProbe:
+	case letter.OrderProbe:
 		if o.Probe != nil {
-			c.examine(r, *o.Probe)
+			e.examine(r, *o.Probe)
 		}
 		return
-	case orderRedo:
+	case letter.OrderRedo:
 		if o.Redo != nil {
-			c.obeyRedo(r, o)
+			e.obeyRedo(r, o)
 		}
-	case orderPush:
-		c.push(r)
-	case orderStalemate:
+	case letter.OrderPush:
+		e.push(r)
+	case letter.OrderStalemate:
 		// A wait that has only just begun may not be the one that the probe saw.
-		if b := r.berth.Blocker; b != nil && b.Effect == o.Token && r.berth.SearchPause > firstSearch {
-			r.berth.Stalemate = branch.Clip(o.Reason)
+		if b := r.Parked.Blocker; b != nil && b.Effect == o.Token && r.Parked.SearchPause > firstSearch {
+			r.Parked.Stalemate = branch.Clip(o.Reason)
 		}
-	case orderPermit:
+	case letter.OrderPermit:
 		if t := r.Task; t != nil && t.Asked && t.Effect == o.Token && t.Verb == o.Verb {
 			t.Granted = true
 		}
-	case orderLocate:
-		c.postcard(r.instance.Origin.Home, letter{Process: l.Process, Progress: &progress{Row: c.withData(r, r.berth.Row)}})
+	case letter.OrderLocate:
+		e.postcard(r.Process.Origin.Home, letter.Letter{Process: l.Process, Progress: &letter.Progress{Row: e.withData(r, r.Parked.Row)}})
 		return
-	case orderRecall:
+	case letter.OrderRecall:
 		if !slices.ContainsFunc(o.Scopes, func(i int) bool { return !r.Graph.HasScope(i) }) && r.Role != branch.Root {
-			r.recovery.Halt(o.Scopes)
+			r.Recovery.Halt(o.Scopes)
 		}
-	case orderCancel:
+	case letter.OrderCancel:
 		r.Revoked = r.Revoked || o.Reason != ""
 		r.Abort(branch.CancelledFailure, revokedFor(o.Reason, "the process was cancelled"))
-	case orderRetry, orderSkip:
+	case letter.OrderRetry, letter.OrderSkip:
 		// Home has taken its row for settled, and must hear again if it is not.
-		r.berth.Row = row{}
-		if o.Token == heldToken && r.berth.Held != "" {
-			c.release(r, o.Kind == orderSkip)
-		} else if o.Token == stalemateToken {
-			c.resolveStalemate(r, o.Kind == orderSkip)
+		r.Parked.Row = status.Row{}
+		if o.Token == status.HeldToken && r.Parked.Held != "" {
+			e.release(r, o.Kind == letter.OrderSkip)
+		} else if o.Token == status.StalemateToken {
+			e.resolveStalemate(r, o.Kind == letter.OrderSkip)
 		} else if t := r.Task; t != nil && t.Lost != 0 && t.Effect == o.Token {
-			c.decideLostCall(r, o.Kind == orderSkip)
+			e.decideLostCall(r, o.Kind == letter.OrderSkip)
 		} else {
-			r.recovery.Resolve(o.Token, o.Kind == orderSkip)
-			if e := r.Journal.Get(o.Token); e != nil && e.Fate == branch.Left {
-				c.unclaim(r.instance, o.Token)
+			r.Recovery.Resolve(o.Token, o.Kind == letter.OrderSkip)
+			if entry := r.Journal.Get(o.Token); entry != nil && entry.Fate == journal.Left {
+				e.claims.Drop(r.Process.ID, o.Token)
 			}
 		}
-	case orderAbandon:
-		c.abandon(r)
-	case orderForsake:
+	case letter.OrderAbandon:
+		e.abandon(r)
+	case letter.OrderGiveUpClone:
 		if r.Abandoning && r.Clones.Get(o.Token) != nil {
-			r.Forsake(o.Token, forsaken)
-			r.recovery.Changed()
+			r.GiveUpClone(o.Token, givenUpReason)
+			r.Recovery.Changed()
 		}
-	case orderSignal:
+	case letter.OrderSignal:
 		if o.Serial != 0 {
-			if r.Ward == nil || o.Serial != r.Ward.Signals+1 {
+			if r.Guarded == nil || o.Serial != r.Guarded.Signals+1 {
 				return
 			}
-			r.Ward.Signals++
+			r.Guarded.Signals++
 		}
 		if o.Signal != nil {
 			r.Accept(*o.Signal)
 		}
 	default:
-		c.logf(l.Process, 0, "an order was dropped: it is of the kind %d, which this release does not have", o.Kind)
+		e.logf(l.Process, 0, "an order was dropped: it is of the kind %d, which this release does not have", o.Kind)
 	}
-	c.schedule(r)
+	e.schedule(r)
 }
 
-// order sends a relative an order. A parent and its clone count those between
+// letter.Order sends a relative an order. A parent and its clone count those between
 // them, which shows the guard whether their checkpoints fit together.
-func (c *Engine) order(r *resident, branchID branch.ID, at branch.Peer, o *order) {
-	if o.Inner = true; r.guarded() && r.Clones.Get(branchID) != nil {
+func (e *Engine) order(r *registry.Resident, branchID ident.ID, at ident.Peer, o *letter.Order) {
+	if o.Inner = true; guarded(r) && r.Clones.Get(branchID) != nil {
 		clone := r.Clones.Edit(branchID)
 		clone.Orders++
 		o.Number = clone.Orders
 	}
-	c.post(at, letter{Process: r.instance.id, Branch: branchID, Order: o})
+	e.post(at, letter.Letter{Process: r.Process.ID, Branch: branchID, Order: o})
+}
+
+// The stages of a signal's detour, kept in its Hops so that it makes only one.
+const (
+	detourToHome = 1 + iota
+	detourFromHome
+)
+
+// detour brings a person's signal to a root whose notes lead through a removed
+// peer, where letters are dropped. Home has heard where the root has gone since.
+// It reports whether it has sent the signal on.
+func (e *Engine) detour(p *registry.Process, l *letter.Letter, n *registry.Note) bool {
+	o, home := *l.Order, p.Origin.Home
+	if o.Kind != letter.OrderSignal || o.Inner || l.Branch != 0 || o.Hops == detourFromHome {
+		return false
+	}
+	var to ident.Peer
+	switch isCut := e.network.Removed(n.To); {
+	case home != e.me && isCut && o.Hops == 0:
+		to, o.Hops = home, detourToHome
+	case home == e.me && (isCut || o.Hops == detourToHome):
+		for _, w := range p.Rows() {
+			if w.Branch == 0 {
+				to, o.Hops = w.At(), detourFromHome
+			}
+		}
+	}
+	if to != 0 {
+		e.post(to, letter.Letter{Process: p.ID, Order: &o})
+	}
+	return to != 0
 }

@@ -4,14 +4,19 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
+	"github.com/sojourn-engine/sojourn/internal/peer/audit"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 )
 
 // Output is what to do once a batch is durable.
 type Output struct {
-	Frames []Frame
-	Calls  []Call
+	network.Output
+	Calls []provider.Call
 	// GivenUp has the open calls whose steps have gone on without them. A driver stops
 	// those that it can stop for certain, before it acts on the rest of the output.
 	// It lets the others run, since a late answer tells the core to undo them again.
@@ -21,19 +26,16 @@ type Output struct {
 	// [Never].
 	Wake time.Duration
 
-	Changed []string // processes whose status may have changed
-	Settled []string // those of them that have ended or faulted
-	Heard   []Status // answers to [Engine.Inquire]
-	Learned []Peer   // members whose card is new
-	Roster  bool     // [Engine.Members] may have changed
-	Reached bool     // a member has come in reach
+	Changed []string       // processes whose status may have changed
+	Settled []string       // those of them that have ended or faulted
+	Heard   []agent.Status // answers to [Engine.Inquire]
 	Tally   Tally
 	Logs    []Log
-	Letters []Letter // posted in this batch; only with [Config.Trace]
+	Letters []Posted // posted in this batch; only with [Config.Trace]
 	// Custody is by process, and only there with [Config.Strict].
-	Custody map[string]*Custody
+	Custody map[string]*audit.Custody
 
-	Callbacks    []Callback
+	Callbacks    []rules.Callback
 	Transactions []string // of partners, that may have changed
 
 	Choreographies bool // an instance of one may have changed
@@ -42,20 +44,10 @@ type Output struct {
 // Never is the Wake of a core that has no timer.
 const Never time.Duration = -1
 
-// A Frame is for the peer To.
-type Frame struct {
-	To   string
-	Data []byte
-}
-
-// A Letter describes a message that has been put in the outbox.
-type Letter struct {
-	To string // a peer's name or id
-	// Kind is agent, clone, return, report, refusal, recall, cancel, retry,
-	// skip, abandon, signal, notice, progress, outcome or end; or under a guard
-	// checkpoint, permit, plea or fence; or for isolation probe, redo, push,
-	// stalemate, unlock, pin, pinned or revoke.
-	Kind    string
+// A Posted describes a message that has been put in the outbox.
+type Posted struct {
+	To      string // a peer's name or id
+	Kind    string // see [letter.Letter.Kind]
 	Process string
 	Step    string // for an agent or a clone, the one that it travels for
 }
@@ -78,12 +70,12 @@ type Tally struct {
 // maxLogs bounds what a misbehaving member can make one batch say.
 const maxLogs = 16
 
-func (c *Engine) logf(process string, peer branch.Peer, format string, args ...any) {
-	c.logAs(reason.None, process, peer, format, args...)
+func (e *Engine) logf(process string, peer ident.Peer, format string, args ...any) {
+	e.logAs(reason.None, process, peer, format, args...)
 }
 
-func (c *Engine) logAs(code reason.Code, process string, peer branch.Peer, format string, args ...any) {
-	if len(c.out.Logs) < maxLogs {
-		c.out.Logs = append(c.out.Logs, Log{fmt.Sprintf(format, args...), process, c.label(peer), code})
+func (e *Engine) logAs(code reason.Code, process string, peer ident.Peer, format string, args ...any) {
+	if len(e.out.Logs) < maxLogs {
+		e.out.Logs = append(e.out.Logs, Log{fmt.Sprintf(format, args...), process, e.network.Label(peer), code})
 	}
 }

@@ -3,69 +3,41 @@ package engine
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
 const heldRestored = "this home folder was restored or copied, so this may be an old copy of a branch that has gone on; " +
 	"resolve --retry runs it, and --skip drops it"
 
-// quarantine deals with proof that this store is not the one that the peer on l
-// has been talking to: it is a restored backup, or a copy. Every agent that was
-// here at the start may exist elsewhere too, and is held for a person.
-func (c *Engine) quarantine(l *link, f *frame) {
-	c.logf("", l.peer, "this home folder was restored from a backup, or is a copy: a peer remembers messages that it does not. Its older agents are held; see sojourn status")
-	if f.Acked.Number > l.Taken.Number {
-		l.Taken = f.Acked
-	}
-
-	// What is left in the outbox may or may not have been sent by the other
-	// copy. Agents come back to be held; other letters are safe to repeat.
-	var unsent []letter
-	for _, key := range c.store.keys(keyOutbox+number(l.peer), "", unlimited) {
-		var body letter
-		entry := read[posted](c, key)
-		if c.store.Delete(key); entry != nil && entry.Mark.Number > l.Acked.Number && wire.Unmarshal(entry.Letter, &body) == nil {
-			unsent = append(unsent, body)
-		}
-	}
-	if f.Taken.Number >= l.Acked.Number {
-		l.Acked = f.Taken
-	}
-	l.Posted, l.tidied, l.dirty = l.Acked.Number, l.Acked.Number, true
-	l.rewind()
-	for _, body := range unsent {
-		p := c.instance(body.Process)
-		if body.Handover == nil || p == nil || p.Run == c.run {
-			c.post(l.peer, body)
-		} else {
-			c.revive(p, body.Branch, body.Handover.Version)
-		}
-	}
-	c.HoldOlder()
-}
-
 // HoldOlder holds for a person the agents of every process that was here at the
 // start, and the undecided transactions, and asks which processes have ended. A
 // driver that knows its store to be a backup calls it in the first batch.
-func (c *Engine) HoldOlder() {
-	c.holdOlderTransactions()
-	members := c.unpolled()
-	for _, id := range c.processIDs("", unlimited) {
-		if p := c.instance(id); p != nil && p.Run != c.run {
-			if p.Guard == c.me {
-				c.unsettle(p).Retired = true
+func (e *Engine) HoldOlder() {
+	e.coordinator.HoldOlder()
+	members := e.unpolled()
+	for _, id := range e.processes.IDs("", math.MaxInt) {
+		if p := e.processes.Get(id); p != nil && p.Run != e.run {
+			if p.Guard == e.me {
+				e.unsettle(p).Retired = true
 			}
-			for _, r := range c.residents(p) {
-				r.berth.Held = heldRestored
-				c.schedule(r)
+			for _, r := range p.Residents() {
+				r.Parked.Held = heldRestored
+				e.schedule(r)
 			}
-			c.poll(p, members)
-			c.dropStale(p)
+			e.poll(p, members)
+			e.dropStale(p)
 		}
 	}
 }
@@ -75,77 +47,75 @@ const heldUnguarded = "its home, which was its guard, does not know the process,
 
 // holdUnguarded holds the agents of a process that its home, which is also its
 // guard, has forgotten. Nobody is left who could say which epoch counts.
-func (c *Engine) holdUnguarded(from branch.Peer, p *instance) {
-	if !p.known() || from != p.Origin.Home || from != p.Guard {
+func (e *Engine) holdUnguarded(from ident.Peer, p *registry.Process) {
+	if !p.Known() || from != p.Origin.Home || from != p.Guard {
 		return
 	}
-	for _, r := range c.residents(p) {
-		if r.guarded() {
-			r.Ward, r.whole, r.berth.Held = nil, 0, heldUnguarded
-			c.schedule(r)
+	for _, r := range p.Residents() {
+		if guarded(r) {
+			r.Guarded, r.Parked.Held = nil, heldUnguarded
+			r.StoreWhole()
+			e.schedule(r)
 		}
 	}
 	p.Guard = 0
-	c.change(p)
+	p.Change()
 }
 
 // contain keeps a panic in one process from taking down the peer. Decoding
 // checks an agent's numbers but cannot check its sense, and it may come from a
 // member with a fault. It is to be deferred.
-func (c *Engine) contain(process string, r *resident) {
+func (e *Engine) contain(process string, r *registry.Resident) {
 	cause := recover()
 	if cause == nil {
 		return
 	}
 	// A store that finds itself damaged says so by panicking, to its driver.
-	if _, ours := cause.(runtime.Error); !ours || c.config.Strict {
+	if _, ours := cause.(runtime.Error); !ours || e.config.Strict {
 		panic(cause)
 	}
 	if _, memory := cause.(interface{ Addr() uintptr }); memory {
 		panic(cause)
 	}
-	c.logf(process, 0, "a branch or a message makes no sense: %v", cause)
-	if r != nil && !r.gone {
-		r.berth.Held = fmt.Sprintf("this branch makes no sense (%v); resolve --skip drops it", cause)
-		c.park(r, hold(r))
+	e.logf(process, 0, "a branch or a message makes no sense: %v", cause)
+	if r != nil && !r.Gone() {
+		r.Parked.Held = fmt.Sprintf("this branch makes no sense (%v); resolve --skip drops it", cause)
+		e.park(r, hold(r))
 	}
 }
 
-func hold(r *resident) wait {
-	return wait{row: row{Node: cmp.Or(r.berth.Row.Node, r.First), Reason: r.berth.Held, Code: reason.Held, Faulted: true, Token: heldToken}}
+func hold(r *registry.Resident) wait {
+	return wait{row: status.Row{Node: cmp.Or(r.Parked.Row.Node, r.First), Reason: r.Parked.Held, Code: reason.Held, Faulted: true, Token: status.HeldToken}}
 }
-
-// heldToken is what an order names to resolve a held agent.
-const heldToken = ^branch.ID(0)
 
 // release applies a person's decision to a held agent.
-func (c *Engine) release(r *resident, drop bool) {
-	if r.berth.Held = ""; !drop {
+func (e *Engine) release(r *registry.Resident, drop bool) {
+	if r.Parked.Held = ""; !drop {
 		return
 	}
-	c.remove(r)
-	p := r.instance
+	e.remove(r)
+	p := r.Process
 	// Another copy would wait for ever for a guard that took the process for ended.
-	mayGuardAnother := p.Guard == c.me && len(c.cards) > 1
-	if r.Role == branch.Root && p.Origin.Home == c.me && !mayGuardAnother {
-		c.writeOff(p, r.Data(r.Graph.Data), r.Untold)
+	mayGuardAnother := p.Guard == e.me && len(e.network.Directory().Peers()) > 1
+	if r.Role == branch.Root && p.AtHome() && !mayGuardAnother {
+		e.writeOff(p, r.Data(r.Graph.Data), r.Unreported)
 		return
 	}
 	if !r.IsJanitor() {
 		// It waits for another copy, which may be anywhere or nowhere: Needs lets home abandon it.
-		w := c.rowOf(r, row{Node: hold(r).row.Node, Reason: droppedReason, Dropped: true, Needs: c.me})
-		c.post(p.Origin.Home, letter{Process: p.id, Progress: &progress{Row: c.withData(r, w)}})
+		w := r.Row(status.Row{Node: hold(r).row.Node, Reason: droppedReason, Dropped: true, Needs: e.me})
+		e.post(p.Origin.Home, letter.Letter{Process: p.ID, Progress: &letter.Progress{Row: e.withData(r, w)}})
 	}
-	if len(c.residents(p)) == 0 && p.Origin.Home != c.me {
-		c.expireAfterRetention(p)
+	if len(p.Residents()) == 0 && !p.AtHome() {
+		p.ExpireAfterRetention()
 	}
 }
 
 // writeOff ends a process at home, and undoes nothing.
-func (c *Engine) writeOff(p *instance, data map[string]any, events []branch.Event) {
-	lost := branch.Kept{Peer: c.me, Reason: "this copy was dropped; what the process went on to do is not known here"}
-	c.conclude(p, &outcome{
-		State: Compensated, Data: wire.Value{V: data}, Kept: []kept{{Kept: lost}}, Events: events,
+func (e *Engine) writeOff(p *registry.Process, data map[string]any, events []branch.Event) {
+	lost := journal.Kept{Peer: e.me, Reason: "this copy was dropped; what the process went on to do is not known here"}
+	e.conclude(p, &letter.Outcome{
+		State: agent.Compensated, Data: wire.Value{V: data}, Kept: []status.Kept{{Kept: lost}}, Events: events,
 		Cause: &branch.Failure{Kind: branch.CancelledFailure, Message: lost.Reason},
 	})
 }
@@ -155,20 +125,19 @@ const droppedReason = "a held copy was dropped here; unless the branch has gone 
 // noteDropped shows at home that a branch was dropped where it was last heard of.
 // The row keeps its version, which an old copy does not know, so that any news of
 // another copy replaces it.
-func (c *Engine) noteDropped(p *instance, dropped row) {
-	rows := c.rows(p)
-	switch i := slices.IndexFunc(rows, func(w row) bool { return w.Branch == dropped.Branch }); {
-	case i < 0 && dropped.Peer == c.me: // home keeps no row of a branch that it holds
-	case i < 0 || cmp.Or(rows[i].Toward, rows[i].Peer) != dropped.Peer:
+func (e *Engine) noteDropped(p *registry.Process, dropped status.Row) {
+	rows := p.Rows()
+	switch i := slices.IndexFunc(rows, func(w status.Row) bool { return w.Branch == dropped.Branch }); {
+	case i < 0 && dropped.Peer == e.me: // home keeps no row of a branch that it holds
+	case i < 0 || rows[i].At() != dropped.Peer:
 		return
 	default:
 		dropped.Version, dropped.Data = rows[i].Version, rows[i].Data
 	}
-	write(c, p.keyOf(partRow, dropped.Branch), dropped)
-	c.touch(p)
+	p.SetRow(dropped)
 }
 
 // rootless reports whether the only root that home knows of has been dropped.
-func (c *Engine) rootless(p *instance, rows []row) bool {
-	return p.Origin.Home == c.me && slices.ContainsFunc(rows, func(w row) bool { return w.Branch == 0 && w.Dropped })
+func (e *Engine) rootless(p *registry.Process, rows []status.Row) bool {
+	return p.AtHome() && slices.ContainsFunc(rows, func(w status.Row) bool { return w.Branch == 0 && w.Dropped })
 }

@@ -8,8 +8,12 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/recovery"
 )
 
 func (r *rig) restore(peer string, backup memory) {
@@ -25,15 +29,15 @@ func TestAnAgentInARestoredOutboxIsHeldUntilAPersonDropsIt(t *testing.T) {
 	backup := maps.Clone(r.stores["a"])
 	r.settle()
 	r.restore("a", backup)
-	require.Equal(t, Faulted, r.status("a", id).State)
+	require.Equal(t, agent.Faulted, r.status("a", id).State)
 
-	r.must("a", func(c *Engine) error { return c.Resolve(id, Skip) })
+	r.must("a", func(e *Engine) error { return e.Resolve(id, recovery.Skip) })
 	r.settle()
 	s := r.status("a", id)
-	assert.Equal(t, Compensated, s.State)
+	assert.Equal(t, agent.Compensated, s.State)
 	assert.Contains(t, s.Kept[0].Reason, "this copy was dropped")
 	assert.Equal(t, []string{"do one"}, r.verbs())
-	assert.Equal(t, Completed, r.run(callB).State, "the link works again")
+	assert.Equal(t, agent.Completed, r.run(callB).State, "the link works again")
 }
 
 func TestAHeldAgentGoesOnWhenAPersonSaysSo(t *testing.T) {
@@ -42,23 +46,25 @@ func TestAHeldAgentGoesOnWhenAPersonSaysSo(t *testing.T) {
 	backup := maps.Clone(r.stores["b"])
 	r.run(callB)
 	r.restore("b", backup)
-	r.must("a", func(c *Engine) error { return c.Signal(id, "proceed", nil) })
+	r.must("a", func(e *Engine) error { return e.Signal(id, "proceed", nil) })
 	r.settle()
-	require.Equal(t, Faulted, r.status("a", id).State)
+	require.Equal(t, agent.Faulted, r.status("a", id).State)
 
-	r.must("a", func(c *Engine) error { return c.Resolve(id, Retry) })
+	r.must("a", func(e *Engine) error { return e.Resolve(id, recovery.Retry) })
 	r.settle()
-	assert.Equal(t, Completed, r.status("a", id).State)
+	assert.Equal(t, agent.Completed, r.status("a", id).State)
 }
 
 func TestARestoredPeerOutbidsItsOwnLaterCard(t *testing.T) {
 	r := linkedRig(t)
 	backup := maps.Clone(r.stores["b"])
-	r.must("b", func(c *Engine) error { return c.Login("ann") })
+	r.must("b", func(e *Engine) error {
+		return e.Network().Amend(func(d *directory.Directory) error { return d.Login("ann") })
+	})
 	r.settle()
-	require.Equal(t, []string{"ann"}, r.cores["a"].Peers()[1].Users)
+	require.Equal(t, []string{"ann"}, r.cores["a"].Network().Peers()[1].Users)
 	r.restore("b", backup)
-	assert.Empty(t, r.cores["a"].Peers()[1].Users)
+	assert.Empty(t, r.cores["a"].Network().Peers()[1].Users)
 }
 
 func TestADamagedRecordStopsOnlyItsOwnProcess(t *testing.T) {
@@ -82,11 +88,11 @@ func TestADamagedRecordStopsOnlyItsOwnProcess(t *testing.T) {
 		id := r.run(awaiting).ID
 		damage(r.stores["b"], id)
 		r.restore("b", r.stores["b"])
-		r.must("a", func(c *Engine) error { return c.Cancel(id) })
+		r.must("a", func(e *Engine) error { return e.Cancel(id) })
 		r.settle()
 		assert.Contains(t, strings.Join(r.logs, "\n"), want)
-		assert.NotEqual(t, Compensated, r.status("a", id).State, want)
-		assert.Equal(t, Completed, r.run(callB).State, want)
+		assert.NotEqual(t, agent.Compensated, r.status("a", id).State, want)
+		assert.Equal(t, agent.Completed, r.run(callB).State, want)
 	}
 }
 
@@ -94,22 +100,22 @@ func TestAnAgentThatMakesNoSenseIsHeldAndThePeerGoesOn(t *testing.T) {
 	r := linkedRig(t)
 	r.relax()
 	id := r.run(awaiting).ID
-	r.batch("b", func(c *Engine) {
-		root := c.resident(c.instance(id), 0)
-		root.Task = &branch.Task{Node: root.First, Verb: Do} // a call where there is no step
-		c.schedule(root)
+	r.batch("b", func(e *Engine) {
+		root := e.processes.Get(id).Resident(0)
+		root.Task = &branch.Task{Node: root.First, Verb: journal.Do} // a call where there is no step
+		e.schedule(root)
 	})
 	r.settle()
 	s := r.status("a", id)
-	require.Equal(t, Faulted, s.State)
+	require.Equal(t, agent.Faulted, s.State)
 	assert.Contains(t, s.Error.Message, "makes no sense")
-	assert.Equal(t, Completed, r.run(callB).State)
+	assert.Equal(t, agent.Completed, r.run(callB).State)
 
-	r.must("a", func(c *Engine) error { return c.Resolve(id, Skip) })
+	r.must("a", func(e *Engine) error { return e.Resolve(id, recovery.Skip) })
 	r.settle()
 	assert.Zero(t, r.cores["b"].Agents())
 
-	r.tell("a", resolve(id, Abandon))
-	assert.Equal(t, Compensated, r.status("a", id).State)
+	r.tell("a", resolve(id, recovery.Abandon))
+	assert.Equal(t, agent.Compensated, r.status("a", id).State)
 	assert.Equal(t, []string{"undo one"}, r.verbs()[len(r.calls)-1:])
 }

@@ -6,33 +6,35 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
 // A status would get these codes from the prose too, so the test looks at the rows.
 func TestAWaitIsStoredWithItsCode(t *testing.T) {
 	r := linkedRig(t)
 	id := r.run("steps: [{id: both, parallel: [{id: one, await: go}, {id: two, await: stop}]}]").ID
-	c := r.cores["a"]
+	e := r.cores["a"]
 	var codes []reason.Code
-	for _, w := range c.rows(c.instance(id)) {
+	for _, w := range e.processes.Get(id).Rows() {
 		codes = append(codes, w.Code)
 	}
 	assert.ElementsMatch(t, []reason.Code{reason.Signal, reason.Signal, reason.Branches}, codes)
-	assert.Equal(t, []string{"go", "stop"}, c.Reasons(id).Deliverable)
+	assert.Equal(t, []string{"go", "stop"}, e.Reasons(id).Deliverable)
 }
 
 func TestASignalIsAwaitedInARowOrAStatusOfFormat1(t *testing.T) {
 	r := linkedRig(t)
-	c := r.cores["a"]
-	p := c.instance(r.run("steps: [{id: one, await: go}]").ID)
-	old := c.rows(p)[0]
+	e := r.cores["a"]
+	p := e.processes.Get(r.run("steps: [{id: one, await: go}]").ID)
+	old := p.Rows()[0]
 	old.Code, old.Reason = reason.None, "waiting for the signal go"
-	assert.Equal(t, "go", c.waiting(p, old).Signal)
+	assert.Equal(t, "go", e.waiting(p, old).Signal)
 
-	r.batch("b", func(c *Engine) {
-		c.hearStatus(Status{Data: map[string]any{}, Signals: []string{"go", "go-on"}, Waiting: []Waiting{{Reason: old.Reason + "; van is out of reach"}}})
+	r.batch("b", func(e *Engine) {
+		e.hearStatus(agent.Status{Data: map[string]any{}, Signals: []string{"go", "go-on"}, Waiting: []agent.Waiting{{Reason: old.Reason + "; van is out of reach"}}})
 	})
 	require.Len(t, r.heard, 1)
-	assert.Equal(t, []string{"go"}, Awaited(r.heard[0]))
+	assert.Equal(t, []string{"go"}, status.Awaited(r.heard[0]))
 }

@@ -8,7 +8,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
 const forkAndFail = `
@@ -21,7 +24,7 @@ steps:
 `
 
 func TestABadFrameIsNamedAndChangesNothing(t *testing.T) {
-	forged := linkedRig(t).cores["a"].cards[peerOf("a")].signed
+	forged := linkedRig(t).cores["a"].cards[ident.PeerOf("a")].signed
 	forged.Body = bytes.Replace(forged.Body, []byte{2, byte(forged.Version)}, []byte{2, byte(forged.Version + 1)}, 1)
 	forged.Version++
 	for want, data := range map[string][]byte{
@@ -32,7 +35,7 @@ func TestABadFrameIsNamedAndChangesNothing(t *testing.T) {
 	} {
 		r := linkedRig(t)
 		before := maps.Clone(r.stores["b"])
-		r.batch("b", func(c *Engine) { c.Receive("a", data) })
+		r.batch("b", func(e *Engine) { e.Network().Receive("a", data) })
 		require.Len(t, r.logs, 1)
 		assert.Contains(t, r.logs[0], want)
 		assert.Equal(t, before, r.stores["b"], want)
@@ -43,7 +46,7 @@ func TestEveryFrameMayComeAgainAtAnyTime(t *testing.T) {
 	r := linkedRig(t)
 	id := r.submit("a", forkAndFail)
 	r.settle()
-	require.Equal(t, Compensated, r.status("a", id).State)
+	require.Equal(t, agent.Compensated, r.status("a", id).State)
 	require.Len(t, r.calls, 10)
 
 	r.flying = append(r.flying, r.sent...)
@@ -98,12 +101,12 @@ func FuzzReceive(f *testing.F) {
 			if i == int(nth) {
 				next.Data = data
 			}
-			r.batch(next.To, func(c *Engine) { c.Receive(next.from, next.Data) })
+			r.batch(next.To, func(e *Engine) { e.Network().Receive(next.from, next.Data) })
 		}
 		for name := range r.cores {
 			id := r.submit(name, "steps: [{id: local, set: {x: 1}}]")
-			assert.Equal(t, Completed, r.status(name, id).State)
-			r.cores[name].List(Query{Limit: 10})
+			assert.Equal(t, agent.Completed, r.status(name, id).State)
+			r.cores[name].List(status.Query{Limit: 10})
 		}
 	})
 }

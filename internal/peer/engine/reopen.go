@@ -6,7 +6,16 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
+	"github.com/sojourn-engine/sojourn/internal/peer/agenda"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
+	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
+	"github.com/sojourn-engine/sojourn/recovery"
 )
 
 // Home undoes a completed process in two phases. It first has every provider pin
@@ -14,186 +23,161 @@ import (
 // revives the root from its remains, or ends the process anew, which unpins it.
 
 const (
-	// reopening is what that adds to the epoch, beyond any number of takeovers.
-	reopening = 1 << 32
 	// pinWait is how long a request waits for the providers.
 	pinWait = 10 * time.Second
 	// maxDependants bounds those that one provider names.
 	maxDependants = 100
 )
 
-func (h *header) reopened() bool { return h.Epoch >= reopening }
-
-// A Revocation is how a request to undo a completed process stands.
-type Revocation struct {
-	Decided    bool        `cbor:"1,keyasint,omitempty"`
-	Refusal    string      `cbor:"2,keyasint,omitempty"` // why it is not undone
-	Dependants []Dependant `cbor:"3,keyasint,omitempty"`
-}
-
-type revocation struct {
-	Revocation
-	Cascade  bool          `cbor:"10,keyasint,omitempty"`
-	By       string        `cbor:"11,keyasint,omitempty"` // the process whose undo it is part of
-	Pinned   []branch.Peer `cbor:"12,keyasint,omitempty"`
-	Awaited  []branch.Peer `cbor:"13,keyasint,omitempty"`
-	Deadline branch.Time   `cbor:"14,keyasint,omitempty"`
-}
-
-// pinned is a provider's answer.
-type pinned struct {
-	Missing    bool        `cbor:"1,keyasint,omitempty"`
-	Dependants []Dependant `cbor:"2,keyasint,omitempty"`
-}
-
 // Undo begins to undo a completed process, and with cascade those that depend
 // on it. [Engine.Revocation] tells what comes of that.
-func (c *Engine) Undo(id string, cascade bool) error {
-	p, err := c.lookUp(id)
-	switch old := read[revocation](c, keyProcess+id+partRevocation); {
-	case err != nil:
-		return err
-	case p.Origin.Home != c.me:
-		return refuse(ErrState, "only its home peer, %s, can undo process %s", c.label(p.Origin.Home), id)
-	case p.Ended == "":
-		return refuse(ErrState, "process %s has not ended; cancel undoes one that is running", id)
-	case p.Ended != Completed:
-		return refuse(ErrState, "process %s is %s already", id, p.Ended)
-	case old != nil && !old.Decided:
-		return refuse(ErrState, "the undo of process %s is being prepared", id)
-	}
-	return c.revoke(p, &revocation{Cascade: cascade, Deadline: c.clock.now.Add(pinWait)})
-}
-
-// Revocation returns how the last request to undo a process stands.
-func (c *Engine) Revocation(id string) Revocation {
-	if r := read[revocation](c, keyProcess+id+partRevocation); r != nil {
-		return r.Revocation
-	}
-	return Revocation{}
-}
-
-func (c *Engine) revoke(p *instance, r *revocation) error {
-	if c.outcomeOf(p).Hearsay {
-		return refuse(ErrState, "the journal of process %s was lost when this peer was restored", p.id)
-	}
-	root, err := branch.Exhume(p.graph, c.config.Limits, c.outcomeOf(p).Remains)
+func (e *Engine) Undo(id string, cascade bool) error {
+	p, err := e.processes.Lookup(id)
 	if err != nil {
-		return refuse(ErrState, "the journal of process %s cannot be read: %v", p.id, err)
+		return err
 	}
-	root.Touch(c.me)
+	switch old := p.Revocation(); {
+	case !p.AtHome():
+		return reject.As(reject.ErrState, "only its home peer, %s, can undo process %s", e.network.Label(p.Origin.Home), id)
+	case p.Ended == "":
+		return reject.As(reject.ErrState, "process %s has not ended; cancel undoes one that is running", id)
+	case p.Ended != agent.Completed:
+		return reject.As(reject.ErrState, "process %s is %s already", id, p.Ended)
+	case old != nil && !old.Decided:
+		return reject.As(reject.ErrState, "the undo of process %s is being prepared", id)
+	}
+	return e.revoke(p, &registry.Revocation{Cascade: cascade, Deadline: e.clock.After(pinWait)})
+}
+
+// registry.Decision returns how the last request to undo a process stands.
+func (e *Engine) Revocation(id string) registry.Decision {
+	if p := e.processes.Get(id); p != nil && p.Revocation() != nil {
+		return p.Revocation().Decision
+	}
+	return registry.Decision{}
+}
+
+func (e *Engine) revoke(p *registry.Process, r *registry.Revocation) error {
+	if p.Outcome().Secondhand {
+		return reject.As(reject.ErrState, "the journal of process %s was lost when this peer was restored", p.ID)
+	}
+	root, err := branch.FromFinalJournal(p.Graph(), e.config.Limits, p.Outcome().FinalJournal)
+	if err != nil {
+		return reject.As(reject.ErrState, "the journal of process %s cannot be read: %v", p.ID, err)
+	}
+	root.Touch(e.me)
 	for _, peer := range root.Touched {
-		if r.By == "" && c.removed[peer] {
-			return refuse(ErrState, "process %s can only be undone by hand, since %s, which had some of its records, has been removed", p.id, c.label(peer))
-		} else if r.By == "" && !c.inReach(peer) {
-			return refuse(ErrState, "process %s cannot be undone while %s, which has some of its records, is out of reach", p.id, c.label(peer))
+		if r.By == "" && e.network.Removed(peer) {
+			return reject.As(reject.ErrState, "process %s can only be undone by hand, since %s, which had some of its records, has been removed", p.ID, e.network.Label(peer))
+		} else if r.By == "" && !e.network.InReach(peer) {
+			return reject.As(reject.ErrState, "process %s cannot be undone while %s, which has some of its records, is out of reach", p.ID, e.network.Label(peer))
 		}
 	}
 	r.Pinned, r.Awaited = root.Touched, root.Touched
-	c.pin(p, p.Epoch+reopening)
-	write(c, p.key(partRevocation), r)
-	c.setTimer(0, r.Deadline, timerPin, address{process: p.id})
+	e.pin(p, p.Epoch+letter.Reopening)
+	p.SetRevocation(r)
+	e.agenda.SetTimer(0, r.Deadline, agenda.TimerPin, agenda.Address{Process: p.ID})
 	for _, peer := range r.Pinned {
-		c.post(peer, letter{Process: p.id, Pin: true})
+		e.post(peer, letter.Letter{Process: p.ID, Pin: true})
 	}
 	return nil
 }
 
 // pin makes a process that has ended a live one again, as far as this peer goes.
 // At home it stays completed until all have answered.
-func (c *Engine) pin(p *instance, epoch uint64) {
-	if p.Guard == c.me {
-		c.watchOf(p).Retired = true
+func (e *Engine) pin(p *registry.Process, epoch uint64) {
+	if p.Guard == e.me {
+		p.Watch().Retired = true
 	}
-	if p.Guard = 0; p.Origin.Home != c.me {
+	if p.Guard = 0; !p.AtHome() {
 		p.Ended = ""
 	}
-	c.enterEpoch(p, epoch)
-	c.setExpiry(p, 0)
-	c.reviveClaims(p)
-	for _, x := range c.claimsOf(p) {
-		c.amend(p, x.Effect, func(x *claim) { x.Locks, x.Reopened = x.Mode != modeRead, true })
+	e.enterEpoch(p, epoch)
+	p.SetExpiry(0)
+	e.claims.Revive(p.ID)
+	for _, x := range e.claims.Of(p.ID) {
+		e.claims.Amend(p.ID, x.Effect, func(x *isolation.Claim) { x.Locks, x.Reopened = x.Mode != isolation.Read, true })
 	}
 }
 
-func (c *Engine) answerPin(home branch.Peer, p *instance, l *letter) {
-	answer := &pinned{Missing: !p.known()}
+func (e *Engine) answerPin(home ident.Peer, p *registry.Process, l *letter.Letter) {
+	answer := &letter.Pinned{Missing: !p.Known()}
 	if p != nil {
-		for _, x := range c.claimsOf(p) {
-			for _, y := range c.after(x, true, maxDependants) {
-				if q := c.instance(y.Process); x.Mode != modeRead && q != nil && len(answer.Dependants) < maxDependants {
-					answer.Dependants = append(answer.Dependants, Dependant{Process: q.id, Name: q.Name, Peer: c.label(c.me), Key: x.Key})
+		for _, x := range e.claims.Of(p.ID) {
+			for _, y := range e.claims.After(x, true, maxDependants) {
+				if q := e.processes.Get(y.Process); x.Mode != isolation.Read && q != nil && len(answer.Dependants) < maxDependants {
+					answer.Dependants = append(answer.Dependants, recovery.Dependant{Process: q.ID, Name: q.Name, Peer: e.network.Label(e.me), Key: x.Key})
 				}
 			}
 		}
 	}
-	c.post(home, letter{Process: l.Process, Pinned: answer, Epoch: l.Epoch})
+	e.post(home, letter.Letter{Process: l.Process, Pinned: answer, Epoch: l.Epoch})
 }
 
-func (c *Engine) notePinned(from branch.Peer, p *instance, answer *pinned) {
-	r := read[revocation](c, p.key(partRevocation))
+func (e *Engine) notePinned(from ident.Peer, p *registry.Process, answer *letter.Pinned) {
+	r := p.Revocation()
 	if r == nil || r.Decided {
 		return
 	}
-	r.Awaited = slices.DeleteFunc(r.Awaited, func(peer branch.Peer) bool { return peer == from })
+	r.Awaited = slices.DeleteFunc(r.Awaited, func(peer ident.Peer) bool { return peer == from })
 	for _, d := range answer.Dependants {
-		if !slices.ContainsFunc(r.Dependants, func(old Dependant) bool { return old.Process == d.Process }) {
+		if !slices.ContainsFunc(r.Dependants, func(old recovery.Dependant) bool { return old.Process == d.Process }) {
 			r.Dependants = append(r.Dependants, d)
 		}
 	}
 	switch {
 	case answer.Missing:
-		r.Refusal = c.label(from) + " no longer has its records"
+		r.Refusal = e.network.Label(from) + " no longer has its records"
 	case len(r.Awaited) > 0:
-		write(c, p.key(partRevocation), r)
+		p.SetRevocation(r)
 		return
 	case len(r.Dependants) > 0 && !r.Cascade:
 		r.Refusal = "later processes depend on it, which only a cascade undoes"
 	}
-	c.decideRevocation(p, r)
+	e.decideRevocation(p, r)
 }
 
 // giveUpPins refuses a person's request. A cascade cannot be refused, so it goes
 // on, and then waits for the silent provider where a person can see that.
-func (c *Engine) giveUpPins(p *instance) {
-	r := read[revocation](c, p.key(partRevocation))
+func (e *Engine) giveUpPins(p *registry.Process) {
+	r := p.Revocation()
 	if r == nil || r.Decided || len(r.Awaited) == 0 {
 		return
 	}
 	if r.By == "" {
-		r.Refusal = c.label(r.Awaited[0]) + ", which has some of its records, does not answer"
+		r.Refusal = e.network.Label(r.Awaited[0]) + ", which has some of its records, does not answer"
 	}
-	c.decideRevocation(p, r)
+	e.decideRevocation(p, r)
 }
 
-func (c *Engine) decideRevocation(p *instance, r *revocation) {
-	slices.SortFunc(r.Dependants, func(a, b Dependant) int { return cmp.Compare(a.Process, b.Process) })
+func (e *Engine) decideRevocation(p *registry.Process, r *registry.Revocation) {
+	slices.SortFunc(r.Dependants, func(a, b recovery.Dependant) int { return cmp.Compare(a.Process, b.Process) })
 	r.Decided = true
-	write(c, p.key(partRevocation), r)
-	c.setTimer(r.Deadline, 0, timerPin, address{process: p.id})
-	result := c.outcomeOf(p)
-	root, err := branch.Exhume(c.graphOf(p), c.config.Limits, result.Remains)
+	p.SetRevocation(r)
+	e.agenda.SetTimer(r.Deadline, 0, agenda.TimerPin, agenda.Address{Process: p.ID})
+	result := p.Outcome()
+	root, err := branch.FromFinalJournal(p.Graph(), e.config.Limits, result.FinalJournal)
 	if p.Ended = ""; err != nil || r.Refusal != "" {
 		for _, peer := range r.Pinned {
-			c.post(peer, letter{Process: p.id, End: &end{State: Completed}})
+			e.post(peer, letter.Letter{Process: p.ID, End: &letter.End{State: agent.Completed}})
 		}
-		c.end(p, end{State: Completed})
+		e.end(p, letter.End{State: agent.Completed})
 		return
 	}
 
-	kept := map[branch.ID]branch.Kept{}
+	kept := map[ident.ID]journal.Kept{}
 	for _, k := range result.Kept {
 		kept[k.ID] = k.Kept
 	}
-	c.appendTrail(p, result.Events)
-	write(c, p.key(partOutcome), &outcome{Data: result.Data})
-	p.outcome, p.EndedAt, p.CancelledAt, p.Left = nil, 0, 0, true
-	c.change(p)
+	p.AppendTrail(result.Events)
+	p.SetData(result.Data)
+	p.EndedAt, p.CancelledAt, p.Left = 0, 0, true
+	p.Change()
 	data, _ := result.Data.V.(map[string]any)
-	root.Here = c.here()
+	root.Here = e.processes.Here()
 	root.NewEpoch(p.Epoch)
 	root.Revoke(data, kept, revokedFor(r.By, "a person had the completed process undone"))
-	c.takeIn(p, root)
+	e.takeIn(p, root)
 }
 
 func revokedFor(process, otherwise string) string {
@@ -204,23 +188,23 @@ func revokedFor(process, otherwise string) string {
 }
 
 // obeyRevoke undoes a process, running or completed, that depends on another.
-func (c *Engine) obeyRevoke(p *instance, by string) {
-	if p.Origin.Home != c.me || c.graphOf(p) == nil {
+func (e *Engine) obeyRevoke(p *registry.Process, by string) {
+	if !p.AtHome() || p.Graph() == nil {
 		return
 	}
-	switch r := read[revocation](c, p.key(partRevocation)); {
+	switch r := p.Revocation(); {
 	case p.Ended == "":
 		// Should it complete before the cancel finds it, it is reopened.
 		p.RevokedBy = by
-		c.change(p)
-		_ = c.cancel(p.id, by)
-	case p.Ended != Completed:
+		p.Change()
+		_ = e.cancel(p.ID, by)
+	case p.Ended != agent.Completed:
 	case r != nil && !r.Decided:
 		r.Cascade, r.By = true, by
-		write(c, p.key(partRevocation), r)
+		p.SetRevocation(r)
 	default:
-		if err := c.revoke(p, &revocation{Cascade: true, By: by, Deadline: c.clock.now.Add(pinWait)}); err != nil {
-			c.logf(p.id, 0, "%v", err)
+		if err := e.revoke(p, &registry.Revocation{Cascade: true, By: by, Deadline: e.clock.After(pinWait)}); err != nil {
+			e.logf(p.ID, 0, "%v", err)
 		}
 	}
 }

@@ -1,159 +1,99 @@
 package engine
 
 import (
-	"cmp"
-	"time"
-
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 )
 
-// Result takes the answer to a call.
-func (c *Engine) Result(id uint64, result Result) {
-	call, open := c.calls[id]
+// provider.Result takes the answer to a call.
+func (e *Engine) Result(id uint64, result provider.Result) {
+	call, open := e.calls.End(id)
 	if !open {
 		return
 	}
-	delete(c.calls, id)
-	if c.lanes[call.lane]--; c.lanes[call.lane] == 0 {
-		delete(c.lanes, call.lane)
-	}
-	c.freed = append(c.freed, call.lane)
-	p := c.instance(call.at.process)
+	p := e.processes.Get(call.Agent.Process)
 	if p == nil {
 		return
 	}
-	r := c.resident(p, call.at.branch)
-	defer c.contain(p.id, r)
+	r := p.Resident(call.Agent.Branch)
+	defer e.contain(p.ID, r)
 	awaited := r != nil && r.Task != nil && r.Task.Open == id
 	// Nothing else touches the record of a do while its agent waits for it. That of
 	// a follow-up is changed by a late answer to the do.
-	record := call.record
-	if !awaited || !call.verb.Begins() {
-		record = read[effect](c, p.keyOf(partEffect, call.effect))
+	record := call.Record
+	if !awaited || !call.Verb.Begins() {
+		record = p.Effect(call.Effect)
 	}
 	if awaited {
-		result = c.readConflict(r.Task, result)
+		result = provider.Interpret(r.Task, result, e.clock.Now())
 	}
-	c.noteResult(p, call, record, result)
-	if record != nil && record.Traits.Claimed && result.Outcome == Done {
-		c.noteClaim(p, call, awaited)
+	if record != nil && record.Note(call.Verb, result) {
+		p.SetEffect(call.Effect, record)
+	}
+	if record != nil && record.Traits.Claimed && result.Outcome == provider.Done {
+		e.noteClaim(p, call, awaited)
 	}
 	if !awaited {
 		// A do that outlived its step may have landed after the undo.
-		if call.verb.Begins() && result.Outcome == Done && record != nil && record.Stage != standing {
-			c.clearUp(p, []branch.ID{call.effect})
+		if call.Verb.Begins() && result.Outcome == provider.Done && record != nil && record.Stage != provider.Standing {
+			e.startJanitor(p, []ident.ID{call.Effect})
 		}
 		return
 	}
 	// bugpoint: call-answered
 	r.Task.Open = 0
-	c.schedule(r)
+	e.schedule(r)
 	switch {
-	case result.Outcome == Unknown, result.Outcome == Unsent:
-		c.repeat(r.Task, result)
-	case call.verb.Begins():
-		c.settleCall(r, result)
-	case result.Outcome == Done:
+	case result.Outcome == provider.Unknown, result.Outcome == provider.Unsent:
+		provider.Repeat(r.Task, result, e.clock.Now(), e.random)
+	case call.Verb.Begins():
+		e.settleCall(r, result)
+	case result.Outcome == provider.Done:
 		r.Task = nil
-		r.recovery.Done(call.effect)
+		r.Recovery.Done(call.Effect)
 	default:
 		r.Task = nil
-		r.recovery.Fault(call.effect, "its "+string(call.verb)+" was refused: "+result.Reason)
+		r.Recovery.Fault(call.Effect, "its "+string(call.Verb)+" was refused: "+result.Reason)
 	}
 }
 
-// readConflict decides what a [Conflict] means, and leaves other results as they are.
-//
-// If an earlier try went unanswered, it may still be running, and to take the
-// conflict for a refusal would send the undo ahead of the effect. So the call is
-// repeated, as it also is if the service asks for that. Many services say 409
-// for a plain "no", though, so after a while it counts as one.
-func (c *Engine) readConflict(task *branch.Task, result Result) Result {
-	if result.Outcome == Unknown {
-		task.ConflictSince = 0 // this try may be the one that runs now
-	}
-	if result.Outcome != Conflict {
-		return result
-	}
-	task.ConflictSince = cmp.Or(task.ConflictSince, c.clock.now)
-	patient := c.clock.now < task.ConflictSince.Add(max(conflictPatience, result.Timeout))
-	result.Outcome = Refused
-	if patient && (task.Doubtful || result.RetryAfter > 0) {
-		result.Outcome = Unknown
-	}
-	return result
-}
-
-// noteResult brings the provider's record of an effect up to date.
-func (c *Engine) noteResult(p *instance, call openCall, record *effect, result Result) {
-	switch done := result.Outcome == Done; {
-	case record == nil, !done && result.Outcome != Refused && result.Outcome != Failed, call.verb == Confirm:
-		return
-	case call.verb.Begins() && done:
-		if !record.noteAnswer(result.Output) {
-			return
-		}
-	case call.verb == Commit && done:
-		record.Traits.Prepared = false
-	case call.verb.Begins(), call.verb == Commit:
-		return
-	case done:
-		record.Stage = undone
-	default:
-		record.Stage = refusedUndo
-	}
-	write(c, p.keyOf(partEffect, call.effect), record)
-}
-
-// noteClaim does the same for its claim, after a call that has acted.
-func (c *Engine) noteClaim(p *instance, call openCall, awaited bool) {
+// noteClaim brings the claim of an effect up to date, after a call that has acted.
+func (e *Engine) noteClaim(p *registry.Process, call provider.Open, awaited bool) {
 	switch {
-	case call.verb == Undo, call.verb == Rollback:
-		c.unclaim(p, call.effect)
-	case call.verb == Commit:
-		c.amend(p, call.effect, func(x *claim) { x.Prepared = false })
-	case call.verb.Begins() && awaited:
-		c.amend(p, call.effect, func(x *claim) { x.State = claimStanding })
+	case call.Verb == journal.Undo, call.Verb == journal.Rollback:
+		e.claims.Drop(p.ID, call.Effect)
+	case call.Verb == journal.Commit:
+		e.claims.Amend(p.ID, call.Effect, func(x *isolation.Claim) { x.Prepared = false })
+	case call.Verb.Begins() && awaited:
+		e.claims.Amend(p.ID, call.Effect, func(x *isolation.Claim) { x.State = isolation.Standing })
 	}
-}
-
-func (c *Engine) repeat(task *branch.Task, result Result) {
-	delay := slowRepeat
-	if task.Repeats < quickRepeats {
-		delay = min(firstRepeat<<min(task.Repeats, 16), quickRepeat)
-	}
-	// bugpoint: repeat-call
-	task.Repeats++
-	task.Doubtful = task.Doubtful || result.Outcome == Unknown
-	task.Wake, task.Reason = c.clock.now.Add(max(c.jitter(delay), result.RetryAfter)), branch.Clip(result.Reason)
-}
-
-// jitter keeps the agents that began to wait together from coming back together.
-func (c *Engine) jitter(delay time.Duration) time.Duration {
-	return delay - time.Duration(c.random.Int64N(int64(delay/4)))
 }
 
 // settleCall ends a step's call, which its service has done, refused or failed.
-func (c *Engine) settleCall(r *resident, result Result) {
+func (e *Engine) settleCall(r *registry.Resident, result provider.Result) {
 	task := r.Task
 	n := r.Graph.Nodes[task.Node]
-	failure := branch.Failure{Node: task.Node, Kind: branch.ServiceFailure, Message: result.Reason, Refuser: c.me}
+	failure := branch.Failure{Node: task.Node, Kind: branch.ServiceFailure, Message: result.Reason, Refuser: e.me}
 	switch vote, _ := result.Output.(map[string]any); {
-	case result.Outcome != Done:
-		task.Doubtful = task.Doubtful || result.Outcome == Failed
-		c.drop(r, false)
+	case result.Outcome != provider.Done:
+		task.Doubtful = task.Doubtful || result.Outcome == provider.Failed
+		e.drop(r, false)
 	case result.Unusable && (result.Output == nil || usesOutput(n)):
 		failure.Kind, failure.Refuser = branch.LimitFailure, 0
-		c.drop(r, true)
+		e.drop(r, true)
 	default:
 		// A participant that has nothing to commit leaves early.
-		if task.ReadOnly = task.ReadOnly || task.Verb == Prepare && vote["vote"] == "readonly"; task.ReadOnly {
+		if task.ReadOnly = task.ReadOnly || task.Verb == journal.Prepare && vote["vote"] == "readonly"; task.ReadOnly {
 			task.Prepared = false
 			if task.Claimed {
-				c.amend(r.instance, task.Effect, func(x *claim) { x.Prepared = false })
+				e.claims.Amend(r.Process.ID, task.Effect, func(x *isolation.Claim) { x.Prepared = false })
 			}
-			c.store.Delete(r.instance.keyOf(partEffect, task.Effect))
+			r.Process.DropEffect(task.Effect)
 		}
 		// bugpoint: call-succeeded
 		r.Succeed(result.Output)

@@ -10,7 +10,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/testing/memstore"
 	"github.com/sojourn-engine/sojourn/process"
@@ -26,16 +31,16 @@ type rig struct {
 	stores map[string]memory
 	flying []flight
 	sent   []flight
-	calls  []Call
+	calls  []provider.Call
 	logs   []string
-	heard  []Status
+	heard  []agent.Status
 	// answer, if set, gives each call its result, or nil to leave it open.
-	answer func(Call) *Result
+	answer func(provider.Call) *provider.Result
 }
 
 type flight struct {
 	from string
-	Frame
+	network.Outgoing
 }
 
 type memory = memstore.Memory
@@ -71,9 +76,9 @@ func mask(data []byte) []byte {
 func newRig(t testing.TB, names ...string) *rig {
 	r := &rig{t: t, cores: map[string]*Engine{}, stores: map[string]memory{}}
 	for i, name := range names {
-		profile := Profile{Name: name, Services: map[string]Service{name: {Undo: true}}}
+		profile := directory.Profile{Name: name, Services: map[string]directory.Service{name: {Undo: true}}}
 		r.stores[name] = memory{}
-		r.cores[name] = New(Config{ID: name, Keys: hashKeys(name), Seed: uint64(i), Profile: profile, Strict: true}, r.stores[name], Now{})
+		r.cores[name] = New(Config{ID: name, Keys: hashKeys(name), Seed: uint64(i), Profile: profile, Strict: true}, r.stores[name], steady.Reading{})
 		r.cores[name].Flush()
 	}
 	return r
@@ -81,17 +86,17 @@ func newRig(t testing.TB, names ...string) *rig {
 
 // relax has the peers put up with nonsense, as daemons do, and check no invariant.
 func (r *rig) relax() {
-	for _, c := range r.cores {
-		c.config.Strict, c.audit = false, nil
+	for _, e := range r.cores {
+		e.config.Strict, e.audit = false, nil
 	}
 }
 
 // batch gives a peer one batch. Its services answer at once.
 func (r *rig) batch(name string, events func(*Engine)) {
-	c := r.cores[name]
-	c.Begin(r.stores[name], Now{Elapsed: r.now, Wall: r.date})
-	events(c)
-	out := c.Flush()
+	e := r.cores[name]
+	e.Begin(r.stores[name], steady.Reading{Elapsed: r.now, Wall: r.date})
+	events(e)
+	out := e.Flush()
 	for _, f := range out.Frames {
 		r.flying, r.sent = append(r.flying, flight{name, f}), append(r.sent, flight{name, f})
 	}
@@ -101,26 +106,26 @@ func (r *rig) batch(name string, events func(*Engine)) {
 	r.heard = append(r.heard, out.Heard...)
 	for _, call := range out.Calls {
 		r.calls = append(r.calls, call)
-		result := &Result{Outcome: Done}
+		result := &provider.Result{Outcome: provider.Done}
 		if r.answer != nil {
 			result = r.answer(call)
 		}
 		if result != nil {
-			r.batch(name, func(c *Engine) { c.Result(call.ID, *result) })
+			r.batch(name, func(e *Engine) { e.Result(call.ID, *result) })
 		}
 	}
 }
 
 func (r *rig) link(a, b string, up bool) {
-	r.batch(a, func(c *Engine) { c.Link(b, up) })
-	r.batch(b, func(c *Engine) { c.Link(a, up) })
+	r.batch(a, func(e *Engine) { e.Network().Link(b, up) })
+	r.batch(b, func(e *Engine) { e.Network().Link(a, up) })
 	r.settle()
 }
 
 func (r *rig) deliver() {
 	for ; len(r.flying) > 0; r.flying = r.flying[1:] {
 		f := r.flying[0]
-		r.batch(f.To, func(c *Engine) { c.Receive(f.from, f.Data) })
+		r.batch(f.To, func(e *Engine) { e.Network().Receive(f.from, f.Data) })
 	}
 }
 
@@ -137,8 +142,8 @@ func (r *rig) settle() {
 }
 
 func (r *rig) submit(home, definition string) (id string) {
-	r.must(home, func(c *Engine) (err error) {
-		id, err = c.Submit(r.compile(definition), nil, "", nil)
+	r.must(home, func(e *Engine) (err error) {
+		id, err = e.Submit(r.compile(definition), nil, "", nil)
 		return err
 	})
 	return id
@@ -151,7 +156,7 @@ func (r *rig) compile(definition string) *graph.Graph {
 }
 
 // run returns the status of a process, at its home a, once it can get no further.
-func (r *rig) run(definition string) Status {
+func (r *rig) run(definition string) agent.Status {
 	id := r.submit("a", definition)
 	r.settle()
 	return r.status("a", id)
@@ -162,10 +167,10 @@ func (r *rig) must(peer string, request func(*Engine) error) {
 }
 
 // offer changes a peer's profile, and lets the others hear of that.
-func (r *rig) offer(peer string, change func(*Profile)) {
+func (r *rig) offer(peer string, change func(*directory.Profile)) {
 	profile := r.cores[peer].config.Profile
 	change(&profile)
-	r.batch(peer, func(c *Engine) { c.SetProfile(profile) })
+	r.batch(peer, func(e *Engine) { e.SetProfile(profile) })
 	r.settle()
 }
 
@@ -173,7 +178,7 @@ func (r *rig) offer(peer string, change func(*Profile)) {
 func (r *rig) restart(peer string) {
 	config := r.cores[peer].config
 	config.Seed = r.cores[peer].random.Uint64()
-	r.cores[peer] = New(config, r.stores[peer], Now{Elapsed: r.now, Wall: r.date})
+	r.cores[peer] = New(config, r.stores[peer], steady.Reading{Elapsed: r.now, Wall: r.date})
 	r.cores[peer].Flush()
 }
 
@@ -185,14 +190,14 @@ func (r *rig) verbs() (list []string) {
 	return list
 }
 
-func (r *rig) status(peer, id string) Status {
-	status, err := r.cores[peer].Status(id)
+func (r *rig) status(peer, id string) agent.Status {
+	s, err := r.cores[peer].Status(id)
 	require.NoError(r.t, err)
-	return status
+	return s
 }
 
 func (r *rig) try(peer string, request func(*Engine) error) (err error) {
-	r.batch(peer, func(c *Engine) { err = request(c) })
+	r.batch(peer, func(e *Engine) { err = request(e) })
 	return err
 }
 

@@ -5,6 +5,11 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
 func TestEachActivityHasAState(t *testing.T) {
@@ -29,24 +34,24 @@ transactions: [{id: t, type: SEQUENCE, steps: [first, stuck], backoutProtected: 
 }
 
 func TestAContestStandsWithItsWinner(t *testing.T) {
-	r := market(t, Service{Undo: true})
+	r := market(t, directory.Service{Undo: true})
 	id := r.run("steps: [{id: bid, call: s, providers: {try: 2, best: peer.context.site}}, {id: wait, await: go}]").ID
-	g, standings, err := r.cores["a"].Standings(id)
+	g, standings, err := r.cores["a"].Steps(id)
 	require.NoError(t, err)
-	byStep := map[string]Standing{}
+	byStep := map[string]status.Step{}
 	for i, s := range standings {
 		if n := g.Nodes[i]; n.Body == g.Main {
 			byStep[n.Name] = s
 		}
 	}
-	assert.Equal(t, Standing{State: "done", Peer: "b", Runs: 1}, byStep["bid"])
+	assert.Equal(t, status.Step{State: "done", Peer: "b", Runs: 1}, byStep["bid"])
 	assert.Equal(t, "active", byStep["wait"].State)
 }
 
 func TestProcessesAreListedByStateAndInEitherOrder(t *testing.T) {
 	r := linkedRig(t)
 	done, running, last := r.run(callB).ID, r.run(awaiting).ID, r.run(callB).ID
-	walk := func(q Query) (ids []string) {
+	walk := func(q status.Query) (ids []string) {
 		for q.Limit = 1; ; {
 			page, next := r.cores["a"].List(q)
 			for _, s := range page {
@@ -57,24 +62,24 @@ func TestProcessesAreListedByStateAndInEitherOrder(t *testing.T) {
 			}
 		}
 	}
-	assert.Equal(t, []string{last, running, done}, walk(Query{Newest: true}))
-	assert.Equal(t, []string{done, last}, walk(Query{States: []State{Completed}}))
-	assert.Equal(t, []string{running}, walk(Query{States: []State{Running}, Name: "TES"}))
-	assert.Empty(t, walk(Query{Name: "other"}))
+	assert.Equal(t, []string{last, running, done}, walk(status.Query{Newest: true}))
+	assert.Equal(t, []string{done, last}, walk(status.Query{States: []agent.State{agent.Completed}}))
+	assert.Equal(t, []string{running}, walk(status.Query{States: []agent.State{agent.Running}, Name: "TES"}))
+	assert.Empty(t, walk(status.Query{Name: "other"}))
 }
 
 func TestAnyMemberCanAskHomeForAStatus(t *testing.T) {
 	r := linkedRig(t)
 	id := r.run("data: {n: 7}\nsteps: [{id: one, call: a}]").ID
 	_, err := r.cores["b"].Status(id)
-	require.ErrorIs(t, err, ErrUnknown)
-	r.batch("b", func(c *Engine) { assert.True(t, c.Inquire(id)) })
+	require.ErrorIs(t, err, reject.ErrUnknown)
+	r.batch("b", func(e *Engine) { assert.True(t, e.Inquire(id)) })
 	r.settle()
 	require.Len(t, r.heard, 1)
-	assert.Equal(t, []any{Completed, int64(7)}, []any{r.heard[0].State, r.heard[0].Data["n"]})
+	assert.Equal(t, []any{agent.Completed, int64(7)}, []any{r.heard[0].State, r.heard[0].Data["n"]})
 
 	r.link("a", "b", false)
-	r.batch("b", func(c *Engine) { assert.False(t, c.Inquire(id)) })
+	r.batch("b", func(e *Engine) { assert.False(t, e.Inquire(id)) })
 }
 
 func TestALetterForAnAbsentPeerIsShownAndTiesItsSender(t *testing.T) {
@@ -82,18 +87,20 @@ func TestALetterForAnAbsentPeerIsShownAndTiesItsSender(t *testing.T) {
 	id := r.submit("a", callB)
 	r.flying = nil
 	r.link("a", "b", false)
-	c := r.cores["a"]
-	assert.Equal(t, map[string][]Queued{"b": {{Kind: "agent", Process: id, Name: "test", Step: "one"}}}, c.Queues(10))
-	assert.Equal(t, []Tie{{Reason: "b has yet to take 1 of this peer's messages"}}, c.Ties(10))
-	assert.Equal(t, 1, c.Contacts()[1].Queued)
-	assert.True(t, c.Seeks())
+	e := r.cores["a"]
+	assert.Equal(t, map[string][]Queued{"b": {{Kind: "agent", Process: id, Name: "test", Step: "one"}}}, e.Queues(10))
+	assert.Equal(t, []agent.Tie{{Reason: "b has yet to take 1 of this peer's messages"}}, e.Ties(10))
+	assert.Equal(t, 1, e.Network().Contacts()[1].Queued)
+	assert.True(t, e.Seeks())
 }
 
 func TestALeavingPeerHandsOnWhatItCanAndNamesTheRest(t *testing.T) {
 	r := linkedRig(t)
-	r.must("b", func(c *Engine) error { return c.Login("ann") })
+	r.must("b", func(e *Engine) error {
+		return e.Network().Amend(func(d *directory.Directory) error { return d.Login("ann") })
+	})
 	movable, asking := r.run(awaiting).ID, r.run(askAnn).ID
-	r.offer("b", func(p *Profile) { p.Leaving = true })
+	r.offer("b", func(p *directory.Profile) { p.Leaving = true })
 	assert.Equal(t, "a", r.status("a", movable).Waiting[0].Peer)
-	assert.Equal(t, []Tie{{Process: asking, Step: "q", Reason: "its user is on no other device: waiting for ann to answer"}}, r.cores["b"].Ties(10))
+	assert.Equal(t, []agent.Tie{{Process: asking, Step: "q", Reason: "its user is on no other device: waiting for ann to answer"}}, r.cores["b"].Ties(10))
 }

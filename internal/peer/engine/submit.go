@@ -1,68 +1,66 @@
 package engine
 
 import (
-	"crypto/sha256"
 	"maps"
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/origin"
+	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/internal/text/typo"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 // Submit starts a process and returns its id. The same key gives the same
 // process for as long as that is retained; an empty key is no key. The trace
 // may be nil, and that of a repeat is ignored.
-func (c *Engine) Submit(g *graph.Graph, input map[string]any, key string, trace *Trace) (string, error) {
-	input, err := c.checkInput(g, input)
+func (e *Engine) Submit(g *graph.Graph, input map[string]any, key string, trace *tracecontext.Trace) (string, error) {
+	input, err := e.checkInput(g, input)
 	if err != nil {
 		return "", err
 	}
 	encoded := wire.Marshal(input)
-	from := origin{Home: c.me, Definition: g.Hash, Input: hashInput(encoded)}
-	stored := ""
+	from := origin.Origin{Home: e.me, Definition: g.Hash, Input: origin.HashInput(encoded)}
 	if key != "" {
-		keyHash := sha256.Sum256([]byte(key))
-		stored = string(keyHash[:])
-		if p := c.instance(string(c.store.Get(keySubmission + stored))); p != nil {
+		if p := e.processes.Submitted(key); p != nil {
 			if p.Origin.Definition != from.Definition || p.Origin.Input != from.Input {
-				return "", refuse(ErrInvalid, "the key %q was used for process %s, with another definition or input", key, p.id)
+				return "", reject.As(reject.ErrInvalid, "the key %q was used for process %s, with another definition or input", key, p.ID)
 			}
-			return p.id, nil
+			return p.ID, nil
 		}
 	}
-	if c.census >= c.config.MaxAgents {
-		return "", refuse(ErrBusy, "busy: this peer is %v", &process.LimitError{Name: "agents", Max: c.config.MaxAgents})
+	if e.Agents() >= e.config.MaxAgents {
+		return "", reject.As(reject.ErrBusy, "busy: this peer is %v", &process.LimitError{Name: "agents", Max: e.config.MaxAgents})
 	}
 
-	p := c.newInstance(c.newID())
-	c.remember(g)
-	c.define(p, from, trace, g)
-	if p.Key = stored; stored != "" {
-		c.store.Put(keySubmission+stored, []byte(p.id))
+	p := e.processes.Create(e.ids.Next(e.clock.Wall()))
+	p.Define(from, trace, g)
+	if key != "" {
+		p.SetSubmission(key)
 	}
-	c.keepInput(p, encoded)
-	r := c.lodge(p, branch.New(g, c.config.Limits, input))
-	if c.mayConflict(g) {
+	e.keepInput(p, encoded)
+	r := p.Lodge(branch.New(g, e.config.Limits, input))
+	if e.mayConflict(g) {
 		r.Isolate().Foreseen = true
 	}
-	c.schedule(r)
-	c.out.Tally.Submitted++
-	return p.id, nil
+	e.schedule(r)
+	e.out.Tally.Submitted++
+	return p.ID, nil
 }
 
 // CheckDeclared refuses the name of an input that the process does not declare.
 func CheckDeclared(g *graph.Graph, name string) error {
 	if name = value.Name(name); !g.Declares(name) {
-		return refuse(ErrInvalid, "the process declares no variable %.256q%s", name, typo.Hint(name, slices.Sorted(maps.Keys(g.Definition.Data))))
+		return reject.As(reject.ErrInvalid, "the process declares no variable %.256q%s", name, typo.Hint(name, slices.Sorted(maps.Keys(g.Definition.Data))))
 	}
 	return nil
 }
 
-func (c *Engine) checkInput(g *graph.Graph, input map[string]any) (map[string]any, error) {
+func (e *Engine) checkInput(g *graph.Graph, input map[string]any) (map[string]any, error) {
 	checked, size := make(map[string]any, len(input)), 0
 	for _, given := range slices.Sorted(maps.Keys(input)) {
 		name := value.Name(given)
@@ -70,16 +68,16 @@ func (c *Engine) checkInput(g *graph.Graph, input map[string]any) (map[string]an
 			return nil, err
 		}
 		if _, twice := checked[name]; twice {
-			return nil, refuse(ErrInvalid, "the input names %q twice, with its accents written in two ways", name)
+			return nil, reject.As(reject.ErrInvalid, "the input names %q twice, with its accents written in two ways", name)
 		}
-		v, err := value.Normalize(input[given], c.config.Limits)
+		v, err := value.Normalize(input[given], e.config.Limits)
 		if err != nil {
-			return nil, refuse(ErrInvalid, "input %q: %v", name, err)
+			return nil, reject.As(reject.ErrInvalid, "input %q: %v", name, err)
 		}
 		checked[name], size = v, size+value.Size(v)
 	}
-	if limit := c.config.Limits.AgentBytes; size > limit {
-		return nil, refuse(ErrInvalid, "the input is %v", &process.LimitError{Name: "agentBytes", Max: limit})
+	if limit := e.config.Limits.AgentBytes; size > limit {
+		return nil, reject.As(reject.ErrInvalid, "the input is %v", &process.LimitError{Name: "agentBytes", Max: limit})
 	}
 	return checked, nil
 }

@@ -2,88 +2,80 @@ package engine
 
 import (
 	"cmp"
+	"encoding/base64"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/form"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
+	"github.com/sojourn-engine/sojourn/internal/peer/agenda"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/placement"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
-// A notice waits for its user until it is dismissed, or for the retention time.
-type notice struct {
-	Name    string      `cbor:"1,keyasint,omitempty"`
-	Step    string      `cbor:"2,keyasint,omitempty"`
-	User    string      `cbor:"3,keyasint,omitempty"`
-	Reason  string      `cbor:"4,keyasint,omitempty"`
-	Expires branch.Time `cbor:"5,keyasint,omitempty"`
-}
-
-// devicesOf returns those of cards where user is, the latest login first.
-func (c *Engine) devicesOf(user string, cards []*card) []*card {
-	cards = slices.DeleteFunc(cards, func(k *card) bool {
-		_, there := k.Users[user]
-		return !there
-	})
-	slices.SortStableFunc(cards, func(a, b *card) int { return cmp.Compare(b.Users[user], a.Users[user]) })
-	if staying := slices.DeleteFunc(slices.Clone(cards), func(k *card) bool { return k.Leaving }); len(staying) > 0 {
-		return staying
-	}
-	return cards
-}
+const keyNotice = "n" // process, effect → letter.Notice
 
 // ask takes the agent to its user, and after them if they move on.
-func (c *Engine) ask(r *resident, n *graph.Node) *wait {
+func (e *Engine) ask(r *registry.Resident, n *graph.Node) *wait {
 	q, err := r.Question(n)
 	if err != nil {
 		r.FailOn(n, err)
 		return nil
 	}
 	r.Bound = 0
-	devices := c.devicesOf(q.User, c.reachable())
+	devices := placement.Devices(q.User, e.network.Reachable())
 	if len(devices) == 0 {
-		devices = c.devicesOf(q.User, c.afar(r))
+		devices = placement.Devices(q.User, e.byCourier(r))
 	}
 	why := "the user " + q.User + " is at no peer in reach"
 	if len(devices) == 0 {
-		why += c.vacancy(func(k *card) bool { return len(c.devicesOf(q.User, []*card{k})) > 0 }, "have them log in at a member")
+		why += e.chooser(r.Process, r.Agent).Vacancy(func(k *directory.Card) bool { return len(placement.Devices(q.User, []*directory.Card{k})) > 0 }, "have them log in at a member")
 	}
-	device, w := c.choose(r, n, devices, topicUser, why)
+	device, w := e.choose(r, n, devices, agenda.TopicUser, why)
 	switch device {
 	case 0:
 		return w
-	case c.me:
-		return waitAt(n, topicUser, "waiting for %s to answer", q.User)
+	case e.me:
+		return waitAt(n, agenda.TopicUser, "waiting for %s to answer", q.User)
 	}
-	c.depart(r, device, n.Index)
+	e.depart(r, device, n.Index)
 	return nil
 }
 
 // notify tells a user that their answer has been undone. It goes to where they
 // were last known to be, and the undo does not wait for it.
-func (c *Engine) notify(r *resident, id branch.ID, e *branch.Entry) {
-	to := e.Peer
-	if devices := c.devicesOf(e.User, c.reachable()); len(devices) > 0 {
-		to = devices[0].peer
+func (e *Engine) notify(r *registry.Resident, id ident.ID, entry *journal.Entry) {
+	to := entry.Peer
+	if devices := placement.Devices(entry.User, e.network.Reachable()); len(devices) > 0 {
+		to = devices[0].Peer()
 	}
-	p := r.instance
-	c.post(to, letter{Process: p.id, Branch: id, Notice: &notice{Name: p.Name, Step: r.Graph.Nodes[e.Node].Name, User: e.User, Reason: e.Why}})
+	p := r.Process
+	e.post(to, letter.Letter{Process: p.ID, Branch: id, Notice: &letter.Notice{Name: p.Name, Step: r.Graph.Nodes[entry.Node].Name, User: entry.User, Reason: entry.Why}})
 }
 
-func (c *Engine) keepNotice(l *letter) {
-	at := address{l.Process, l.Branch}
-	if c.store.Get(keyNotice+at.key()) == nil {
-		l.Notice.Expires = c.clock.now.Add(c.config.Retention)
-		write(c, keyNotice+at.key(), l.Notice)
-		c.setTimer(0, l.Notice.Expires, timerNotice, at)
-		c.out.Changed = append(c.out.Changed, l.Process)
+func (e *Engine) keepNotice(l *letter.Letter) {
+	at := agenda.Address{Process: l.Process, Branch: l.Branch}
+	if e.db.Get(keyNotice+at.Key()) == nil {
+		l.Notice.Expires = e.clock.After(e.config.Retention)
+		kv.Write(e.db, keyNotice+at.Key(), l.Notice)
+		e.agenda.SetTimer(0, l.Notice.Expires, agenda.TimerNotice, at)
+		e.out.Changed = append(e.out.Changed, l.Process)
 	}
 }
 
 // asking returns the question that r puts at this peer, if it does.
-func (c *Engine) asking(r *resident) (*graph.Node, branch.Question, bool) {
+func (e *Engine) asking(r *registry.Resident) (*graph.Node, branch.Question, bool) {
 	n := r.Sole()
-	if n == nil || n.Op != graph.OpAsk || r.State(n) != branch.Running || r.Paused() || r.Bound != c.me || r.berth.Held != "" {
+	if n == nil || n.Op != graph.OpAsk || r.State(n) != branch.Running || r.Paused() || r.Bound != e.me || r.Parked.Held != "" {
 		return nil, branch.Question{}, false
 	}
 	q, err := r.Question(n)
@@ -91,40 +83,31 @@ func (c *Engine) asking(r *resident) (*graph.Node, branch.Question, bool) {
 }
 
 // taskAt returns the task under a key of one of the taskIndexes, or nil.
-func (c *Engine) taskAt(key string) *Task {
-	at := addressAtEnd(key)
+func (e *Engine) taskAt(key string) *agent.Task {
+	at := agenda.AddressAtEnd(key)
 	if strings.HasPrefix(key, keyNotice) {
-		if n := read[notice](c, key); n != nil {
-			return &Task{
-				ID: effectName(at.process, at.branch), Kind: "notice", Process: at.process, Name: n.Name, Step: n.Step,
-				User: n.User, Title: "Your answer to " + n.Step + " was undone", Fields: []Field{}, Reason: n.Reason,
+		if n := kv.Read[letter.Notice](e.db, key); n != nil {
+			return &agent.Task{
+				ID: ident.Qualified(at.Process, at.Branch), Kind: "notice", Process: at.Process, Name: n.Name, Step: n.Step,
+				User: n.User, Title: "Your answer to " + n.Step + " was undone", Fields: []agent.Field{}, Reason: n.Reason,
 			}
 		}
-	} else if r := c.resident(c.instance(at.process), at.branch); r != nil {
-		if n, q, asked := c.asking(r); asked {
+	} else if r := e.processes.Get(at.Process).Resident(at.Branch); r != nil {
+		if n, q, asked := e.asking(r); asked {
 			return new(taskOf(r, n, q))
 		}
 	}
 	return nil
 }
 
-func (c *Engine) knowsUser(user string) bool {
-	for _, k := range c.cards {
-		if _, there := k.Users[user]; there {
-			return true
-		}
-	}
-	return false
-}
-
-func taskOf(r *resident, n *graph.Node, q branch.Question) Task {
-	p := r.instance
-	t := Task{
-		ID: effectName(p.id, r.Visits.Get(n.Index).Ticket), Kind: "question", Process: p.id, Name: p.Name, Step: n.Name,
-		User: q.User, Title: cmp.Or(q.Title, n.Name), Show: q.Show, Fields: []Field{},
+func taskOf(r *registry.Resident, n *graph.Node, q branch.Question) agent.Task {
+	p := r.Process
+	t := agent.Task{
+		ID: ident.Qualified(p.ID, r.Visits.Get(n.Index).Ticket), Kind: "question", Process: p.ID, Name: p.Name, Step: n.Name,
+		User: q.User, Title: cmp.Or(q.Title, n.Name), Show: q.Show, Fields: []agent.Field{},
 	}
 	for i, f := range n.Step.Question.Fields {
-		field := Field{Name: f.Name, Type: cmp.Or(f.Type, "text"), Options: q.Options[i]}
+		field := agent.Field{Name: f.Name, Type: cmp.Or(f.Type, "text"), Options: q.Options[i]}
 		if f.Type == "" && field.Options != nil {
 			field.Type = "choice"
 		}
@@ -139,43 +122,73 @@ func taskOf(r *resident, n *graph.Node, q branch.Question) Task {
 // Answer answers a question, or dismisses a notice. A value may also be given
 // as the text that a person would type for it. To give up instead of answering
 // a question that is asked again lets the failure behind it take its course.
-func (c *Engine) Answer(task string, values map[string]any, giveUp bool) error {
-	id, suffix, _ := strings.Cut(task, "-")
-	ticket, err := strconv.ParseUint(suffix, 36, 64)
-	gone := refuse(ErrUnknown, "no task %q waits at this peer; it may have been answered, or have followed its user", task)
-	if err != nil || !validID(id) {
+func (e *Engine) Answer(task string, values map[string]any, giveUp bool) error {
+	id, ticket, ok := ident.SplitQualified(task)
+	gone := reject.As(reject.ErrUnknown, "no task %q waits at this peer; it may have been answered, or have followed its user", task)
+	if !ok {
 		return gone
 	}
-	at := address{id, branch.ID(ticket)}
-	if n := read[notice](c, keyNotice+at.key()); n != nil {
-		c.store.Delete(keyNotice + at.key())
-		c.setTimer(n.Expires, 0, timerNotice, at)
-		c.out.Changed = append(c.out.Changed, id)
+	at := agenda.Address{Process: id, Branch: ticket}
+	if n := kv.Read[letter.Notice](e.db, keyNotice+at.Key()); n != nil {
+		e.db.Delete(keyNotice + at.Key())
+		e.agenda.SetTimer(n.Expires, 0, agenda.TimerNotice, at)
+		e.out.Changed = append(e.out.Changed, id)
 		return nil
 	}
-	p, err := c.lookUp(id)
+	p, err := e.processes.Lookup(id)
 	if err != nil {
 		return gone
 	}
-	for _, r := range c.residents(p) {
-		n, q, asked := c.asking(r)
-		if !asked || r.Visits.Get(n.Index).Ticket != at.branch {
+	for _, r := range p.Residents() {
+		n, q, asked := e.asking(r)
+		if !asked || r.Visits.Get(n.Index).Ticket != at.Branch {
 			continue
 		}
 		switch {
 		case giveUp && q.Why == nil:
-			return refuse(ErrInvalid, "only a question that is asked again can be given up; cancel stops the process")
+			return reject.As(reject.ErrInvalid, "only a question that is asked again can be given up; cancel stops the process")
 		case giveUp:
 			r.Fail(branch.Failure{Node: n.Index, Step: q.Why.Step, Kind: q.Why.Kind, Message: q.Why.Message})
 		default:
-			answers, err := checkAnswers(taskOf(r, n, q).Fields, values, c.config.Limits)
+			answers, err := form.Check(taskOf(r, n, q).Fields, values, e.config.Limits)
 			if err != nil {
 				return err
 			}
 			r.Answer(n, q, answers)
 		}
-		c.schedule(r)
+		e.schedule(r)
 		return nil
 	}
-	return refuse(ErrState, "%v", gone)
+	return reject.As(reject.ErrState, "%v", gone)
+}
+
+// taskIndexes are walked in turn. Each key in them ends with an address.
+var taskIndexes = []string{agenda.Index(agenda.TopicUser), keyNotice}
+
+// Tasks returns a page of what waits here: the questions and then the notices,
+// each oldest first. If there may be more, next is the After of the following page.
+func (e *Engine) Tasks(q status.Query) (tasks []agent.Task, next string, _ error) {
+	after, err := base64.RawURLEncoding.DecodeString(q.After)
+	first := slices.IndexFunc(taskIndexes, func(index string) bool { return len(after) == 0 || strings.HasPrefix(string(after), index) })
+	if err != nil || first < 0 {
+		return nil, "", reject.As(reject.ErrInvalid, "no page of tasks has ended at %.100q", q.After)
+	}
+	tasks = []agent.Task{}
+	user := branch.UserName(q.User)
+	from, budget := string(after)+"\x00", status.MaxExamined
+	for _, index := range taskIndexes[first:] {
+		for _, key := range e.db.Keys(index+q.Process, from, budget) {
+			if t := e.taskAt(key); t != nil && q.MatchesName(t.Name) && (q.User == "" || user == branch.UserName(t.User)) && (q.Process == "" || q.Process == t.Process) {
+				tasks = append(tasks, *t)
+			}
+			if budget--; budget == 0 || len(tasks) >= q.Limit {
+				return tasks, base64.RawURLEncoding.EncodeToString([]byte(key)), nil
+			}
+		}
+		from = ""
+	}
+	if q.User != "" && q.After == "" && len(tasks) == 0 && !e.network.Directory().KnowsUser(user) {
+		return nil, "", reject.As(reject.ErrInvalid, "no peer has the user %q", q.User)
+	}
+	return tasks, "", nil
 }

@@ -6,6 +6,10 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
 // awkward has the values that an encoding is most likely to lose or to confuse.
@@ -26,9 +30,11 @@ steps:
   - {id: stop, fail: enough}`
 	for _, v := range awkward {
 		r := linkedRig(t)
-		r.offer("a", func(p *Profile) { p.Users = []string{"nurse"} })
-		r.must("b", func(c *Engine) error { return c.SetContext(map[string]any{"v": []any{v}}) })
-		r.answer = func(Call) *Result { return &Result{Outcome: Done, Output: v} }
+		r.offer("a", func(p *directory.Profile) { p.Users = []string{"nurse"} })
+		r.must("b", func(e *Engine) error {
+			return e.Network().Amend(func(d *directory.Directory) error { return d.SetContext(map[string]any{"v": []any{v}}) })
+		})
+		r.answer = func(provider.Call) *provider.Result { return &provider.Result{Outcome: provider.Done, Output: v} }
 		restart := func() {
 			r.settle()
 			r.restart("a")
@@ -36,20 +42,20 @@ steps:
 			r.link("a", "b", true)
 		}
 		var id string
-		r.must("a", func(c *Engine) (err error) {
-			id, err = c.Submit(r.compile(definition), map[string]any{"input": v}, "", nil)
+		r.must("a", func(e *Engine) (err error) {
+			id, err = e.Submit(r.compile(definition), map[string]any{"input": v}, "", nil)
 			return err
 		})
 		restart()
-		r.must("a", func(c *Engine) error { return c.Signal(id, "go", map[string]any{"v": v}) })
+		r.must("a", func(e *Engine) error { return e.Signal(id, "go", map[string]any{"v": v}) })
 		restart()
-		tasks, _, err := r.cores["a"].Tasks(Query{})
+		tasks, _, err := r.cores["a"].Tasks(status.Query{})
 		require.NoError(t, err)
 		require.Len(t, tasks, 1)
 		assert.Equal(t, v, tasks[0].Show)
 		assert.Equal(t, []any{v, "other"}, tasks[0].Fields[0].Options)
 		assert.Equal(t, map[string]any{"input": v, "output": v, "signal": map[string]any{"v": v}}, r.status("a", id).Data)
-		r.must("a", func(c *Engine) error { return c.Answer(tasks[0].ID, map[string]any{"pick": "other"}, false) })
+		r.must("a", func(e *Engine) error { return e.Answer(tasks[0].ID, map[string]any{"pick": "other"}, false) })
 		restart()
 
 		require.Equal(t, []string{"do first", "do last", "undo last", "undo first"}, r.verbs(), "%#v", v)

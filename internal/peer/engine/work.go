@@ -6,105 +6,87 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/agenda"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 	"github.com/sojourn-engine/sojourn/internal/recovery/undo"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
-const (
-	// A call that settles nothing is repeated after firstRepeat, then at twice
-	// the interval up to quickRepeat, and after quickRepeats of them slowly.
-	firstRepeat  = 100 * time.Millisecond
-	quickRepeat  = 3 * time.Second
-	quickRepeats = 30
-	slowRepeat   = 30 * time.Second
-	// grace is the longest that a step which is given up waits for its open
-	// call. An answer makes the undo exact, and keeps it from overtaking the do.
-	grace = 5 * time.Second
-
-	// conflictPatience is the least time for which a service is believed that an
-	// earlier try is still running. It is the default timeout of a call: a service
-	// whose own is shorter may well go on working after the peer has hung up.
-	conflictPatience = 5 * time.Minute
-
-	defaultConcurrency = 64
-)
-
-type openCall struct {
-	at     address
-	effect branch.ID
-	verb   Verb
-	lane   string
-	record *effect // as it was when the call was made
-}
+// grace is the longest that a step which is given up waits for its open call. An
+// answer makes the undo exact, and keeps it from overtaking the do.
+const grace = 5 * time.Second
 
 // begin starts a new attempt at a call whose provider is this peer.
-func (c *Engine) begin(r *resident, n *graph.Node, input map[string]any) {
-	service := c.config.Profile.Services[n.Step.Target]
-	task := &branch.Task{Node: n.Index, Effect: r.NewID(), Verb: Do, ReadOnly: service.ReadOnly}
+func (e *Engine) begin(r *registry.Resident, n *graph.Node, input map[string]any) {
+	service := e.profile().Services[n.Step.Target]
+	task := &branch.Task{Node: n.Index, Effect: r.NewID(), Verb: journal.Do, ReadOnly: service.ReadOnly}
 	task.Undoable, task.Confirms = service.Undo, service.Confirm
 	if service.Protected {
-		task.Verb, task.Prepared = Prepare, true
+		task.Verb, task.Prepared = journal.Prepare, true
 	}
 	if service.Conflicts != nil {
-		if err := c.queue(r, task, service, input); err != nil {
+		if err := e.queue(r, task, service, input); err != nil {
 			r.FailOn(n, err)
 			return
 		}
 	}
 	r.Task = task
-	// Effects of one batch keep their order.
-	c.lastEffect = max(c.lastEffect+1, c.clock.now)
-	r.begun = &effect{Node: n.Index, Input: wire.Value{V: input}, At: c.lastEffect, Traits: task.Traits, Epoch: r.instance.Epoch}
-	write(c, r.instance.keyOf(partEffect, task.Effect), r.begun)
+	r.Begun = &provider.Effect{Node: n.Index, Input: wire.Value{V: input}, At: e.clock.Unique(0), Traits: task.Traits, Epoch: r.Process.Epoch}
+	r.Process.SetEffect(task.Effect, r.Begun)
 }
 
-// chore follows up one entry of the journal, on the peer that made it.
-func (c *Engine) chore(r *resident, id branch.ID) *wait {
-	e := r.Journal.Get(id)
-	n, verb := r.Graph.Nodes[e.Node], undo.Verb(e)
+// followUp follows up one entry of the journal, on the peer that made it.
+func (e *Engine) followUp(r *registry.Resident, id ident.ID) *wait {
+	entry := r.Journal.Get(id)
+	n, verb := r.Graph.Nodes[entry.Node], undo.Verb(entry)
 	var w *wait
 	switch {
-	case e.Fault != "" && r.instance.Ended != "" && !r.IsJanitor():
+	case entry.Fault != "" && r.Process.Ended != "" && !r.IsJanitor():
 		// The process has ended without this copy, so no person will be asked.
-		r.recovery.Waive(id, reason.None, e.Fault)
-	case e.Fault != "":
-		w = waitAt(n, "", "%s", e.Fault)
+		r.Recovery.Waive(id, reason.None, entry.Fault)
+	case entry.Fault != "":
+		w = waitAt(n, "", "%s", entry.Fault)
 		w.row.Faulted = true
 	case n.Op == graph.OpAsk:
-		c.notify(r, id, e)
-		r.recovery.Done(id)
-	case e.Peer == c.me && e.Kind == branch.Archive:
-		if err := r.recovery.Unfold(id, c.store.Get(r.instance.keyOf(partSegment, id))); err != nil {
-			r.recovery.Fault(id, "the journal of its earlier rounds is missing from this peer")
+		e.notify(r, id, entry)
+		r.Recovery.Done(id)
+	case entry.Peer == e.me && entry.Kind == journal.Folded:
+		if err := r.Recovery.Unfold(id, e.db.Get(r.Process.KeyOf(registry.PartSegment, id))); err != nil {
+			r.Recovery.Fault(id, "the journal of its earlier rounds is missing from this peer")
 		}
-	case e.Peer == c.me && verb == Rollback && c.committed(r.instance, id):
+	case entry.Peer == e.me && verb == journal.Rollback && e.committed(r.Process, id):
 		// By another lineage, since this one was copied. Only an undo is left.
-		if r.Journal.Edit(id).Prepared = false; !e.Undoable {
-			r.recovery.Waive(id, reason.None, "a branch that was given up has committed it, and its service has no undo")
+		if r.Journal.Edit(id).Prepared = false; !entry.Undoable {
+			r.Recovery.Waive(id, reason.None, "a branch that was given up has committed it, and its service has no undo")
 		}
-	case e.Peer == c.me:
+	case entry.Peer == e.me:
 		// While it waits, the agent is free to undo what others wait for in turn.
-		if e.Claimed && e.Verb == Undo {
-			w = c.clearAbove(r, id)
+		if entry.Claimed && entry.Verb == journal.Undo {
+			w = e.undoLaterFirst(r, id)
 		}
 		if w == nil {
-			r.Task = &branch.Task{Node: e.Node, Effect: id, Verb: verb, Traits: branch.Traits{Claimed: e.Claimed, Silent: e.Silent, Doubtful: e.Doubtful}}
-		} else if r.Abandoning && r.berth.SearchPause == lastSearch {
+			r.Task = &branch.Task{Node: entry.Node, Effect: id, Verb: verb, Traits: journal.Traits{Claimed: entry.Claimed, Silent: entry.Silent, Doubtful: entry.Doubtful}}
+		} else if r.Abandoning && r.Parked.SearchPause == lastSearch {
 			// The other may wait for a branch that was given up, which is undone only once this process has ended.
-			r.recovery.Waive(id, reason.Abandoned, "its process was abandoned; it is undone once the later calls of process "+w.row.Other+" are")
+			r.Recovery.Waive(id, reason.Abandoned, "its process was abandoned; it is undone once the later calls of process "+w.row.Other+" are")
 			return nil
 		}
-	case c.inReach(e.Peer), !r.Abandoning && slices.Contains(c.afar(r), c.cards[e.Peer]):
-		w = c.goTo(r, e.Peer, n)
-	case r.Abandoning && verb == Confirm:
-		r.recovery.Waive(id, reason.Abandoned, "its provider was abandoned, and may never confirm it")
+	case e.network.InReach(entry.Peer), !r.Abandoning && slices.Contains(e.byCourier(r), e.network.Card(entry.Peer)):
+		w = e.goTo(r, entry.Peer, n)
+	case r.Abandoning && verb == journal.Confirm:
+		r.Recovery.Waive(id, reason.Abandoned, "its provider was abandoned, and may never confirm it")
 	case r.Abandoning:
-		r.recovery.Waive(id, reason.Abandoned, "its provider was abandoned; it "+c.prospect(e.Peer))
+		r.Recovery.Waive(id, reason.Abandoned, "its provider was abandoned; it "+status.Prospect(e.network, entry.Peer))
 	default:
-		w = waitAt(n, topicPeer, "its %s needs %s, which %s", verb, c.label(e.Peer), c.absence(e.Peer))
-		w.row.Needs = e.Peer
+		w = waitAt(n, agenda.TopicPeer, "its %s needs %s, which %s", verb, e.network.Label(entry.Peer), status.Absence(e.network, entry.Peer))
+		w.row.Needs = entry.Peer
 	}
 	if w != nil {
 		w.row.Token = id
@@ -113,19 +95,19 @@ func (c *Engine) chore(r *resident, id branch.ID) *wait {
 }
 
 // committed reports whether this peer has seen the commit of a prepared effect.
-func (c *Engine) committed(p *instance, id branch.ID) bool {
-	record := read[effect](c, p.keyOf(partEffect, id))
+func (e *Engine) committed(p *registry.Process, id ident.ID) bool {
+	record := p.Effect(id)
 	return record != nil && record.Committing && !record.Traits.Prepared
 }
 
 // work goes on with the agent's task.
-func (c *Engine) work(r *resident) *wait {
-	task, now := r.Task, c.clock.now
+func (e *Engine) work(r *registry.Resident) *wait {
+	task, now := r.Task, e.clock.Now()
 	n := r.Graph.Nodes[task.Node]
 	if task.Lost != 0 {
-		return c.awaitDecision(r)
+		return e.awaitDecision(r)
 	}
-	_, open := c.calls[task.Open]
+	open := e.calls.IsOpen(task.Open)
 	if task.Open != 0 && !open {
 		task.Open, task.Doubtful = 0, true // this peer stopped during the call
 	}
@@ -136,82 +118,56 @@ func (c *Engine) work(r *resident) *wait {
 		}
 		if interrupted && (!open || task.Wake <= now) || !open && !task.Doubtful {
 			task.Doubtful = task.Doubtful || open
-			c.drop(r, false)
+			e.drop(r, false)
 			return nil
 		}
 	}
 
 	name := n.Step.Target
-	w := waitAt(n, topicActive, "calling %s", name)
+	w := waitAt(n, agenda.TopicActive, "calling %s", name)
 	if !task.Verb.Begins() {
 		w.row.Reason, w.row.Token = "calling the "+string(task.Verb)+" of "+name, task.Effect
 	}
 	if task.Reason != "" {
 		w.row.Reason += " again: " + task.Reason
 	}
-	service, offered := c.config.Profile.Services[name]
-	lane := laneOf(task.Verb, name)
+	service, offered := e.profile().Services[name]
+	lane := provider.LaneOf(task.Verb, name)
 	switch {
 	case open || task.Wake > now:
 		w.until = task.Wake
-	case (!offered || c.config.Profile.Leaving) && task.Verb.Begins() && !task.Doubtful:
-		c.drop(r, false) // nothing has happened, so it may choose again
+	case (!offered || e.profile().Leaving) && task.Verb.Begins() && !task.Doubtful:
+		e.drop(r, false) // nothing has happened, so it may choose again
 		return nil
 	case task.Queued:
-		return c.letThrough(r)
-	case task.Silent && !task.Verb.Begins() && !r.needsPermit():
-		c.unclaim(r.instance, task.Effect)
-		c.store.Delete(r.instance.keyOf(partEffect, task.Effect))
+		return e.letThrough(r)
+	case task.Silent && !task.Verb.Begins() && !needsPermit(r):
+		e.claims.Drop(r.Process.ID, task.Effect)
+		r.Process.DropEffect(task.Effect)
 		r.Task = nil
-		r.recovery.Done(task.Effect)
+		r.Recovery.Done(task.Effect)
 		return nil
 	case task.Silent && !task.Verb.Begins():
-		c.askGuard(r, w)
-	case !offered || !service.can(task.Verb):
-		w.topic, w.row.Reason = topicService+name, "this peer no longer offers the "+string(task.Verb)+" of "+name
-	case c.room(lane) <= 0:
-		w.topic, w.row.Reason = topicLane+lane, "waiting for its turn at "+name
-	case r.needsPermit():
-		c.askGuard(r, w)
-	case !c.invoke(r, lane):
+		e.askGuard(r, w)
+	case !offered || !provider.Can(service, task.Verb):
+		w.topic, w.row.Reason = agenda.TopicService+name, "this peer no longer offers the "+string(task.Verb)+" of "+name
+	case e.calls.Room(lane, e.profile().Services) <= 0:
+		w.topic, w.row.Reason = agenda.TopicLane+string(lane), "waiting for its turn at "+name
+	case needsPermit(r):
+		e.askGuard(r, w)
+	case !e.invoke(r, lane):
 		return nil
 	}
 	return w
 }
 
-// laneOf gives follow-ups a lane of their own, so that calls which hang cannot
-// keep out their own undos.
-func laneOf(verb Verb, service string) string {
-	if verb.Begins() {
-		return "+" + service
-	}
-	return "-" + service
-}
-
-// room returns how many more calls a lane may have open.
-func (c *Engine) room(lane string) int {
-	return cmp.Or(c.config.Profile.Services[lane[1:]].Concurrency, defaultConcurrency) - c.lanes[lane]
-}
-
-func (s Service) can(verb Verb) bool {
-	switch verb {
-	case Do:
-		return !s.Protected
-	case Undo:
-		return s.Undo
-	case Confirm:
-		return s.Confirm
-	}
-	return s.Protected
-}
-
 // invoke has the task's call made once this batch is durable.
-func (c *Engine) invoke(r *resident, lane string) bool {
-	p, task := r.instance, r.Task
-	n, key := r.Graph.Nodes[task.Node], p.keyOf(partEffect, task.Effect)
-	record := r.begun
-	if r.begun = nil; record == nil || !task.Verb.Begins() {
-		record = read[effect](c, key)
+func (e *Engine) invoke(r *registry.Resident, lane provider.Lane) bool {
+	p, task := r.Process, r.Task
+	n := r.Graph.Nodes[task.Node]
+	record := r.Begun
+	if r.Begun = nil; record == nil || !task.Verb.Begins() {
+		record = p.Effect(task.Effect)
 	}
 	if record == nil {
 		const missing = "this peer has no record of the call"
@@ -220,60 +176,58 @@ func (c *Engine) invoke(r *resident, lane string) bool {
 			r.Fail(branch.Failure{Node: task.Node, Kind: branch.ServiceFailure, Message: missing})
 		} else {
 			r.Task = nil
-			r.recovery.Fault(task.Effect, missing)
+			r.Recovery.Fault(task.Effect, missing)
 		}
 		return false
 	}
 	tries := 0
-	if e := r.Journal.Get(task.Effect); e != nil {
-		tries = e.Tries
+	if entry := r.Journal.Get(task.Effect); entry != nil {
+		tries = entry.Tries
 	}
-	if record.noteAsked(task.Verb) {
-		write(c, key, record)
-	} else if !task.Verb.Begins() && task.Verb != Confirm && task.Repeats == 0 && tries == 0 {
+	if record.NoteAsked(task.Verb) {
+		p.SetEffect(task.Effect, record)
+	} else if !task.Verb.Begins() && task.Verb != journal.Confirm && task.Repeats == 0 && tries == 0 {
 		task.Doubtful = true // another agent has sent this follow-up, and it may still be running
 	}
-	c.lastCall++
-	call := Call{ID: c.lastCall, Service: n.Step.Target, Verb: task.Verb, Process: p.id, Step: n.Name, Effect: effectName(p.id, task.Effect), Output: record.Output.V}
+	id := e.calls.Start(provider.Open{Agent: r.Address(), Effect: task.Effect, Verb: task.Verb, Lane: lane, Record: record})
+	call := provider.Call{ID: id, Service: n.Step.Target, Verb: task.Verb, Process: p.ID, Step: n.Name, Effect: ident.Qualified(p.ID, task.Effect), Output: record.Output.V}
 	call.Input, _ = record.Input.V.(map[string]any)
-	call.Key = record.key(call.Effect, task.Verb, tries)
+	call.Key = record.Key(call.Effect, task.Verb, tries)
 	// bugpoint: repeat-key
 	task.Open, task.Wake = call.ID, 0
 	if p.Trace != nil {
 		call.Trace = *p.Trace
 	}
-	c.calls[call.ID] = openCall{r.address(), task.Effect, task.Verb, lane, record}
-	c.lanes[lane]++
-	c.out.Calls = append(c.out.Calls, call)
+	e.out.Calls = append(e.out.Calls, call)
 	return true
 }
 
 // stopAwaiting tells the driver if nobody waits any longer for an open do or prepare.
-func (c *Engine) stopAwaiting(task *branch.Task) {
+func (e *Engine) stopAwaiting(task *branch.Task) {
 	if task == nil || !task.Verb.Begins() {
 		return
 	}
-	if _, open := c.calls[task.Open]; open {
-		c.out.GivenUp = append(c.out.GivenUp, task.Open)
+	if e.calls.IsOpen(task.Open) {
+		e.out.GivenUp = append(e.out.GivenUp, task.Open)
 	}
 }
 
 // drop ends a task that began no effect, or has no output to show for it.
-func (c *Engine) drop(r *resident, acted bool) {
-	c.stopAwaiting(r.Task)
+func (e *Engine) drop(r *registry.Resident, acted bool) {
+	e.stopAwaiting(r.Task)
 	switch task := r.Task; {
 	case task.ReadOnly || !acted && !task.Doubtful:
-		c.store.Delete(r.instance.keyOf(partEffect, task.Effect))
+		r.Process.DropEffect(task.Effect)
 		if task.Claimed {
-			c.unclaim(r.instance, task.Effect)
-			r.Acquit(task.Effect)
+			e.claims.Drop(r.Process.ID, task.Effect)
+			r.ClearDebt(task.Effect)
 		}
 	case task.Claimed && (!task.Undoable || len(r.Graph.Nodes[task.Node].Covers) > 0 || r.Graph.Nodes[task.Node].NoUndo):
 		// No undo will come to settle the doubt.
-		c.amend(r.instance, task.Effect, func(x *claim) { x.State = claimStanding })
+		e.claims.Amend(r.Process.ID, task.Effect, func(x *isolation.Claim) { x.State = isolation.Standing })
 	case task.Claimed && !acted:
 		// Whoever waits for the call now waits for its undo, which may wait in turn.
-		c.amend(r.instance, task.Effect, func(x *claim) { x.State = claimUndoing })
+		e.claims.Amend(r.Process.ID, task.Effect, func(x *isolation.Claim) { x.State = isolation.Undoing })
 	}
 	r.Drop(acted)
 }

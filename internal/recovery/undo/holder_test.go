@@ -8,6 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
 	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
@@ -31,7 +33,7 @@ import (
 type holder struct {
 	*testing.T
 	agents   []*Recovery // the root first
-	segments map[branch.ID][]byte
+	segments map[ident.ID][]byte
 	made     map[string]int
 	turns    [][]string // a step for its do, and otherwise verb:step
 }
@@ -41,12 +43,12 @@ func hold(t *testing.T, definition string) *holder {
 	require.NoError(t, err)
 	root := branch.New(g, canonical.Limits(process.Limits{}), nil)
 	root.Here = branch.Place{Peer: 1, Now: 1}
-	return &holder{T: t, agents: []*Recovery{Of(root)}, segments: map[branch.ID][]byte{}, made: map[string]int{}}
+	return &holder{T: t, agents: []*Recovery{Of(root)}, segments: map[ident.ID][]byte{}, made: map[string]int{}}
 }
 
 func (h *holder) root() *branch.Agent { return h.agents[0].a }
 
-func (h *holder) find(branch branch.ID) *Recovery {
+func (h *holder) find(branch ident.ID) *Recovery {
 	return h.agents[slices.IndexFunc(h.agents, func(r *Recovery) bool { return r.a.Branch == branch })]
 }
 
@@ -89,7 +91,7 @@ func (h *holder) advance(r *Recovery) (returned bool) {
 	if !a.Paused() {
 		busy = a.Busy()
 	}
-	switch chores, alone := r.Chores(), a.Clones.Len() == 0; {
+	switch chores, alone := r.FollowUps(), a.Clones.Len() == 0; {
 	case a.Task != nil:
 		if a.Interrupted(a.Graph.Nodes[a.Task.Node]) {
 			a.Drop(false)
@@ -104,10 +106,10 @@ func (h *holder) advance(r *Recovery) (returned bool) {
 		return true
 	case alone && len(busy) == 1 && len(chores) == 0:
 		h.call(a, busy[0])
-	case alone && len(busy) == 0 && len(chores) == 1 && a.Journal.Get(chores[0]).Kind != branch.Script:
+	case alone && len(busy) == 0 && len(chores) == 1 && a.Journal.Get(chores[0]).Kind != journal.Script:
 		h.followUp(r, chores[0])
 	default:
-		a.Post = a.Here.Peer
+		a.SyncPoint = a.Here.Peer
 		for _, id := range chores {
 			h.agents = append(h.agents, Of(r.Lend(id)))
 		}
@@ -121,7 +123,7 @@ func (h *holder) advance(r *Recovery) (returned bool) {
 }
 
 // note records a call, and reports whether it is the first of its kind.
-func (h *holder) note(verb branch.Verb, n *graph.Node) (first bool) {
+func (h *holder) note(verb journal.Verb, n *graph.Node) (first bool) {
 	call := strings.TrimPrefix(string(verb)+":"+n.Name, "do:")
 	h.turns[len(h.turns)-1] = append(h.turns[len(h.turns)-1], call)
 	h.made[call]++
@@ -130,10 +132,10 @@ func (h *holder) note(verb branch.Verb, n *graph.Node) (first bool) {
 
 func (h *holder) call(a *branch.Agent, n *graph.Node) {
 	service := n.Step.Target
-	a.Task = &branch.Task{Node: n.Index, Effect: a.NewID(), Verb: branch.Do}
+	a.Task = &branch.Task{Node: n.Index, Effect: a.NewID(), Verb: journal.Do}
 	a.Task.Undoable, a.Task.Confirms = service != "final", service == "confirm"
 	if service == "prepare" {
-		a.Task.Verb, a.Task.Prepared = branch.Prepare, true
+		a.Task.Verb, a.Task.Prepared = journal.Prepare, true
 	}
 	switch first := h.note(a.Task.Verb, n); {
 	case service == "hang":
@@ -146,11 +148,11 @@ func (h *holder) call(a *branch.Agent, n *graph.Node) {
 	}
 }
 
-func (h *holder) followUp(r *Recovery, id branch.ID) {
+func (h *holder) followUp(r *Recovery, id ident.ID) {
 	e := r.a.Journal.Get(id)
 	switch n := r.a.Graph.Nodes[e.Node]; {
 	case e.Fault != "":
-	case e.Kind == branch.Archive:
+	case e.Kind == journal.Folded:
 		require.NoError(h, r.Unfold(id, h.segments[id]))
 	case h.note(Verb(e), n) && n.Step.Target == "stubborn":
 		r.Fault(id, "refused")
@@ -162,7 +164,7 @@ func (h *holder) followUp(r *Recovery, id branch.ID) {
 // outcome is completed, compensated, or waiting.
 func (h *holder) outcome() string {
 	switch a := h.root(); {
-	case !a.Ending || a.HasChores():
+	case !a.Ending || a.Journal.HasFollowUps():
 		return "waiting"
 	case a.Cause != nil:
 		return "compensated"
@@ -180,10 +182,10 @@ func (h *holder) kept() map[string]string {
 }
 
 // effectOf returns the latest journal entry that a step of the root has made.
-func (h *holder) effectOf(step string) (found branch.ID) {
+func (h *holder) effectOf(step string) (found ident.ID) {
 	a := h.root()
 	for id, e := range a.Journal.All() {
-		if e.Kind == branch.Effect && a.Graph.Nodes[e.Node].Name == step {
+		if e.Kind == journal.Effect && a.Graph.Nodes[e.Node].Name == step {
 			found = id
 		}
 	}

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
@@ -60,7 +62,7 @@ type planner struct {
 
 	whole   map[*graph.Scope]bool // memo: all of the scope is undone
 	closed  map[instance]bool     // steps with undo steps that have succeeded
-	follows map[branch.ID]bool    // memo: see followsUndone
+	follows map[ident.ID]bool     // memo: see followsUndone
 	groups  map[instance]*group
 	ordered []*group
 }
@@ -77,15 +79,15 @@ type instance struct {
 type group struct {
 	scope   *graph.Scope
 	script  bool
-	members []branch.ID
+	members []ident.ID
 }
 
 func (p *planner) run() {
 	a := p.a
-	var entries []branch.ID
-	p.closed, p.groups, p.follows = map[instance]bool{}, map[instance]*group{}, map[branch.ID]bool{}
+	var entries []ident.ID
+	p.closed, p.groups, p.follows = map[instance]bool{}, map[instance]*group{}, map[ident.ID]bool{}
 	for id, e := range a.Journal.All() {
-		if e.Fate > branch.Held || !p.concerns(e) || p.outlives(e) && !p.followsUndone(id) {
+		if e.Fate > journal.Doomed || !p.concerns(e) || p.outlives(e) && !p.followsUndone(id) {
 			continue
 		}
 		// A rerun leaves standing what is known to have happened.
@@ -95,7 +97,7 @@ func (p *planner) run() {
 			}
 			continue
 		}
-		if entries = append(entries, id); e.Kind == branch.Closing {
+		if entries = append(entries, id); e.Kind == journal.Closing {
 			p.closed[p.instance(a.Graph.Scopes[e.Scope], e)] = true
 		}
 	}
@@ -113,51 +115,51 @@ func (p *planner) run() {
 	}
 }
 
-func (p *planner) concerns(e *branch.Entry) bool {
-	return e.Kind != branch.Marker && p.concerned.Has(p.a.Graph.Nodes[e.Node]) && e.InRound(p.rounds)
+func (p *planner) concerns(e *journal.Entry) bool {
+	return e.Kind != journal.Marker && p.concerned.Has(p.a.Graph.Nodes[e.Node]) && e.InRound(p.rounds)
 }
 
-func (p *planner) place(id branch.ID, superseded bool) {
+func (p *planner) place(id ident.ID, superseded bool) {
 	a := p.a
 	e := a.Journal.Get(id)
 	n := a.Graph.Nodes[e.Node]
 	together := p.around(n, func(s *graph.Scope) bool { return s.Unordered })
 	once := p.around(n, func(s *graph.Scope) bool { return s.Once })
 	if e.Silent {
-		a.Mark(id, branch.Due, branch.Undo)
+		a.Journal.Mark(id, journal.Due, journal.Undo)
 		return
 	}
 	by := a.Graph.Scope(p.backout.By)
-	scripted := len(n.Covers) > 0 || e.Kind == branch.Opening || e.Kind == branch.Closing
+	scripted := len(n.Covers) > 0 || e.Kind == journal.Opening || e.Kind == journal.Closing
 	if !p.halted && (scripted || together != nil || once != nil || !p.undone.Has(n)) {
-		a.Mark(id, branch.Held, branch.Undo)
+		a.Journal.Mark(id, journal.Doomed, journal.Undo)
 		return
 	}
 	again := p.backout.Sequel == branch.Retry || p.backout.Sequel == branch.Rerun
 	doubtful := e.Doubtful && e.Undoable && !n.NoUndo
 	switch cover := p.cover(n, e); {
 	case e.Prepared:
-		a.Mark(id, branch.Due, branch.Undo)
+		a.Journal.Mark(id, journal.Due, journal.Undo)
 	case cover != nil:
 		p.join(cover, true, id)
 		return
-	case e.Kind == branch.Opening || e.Kind == branch.Closing:
+	case e.Kind == journal.Opening || e.Kind == journal.Closing:
 		// Its steps are undone one by one, or not at all.
-		fate := branch.Undone
+		fate := journal.Undone
 		if !p.isWhole(a.Graph.Scopes[e.Scope]) {
-			fate = branch.Standing
+			fate = journal.Standing
 		}
-		a.Mark(id, fate, "")
+		a.Journal.Mark(id, fate, "")
 		return
 	case n.Op == graph.OpAsk && !n.Keep && p.undone.Has(n):
 		// Its user needs no notice of an answer that is asked for again.
 		if again && (by.Transaction != nil || by.Kind == graph.TailScope || by.Node == n) {
-			a.Mark(id, branch.Undone, "")
+			a.Journal.Mark(id, journal.Undone, "")
 		} else {
-			a.Mark(id, branch.Due, branch.Undo).Why = p.backout.Failure.Message
+			a.Journal.Mark(id, journal.Due, journal.Undo).Why = p.backout.Failure.Message
 		}
-	case e.Kind == branch.Archive, doubtful:
-		a.Mark(id, branch.Due, branch.Undo)
+	case e.Kind == journal.Folded, doubtful:
+		a.Journal.Mark(id, journal.Due, journal.Undo)
 	case by.Kind == graph.TailScope && (!e.Undoable || n.Keep):
 		// It was done while the demand was on its way.
 		p.fault(id, "it cannot be undone, and is about to be done again")
@@ -176,16 +178,16 @@ func (p *planner) place(id branch.ID, superseded bool) {
 	case !e.Undoable:
 		a.Keep(id, reason.None, "its service has no undo")
 	default:
-		a.Mark(id, branch.Due, branch.Undo)
+		a.Journal.Mark(id, journal.Due, journal.Undo)
 	}
-	if together != nil && e.Fate == branch.Due {
+	if together != nil && e.Fate == journal.Due {
 		p.join(together, false, id)
 	}
 }
 
 // fault leaves an entry to a person, and holds up the back-out until then.
-func (p *planner) fault(id branch.ID, why string) {
-	e := p.a.Mark(id, branch.Due, branch.Undo)
+func (p *planner) fault(id ident.ID, why string) {
+	e := p.a.Journal.Mark(id, journal.Due, journal.Undo)
 	e.Fault = why + ": " + p.backout.Failure.Message
 	p.a.Tell(branch.Event{Node: e.Node, Kind: branch.WasFaulted, Peer: e.Peer, Note: e.Fault})
 }
@@ -212,13 +214,13 @@ func (p *planner) isWhole(s *graph.Scope) bool {
 
 // cover returns the scope whose undo steps replace the undo of e, or nil. The
 // outermost wins. A step's own undo steps apply only once it has succeeded.
-func (p *planner) cover(n *graph.Node, e *branch.Entry) *graph.Scope {
+func (p *planner) cover(n *graph.Node, e *journal.Entry) *graph.Scope {
 	if p.backout.Sequel == branch.Rerun {
 		return nil
 	}
 	var own *graph.Scope
 	covers := n.Covers
-	if e.Kind == branch.Opening || e.Kind == branch.Closing {
+	if e.Kind == journal.Opening || e.Kind == journal.Closing {
 		// A transaction's first node may be a loop that only holds a member.
 		if own = p.a.Graph.Scopes[e.Scope]; own.Transaction != nil && !slices.Contains(covers, own) {
 			covers = append(slices.Clip(covers), own)
@@ -235,7 +237,7 @@ func (p *planner) cover(n *graph.Node, e *branch.Entry) *graph.Scope {
 }
 
 // instance returns the instance of s that e belongs to.
-func (p *planner) instance(s *graph.Scope, e *branch.Entry) instance {
+func (p *planner) instance(s *graph.Scope, e *journal.Entry) instance {
 	rounds := e.Rounds[:min(len(e.Rounds), s.Body.Depth)]
 	if s.Once {
 		rounds = itemsOnly(s.Body, rounds)
@@ -256,13 +258,13 @@ func itemsOnly(body *graph.Body, rounds []int) []int {
 
 // superseded returns the effects that a later round of the same step follows,
 // in spheres that undo a loop only once.
-func (p *planner) superseded(entries []branch.ID) map[branch.ID]bool {
+func (p *planner) superseded(entries []ident.ID) map[ident.ID]bool {
 	a := p.a
-	latest, earlier := map[instance]branch.ID{}, map[branch.ID]bool{}
+	latest, earlier := map[instance]ident.ID{}, map[ident.ID]bool{}
 	for _, id := range entries {
 		e := a.Journal.Get(id)
 		n := a.Graph.Nodes[e.Node]
-		if e.Kind != branch.Effect || p.around(n, func(s *graph.Scope) bool { return s.Once }) == nil {
+		if e.Kind != journal.Effect || p.around(n, func(s *graph.Scope) bool { return s.Once }) == nil {
 			continue
 		}
 		key := instance{node: e.Node, rounds: fmt.Sprint(itemsOnly(n.Body, e.Rounds))}
@@ -275,7 +277,7 @@ func (p *planner) superseded(entries []branch.ID) map[branch.ID]bool {
 	return earlier
 }
 
-func (p *planner) join(s *graph.Scope, script bool, id branch.ID) {
+func (p *planner) join(s *graph.Scope, script bool, id ident.ID) {
 	key := p.instance(s, p.a.Journal.Get(id))
 	if script {
 		key.node = -1
@@ -315,17 +317,17 @@ func (p *planner) interlocks(g *group, earlier []*group) bool {
 // gather makes a group one step of the sweep.
 func (p *planner) gather(r *regrouper, g *group) {
 	a := p.a
-	base := branch.Entry{Kind: branch.Marker, Node: g.scope.Node.Index, Rounds: p.rounds}
+	base := journal.Entry{Kind: journal.Marker, Node: g.scope.Node.Index, Rounds: p.rounds}
 	if g.script {
-		var latest *branch.Entry
+		var latest *journal.Entry
 		for _, id := range g.members {
-			e := a.Mark(id, branch.Undone, "")
-			own := e.Scope == g.scope.Index && (e.Kind == branch.Opening || e.Kind == branch.Closing)
+			e := a.Journal.Mark(id, journal.Undone, "")
+			own := e.Scope == g.scope.Index && (e.Kind == journal.Opening || e.Kind == journal.Closing)
 			if own && (latest == nil || slices.Compare(append(slices.Clip(e.Rounds), int(e.Kind)), append(slices.Clip(latest.Rounds), int(latest.Kind))) > 0) {
 				latest = e
 			}
 		}
-		base.Kind, base.Scope, base.Fate, base.Verb = branch.Script, g.scope.Index, branch.Due, branch.Undo
+		base.Kind, base.Scope, base.Fate, base.Verb = journal.Script, g.scope.Index, journal.Due, journal.Undo
 		base.Values = a.ScriptValues(g.scope, latest, p.backout.Failure)
 	}
 	r.regroup(g.members, base, !g.script)

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
@@ -38,8 +40,8 @@ func (r *Recovery) Halt(scopes []int) {
 
 // A Recall is an order for a clone: return, and give up the work in Scopes.
 type Recall struct {
-	Branch branch.ID
-	Peer   branch.Peer // where to start looking for it
+	Branch ident.ID
+	Peer   ident.Peer // where to start looking for it
 	Scopes []int
 }
 
@@ -113,7 +115,7 @@ func (r *Recovery) Step() bool {
 		r.planned, r.order = true, nil
 		return true
 	}
-	if a.HasChores() || !r.halted() {
+	if a.Journal.HasFollowUps() || !r.halted() {
 		return false
 	}
 	r.resume()
@@ -177,9 +179,9 @@ func (r *Recovery) End() bool {
 	a := r.a
 	a.Ending = true
 	for id, e := range a.Journal.All() {
-		if e.Confirms && !e.Doubtful && (e.Fate == branch.Standing || e.Fate == branch.Left) {
-			a.Mark(id, branch.Due, branch.Confirm)
+		if e.Confirms && !e.Doubtful && (e.Fate == journal.Standing || e.Fate == journal.Left) {
+			a.Journal.Mark(id, journal.Due, journal.Confirm)
 		}
 	}
-	return a.HasChores()
+	return a.Journal.HasFollowUps()
 }

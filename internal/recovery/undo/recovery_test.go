@@ -200,7 +200,7 @@ func TestARedoTakesBackAStepAndAllThatFollowedIt(t *testing.T) {
 	}
 	h, calls := redo("ok", false)
 	assert.Equal(t, "undo:d undo:c undo:b b c d", calls)
-	assert.True(t, h.root().Isolation.Wary)
+	assert.True(t, h.root().Isolation.HasYielded)
 
 	_, calls = redo("final", true)
 	assert.Empty(t, calls, "one that is optional lapses at an irreversible step")

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
@@ -16,10 +17,10 @@ func (r *Recovery) decideRedo() bool {
 	}
 	for i, redo := range a.Isolation.Redos {
 		e := a.Journal.Get(redo.Effect)
-		if a.Task != nil && a.Task.Effect == redo.Effect && a.Task.Verb.Begins() || e != nil && e.Verb == branch.Commit {
+		if a.Task != nil && a.Task.Effect == redo.Effect && a.Task.Verb.Begins() || e != nil && e.Verb == journal.Commit {
 			continue // its call has yet to end
 		}
-		if e != nil && e.Fate == branch.Standing && !a.Ending && a.Cause == nil && (!redo.Optional || a.Reversible(redo.Effect)) {
+		if e != nil && e.Fate == journal.Standing && !a.Ending && a.Cause == nil && (!redo.Optional || a.Reversible(redo.Effect)) {
 			tail, _ := a.Tail(e)
 			if r.hasSpread(tail) {
 				if a.Recalled {

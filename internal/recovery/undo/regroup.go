@@ -4,23 +4,25 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 )
 
 // A regrouper rewires a journal so that sets of entries are undone as one.
 type regrouper struct {
 	a         *branch.Agent
-	followers map[branch.ID][]branch.ID // may list some that no longer follow
+	followers map[ident.ID][]ident.ID // may list some that no longer follow
 }
 
 func newRegrouper(a *branch.Agent) *regrouper {
-	r := &regrouper{a: a, followers: map[branch.ID][]branch.ID{}}
+	r := &regrouper{a: a, followers: map[ident.ID][]ident.ID{}}
 	for id, e := range a.Journal.All() {
 		r.index(id, e.After)
 	}
 	return r
 }
 
-func (r *regrouper) index(id branch.ID, after []branch.ID) {
+func (r *regrouper) index(id ident.ID, after []ident.ID) {
 	for _, before := range after {
 		r.followers[before] = append(r.followers[before], id)
 	}
@@ -33,14 +35,14 @@ func (r *regrouper) index(id branch.ID, after []branch.ID) {
 // So base is reached last. If the members are to be undone side by side, markers
 // take their places, and they move to just after base. Either way an entry in a
 // gap, as x is, is undone before the group.
-func (r *regrouper) regroup(members []branch.ID, base branch.Entry, sideBySide bool) {
+func (r *regrouper) regroup(members []ident.ID, base journal.Entry, sideBySide bool) {
 	a := r.a
-	inGroup := make(map[branch.ID]bool, len(members))
+	inGroup := make(map[ident.ID]bool, len(members))
 	for _, id := range members {
 		inGroup[id] = true
 	}
-	marker := func(after []branch.ID) branch.Entry {
-		return branch.Entry{Kind: branch.Marker, Node: base.Node, Rounds: base.Rounds, After: after}
+	marker := func(after []ident.ID) journal.Entry {
+		return journal.Entry{Kind: journal.Marker, Node: base.Node, Rounds: base.Rounds, After: after}
 	}
 	base.After = r.predecessors(members, inGroup)
 	// bugpoint: regroup-base
@@ -63,26 +65,26 @@ func (r *regrouper) regroup(members []branch.ID, base branch.Entry, sideBySide b
 				r.follow(follower, after)
 			}
 		}
-		r.follow(id, []branch.ID{first})
+		r.follow(id, []ident.ID{first})
 	}
 }
 
-func (r *regrouper) add(e branch.Entry) branch.ID {
+func (r *regrouper) add(e journal.Entry) ident.ID {
 	id := r.a.Append(e)
 	r.index(id, e.After)
 	return id
 }
 
-func (r *regrouper) follow(id branch.ID, after []branch.ID) {
+func (r *regrouper) follow(id ident.ID, after []ident.ID) {
 	r.a.Journal.Edit(id).After = after
 	r.index(id, after)
 }
 
 // predecessors returns the nearest entries that lead to the group and do not
 // also follow it.
-func (r *regrouper) predecessors(members []branch.ID, inGroup map[branch.ID]bool) []branch.ID {
+func (r *regrouper) predecessors(members []ident.ID, inGroup map[ident.ID]bool) []ident.ID {
 	journal := &r.a.Journal
-	var outside []branch.ID
+	var outside []ident.ID
 	first := false // some member follows nothing
 	for _, id := range members {
 		after := journal.Get(id).After
@@ -100,9 +102,9 @@ func (r *regrouper) predecessors(members []branch.ID, inGroup map[branch.ID]bool
 		return outside
 	}
 
-	memo := map[branch.ID]bool{}
-	var follows func(branch.ID) bool
-	follows = func(id branch.ID) bool {
+	memo := map[ident.ID]bool{}
+	var follows func(ident.ID) bool
+	follows = func(id ident.ID) bool {
 		answer, known := memo[id]
 		if e := journal.Get(id); !known && e != nil {
 			memo[id] = false
@@ -111,8 +113,8 @@ func (r *regrouper) predecessors(members []branch.ID, inGroup map[branch.ID]bool
 		}
 		return answer
 	}
-	var found []branch.ID
-	for seen := map[branch.ID]bool{}; len(outside) > 0; outside = outside[1:] {
+	var found []ident.ID
+	for seen := map[ident.ID]bool{}; len(outside) > 0; outside = outside[1:] {
 		switch id := outside[0]; {
 		case seen[id] || inGroup[id]:
 		case follows(id):

@@ -4,19 +4,21 @@ import (
 	"slices"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 )
 
 // An order walks a journal backwards. An entry is reached once everything that
 // follows it has been passed, and is passed unless there is work to do on it.
 type order struct {
-	journal  *branch.Table[branch.ID, branch.Entry]
-	blockers map[branch.ID]int // followers that have not been passed
-	reached  []branch.ID       // and due
+	journal  *journal.Journal
+	blockers map[ident.ID]int // followers that have not been passed
+	reached  []ident.ID       // and due
 }
 
 func (r *Recovery) newOrder() *order {
 	a := r.a
-	o := &order{journal: &a.Journal, blockers: make(map[branch.ID]int, a.Journal.Len())}
+	o := &order{journal: &a.Journal, blockers: make(map[ident.ID]int, a.Journal.Len())}
 	for _, e := range a.Journal.All() {
 		for _, before := range e.After {
 			o.blockers[before]++
@@ -28,7 +30,7 @@ func (r *Recovery) newOrder() *order {
 			o.blockers[c.After]++
 		}
 	}
-	var last []branch.ID
+	var last []ident.ID
 	for id := range a.Journal.All() {
 		if o.blockers[id] == 0 {
 			last = append(last, id)
@@ -38,11 +40,11 @@ func (r *Recovery) newOrder() *order {
 	return o
 }
 
-func (o *order) reach(ids []branch.ID) {
+func (o *order) reach(ids []ident.ID) {
 	for ; len(ids) > 0; ids = ids[1:] {
 		switch e := o.journal.Get(ids[0]); {
-		case e == nil, e.Fate == branch.Held, e.Fate == branch.Lent:
-		case e.Fate == branch.Due:
+		case e == nil, e.Fate == journal.Doomed, e.Fate == journal.Lent:
+		case e.Fate == journal.Due:
 			o.reached = append(o.reached, ids[0])
 		default:
 			for _, before := range e.After {
@@ -56,16 +58,16 @@ func (o *order) reach(ids []branch.ID) {
 
 // behind returns id and the entries that wait for nothing but it and each
 // other: the part of the sweep that a clone can finish alone.
-func (o *order) behind(id branch.ID) []branch.ID {
-	part, passed, useful := []branch.ID{id}, map[branch.ID]int{}, 1
+func (o *order) behind(id ident.ID) []ident.ID {
+	part, passed, useful := []ident.ID{id}, map[ident.ID]int{}, 1
 	for i := 0; i < len(part); i++ {
 		for _, before := range o.journal.Get(part[i]).After {
 			passed[before]++
 			e := o.journal.Get(before)
-			if e == nil || passed[before] < o.blockers[before] || e.Fate == branch.Held || e.Fate == branch.Lent || e.Kind == branch.Archive {
+			if e == nil || passed[before] < o.blockers[before] || e.Fate == journal.Doomed || e.Fate == journal.Lent || e.Kind == journal.Folded {
 				continue
 			}
-			if part = append(part, before); e.Fate == branch.Due {
+			if part = append(part, before); e.Fate == journal.Due {
 				useful = len(part)
 			}
 		}
@@ -73,15 +75,15 @@ func (o *order) behind(id branch.ID) []branch.ID {
 	return part[:useful]
 }
 
-// Chores returns the entries that can be followed up now.
-func (r *Recovery) Chores() []branch.ID {
+// FollowUps returns the entries that can be followed up now.
+func (r *Recovery) FollowUps() []ident.ID {
 	a := r.a
-	taken := func(id branch.ID) bool { return a.Journal.Get(id).Fate != branch.Due }
+	taken := func(id ident.ID) bool { return a.Journal.Get(id).Fate != journal.Due }
 	switch {
-	case !a.HasChores(), r.sweepers() > eagerClones:
+	case !a.Journal.HasFollowUps(), r.sweepers() > eagerClones:
 		return nil
-	case a.IsFinalising():
-		return slices.DeleteFunc(a.Finalising(), taken)
+	case a.Journal.IsFinalising():
+		return slices.DeleteFunc(a.Journal.Finalising(), taken)
 	case len(a.Backouts) > 0 && !r.planned:
 		return nil
 	case r.order == nil:
@@ -105,11 +107,11 @@ func (r *Recovery) sweepers() (count int) {
 }
 
 // Lend makes a clone for a chore, and for all that waits for it alone.
-func (r *Recovery) Lend(id branch.ID) *branch.Agent {
+func (r *Recovery) Lend(id ident.ID) *branch.Agent {
 	switch e := r.a.Journal.Get(id); {
-	case e.Kind == branch.Archive, e.Verb != branch.Undo:
-		return r.a.Lend([]branch.ID{id})
-	case e.Kind == branch.Script:
+	case e.Kind == journal.Folded, e.Verb != journal.Undo:
+		return r.a.Lend([]ident.ID{id})
+	case e.Kind == journal.Script:
 		return r.a.RunScript(id)
 	}
 	return r.a.Lend(r.order.behind(id))

@@ -22,7 +22,7 @@ const module = "github.com/sojourn-engine/sojourn/"
 // layers lists the packages from the top down. Each may import those after it.
 var layers = []string{
 	"cmd", "internal/bench", "examples", "internal/examples", "simulation", "node",
-	"internal/peer", "internal/partners", "internal/recovery", "internal/agent",
+	"internal/peer/batch", "internal/peer/engine", "internal/peer", "internal/partners", "internal/recovery", "internal/agent",
 	"internal/dpdl/load", "internal/partners/choreography", "dpdl", "internal/process/graph", "internal",
 	"agent", "recovery", "process",
 }
@@ -30,7 +30,7 @@ var layers = []string{
 var pure = []string{
 	"agent", "recovery", "process", "dpdl",
 	"internal/agent", "internal/recovery", "internal/process", "internal/dpdl", "internal/peer", "internal/partners",
-	"internal/text/typo", "internal/wire", "internal/testing/fakekeys",
+	"internal/base", "internal/text/typo", "internal/testing/fakekeys",
 	"simulation/internal/world", "simulation/internal/generate", "simulation/internal/judge", "simulation/internal/partners",
 	"simulation/internal/observer", "simulation/internal/traffic",
 }

@@ -16,7 +16,7 @@ const maxInstances = 1000
 func (s *Server) choreographies(_ http.ResponseWriter, r *http.Request) (any, error) {
 	var list []monitor.Overview
 	err := s.peer.Inspect(r.Context(), func(c *engine.Engine) error {
-		list = c.Choreographies()
+		list = c.Station().Choreographies()
 		return nil
 	})
 	if err != nil {
@@ -29,7 +29,7 @@ func (s *Server) choreographies(_ http.ResponseWriter, r *http.Request) (any, er
 func fromMonitor[T any](s *Server, r *http.Request, read func(*monitor.Monitor) T) (none T, _ error) {
 	var result T
 	err := s.peer.Inspect(r.Context(), func(c *engine.Engine) error {
-		m, err := c.Monitor(r.PathValue("name"))
+		m, err := c.Station().Monitor(r.PathValue("name"))
 		if err == nil {
 			result = read(m)
 		}

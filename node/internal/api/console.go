@@ -8,11 +8,13 @@ import (
 
 	"rsc.io/qr"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/dpdl"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/node/internal/web"
 	"github.com/sojourn-engine/sojourn/process"
@@ -29,21 +31,24 @@ const (
 
 // A course is how a process stands, step by step.
 type course struct {
-	Status  engine.Status           `json:"status"`
-	Earlier int                     `json:"earlier"`           // events that were cut from the start of its trail
-	Nodes   map[int]engine.Standing `json:"nodes"`             // null if the process has never been at this peer
-	Awaited []string                `json:"awaited,omitempty"` // the signals that it waits for now
+	Status  agent.Status        `json:"status"`
+	Earlier int                 `json:"earlier"`           // events that were cut from the start of its trail
+	Nodes   map[int]status.Step `json:"nodes"`             // null if the process has never been at this peer
+	Awaited []string            `json:"awaited,omitempty"` // the signals that it waits for now
 }
 
 func (s *Server) course(_ http.ResponseWriter, r *http.Request) (any, error) {
-	status, err := s.peer.Status(r.Context(), r.PathValue("id"))
+	shown, err := s.peer.Status(r.Context(), r.PathValue("id"))
 	if err != nil {
 		return nil, err
 	}
-	answer := course{Status: status, Earlier: max(0, len(status.Trail)-maxItinerary), Awaited: engine.Awaited(status)}
-	answer.Status.Trail = status.Trail[answer.Earlier:]
+	answer := course{Status: shown, Earlier: max(0, len(shown.Trail)-maxItinerary), Awaited: status.Awaited(shown)}
+	answer.Status.Trail = shown.Trail[answer.Earlier:]
 	err = s.peer.Inspect(r.Context(), func(c *engine.Engine) error {
-		_, answer.Nodes, _ = c.Standings(status.ID) // its home may have told the status
+		// This peer may not know the process, whose home has then told the status.
+		if v, err := c.View(shown.ID); err == nil {
+			answer.Nodes = v.Steps()
+		}
 		return nil
 	})
 	if err != nil {
@@ -77,8 +82,9 @@ func draw(g *graph.Graph, r *http.Request) (any, error) {
 
 func (s *Server) drawProcess(_ http.ResponseWriter, r *http.Request) (any, error) {
 	var g *graph.Graph
-	err := s.peer.Inspect(r.Context(), func(c *engine.Engine) (err error) {
-		g, _, err = c.Standings(r.PathValue("id"))
+	err := s.peer.Inspect(r.Context(), func(c *engine.Engine) error {
+		v, err := c.View(r.PathValue("id"))
+		g = v.Graph
 		return err
 	})
 	if err != nil {

@@ -7,8 +7,8 @@ import (
 	"net/url"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/node/internal/httpd"
 	"github.com/sojourn-engine/sojourn/node/internal/store"
 	"github.com/sojourn-engine/sojourn/node/internal/web"
@@ -32,11 +32,11 @@ var statusOf = map[localapi.Code]int{
 }
 
 var codeOf = map[error]localapi.Code{
-	engine.ErrInvalid: localapi.Invalid,
-	engine.ErrUnknown: localapi.NotFound,
-	engine.ErrState:   localapi.WrongState,
-	engine.ErrKey:     localapi.Unauthorized,
-	engine.ErrBusy:    localapi.Busy,
+	reject.ErrInvalid: localapi.Invalid,
+	reject.ErrUnknown: localapi.NotFound,
+	reject.ErrState:   localapi.WrongState,
+	reject.ErrKey:     localapi.Unauthorized,
+	reject.ErrBusy:    localapi.Busy,
 	store.ErrFull:     localapi.Full,
 	ErrUnreachable:    localapi.Unreachable,
 	ErrClosed:         localapi.Stopping,

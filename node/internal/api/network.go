@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
@@ -58,7 +58,7 @@ func (s *Server) drain(_ http.ResponseWriter, r *http.Request) (any, error) {
 	if errors.Is(err, context.DeadlineExceeded) {
 		err = nil
 	}
-	return localapi.Drained[engine.Tie]{Stays: ties}, err
+	return localapi.Drained[agent.Tie]{Stays: ties}, err
 }
 
 func (s *Server) networkChanged() error {

@@ -106,10 +106,10 @@ func (p *Partners) activate(w http.ResponseWriter, r *http.Request) (any, error)
 	secret := []byte(rand.Text())
 	created, err := through(r.Context(), p.peer.Admit, func(c *engine.Engine) (none rules.Context, _ error) {
 		// Nobody would check its instance, so it could only expire.
-		if _, err := c.Monitor(body.Choreography); err != nil && body.Choreography != "" && !body.Delegated {
+		if _, err := c.Station().Monitor(body.Choreography); err != nil && body.Choreography != "" && !body.Delegated {
 			return none, refuse(localapi.Invalid, "this peer monitors no choreography %.40q, and the transaction is not delegated", body.Choreography)
 		}
-		return c.Activate(body, secret)
+		return c.Coordinator().Activate(body, secret)
 	})
 	created.Context = p.Link(created.Context)
 	return created, err
@@ -117,7 +117,7 @@ func (p *Partners) activate(w http.ResponseWriter, r *http.Request) (any, error)
 
 func (p *Partners) describe(_ http.ResponseWriter, r *http.Request) (any, error) {
 	context := r.PathValue("context")
-	found, err := through(r.Context(), p.peer.Inspect, func(c *engine.Engine) (rules.Context, error) { return c.Describe(context) })
+	found, err := through(r.Context(), p.peer.Inspect, func(c *engine.Engine) (rules.Context, error) { return c.Coordinator().Describe(context) })
 	found.Context = p.Link(found.Context)
 	return found, err
 }
@@ -130,13 +130,13 @@ func (p *Partners) register(w http.ResponseWriter, r *http.Request) (any, error)
 	context := r.PathValue("context")
 	return p.linked(through(r.Context(), p.peer.Admit, func(c *engine.Engine) (none coordinator.Standing, _ error) {
 		// Only who holds a context learns which hosts are allowed.
-		if _, err := c.Describe(context); err != nil {
+		if _, err := c.Coordinator().Describe(context); err != nil {
 			return none, err
 		}
 		if err := p.peer.CheckCallback(body.Callback); err != nil && body.Callback != "" {
 			return none, refuse(localapi.Forbidden, "%v", err)
 		}
-		return c.Register(context, body)
+		return c.Coordinator().Register(context, body)
 	}))
 }
 
@@ -147,7 +147,7 @@ func (p *Partners) report(w http.ResponseWriter, r *http.Request) (any, error) {
 	}
 	context, name, key := r.PathValue("context"), r.PathValue("name"), keyOf(r)
 	return p.linked(through(r.Context(), p.peer.Write, func(c *engine.Engine) (coordinator.Standing, error) {
-		return c.Report(context, name, key, body)
+		return c.Coordinator().Report(context, name, key, body)
 	}))
 }
 
@@ -162,7 +162,9 @@ func (p *Partners) standing(_ http.ResponseWriter, r *http.Request) (any, error)
 	changed, stop := p.peer.Watch(transaction)
 	defer stop()
 	for over := time.After(min(wait, maxOutsideWait)); ; {
-		s, err := through(r.Context(), p.peer.Inspect, func(c *engine.Engine) (coordinator.Standing, error) { return c.Standing(context, name, key) })
+		s, err := through(r.Context(), p.peer.Inspect, func(c *engine.Engine) (coordinator.Standing, error) {
+			return c.Coordinator().Standing(context, name, key)
+		})
 		if err != nil || s.Message != "" || s.Outcome != "" {
 			return p.linked(s, err)
 		}

@@ -7,11 +7,15 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/recovery"
 )
 
 const (
@@ -24,7 +28,7 @@ const (
 
 // awaited answers a submission that has waited.
 type awaited struct {
-	engine.Status
+	agent.Status
 	Warnings []localapi.Problem `json:"warnings,omitempty"`
 }
 
@@ -91,9 +95,9 @@ func (s *Server) start(w http.ResponseWriter, r *http.Request) (id string, warni
 }
 
 // traceOf ignores a malformed trace, as W3C Trace Context asks: a proxy may have added it.
-func traceOf(header http.Header) *engine.Trace {
+func traceOf(header http.Header) *tracecontext.Trace {
 	if parents := header.Values("Traceparent"); len(parents) == 1 {
-		return engine.ParseTrace(parents[0], strings.Join(header.Values("Tracestate"), ","))
+		return tracecontext.Parse(parents[0], strings.Join(header.Values("Tracestate"), ","))
 	}
 	return nil
 }
@@ -111,7 +115,7 @@ func waitOf(r *http.Request) (time.Duration, error) {
 }
 
 // await returns the status of a process once it has settled, or after wait.
-func (s *Server) await(ctx context.Context, id string, wait time.Duration) (engine.Status, error) {
+func (s *Server) await(ctx context.Context, id string, wait time.Duration) (agent.Status, error) {
 	if wait > 0 {
 		limited, cancel := context.WithTimeout(ctx, wait)
 		defer cancel()
@@ -140,7 +144,7 @@ func (s *Server) cancel(_ http.ResponseWriter, r *http.Request) (any, error) {
 }
 
 func (s *Server) resolve(r *http.Request, body localapi.Resolution) error {
-	return s.peer.Resolve(r.Context(), r.PathValue("id"), engine.Resolution(body.How))
+	return s.peer.Resolve(r.Context(), r.PathValue("id"), recovery.Resolution(body.How))
 }
 
 func (s *Server) undo(w http.ResponseWriter, r *http.Request) (any, error) {
@@ -153,7 +157,7 @@ func (s *Server) undo(w http.ResponseWriter, r *http.Request) (any, error) {
 	for i, d := range found {
 		dependants[i] = localapi.Dependant(d)
 	}
-	if errors.Is(err, engine.ErrState) {
+	if errors.Is(err, reject.ErrState) {
 		err = &localapi.Error{Code: localapi.WrongState, Message: err.Error(), Dependants: dependants}
 	}
 	return localapi.Undoing{Dependants: dependants}, err

@@ -18,10 +18,13 @@ import (
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
+	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/node/internal/httpd"
 	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/recovery"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -46,22 +49,22 @@ var (
 // A Peer is what the API serves. Package node documents the methods.
 type Peer interface {
 	Compile(definition []byte, pick string) (*graph.Graph, error)
-	Start(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *engine.Trace) (id string, err error)
-	Status(ctx context.Context, id string) (engine.Status, error)
-	Wait(ctx context.Context, id string) (engine.Status, error)
-	ProcessPage(ctx context.Context, q engine.Query) (localapi.Page[engine.Status], error)
+	Start(ctx context.Context, g *graph.Graph, input map[string]any, key string, trace *tracecontext.Trace) (id string, err error)
+	Status(ctx context.Context, id string) (agent.Status, error)
+	Wait(ctx context.Context, id string) (agent.Status, error)
+	ProcessPage(ctx context.Context, q status.Query) (localapi.Page[agent.Status], error)
 	Follow(ctx context.Context) iter.Seq[localapi.Change]
 	StateXML(ctx context.Context, id string) ([]byte, error)
 	Cancel(ctx context.Context, id string) error
-	Resolve(ctx context.Context, id string, how engine.Resolution) error
-	Undo(ctx context.Context, id string, cascade bool) ([]engine.Dependant, error)
+	Resolve(ctx context.Context, id string, how recovery.Resolution) error
+	Undo(ctx context.Context, id string, cascade bool) ([]recovery.Dependant, error)
 	Signal(ctx context.Context, id, name string, data map[string]any) error
-	TaskPage(ctx context.Context, q engine.Query) (localapi.Page[engine.Task], error)
+	TaskPage(ctx context.Context, q status.Query) (localapi.Page[agent.Task], error)
 	Answer(ctx context.Context, task string, values map[string]any) error
 	GiveUp(ctx context.Context, task string) error
-	TransactionPage(ctx context.Context, q engine.Query) (localapi.Page[coordinator.Transaction], error)
+	TransactionPage(ctx context.Context, q status.Query) (localapi.Page[coordinator.Transaction], error)
 	Transaction(ctx context.Context, id string) (coordinator.Transaction, error)
-	ResolveTransaction(ctx context.Context, id string, how engine.Resolution) error
+	ResolveTransaction(ctx context.Context, id string, how recovery.Resolution) error
 	Login(ctx context.Context, user string) error
 	Logout(ctx context.Context, user string) error
 	SetContext(ctx context.Context, changes map[string]any) error
@@ -70,7 +73,7 @@ type Peer interface {
 	Invite(ctx context.Context, valid time.Duration) (string, error)
 	Join(ctx context.Context, code string) error
 	Remove(ctx context.Context, peer string) (string, error)
-	Drain(ctx context.Context) ([]engine.Tie, error)
+	Drain(ctx context.Context) ([]agent.Tie, error)
 	CancelDrain() error
 	Suspend() error
 	Resume() error

@@ -4,7 +4,7 @@ import (
 	"net/http"
 
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/recovery"
 )
 
 func (s *Server) transactions(_ http.ResponseWriter, r *http.Request) (any, error) {
@@ -20,5 +20,5 @@ func (s *Server) transaction(_ http.ResponseWriter, r *http.Request) (any, error
 }
 
 func (s *Server) resolveTransaction(r *http.Request, body localapi.Resolution) error {
-	return s.peer.ResolveTransaction(r.Context(), r.PathValue("id"), engine.Resolution(body.How))
+	return s.peer.ResolveTransaction(r.Context(), r.PathValue("id"), recovery.Resolution(body.How))
 }

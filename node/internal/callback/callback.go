@@ -16,7 +16,6 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -33,8 +32,8 @@ const (
 
 // A Caller calls back the hosts that it was given, and no others.
 type Caller struct {
-	answered func(context.Context, engine.Callback, coordinator.Report) error
-	failed   func(host string, c engine.Callback, err error)
+	answered func(context.Context, rules.Callback, coordinator.Report) error
+	failed   func(host string, c rules.Callback, err error)
 	client   *http.Client
 	ctx      context.Context
 	stop     context.CancelFunc
@@ -48,7 +47,7 @@ type Caller struct {
 type question struct{ context, message string }
 
 type lane struct {
-	queue   []engine.Callback
+	queue   []rules.Callback
 	workers int
 	failing bool
 }
@@ -69,7 +68,7 @@ func CheckHost(entry string) error {
 
 // New returns a caller that hands each answer to answered. Failed hears of the
 // first error of a host since its last success.
-func New(hosts []string, answered func(context.Context, engine.Callback, coordinator.Report) error, failed func(string, engine.Callback, error)) *Caller {
+func New(hosts []string, answered func(context.Context, rules.Callback, coordinator.Report) error, failed func(string, rules.Callback, error)) *Caller {
 	c := &Caller{answered: answered, failed: failed, lanes: map[string]*lane{}, open: map[question]bool{}, client: &http.Client{
 		// A proxy or a redirect would lead past the list of hosts.
 		Transport:     &http.Transport{MaxIdleConns: 4 * maxWorkers, MaxIdleConnsPerHost: maxWorkers, IdleConnTimeout: time.Minute, MaxResponseHeaderBytes: maxAnswer},
@@ -103,7 +102,7 @@ func (c *Caller) hostOf(callback string) (string, error) {
 }
 
 // Ask never blocks. It drops a question that is under way or finds no room.
-func (c *Caller) Ask(call engine.Callback) {
+func (c *Caller) Ask(call rules.Callback) {
 	host, err := c.hostOf(call.URL)
 	if err != nil {
 		c.failed("", call, err) // it registered under another configuration
@@ -122,7 +121,7 @@ func (c *Caller) Ask(call engine.Callback) {
 	}
 }
 
-func questionOf(call engine.Callback) question {
+func questionOf(call rules.Callback) question {
 	return question{call.Standing.Context, call.Standing.Message}
 }
 
@@ -144,7 +143,7 @@ func (c *Caller) work(host string, l *lane) {
 	l.queue, l.workers = nil, l.workers-1
 }
 
-func (c *Caller) call(call engine.Callback) error {
+func (c *Caller) call(call rules.Callback) error {
 	body, _ := json.Marshal(call.Standing) // strings
 	request, err := http.NewRequestWithContext(c.ctx, http.MethodPost, call.URL, bytes.NewReader(body))
 	if err != nil {

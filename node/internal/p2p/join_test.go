@@ -15,7 +15,7 @@ import (
 	"github.com/multiformats/go-multistream"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 )
 
 func TestEveryTypoInACodeIsNamed(t *testing.T) {

@@ -13,9 +13,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 	"github.com/sojourn-engine/sojourn/node/internal/callback"
 )
 

@@ -13,7 +13,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/node/internal/proctree"
 	"github.com/sojourn-engine/sojourn/process"
@@ -46,10 +46,10 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 		}
 	}
 	argv, limits = slices.Clone(argv), canonical.Limits(limits)
-	return func(ctx context.Context, call engine.Call) engine.Result {
+	return func(ctx context.Context, call provider.Call) provider.Result {
 		body, err := requestBody(call)
 		if err != nil {
-			return Failure(engine.Refused, err.Error())
+			return Failure(provider.Refused, err.Error())
 		}
 		cmd := exec.Command(argv[0], argv[1:]...)
 		cmd.Dir = dir
@@ -72,25 +72,25 @@ func Command(argv []string, dir string, limits process.Limits) (Func, error) {
 
 // run runs a command to its end. Unless it has succeeded, its children are dead by
 // then too: what follows is a repeat or an undo, and they must not act after that.
-func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits) engine.Result {
+func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits) provider.Result {
 	if ctx.Err() != nil {
-		return Failure(engine.Unsent, "the command did not start: "+explain(ctx, nil))
+		return Failure(provider.Unsent, "the command did not start: "+explain(ctx, nil))
 	}
 	stdout, stderr := &head{room: outputCap(limits)}, &excerpt{}
 	pipes, err := attachPipes(cmd, input, stdout, stderr)
 	if err != nil {
-		return Failure(engine.Unsent, "the command did not start: "+err.Error())
+		return Failure(provider.Unsent, "the command did not start: "+err.Error())
 	}
 	runtime.LockOSThread() // as proctree.Start asks
 	defer runtime.UnlockOSThread()
 	tree, err := proctree.Start(cmd)
 	if pipes.handOver(); err != nil {
 		pipes.close()
-		return Failure(engine.Unsent, "the command did not start: "+err.Error())
+		return Failure(provider.Unsent, "the command did not start: "+err.Error())
 	}
 	spare := context.AfterFunc(ctx, tree.Kill)
 	err = cmd.Wait()
-	outcome, summary := engine.Unknown, cmd.ProcessState.String()
+	outcome, summary := provider.Unknown, cmd.ProcessState.String()
 	if killed := !spare(); killed || cmd.ProcessState == nil {
 		summary = explain(ctx, err)
 	} else {
@@ -98,9 +98,9 @@ func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits
 	}
 
 	switch outcome {
-	case engine.Done:
+	case provider.Done:
 		tree.Release()
-	case engine.Refused:
+	case provider.Refused:
 		pipes.drain(lastWords)
 		tree.Prune()
 	default:
@@ -109,9 +109,9 @@ func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits
 	pipes.drain(pipeGrace)
 	pipes.close()
 	switch detail := tidy(stderr.String()); outcome {
-	case engine.Done:
+	case provider.Done:
 		return done(stdout.data, limits)
-	case engine.Unknown:
+	case provider.Unknown:
 		return Failure(outcome, withDetail(summary, detail))
 	default:
 		return Failure(outcome, cmp.Or(detail, summary))
@@ -119,16 +119,16 @@ func run(ctx context.Context, cmd *exec.Cmd, input []byte, limits process.Limits
 }
 
 // outcomeOf reads the status of a command that has ended by itself.
-func outcomeOf(state *os.ProcessState) engine.Outcome {
+func outcomeOf(state *os.ProcessState) provider.Outcome {
 	switch ending := proctree.EndingOf(state); {
 	case state.Success():
-		return engine.Done
+		return provider.Done
 	case ending == proctree.Died, state.ExitCode() == exitTempFail:
-		return engine.Unknown
+		return provider.Unknown
 	case ending == proctree.Unclear:
-		return engine.Failed
+		return provider.Failed
 	}
-	return engine.Refused
+	return provider.Refused
 }
 
 // A head keeps the start of what is written to it. It takes the rest too, so

@@ -18,7 +18,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 )
 
 func TestMain(m *testing.M) {
@@ -39,19 +39,19 @@ func script(t *testing.T, dir, text string) Func {
 func TestCommandOutcomes(t *testing.T) {
 	dir := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "here"), []byte("found"), 0o600))
-	for text, want := range map[string]engine.Result{
-		"cat":                         {Outcome: engine.Done, Output: aCall.Input},
-		"cat here":                    {Outcome: engine.Done, Output: "found"},
-		"echo noise >&2":              {Outcome: engine.Done},
+	for text, want := range map[string]provider.Result{
+		"cat":                         {Outcome: provider.Done, Output: aCall.Input},
+		"cat here":                    {Outcome: provider.Done, Output: "found"},
+		"echo noise >&2":              {Outcome: provider.Done},
 		"head -c 1000000 /dev/zero":   tooLarge,
-		"echo no paper >&2; exit 1":   {Outcome: engine.Refused, Reason: "no paper"},
-		"exit 3":                      {Outcome: engine.Refused, Reason: "exit status 3"},
-		"echo warming up >&2;exit 75": {Outcome: engine.Unknown, Reason: "exit status 75: warming up"},
-		"kill -9 $$":                  {Outcome: engine.Unknown, Reason: "signal: killed"},
+		"echo no paper >&2; exit 1":   {Outcome: provider.Refused, Reason: "no paper"},
+		"exit 3":                      {Outcome: provider.Refused, Reason: "exit status 3"},
+		"echo warming up >&2;exit 75": {Outcome: provider.Unknown, Reason: "exit status 75: warming up"},
+		"kill -9 $$":                  {Outcome: provider.Unknown, Reason: "signal: killed"},
 
-		"exec 2>&-; sh -c 'kill -9 $$'; exit $?": {Outcome: engine.Failed, Reason: "exit status 137"},
+		"exec 2>&-; sh -c 'kill -9 $$'; exit $?": {Outcome: provider.Failed, Reason: "exit status 137"},
 
-		"echo $SOJOURN_PROCESS $SOJOURN_STEP $SOJOURN_EFFECT $SOJOURN_KEY": {Outcome: engine.Done, Output: "p prüfen%0D%0A e k"},
+		"echo $SOJOURN_PROCESS $SOJOURN_STEP $SOJOURN_EFFECT $SOJOURN_KEY": {Outcome: provider.Done, Output: "p prüfen%0D%0A e k"},
 	} {
 		require.Equal(t, want, script(t, dir, text)(t.Context(), aCall), text)
 	}
@@ -62,7 +62,7 @@ func TestCommandThatCannotStart(t *testing.T) {
 	call, err := Command([]string{"./absent"}, dir, small)
 	require.NoError(t, err)
 	result := call(t.Context(), aCall)
-	require.Equal(t, engine.Unsent, result.Outcome)
+	require.Equal(t, provider.Unsent, result.Outcome)
 	require.Contains(t, result.Reason, "./absent")
 
 	for _, argv := range [][]string{nil, {""}, {"echo", "\x00"}} {
@@ -92,10 +92,10 @@ func TestCommandIsKilledWithItsChildren(t *testing.T) {
 		dir := t.TempDir()
 		diesOf, call := lifeline(t, dir), script(t, dir, text)
 		ctx, cancel := context.WithCancel(t.Context())
-		results := make(chan engine.Result, 1)
+		results := make(chan provider.Result, 1)
 		go func() { results <- call(ctx, aCall) }()
 		diesOf(cancel)
-		require.Equal(t, engine.Result{Outcome: engine.Unknown, Reason: "the call was cancelled"}, <-results)
+		require.Equal(t, provider.Result{Outcome: provider.Unknown, Reason: "the call was cancelled"}, <-results)
 	}
 }
 
@@ -123,9 +123,9 @@ func TestCommandThatFailsLeavesNoChild(t *testing.T) {
 	for _, ending := range []string{"exit 1", "exit 75", "kill -9 $$"} {
 		dir := t.TempDir()
 		diesOf, call := lifeline(t, dir), script(t, dir, "exec 3>alive; sleep 60 >&- 2>&- & "+ending)
-		results := make(chan engine.Result, 1)
+		results := make(chan provider.Result, 1)
 		go func() { results <- call(t.Context(), aCall) }()
-		diesOf(func() { require.NotEqual(t, engine.Done, (<-results).Outcome) })
+		diesOf(func() { require.NotEqual(t, provider.Done, (<-results).Outcome) })
 	}
 }
 
@@ -139,11 +139,11 @@ setsid sh -c 'echo $$ >server; exec sleep 60' >&- 2>&- 3>&- &
 timeout 60 sh -c 'touch begun; exec sleep 60' &
 until [ -e begun -a -s server ]; do sleep 0.01; done
 cat server >&2; exit 2`)
-	results := make(chan engine.Result, 1)
+	results := make(chan provider.Result, 1)
 	go func() { results <- call(t.Context(), aCall) }()
-	var result engine.Result
+	var result provider.Result
 	diesOf(func() { result = <-results })
-	require.Equal(t, engine.Refused, result.Outcome)
+	require.Equal(t, provider.Refused, result.Outcome)
 	server, err := strconv.Atoi(result.Reason)
 	require.NoError(t, err)
 	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", server))
@@ -160,6 +160,6 @@ func TestCommandDoesNotWaitForInheritedPipes(t *testing.T) {
 	unread := aCall
 	unread.Input = map[string]any{"large": strings.Repeat("x", 1<<20)}
 	result := script(t, t.TempDir(), "exec 3<&0; sleep 60 <&3 & echo $!")(t.Context(), unread)
-	require.Equal(t, engine.Done, result.Outcome)
+	require.Equal(t, provider.Done, result.Outcome)
 	require.NoError(t, syscall.Kill(int(result.Output.(int64)), syscall.SIGKILL), "the child must still have been running")
 }

@@ -21,7 +21,7 @@ import (
 
 	"golang.org/x/net/html/charset"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/process/canonical"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -66,28 +66,28 @@ func HTTP(address string, limits process.Limits) (Func, error) {
 		return nil, fmt.Errorf("the URL %q has a colon and no port", target.Redacted())
 	}
 	limits = canonical.Limits(limits)
-	return func(ctx context.Context, call engine.Call) engine.Result {
+	return func(ctx context.Context, call provider.Call) provider.Result {
 		var connected atomic.Bool
 		ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
 			GotConn: func(httptrace.GotConnInfo) { connected.Store(true) },
 		})
 		request, err := newRequest(ctx, address, call)
 		if err != nil {
-			return Failure(engine.Refused, err.Error())
+			return Failure(provider.Refused, err.Error())
 		}
 		response, err := transport.RoundTrip(request)
 		if err != nil && !connected.Load() {
-			return Failure(engine.Unsent, explain(ctx, err))
+			return Failure(provider.Unsent, explain(ctx, err))
 		}
 		if err != nil {
-			return Failure(engine.Unknown, "no answer: "+explain(ctx, err))
+			return Failure(provider.Unknown, "no answer: "+explain(ctx, err))
 		}
 		defer response.Body.Close()
 		return judgeResponse(ctx, response, limits)
 	}, nil
 }
 
-func newRequest(ctx context.Context, address string, call engine.Call) (*http.Request, error) {
+func newRequest(ctx context.Context, address string, call provider.Call) (*http.Request, error) {
 	body, err := requestBody(call)
 	if err != nil {
 		return nil, err
@@ -117,40 +117,40 @@ func newRequest(ctx context.Context, address string, call engine.Call) (*http.Re
 	return request, nil
 }
 
-func judgeResponse(ctx context.Context, response *http.Response, limits process.Limits) engine.Result {
+func judgeResponse(ctx context.Context, response *http.Response, limits process.Limits) provider.Result {
 	code := response.StatusCode
 	status := fmt.Sprintf("HTTP %d %s", code, http.StatusText(code))
 	switch code / 100 {
 	case 1: // the body of a 101 is a raw connection, which ctx no longer ends
-		return Failure(engine.Unknown, status)
+		return Failure(provider.Unknown, status)
 	case 2:
 		data, err := io.ReadAll(io.LimitReader(response.Body, int64(outputCap(limits))))
 		if err != nil { // a repeat fetches the output
-			return Failure(engine.Unknown, "the answer broke off: "+explain(ctx, err))
+			return Failure(provider.Unknown, "the answer broke off: "+explain(ctx, err))
 		}
 		return done(asDeclared(data, response.Header), limits)
 	case 3:
 		// Only a redirect that says "ask elsewhere" is a refusal. The others, above all
 		// 302 and 303, are also how a server that has acted points to its result.
-		outcome := engine.Failed
+		outcome := provider.Failed
 		if code == http.StatusMovedPermanently || code == http.StatusTemporaryRedirect || code == http.StatusPermanentRedirect {
-			outcome = engine.Refused
+			outcome = provider.Refused
 		}
 		return Failure(outcome, fmt.Sprintf("%s: redirects are not followed, and this one leads to %q", status, response.Header.Get("Location")))
 	}
 	// The status is the answer, even if the words after it break off.
 	words, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorPage))
 	detail := tidy(string(asDeclared(words, response.Header)))
-	result := Failure(engine.Unknown, withDetail(status, detail))
+	result := Failure(provider.Unknown, withDetail(status, detail))
 	result.RetryAfter = retryAfter(response.Header, time.Now())
 	switch {
 	case code == http.StatusConflict:
-		result.Outcome, result.Reason = engine.Conflict, cmp.Or(detail, status)
+		result.Outcome, result.Reason = provider.Conflict, cmp.Or(detail, status)
 		if response.Header.Get("Retry-After") != "" {
 			result.RetryAfter = max(result.RetryAfter, time.Nanosecond) // "0" asks for a repeat too
 		}
 	case code/100 == 4 && code != http.StatusRequestTimeout && code != http.StatusTooEarly && code != http.StatusTooManyRequests:
-		return Failure(engine.Refused, cmp.Or(detail, status))
+		return Failure(provider.Refused, cmp.Or(detail, status))
 	}
 	return result
 }

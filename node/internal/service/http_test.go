@@ -14,7 +14,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 )
 
 func serve(t *testing.T, handler http.HandlerFunc) (Func, *httptest.Server) {
@@ -38,9 +39,9 @@ func TestHTTPRequest(t *testing.T) {
 	})
 	require.Equal(t, `got {"a":"<$(x)>"}`, call(t.Context(), aCall).Output)
 	followUp := aCall
-	followUp.Verb, followUp.Input = engine.Undo, nil
+	followUp.Verb, followUp.Input = journal.Undo, nil
 	require.Equal(t, `got {"input":{},"output":null}`, call(t.Context(), followUp).Output)
-	followUp.Verb, followUp.Output = engine.Commit, int64(7)
+	followUp.Verb, followUp.Output = journal.Commit, int64(7)
 	require.Equal(t, `got {"input":{},"output":7}`, call(t.Context(), followUp).Output)
 }
 
@@ -60,24 +61,24 @@ func TestADeclaredCharset(t *testing.T) {
 }
 
 func TestHTTPStatuses(t *testing.T) {
-	later := func(reason string) engine.Result {
-		return engine.Result{Outcome: engine.Unknown, Reason: reason, RetryAfter: 3 * time.Second}
+	later := func(reason string) provider.Result {
+		return provider.Result{Outcome: provider.Unknown, Reason: reason, RetryAfter: 3 * time.Second}
 	}
 	for _, c := range []struct {
 		code int
 		body string
-		want engine.Result
+		want provider.Result
 	}{
-		{200, "7", engine.Result{Outcome: engine.Done, Output: int64(7)}},
-		{204, "", engine.Result{Outcome: engine.Done}},
+		{200, "7", provider.Result{Outcome: provider.Done, Output: int64(7)}},
+		{204, "", provider.Result{Outcome: provider.Done}},
 		{200, strings.Repeat(" ", 5000) + "7", tooLarge},
-		{307, "", engine.Result{Outcome: engine.Refused, Reason: `HTTP 307 Temporary Redirect: redirects are not followed, and this one leads to "/next"`}},
-		{302, "", engine.Result{Outcome: engine.Failed, Reason: `HTTP 302 Found: redirects are not followed, and this one leads to "/next"`}},
-		{303, "", engine.Result{Outcome: engine.Failed, Reason: `HTTP 303 See Other: redirects are not followed, and this one leads to "/next"`}},
-		{409, "running", engine.Result{Outcome: engine.Conflict, Reason: "running", RetryAfter: 3 * time.Second}},
-		{422, strings.Repeat("x", 20_000) + "why", engine.Result{Outcome: engine.Refused, Reason: strings.Repeat("x", 256) + " … " + strings.Repeat("x", 760) + "why"}},
-		{402, "card declined\n", engine.Result{Outcome: engine.Refused, Reason: "card declined"}},
-		{404, "", engine.Result{Outcome: engine.Refused, Reason: "HTTP 404 Not Found"}},
+		{307, "", provider.Result{Outcome: provider.Refused, Reason: `HTTP 307 Temporary Redirect: redirects are not followed, and this one leads to "/next"`}},
+		{302, "", provider.Result{Outcome: provider.Failed, Reason: `HTTP 302 Found: redirects are not followed, and this one leads to "/next"`}},
+		{303, "", provider.Result{Outcome: provider.Failed, Reason: `HTTP 303 See Other: redirects are not followed, and this one leads to "/next"`}},
+		{409, "running", provider.Result{Outcome: provider.Conflict, Reason: "running", RetryAfter: 3 * time.Second}},
+		{422, strings.Repeat("x", 20_000) + "why", provider.Result{Outcome: provider.Refused, Reason: strings.Repeat("x", 256) + " … " + strings.Repeat("x", 760) + "why"}},
+		{402, "card declined\n", provider.Result{Outcome: provider.Refused, Reason: "card declined"}},
+		{404, "", provider.Result{Outcome: provider.Refused, Reason: "HTTP 404 Not Found"}},
 		{408, "", later("HTTP 408 Request Timeout")},
 		{425, "", later("HTTP 425 Too Early")},
 		{429, "", later("HTTP 429 Too Many Requests")},
@@ -100,13 +101,13 @@ func TestHTTPNeverRepeatsACallByItself(t *testing.T) {
 			panic(http.ErrAbortHandler)
 		}
 	})
-	require.Equal(t, engine.Done, call(t.Context(), aCall).Outcome)
-	require.Equal(t, engine.Unknown, call(t.Context(), aCall).Outcome)
+	require.Equal(t, provider.Done, call(t.Context(), aCall).Outcome)
+	require.Equal(t, provider.Unknown, call(t.Context(), aCall).Outcome)
 	require.EqualValues(t, 2, calls.Load())
 
 	server.Close()
 	result := call(t.Context(), aCall)
-	require.Equal(t, engine.Unsent, result.Outcome)
+	require.Equal(t, provider.Unsent, result.Outcome)
 	require.Contains(t, result.Reason, "refused")
 }
 
@@ -117,13 +118,13 @@ func TestHTTPAnswersThatDoNotArrive(t *testing.T) {
 		cancel()
 		<-r.Context().Done()
 	})
-	require.Equal(t, engine.Result{Outcome: engine.Unknown, Reason: "no answer: the call was cancelled"}, call(ctx, aCall))
+	require.Equal(t, provider.Result{Outcome: provider.Unknown, Reason: "no answer: the call was cancelled"}, call(ctx, aCall))
 
 	call, _ = serve(t, func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Length", "100")
 		_, _ = io.WriteString(w, "12")
 	})
-	require.Equal(t, engine.Result{Outcome: engine.Unknown, Reason: "the answer broke off: unexpected EOF"}, call(t.Context(), aCall))
+	require.Equal(t, provider.Result{Outcome: provider.Unknown, Reason: "the answer broke off: unexpected EOF"}, call(t.Context(), aCall))
 }
 
 func TestHTTPKeepsConnectionsForManyCalls(t *testing.T) {
@@ -142,7 +143,7 @@ func TestHTTPKeepsConnectionsForManyCalls(t *testing.T) {
 		var calls sync.WaitGroup
 		arrived.Add(concurrent)
 		for range concurrent {
-			calls.Go(func() { assert.Equal(t, engine.Done, call(t.Context(), aCall).Outcome) })
+			calls.Go(func() { assert.Equal(t, provider.Done, call(t.Context(), aCall).Outcome) })
 		}
 		calls.Wait()
 	}

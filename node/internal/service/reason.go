@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 )
 
 const (
@@ -20,8 +20,8 @@ const (
 )
 
 // Failure is the result of a call that went wrong, with a reason that is fit to show.
-func Failure(outcome engine.Outcome, reason string) engine.Result {
-	return engine.Result{Outcome: outcome, Reason: tidy(reason)}
+func Failure(outcome provider.Outcome, reason string) provider.Result {
+	return provider.Result{Outcome: outcome, Reason: tidy(reason)}
 }
 
 // explain prefers the end of ctx to the error that it caused.

@@ -11,16 +11,16 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 // A Func makes one call, and returns soon after ctx ends.
-type Func func(ctx context.Context, call engine.Call) engine.Result
+type Func func(ctx context.Context, call provider.Call) provider.Result
 
 // requestBody returns what the service reads: one line of JSON.
-func requestBody(call engine.Call) ([]byte, error) {
+func requestBody(call provider.Call) ([]byte, error) {
 	input := call.Input
 	if input == nil {
 		input = map[string]any{}
@@ -39,7 +39,7 @@ func requestBody(call engine.Call) ([]byte, error) {
 }
 
 // traceFields returns the trace of a call, by the names of its headers and variables.
-func traceFields(call engine.Call) map[string]string {
+func traceFields(call provider.Call) map[string]string {
 	switch trace := call.Trace; {
 	case trace.State != "":
 		return map[string]string{"TRACEPARENT": trace.Parent, "TRACESTATE": trace.State}
@@ -55,12 +55,12 @@ func traceFields(call engine.Call) map[string]string {
 func outputCap(limits process.Limits) int { return min(limits.ValueBytes, math.MaxInt/4) * 4 }
 
 // done is the result of a call that acted and answered with data.
-func done(data []byte, limits process.Limits) engine.Result {
+func done(data []byte, limits process.Limits) provider.Result {
 	output, err := decodeOutput(data, limits)
 	if err != nil {
-		return engine.Result{Outcome: engine.Done, Output: output, Unusable: true, Reason: tidy("the output is " + err.Error())}
+		return provider.Result{Outcome: provider.Done, Output: output, Unusable: true, Reason: tidy("the output is " + err.Error())}
 	}
-	return engine.Result{Outcome: engine.Done, Output: output}
+	return provider.Result{Outcome: provider.Done, Output: output}
 }
 
 // decodeOutput returns what it could read along with [value.ErrBadText].

@@ -12,16 +12,17 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/net/http/httpguts"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
 )
 
 var (
 	small = process.Limits{ValueBytes: 200, Nesting: 3}
-	aCall = engine.Call{Verb: engine.Do, Process: "p", Step: "prüfen\r\n", Effect: "e", Key: "k", Input: map[string]any{"a": "<$(x)>"}}
+	aCall = provider.Call{Verb: journal.Do, Process: "p", Step: "prüfen\r\n", Effect: "e", Key: "k", Input: map[string]any{"a": "<$(x)>"}}
 
-	tooLarge = engine.Result{Outcome: engine.Done, Unusable: true, Reason: "the output is over the limit valueBytes (200)"}
+	tooLarge = provider.Result{Outcome: provider.Done, Unusable: true, Reason: "the output is over the limit valueBytes (200)"}
 )
 
 func TestOutputs(t *testing.T) {
@@ -41,10 +42,10 @@ func TestOutputs(t *testing.T) {
 
 		`"` + strings.Repeat(`\u00fc`, 90) + `"`: strings.Repeat("ü", 90),
 	} {
-		require.Equal(t, engine.Result{Outcome: engine.Done, Output: want}, done([]byte(data), small), "%q", data)
+		require.Equal(t, provider.Result{Outcome: provider.Done, Output: want}, done([]byte(data), small), "%q", data)
 	}
 	require.Equal(t, tooLarge, done([]byte(strings.Repeat("x", 201)), small))
-	require.Equal(t, engine.Result{Outcome: engine.Done, Unusable: true, Reason: "the output is over the limit nesting (3)"}, done([]byte("[[[[]]]]"), small))
+	require.Equal(t, provider.Result{Outcome: provider.Done, Unusable: true, Reason: "the output is over the limit nesting (3)"}, done([]byte("[[[[]]]]"), small))
 }
 
 func TestBadBytesAreToldOfAndTheRestIsRead(t *testing.T) {
@@ -55,7 +56,7 @@ func TestBadBytesAreToldOfAndTheRestIsRead(t *testing.T) {
 		{"caf\xe9\n", `byte 4 of "caf\xe9\n" is 0xE9`, "caf\ufffd"},
 		{"[7, \"\xff\"]", `byte 6 of "[7, \"\xff\"]" is 0xFF`, []any{int64(7), "\ufffd"}},
 	} {
-		want := engine.Result{Outcome: engine.Done, Output: c.read, Unusable: true, Reason: "the output is not valid UTF-8: " + c.why}
+		want := provider.Result{Outcome: provider.Done, Output: c.read, Unusable: true, Reason: "the output is not valid UTF-8: " + c.why}
 		require.Equal(t, want, done([]byte(c.data), small))
 	}
 }

@@ -10,7 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
@@ -194,7 +195,7 @@ func withField(object map[string]any, path []string, v any) map[string]any {
 func (s *stage) provide(step *process.Step, times int) {
 	switch step.Kind {
 	case process.Call:
-		s.Peers[1].Services[step.Target] = world.Service{Service: engine.Service{Undo: true}}
+		s.Peers[1].Services[step.Target] = world.Service{Service: directory.Service{Undo: true}}
 		for left := times - 1; left >= 0 && step.Into != ""; left-- {
 			if output := s.result(step.Into); output != nil {
 				s.Rules = append(s.Rules, world.Rule{Step: step.ID, Output: output, Times: min(left, 1)})
@@ -237,7 +238,7 @@ func (s *stage) answers(fields []process.Field) map[string]any {
 			}
 			values[field.Name] = option
 		case field.Type == "date":
-			values[field.Name] = world.DefaultAnswer(engine.Field{Type: field.Type})
+			values[field.Name] = world.DefaultAnswer(agent.Field{Type: field.Type})
 		default:
 			values[field.Name] = s.value(field.Name, map[string]any{"": "", "text": "", "number": int64(0), "bool": false}[field.Type])
 		}

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/recovery"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -53,7 +53,7 @@ func addContention(d dice, s *world.Setup) {
 	for _, p := range s.Peers {
 		for name, service := range p.Services {
 			if mode := modes[name]; mode != "" {
-				service.Conflicts = &engine.Conflicts{Key: "${input.key}", Mode: mode, Group: "stock"}
+				service.Conflicts = &recovery.Conflicts{Key: "${input.key}", Mode: mode, Group: "stock"}
 				p.Services[name] = service
 			}
 		}

@@ -5,8 +5,10 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/process"
+	"github.com/sojourn-engine/sojourn/recovery"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -15,7 +17,7 @@ const (
 	user  = "operator"
 )
 
-var catalogue = map[string]engine.Service{
+var catalogue = map[string]directory.Service{
 	"book":    {Undo: true},
 	"charge":  {Undo: true},
 	"pack":    {Undo: true},
@@ -156,7 +158,7 @@ func addFaults(d dice, s *world.Setup) {
 			a.By, a.For = pick(d, 0, 48*time.Hour, -48*time.Hour), 0
 		}
 		if d.odds(0.3) {
-			a.Trigger = &world.Trigger{Verb: pick(d, "", "", engine.Undo, engine.Commit), Answered: d.odds(0.5)}
+			a.Trigger = &world.Trigger{Verb: pick(d, "", "", journal.Undo, journal.Commit), Answered: d.odds(0.5)}
 			a.At, a.Peer = pick(d, 0, 5*time.Millisecond), ""
 		}
 		s.Actions = append(s.Actions, a)
@@ -166,7 +168,7 @@ func addFaults(d dice, s *world.Setup) {
 		s.Named = append(s.Named, s.Actions[len(s.Actions)-1].Peer)
 	}
 	if d.odds(0.2) {
-		s.Actions = append(s.Actions, world.Action{Kind: world.Resolve, Name: string(engine.Abandon), At: moment() + 2*time.Second})
+		s.Actions = append(s.Actions, world.Action{Kind: world.Resolve, Name: string(recovery.Abandon), At: moment() + 2*time.Second})
 	}
 	if d.odds(0.2) {
 		s.Actions = append(s.Actions, world.Action{Kind: world.Login, At: moment(), Peer: name(), Name: user})

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
@@ -28,18 +28,18 @@ func (t *trial) compare(r *world.Record, input map[string]any) {
 	}
 	i := &interpreter{trial: t, uses: map[string]int{}, last: map[string]any{"step": "", "kind": "", "message": ""}}
 	top := newFrame(t.graph.Definition, input)
-	err, want := i.body(top, top.def.Steps), engine.Completed
+	err, want := i.body(top, top.def.Steps), agent.Completed
 	if errors.Is(err, errUndetermined) || i.ambiguous || err != nil && i.reopenable {
 		t.excuse(undetermined)
 		return
 	}
 	if t.Compared++; err != nil {
-		want = engine.Compensated
+		want = agent.Compensated
 	}
 	switch {
 	case t.Status.State != want:
 		t.breach("interpreter", "the process is %s (%+v), and should be %s (%v)", t.Status.State, t.Status.Error, want, err)
-	case want == engine.Compensated:
+	case want == agent.Compensated:
 	case value.Compare(t.Status.Data, top.board) != 0:
 		t.breach("interpreter", "the process ends with %v, and should with %v", t.Status.Data, top.board)
 	default:

@@ -4,8 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
@@ -30,7 +31,7 @@ func (t *trial) checkEffects() {
 			t.checkKept(a)
 		case a.Prepared:
 			t.report(found("atomic", "%v is left prepared", a), onLostPeer.when(t.sunk(a)), t.unaccounted(a))
-		case t.Status.State == engine.Compensated:
+		case t.Status.State == agent.Compensated:
 			t.report(found("G4", "the process is compensated, but %v stands and is not listed as kept", a), left...)
 		default:
 			excused := t.excuse(left...)
@@ -64,7 +65,7 @@ func (t *trial) mayStay(a *attempt) *Exemption {
 
 func (t *trial) refusedFollowUp(a *attempt) bool {
 	for _, call := range a.Calls {
-		if !call.Verb.Begins() && call.Result.Outcome == engine.Refused {
+		if !call.Verb.Begins() && call.Result.Outcome == provider.Refused {
 			return true
 		}
 	}
@@ -96,14 +97,14 @@ func (t *trial) checkKept(a *attempt) {
 
 // replaced returns why undo steps are taken to have run in place of the effect's undo, or nil.
 func (t *trial) replaced(a *attempt) (why *Exemption) {
-	compensated := t.Status.State == engine.Compensated
+	compensated := t.Status.State == agent.Compensated
 	for _, s := range a.node.Covers {
 		first := t.graph.Nodes[s.Script.Begin.Index+1]
 		if first.Op != graph.OpCall || first.If != nil {
 			why = cmp.Or(why, silentUndoSteps.when(compensated))
 			continue
 		}
-		listed := slices.ContainsFunc(t.Status.Kept, func(k engine.Kept) bool { return k.Step == first.Name })
+		listed := slices.ContainsFunc(t.Status.Kept, func(k agent.Kept) bool { return k.Step == first.Name })
 		why = cmp.Or(why,
 			replacedByUndoSteps.when(slices.ContainsFunc(t.attempts, func(b *attempt) bool { return b.node == first && b.begun > a.begun })),
 			undoStepSkipped.when(t.Skipped && listed),

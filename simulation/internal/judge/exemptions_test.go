@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/scenario"
 )
@@ -60,7 +60,7 @@ func TestAnExemptionIsCountedWhereItAvertsAViolation(t *testing.T) {
 	l := play(t, fails)
 	assert.Empty(t, judge.Check(l.Record).Excused)
 
-	l.a.Reversed, l.status.Kept, l.Processes[0].Skipped = false, []engine.Kept{{Effect: l.a.Name}}, true
+	l.a.Reversed, l.status.Kept, l.Processes[0].Skipped = false, []agent.Kept{{Effect: l.a.Name}}, true
 	l.Processes[0].Reasons.Kept = map[string][]reason.Code{l.a.Name: {reason.Skipped}}
 	verdict := judge.Check(l.Record)
 	assert.Empty(t, verdict.Violations)
@@ -93,7 +93,7 @@ func TestVerdictsDoNotDependOnProse(t *testing.T) {
 }
 
 // garble replaces all prose. It leaves a word, since a fault must say something.
-func garble(s *engine.Status) {
+func garble(s *agent.Status) {
 	const word = "something"
 	for i := range s.Kept {
 		s.Kept[i].Reason = word

@@ -3,8 +3,8 @@ package judge
 import (
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
@@ -69,7 +69,7 @@ func (t *trial) keeps(codes ...reason.Code) bool {
 // went on from still stands in some attempt: a fence must spare what the new
 // epoch has inherited.
 func (t *trial) checkLineage() {
-	if t.Status.State != engine.Completed {
+	if t.Status.State != agent.Completed {
 		return
 	}
 	for _, a := range t.attempts {

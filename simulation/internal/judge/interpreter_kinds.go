@@ -7,8 +7,10 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -68,7 +70,7 @@ func (i *interpreter) call(f frame, step *process.Step) error {
 	if input == nil {
 		input = map[string]any{}
 	}
-	call := engine.Call{Service: step.Target, Step: step.ID, Verb: engine.Do, Input: input}
+	call := provider.Call{Service: step.Target, Step: step.ID, Verb: journal.Do, Input: input}
 	for retries := i.forwardRetries(f); ; retries-- {
 		var rule world.Rule
 		for at, r := range i.setup.Rules {
@@ -108,7 +110,7 @@ func (i *interpreter) ask(f frame, step *process.Step) error {
 			return errUndetermined
 		}
 		list, _ := options.([]any)
-		answers[field.Name] = world.DefaultAnswer(engine.Field{Type: cmp.Or(field.Type, "text"), Options: list})
+		answers[field.Name] = world.DefaultAnswer(agent.Field{Type: cmp.Or(field.Type, "text"), Options: list})
 	}
 	i.reopenable = i.reopenable || step.Reopen
 	i.write(f, step.Into, answers)

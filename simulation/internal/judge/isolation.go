@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
@@ -53,7 +53,7 @@ func (t *trial) accesses() (list []access) {
 		key, _ := template.Text(func(string) any { return a.Input })
 		x := access{attempt: a, trial: t, mode: cmp.Or(conflicts.Mode, "write"), overridden: t.Skipped || t.Abandoned || t.Rewound}
 		x.key = strings.Join([]string{a.Peer, cmp.Or(conflicts.Group, a.node.Step.Target), key}, "\x00")
-		if t.Status.State == engine.Completed && (a.Stands() || a.Service.ReadOnly) {
+		if t.Status.State == agent.Completed && (a.Stands() || a.Service.ReadOnly) {
 			x.relied = !t.excuse(isolationWaived.when(x.overridden), unusedRead.when(a.Service.ReadOnly && !t.lastRead(a, t.attempts[i+1:])))
 		}
 		list = append(list, x)

@@ -5,7 +5,10 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
+	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
@@ -34,11 +37,11 @@ type trial struct {
 	setup    *world.Setup
 	graph    *graph.Graph
 	attempts []*attempt
-	kept     map[string]engine.Kept // by effect
-	crashed  bool                   // some peer has, so a call that was recorded may never have been made
+	kept     map[string]agent.Kept // by effect
+	crashed  bool                  // some peer has, so a call that was recorded may never have been made
 	reach    map[*graph.Node]*graph.NodeSet
 	home     string
-	trace    engine.Trace
+	trace    tracecontext.Trace
 	lost     []string
 	restores []*world.Restoration
 	redone   bool // another process has rolled it back
@@ -120,7 +123,7 @@ func check(r *world.Record, strict bool) Verdict {
 func newTrial(r *world.Record, i int, v *Verdict) *trial {
 	t := &trial{
 		Process: &r.Processes[i], Verdict: v, setup: r.Setup, graph: r.Setup.Processes[i].Graph,
-		kept: map[string]engine.Kept{}, reach: map[*graph.Node]*graph.NodeSet{}, blasts: map[*graph.Scope]graph.NodeSet{},
+		kept: map[string]agent.Kept{}, reach: map[*graph.Node]*graph.NodeSet{}, blasts: map[*graph.Scope]graph.NodeSet{},
 	}
 	t.home, t.lost = r.Setup.Processes[i].Peer, r.Lost
 	if trace := r.Setup.TraceOf(i); trace != nil {
@@ -171,16 +174,16 @@ func newAttempt(e *world.Effect, n *graph.Node) *attempt {
 	}
 	for _, call := range e.Calls {
 		switch outcome := call.Result.Outcome; {
-		case call.Verb == engine.Undo || call.Verb == engine.Rollback:
-			if first(&a.undoing, call.Sent); outcome == engine.Done {
+		case call.Verb == journal.Undo || call.Verb == journal.Rollback:
+			if first(&a.undoing, call.Sent); outcome == provider.Done {
 				first(&a.undone, call.Answered)
 			}
 		case !call.Verb.Begins():
-		case outcome == engine.Done:
+		case outcome == provider.Done:
 			first(&a.done, call.Answered)
-		case outcome == engine.Refused:
+		case outcome == provider.Refused:
 			first(&a.refused, call.Answered)
-		case outcome == engine.Unknown, outcome == engine.Failed:
+		case outcome == provider.Unknown, outcome == provider.Failed:
 			a.doubtful = true
 		}
 	}
@@ -203,12 +206,12 @@ func (t *trial) checkEnd() {
 	case t.Ended:
 	case state == "":
 		t.report(found("G1", "process %s was acknowledged, and its home no longer knows it", t.ID), restored.when(t.Homeless))
-	case state == engine.Faulted && !slices.ContainsFunc(t.Status.Waiting, func(w engine.Waiting) bool { return w.Faulted && w.Reason != "" }):
+	case state == agent.Faulted && !slices.ContainsFunc(t.Status.Waiting, func(w agent.Waiting) bool { return w.Faulted && w.Reason != "" }):
 		t.breach("G4", "process %s is faulted, and does not say what a person must decide", t.ID)
 	default:
 		alone := !t.setup.Attended
 		t.report(found("G6", "process %s is still %s when its time is up: %+v", t.ID, state, t.Status.Waiting), append(lost,
-			waitsForPerson.when(alone && slices.ContainsFunc(t.Status.Waiting, func(w engine.Waiting) bool { return w.Faulted })),
+			waitsForPerson.when(alone && slices.ContainsFunc(t.Status.Waiting, func(w agent.Waiting) bool { return w.Faulted })),
 			waitsForAnswer.when(alone && t.waitsAt(graph.OpAsk)),
 			waitsForSignal.when(alone && t.waitsAt(graph.OpAwait)),
 		)...)
@@ -217,7 +220,7 @@ func (t *trial) checkEnd() {
 
 // waitsAt reports whether a branch waits at a step of that kind.
 func (t *trial) waitsAt(op graph.Op) bool {
-	return slices.ContainsFunc(t.Status.Waiting, func(w engine.Waiting) bool {
+	return slices.ContainsFunc(t.Status.Waiting, func(w agent.Waiting) bool {
 		return slices.ContainsFunc(t.graph.Nodes, func(n *graph.Node) bool { return n.Name == w.Step && n.Op == op })
 	})
 }
@@ -230,7 +233,7 @@ func (t *trial) checkCalls(a *attempt) {
 	if first := a.Calls[0]; !first.Verb.Begins() {
 		t.report(found("G5", "%v got a %s but was never begun", a, first.Verb), undoOfUnknown.when(t.crashed || t.copied()))
 	}
-	keys, refused, outputs := map[engine.Verb]string{}, map[string]bool{}, map[string]any{}
+	keys, refused, outputs := map[journal.Verb]string{}, map[string]bool{}, map[string]any{}
 	for _, call := range a.Calls {
 		if old, seen := outputs[call.Key]; seen && value.Compare(old, call.Output) != 0 {
 			t.breach("G3", "%v got its %s under one key with two outputs, %v and %v", a, call.Verb, old, call.Output)
@@ -239,11 +242,11 @@ func (t *trial) checkCalls(a *attempt) {
 		if old, seen := keys[call.Verb]; seen && old != call.Key {
 			t.report(found("G3", "%v got its %s under two keys, %s and %s", a, call.Verb, old, call.Key),
 				newKeyAfterRefusal.when(!call.Verb.Begins() && refused[old]),
-				secondUndo.when(a.late() && (call.Verb == engine.Undo || call.Verb == engine.Rollback)),
+				secondUndo.when(a.late() && (call.Verb == journal.Undo || call.Verb == journal.Rollback)),
 			)
 		}
 		keys[call.Verb] = call.Key
-		refused[call.Key] = refused[call.Key] || call.Result.Outcome == engine.Refused
+		refused[call.Key] = refused[call.Key] || call.Result.Outcome == provider.Refused
 		switch {
 		case call.Peer != a.Peer:
 			t.breach("G5", "%v got its %s on %s", a, call.Verb, call.Peer)
@@ -255,10 +258,10 @@ func (t *trial) checkCalls(a *attempt) {
 			t.report(found("G5", "%v got a %s after its undo had started", a, call.Verb), oldCopyRuns.when(t.Twinned))
 		}
 	}
-	if keys[engine.Commit] != "" && keys[engine.Rollback] != "" {
+	if keys[journal.Commit] != "" && keys[journal.Rollback] != "" {
 		t.report(found("atomic", "%v was told both to commit and to roll back", a), commitAndRollback.when(t.Abandoned))
 	}
-	if keys[engine.Confirm] != "" && a.Reversed {
+	if keys[journal.Confirm] != "" && a.Reversed {
 		t.report(found("G4", "%v was both confirmed and undone", a),
 			undoAfterConfirm.when(t.Reopened),
 			confirmedAndUndone.when(t.Abandoned),
@@ -270,7 +273,7 @@ func (t *trial) checkCalls(a *attempt) {
 // may be a repeat, if the peer stopped before it had stored an earlier answer.
 func (a *attempt) late() bool {
 	return a.undoing != 0 && slices.ContainsFunc(a.Calls, func(call *world.Call) bool {
-		return call.Verb.Begins() && call.Result.Outcome == engine.Done && call.Answered > a.undoing
+		return call.Verb.Begins() && call.Result.Outcome == provider.Done && call.Answered > a.undoing
 	})
 }
 

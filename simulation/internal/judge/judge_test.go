@@ -8,7 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/scenario"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
@@ -23,7 +24,7 @@ const (
 // A ledger is the record of a sound run, and the effects of its steps a and b.
 type ledger struct {
 	*world.Record
-	status *engine.Status
+	status *agent.Status
 	a, b   *world.Effect
 }
 
@@ -52,7 +53,7 @@ func TestEachForgedLedgerIsFoundOut(t *testing.T) {
 	}{
 		"after the retention time":         {completes, func(l ledger) { l.Leftover = map[string][]string{"p": {"key"}} }},
 		"its home no longer knows it":      {completes, func(l ledger) { l.Processes[0].Ended, l.status.State = false, "" }},
-		"what a person must decide":        {completes, func(l ledger) { l.Processes[0].Ended, l.status.State = false, engine.Faulted }},
+		"what a person must decide":        {completes, func(l ledger) { l.Processes[0].Ended, l.status.State = false, agent.Faulted }},
 		"share the key":                    {completes, func(l ledger) { l.b.Calls[0].Key = l.a.Calls[0].Key }},
 		"under two keys":                   {completes, func(l ledger) { again(l.a, func(c *world.Call) { c.Key = "fresh" }) }},
 		"got its do on elsewhere":          {completes, func(l ledger) { again(l.a, func(c *world.Call) { c.Peer = "elsewhere" }) }},
@@ -67,9 +68,9 @@ func TestEachForgedLedgerIsFoundOut(t *testing.T) {
 		"was never begun":                  {fails, func(l ledger) { l.a.Calls = l.a.Calls[1:] }},
 		"after its undo had started":       {fails, func(l ledger) { again(l.a, func(c *world.Call) { c.Sent = 1 << 30 }) }},
 		"started before that of":           {fails, func(l ledger) { l.a.Calls[1].Sent = l.b.Calls[1].Sent }},
-		"could be undone, but is kept":     {fails, func(l ledger) { l.a.Reversed, l.status.Kept = false, []engine.Kept{{Effect: l.a.Name}} }},
+		"could be undone, but is kept":     {fails, func(l ledger) { l.a.Reversed, l.status.Kept = false, []agent.Kept{{Effect: l.a.Name}} }},
 		"is left prepared":                 {atomic, func(l ledger) { l.a.Prepared = true }},
-		"both to commit and to roll back":  {atomic, func(l ledger) { again(l.a, func(c *world.Call) { c.Verb = engine.Rollback }) }},
+		"both to commit and to roll back":  {atomic, func(l ledger) { again(l.a, func(c *world.Call) { c.Verb = journal.Rollback }) }},
 		"had not prepared":                 {atomic, func(l ledger) { l.a.Calls[1].Sent = l.b.Calls[0].Sent }},
 		"but not":                          {atomic, func(l ledger) { l.b.Calls = slices.Delete(l.b.Calls, 1, 2) }},
 		"is locked by t":                   {atomic, func(l ledger) { l.Effects[2].Calls[0].Sent = l.a.Calls[0].Sent }},

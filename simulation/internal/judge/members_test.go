@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -34,7 +34,7 @@ func TestChecksOfMembersAndRestoresCanFail(t *testing.T) {
 		{replaced, "a good code was refused", func(r *world.Record) { r.Knocks[0].Accepted = false }},
 		{restored, "has made calls", func(r *world.Record) { r.Restores[0].Unprompted = 1 }},
 		{restored, "still held", func(r *world.Record) { r.Processes[0].HeldInVain = "home" }},
-		{restored, "in another way", func(r *world.Record) { r.Processes[0].EndedAs = engine.Compensated }},
+		{restored, "in another way", func(r *world.Record) { r.Processes[0].EndedAs = agent.Compensated }},
 	} {
 		record, verdict := read(t, "../../testdata/failures/"+c.scenario+".yaml").Play(1, false)
 		require.Empty(t, verdict.Violations)

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -47,7 +47,7 @@ func (t *trial) checkAftermath() {
 		t.breach("restore", "a process has ended in another way after its home was restored: %s was %s, and is %s", t.ID, t.EndedAs, t.Status.State)
 	}
 	// "Their branches on other peers go on", though not one whose clone was lost with home.
-	isStuck := func(w engine.Waiting) bool { return w.Process == "" && w.Code != reason.Branches.String() }
+	isStuck := func(w agent.Waiting) bool { return w.Process == "" && w.Code != reason.Branches.String() }
 	if len(t.lost) == 0 && slices.ContainsFunc(t.Stranded, isStuck) {
 		t.breach("G6", "a process that its home has forgotten cannot be ended: %s, %+v", t.ID, t.Stranded)
 	}

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
@@ -82,7 +82,7 @@ func (t *trial) checkAllOrNothing(s *graph.Scope, members []*attempt) {
 func (t *trial) checkAtomic(s *graph.Scope, members []*attempt) {
 	committing := func(a *attempt) int {
 		for _, call := range a.Calls {
-			if call.Verb == engine.Commit {
+			if call.Verb == journal.Commit {
 				return call.Sent
 			}
 		}

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"reflect"
 
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
 // all is a limit that no list of a simulated peer is likely to reach.
@@ -13,10 +15,10 @@ const all = 1 << 20
 
 // Facts are what is true in the world at the moment of a look.
 type Facts struct {
-	Peer      string                    // at which the observer stands
-	Profiles  map[string]engine.Profile // of every peer, by id, as it is configured
-	Linked    map[string]bool           // the peers to which it has been told that it has a link
-	Processes map[string]Process        // by id
+	Peer      string                       // at which the observer stands
+	Profiles  map[string]directory.Profile // of every peer, by id, as it is configured
+	Linked    map[string]bool              // the peers to which it has been told that it has a link
+	Processes map[string]Process           // by id
 	// Applied reports whether a service at a peer has carried out a step.
 	Applied func(process, step, peer string) bool
 }
@@ -80,7 +82,7 @@ func filter[T any](list []T, keep func(T) bool) (kept []T) {
 }
 
 // pages joins the pages of a list, which has one item on each.
-func pages[T any](l *look, page func(q engine.Query) (items []T, next string), q engine.Query) (joined []T) {
+func pages[T any](l *look, page func(q status.Query) (items []T, next string), q status.Query) (joined []T) {
 	for q.Limit = 1; ; {
 		items, next := page(q)
 		l.see(next)

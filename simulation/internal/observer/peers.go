@@ -7,15 +7,20 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
+	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
 // peers returns the peers that are known here, and checks them against their configurations.
-func (l *look) peers() []engine.Peer {
-	peers := l.engine.Peers()
+func (l *look) peers() []agent.Peer {
+	peers := l.engine.Network().Peers()
 	l.see(peers)
-	l.expect(slices.IsSortedFunc(peers, func(a, b engine.Peer) int { return strings.Compare(a.Name, b.Name) }), "the peers are not in order of name")
-	l.expect(slices.ContainsFunc(peers, func(p engine.Peer) bool { return p.Self }), "the peer does not list itself")
+	l.expect(slices.IsSortedFunc(peers, func(a, b agent.Peer) int { return strings.Compare(a.Name, b.Name) }), "the peers are not in order of name")
+	l.expect(slices.ContainsFunc(peers, func(p agent.Peer) bool { return p.Self }), "the peer does not list itself")
 	for _, p := range peers {
 		profile, exists := l.Profiles[p.ID]
 		l.expect(exists && p.Self == (p.ID == l.Peer), "a peer is listed that is not what it is said to be: %s", p.ID)
@@ -28,11 +33,11 @@ func (l *look) peers() []engine.Peer {
 	return peers
 }
 
-func (l *look) contacts(peers []engine.Peer) {
-	contacts, members := l.engine.Contacts(), l.engine.Members()
+func (l *look) contacts(peers []agent.Peer) {
+	contacts, members := l.engine.Network().Contacts(), l.engine.Network().Directory().Members()
 	l.see(contacts, members)
 	for _, p := range peers {
-		found := slices.ContainsFunc(contacts, func(c engine.Contact) bool { return reflect.DeepEqual(c.Peer, p) })
+		found := slices.ContainsFunc(contacts, func(c network.Contact) bool { return reflect.DeepEqual(c.Peer, p) })
 		l.expect(found, "the contacts and the peers disagree on %s", p.ID)
 	}
 	for _, c := range contacts {
@@ -40,7 +45,7 @@ func (l *look) contacts(peers []engine.Peer) {
 	}
 }
 
-func (l *look) queues(peers []engine.Peer) {
+func (l *look) queues(peers []agent.Peer) {
 	const limit = 3
 	queues, seeks := l.engine.Queues(limit), l.engine.Seeks()
 	l.see(queues, seeks)
@@ -55,12 +60,12 @@ func (l *look) queues(peers []engine.Peer) {
 }
 
 // ties checks that a peer which holds an agent or a letter says why it cannot leave.
-func (l *look) ties(peers []engine.Peer) {
+func (l *look) ties(peers []agent.Peer) {
 	ties, agents := l.engine.Ties(all), l.engine.Agents()
 	l.see(ties, agents)
 	l.expect(same(l.engine.Ties(1), ties[:min(1, len(ties))]), "the first tie depends on the limit")
-	ofProcesses := filter(ties, func(t engine.Tie) bool { return t.Process != "" })
-	owed := filter(peers, func(p engine.Peer) bool { return p.Queued > 0 })
+	ofProcesses := filter(ties, func(t agent.Tie) bool { return t.Process != "" })
+	owed := filter(peers, func(p agent.Peer) bool { return p.Queued > 0 })
 	l.expect(len(ofProcesses) >= agents, "the peer has more agents than ties: %d and %d", agents, len(ofProcesses))
 	l.expect(len(ties)-len(ofProcesses) >= len(owed), "letters wait that do not tie the peer")
 	for _, t := range ties {
@@ -71,11 +76,14 @@ func (l *look) ties(peers []engine.Peer) {
 
 // partners reads the lists of the coordinator and the monitors.
 func (l *look) partners() {
-	transactions, choreographies := pages(l, l.engine.Transactions, engine.Query{}), l.engine.Choreographies()
+	page := func(q status.Query) ([]coordinator.Transaction, string) {
+		return l.engine.Coordinator().Transactions(q.After, q.Limit, q.Newest)
+	}
+	transactions, choreographies := pages(l, page, status.Query{}), l.engine.Station().Choreographies()
 	l.see(transactions, choreographies)
 	l.expect(len(transactions) == 0, "the peer lists a transaction that nobody has begun")
 	for _, c := range choreographies {
-		_, err := l.engine.Monitor(c.Name)
+		_, err := l.engine.Station().Monitor(c.Name)
 		l.expect(err == nil && c.Pending >= 0, "a choreography has no monitor, or fewer than no messages: %s", c.Name)
 		for _, name := range c.WaitingFor {
 			l.expect(name != l.Peer, "a monitor waits for its own peer")
@@ -88,12 +96,12 @@ func (l *look) partners() {
 func Visit(e *engine.Engine) (r Report) {
 	const user, key = "the observer", "observed"
 	shows := func(err error, present bool) {
-		for _, p := range filter(e.Peers(), func(p engine.Peer) bool { return p.Self }) {
+		for _, p := range filter(e.Network().Peers(), func(p agent.Peer) bool { return p.Self }) {
 			_, set := p.Context[key]
 			r.expect(err == nil && slices.Contains(p.Users, user) == present && set == present, "a change of user or context does not show: %v", err)
 		}
 	}
-	shows(errors.Join(e.Login(user), e.SetContext(map[string]any{key: true})), true)
-	shows(errors.Join(e.Logout(user), e.SetContext(map[string]any{key: nil})), false)
+	shows(errors.Join(e.Network().Amend(func(d *directory.Directory) error { return d.Login(user) }), e.Network().Amend(func(d *directory.Directory) error { return d.SetContext(map[string]any{key: true}) })), true)
+	shows(errors.Join(e.Network().Amend(func(d *directory.Directory) error { return d.Logout(user) }), e.Network().Amend(func(d *directory.Directory) error { return d.SetContext(map[string]any{key: nil}) })), false)
 	return r
 }

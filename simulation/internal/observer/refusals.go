@@ -8,8 +8,14 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
+	"github.com/sojourn-engine/sojourn/recovery"
 )
 
 // nobody has the form of a process's id, and is the id of none.
@@ -22,12 +28,12 @@ func Misuse(e *engine.Engine, facts Facts) Report {
 	l := &look{Facts: facts, engine: e}
 	l.misuseUnknown()
 	l.misusePeer()
-	processes, _ := e.List(engine.Query{Limit: all})
+	processes, _ := e.List(status.Query{Limit: all})
 	for _, s := range processes {
 		l.misuseProcess(s)
 	}
-	tasks, _, _ := e.Tasks(engine.Query{Limit: all})
-	for _, t := range filter(tasks, func(t engine.Task) bool { return t.Kind == "question" }) {
+	tasks, _, _ := e.Tasks(status.Query{Limit: all})
+	for _, t := range filter(tasks, func(t agent.Task) bool { return t.Kind == "question" }) {
 		l.misanswer(t)
 	}
 	return l.Report
@@ -48,43 +54,45 @@ func (l *look) misuseUnknown() {
 	e := l.engine
 	for _, id := range []string{nobody, "no id"} {
 		for _, err := range []error{
-			second(e.Status(id)), second(e.Input(id)), third(e.Activities(id)), third(e.Standings(id)), second(e.Transaction(id)), second(e.Monitor(id)),
-			e.Cancel(id), e.Undo(id, false), e.Resolve(id, engine.Retry), e.Signal(id, "go", nil), e.Answer(id+"-1", nil, false),
+			second(e.Status(id)), second(e.Input(id)), second(e.View(id)), second(e.View(id)), second(e.Coordinator().Transaction(id)), second(e.Station().Monitor(id)),
+			e.Cancel(id), e.Undo(id, false), e.Resolve(id, recovery.Retry), e.Signal(id, "go", nil), e.Answer(id+"-1", nil, false),
 		} {
-			l.refused(engine.ErrUnknown, "a request about what does not exist", err)
+			l.refused(reject.ErrUnknown, "a request about what does not exist", err)
 		}
 	}
-	l.refused(engine.ErrInvalid, "a page after no id", engine.Query{After: "no id"}.CheckID())
-	l.expect(engine.Query{After: nobody}.CheckID() == nil, "a page after an id is refused")
-	l.refused(engine.ErrInvalid, "a page of tasks after no task", third(e.Tasks(engine.Query{Limit: 1, After: "?"})))
-	l.refused(engine.ErrInvalid, "the list of an unknown user's tasks", third(e.Tasks(engine.Query{Limit: all, User: "nobody at all"})))
+	l.refused(reject.ErrInvalid, "a page after no id", status.Query{After: "no id"}.CheckID())
+	l.expect(status.Query{After: nobody}.CheckID() == nil, "a page after an id is refused")
+	l.refused(reject.ErrInvalid, "a page of tasks after no task", third(e.Tasks(status.Query{Limit: 1, After: "?"})))
+	l.refused(reject.ErrInvalid, "the list of an unknown user's tasks", third(e.Tasks(status.Query{Limit: all, User: "nobody at all"})))
 }
 
 func (l *look) misusePeer() {
 	e := l.engine
-	l.refused(engine.ErrInvalid, "a login with no name", e.Login(" "))
-	l.refused(engine.ErrInvalid, "the logout of an absent user", e.Logout("nobody at all"))
-	l.refused(engine.ErrInvalid, "a context that is no value", e.SetContext(map[string]any{"price": math.NaN()}))
-	l.refused(engine.ErrInvalid, "a context that is too large", e.SetContext(map[string]any{"text": strings.Repeat("x", 1<<17)}))
+	l.refused(reject.ErrInvalid, "a login with no name", e.Network().Amend(func(d *directory.Directory) error { return d.Login(" ") }))
+	l.refused(reject.ErrInvalid, "the logout of an absent user", e.Network().Amend(func(d *directory.Directory) error { return d.Logout("nobody at all") }))
+	l.refused(reject.ErrInvalid, "a context that is no value", e.Network().Amend(func(d *directory.Directory) error { return d.SetContext(map[string]any{"price": math.NaN()}) }))
+	l.refused(reject.ErrInvalid, "a context that is too large", e.Network().Amend(func(d *directory.Directory) error {
+		return d.SetContext(map[string]any{"text": strings.Repeat("x", 1<<17)})
+	}))
 }
 
-func (l *look) misuseProcess(s engine.Status) {
+func (l *look) misuseProcess(s agent.Status) {
 	e := l.engine
-	l.refused(engine.ErrInvalid, "an unknown resolution", e.Resolve(s.ID, "ignore"))
-	if s.State != engine.Completed || s.Home != l.Peer {
-		l.refused(engine.ErrState, "an undo of what has not completed here", e.Undo(s.ID, false))
+	l.refused(reject.ErrInvalid, "an unknown resolution", e.Resolve(s.ID, "ignore"))
+	if s.State != agent.Completed || s.Home != l.Peer {
+		l.refused(reject.ErrState, "an undo of what has not completed here", e.Undo(s.ID, false))
 	}
 	if ended(s) {
-		l.refused(engine.ErrState, "a cancel after the end", e.Cancel(s.ID))
-		l.refused(engine.ErrState, "a signal after the end", e.Signal(s.ID, "go", nil))
-		l.refused(engine.ErrState, "an abandon after the end", e.Resolve(s.ID, engine.Abandon))
+		l.refused(reject.ErrState, "a cancel after the end", e.Cancel(s.ID))
+		l.refused(reject.ErrState, "a signal after the end", e.Signal(s.ID, "go", nil))
+		l.refused(reject.ErrState, "an abandon after the end", e.Resolve(s.ID, recovery.Abandon))
 	} else {
-		l.refused(engine.ErrInvalid, "a signal that no step awaits", e.Signal(s.ID, "no such signal", nil))
-		l.refused(engine.ErrInvalid, "a signal whose data is no value", e.Signal(s.ID, "go", map[string]any{"n": math.NaN()}))
+		l.refused(reject.ErrInvalid, "a signal that no step awaits", e.Signal(s.ID, "no such signal", nil))
+		l.refused(reject.ErrInvalid, "a signal whose data is no value", e.Signal(s.ID, "go", map[string]any{"n": math.NaN()}))
 	}
-	l.refused(engine.ErrState, "an answer to no question", e.Answer(s.ID+"-0", nil, false))
-	if g, _, err := e.Standings(s.ID); err == nil {
-		l.refused(engine.ErrInvalid, "an input that is not declared", second(e.Submit(g, map[string]any{"no such variable": true}, "", nil)))
+	l.refused(reject.ErrState, "an answer to no question", e.Answer(s.ID+"-0", nil, false))
+	if v, err := e.View(s.ID); err == nil {
+		l.refused(reject.ErrInvalid, "an input that is not declared", second(e.Submit(v.Graph, map[string]any{"no such variable": true}, "", nil)))
 	}
 }
 
@@ -97,7 +105,7 @@ var mistyped = map[string][]any{
 }
 
 // misanswer gives answers that are right in all but one field.
-func (l *look) misanswer(t engine.Task) {
+func (l *look) misanswer(t agent.Task) {
 	right := map[string]any{}
 	for _, f := range t.Fields {
 		right[f.Name] = Typed(f)
@@ -107,7 +115,7 @@ func (l *look) misanswer(t engine.Task) {
 		if values[field] = given; given == nil {
 			delete(values, field)
 		}
-		l.refused(engine.ErrInvalid, what, l.engine.Answer(t.ID, values, false))
+		l.refused(reject.ErrInvalid, what, l.engine.Answer(t.ID, values, false))
 	}
 	answer("an answer to no field", "no such field", true)
 	for _, f := range t.Fields {
@@ -121,13 +129,13 @@ func (l *look) misanswer(t engine.Task) {
 		}
 	}
 	if !t.CanGiveUp {
-		l.refused(engine.ErrInvalid, "giving up a first question", l.engine.Answer(t.ID, nil, true))
+		l.refused(reject.ErrInvalid, "giving up a first question", l.engine.Answer(t.ID, nil, true))
 	}
 }
 
 // Typed returns the stock answer to a field as a person might type it: the first
 // option, or else "yes", 1, true or 4 January 2027.
-func Typed(f engine.Field) any {
+func Typed(f agent.Field) any {
 	if len(f.Options) == 0 {
 		return map[string]any{"text": "yes", "number": " +01", "bool": "Y", "date": "2027-01-04 "}[f.Type]
 	}
@@ -142,10 +150,10 @@ func Typed(f engine.Field) any {
 // that it has written nothing.
 func Garble(e *engine.Engine) (r Report) {
 	future := wire.Marshal(map[int]int{0: 1000})
-	for _, from := range filter(e.Peers(), func(p engine.Peer) bool { return p.Connected && !p.Self }) {
+	for _, from := range filter(e.Network().Peers(), func(p agent.Peer) bool { return p.Connected && !p.Self }) {
 		for _, frame := range [][]byte{future[:len(future)-1], future} {
-			e.Receive(from.ID, frame)
-			told := slices.ContainsFunc(e.Contacts(), func(c engine.Contact) bool { return c.ID == from.ID && c.Ignored != "" })
+			e.Network().Receive(from.ID, frame)
+			told := slices.ContainsFunc(e.Network().Contacts(), func(c network.Contact) bool { return c.ID == from.ID && c.Ignored != "" })
 			r.expect(told, "a damaged frame is not shown as ignored: that from %s", from.ID)
 		}
 	}

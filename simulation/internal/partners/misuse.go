@@ -6,21 +6,24 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
+	"github.com/sojourn-engine/sojourn/recovery"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
 // look checks that the list of transactions, read in pages from either end, agrees
 // with the view of one. What it reads goes into the digest.
 func (r *run) look(c *engine.Engine) {
-	t, err := c.Transaction(r.id)
+	t, err := c.Coordinator().Transaction(r.id)
 	if err != nil {
 		return
 	}
 	var lists [2][]coordinator.Transaction
 	for i := range lists {
-		for q := (engine.Query{Limit: 1, Newest: i == 1}); ; {
-			page, next := c.Transactions(q)
+		for q := (status.Query{Limit: 1, Newest: i == 1}); ; {
+			page, next := c.Coordinator().Transactions(q.After, q.Limit, q.Newest)
 			if lists[i], q.After = append(lists[i], page...), next; next == "" {
 				break
 			}
@@ -40,7 +43,7 @@ func errorOf[T any](_ T, err error) error { return err }
 // misuse makes requests that are wrong, or wrong at this moment. Each must be refused with
 // the right kind of error, and leave the transaction as it was.
 func (r *run) misuse(c *engine.Engine) {
-	before, err := c.Transaction(r.id)
+	before, err := c.Coordinator().Transaction(r.id)
 	if err != nil {
 		return
 	}
@@ -49,23 +52,23 @@ func (r *run) misuse(c *engine.Engine) {
 			r.violate("refusal", "%s is not refused as %q, but gives %v", request, kind, err)
 		}
 	}
-	if described, err := c.Describe(r.context); err != nil || described.Transaction != r.id || described.Type != r.Type {
+	if described, err := c.Coordinator().Describe(r.context); err != nil || described.Transaction != r.id || described.Type != r.Type {
 		r.violate("view", "the creator's context is described as %+v (%v)", described, err)
 	}
-	refused(engine.ErrUnknown, "a forged context", errorOf(c.Describe(r.context+"x")))
-	refused(engine.ErrUnknown, "a resolution of no transaction", c.ResolveTransaction("none", engine.Retry))
-	refused(engine.ErrInvalid, "an activation that never expires", errorOf(c.Activate(coordinator.Activation{Type: r.Type, Expires: "never"}, nil)))
-	refused(engine.ErrInvalid, "an activation of no type", errorOf(c.Activate(coordinator.Activation{Type: "other"}, nil)))
-	refused(engine.ErrInvalid, "an unknown resolution", c.ResolveTransaction(r.id, "ignore"))
-	refused(engine.ErrInvalid, "a violation by no role", c.Invalidate(r.id, "", ""))
+	refused(reject.ErrUnknown, "a forged context", errorOf(c.Coordinator().Describe(r.context+"x")))
+	refused(reject.ErrUnknown, "a resolution of no transaction", c.Coordinator().Resolve("none", recovery.Retry))
+	refused(reject.ErrInvalid, "an activation that never expires", errorOf(c.Coordinator().Activate(coordinator.Activation{Type: r.Type, Expires: "never"}, nil)))
+	refused(reject.ErrInvalid, "an activation of no type", errorOf(c.Coordinator().Activate(coordinator.Activation{Type: "other"}, nil)))
+	refused(reject.ErrInvalid, "an unknown resolution", c.Coordinator().Resolve(r.id, "ignore"))
+	refused(reject.ErrInvalid, "a violation by no role", c.Coordinator().Invalidate(r.id, "", ""))
 	if before.State != "faulted" || before.Held {
-		refused(engine.ErrState, "a skip with nobody to skip", c.ResolveTransaction(r.id, engine.Skip))
+		refused(reject.ErrState, "a skip with nobody to skip", c.Coordinator().Resolve(r.id, recovery.Skip))
 	}
 	if !before.Held {
-		refused(engine.ErrState, "an outcome by hand", c.ResolveTransaction(r.id, engine.Resolution(coordinator.Success)))
+		refused(reject.ErrState, "an outcome by hand", c.Coordinator().Resolve(r.id, recovery.Resolution(coordinator.Success)))
 	}
 	if before.Outcome == "" {
-		refused(engine.ErrState, "an abandon before the decision", c.ResolveTransaction(r.id, engine.Abandon))
+		refused(reject.ErrState, "an abandon before the decision", c.Coordinator().Resolve(r.id, recovery.Abandon))
 	}
 
 	root := r.parts[0].Registration
@@ -80,22 +83,22 @@ func (r *run) misuse(c *engine.Engine) {
 	} {
 		spoilt := root
 		spoil(&spoilt)
-		refused(engine.ErrInvalid, "a malformed registration", errorOf(c.Register(r.context, spoilt)))
+		refused(reject.ErrInvalid, "a malformed registration", errorOf(c.Coordinator().Register(r.context, spoilt)))
 	}
 	// Whatever a skipped participant says is taken, and ignored.
 	if slices.ContainsFunc(before.Participants, func(p coordinator.Participant) bool { return p.Name == root.Name && p.State != coordinator.Skipped }) {
 		usurper, second := root, root
 		usurper.Key, second.Name = root.Key+"x", "second"
-		refused(engine.ErrState, "a registration under a name that is taken", errorOf(c.Register(r.context, usurper)))
-		refused(engine.ErrState, "a second initiator", errorOf(c.Register(r.context, second)))
-		refused(engine.ErrKey, "a poll with another key", errorOf(c.Standing(r.context, root.Name, usurper.Key)))
+		refused(reject.ErrState, "a registration under a name that is taken", errorOf(c.Coordinator().Register(r.context, usurper)))
+		refused(reject.ErrState, "a second initiator", errorOf(c.Coordinator().Register(r.context, second)))
+		refused(reject.ErrKey, "a poll with another key", errorOf(c.Coordinator().Standing(r.context, root.Name, usurper.Key)))
 		for _, report := range []coordinator.Report{
 			{Message: "other"}, {Message: "completed", Group: "a"}, {Message: "completed", Invalid: []string{"role0"}}, {Message: "choose", Group: "none"},
 		} {
-			refused(engine.ErrInvalid, "a malformed report", errorOf(c.Report(r.context, root.Name, root.Key, report)))
+			refused(reject.ErrInvalid, "a malformed report", errorOf(c.Coordinator().Report(r.context, root.Name, root.Key, report)))
 		}
 	}
-	if after, _ := c.Transaction(r.id); !reflect.DeepEqual(before, after) {
+	if after, _ := c.Coordinator().Transaction(r.id); !reflect.DeepEqual(before, after) {
 		r.violate("refusal", "requests that were refused have changed the transaction")
 	}
 }

@@ -68,13 +68,13 @@ func (r *run) followTie(tally engine.Tally) {
 	t, c := r.tie, r.peer.Engine()
 	t.spool.Committed(&t.ledger)
 	t.counted.Add(tally)
-	if m, err := c.Monitor(traffic.Name); err == nil && !t.decided {
+	if m, err := c.Station().Monitor(traffic.Name); err == nil && !t.decided {
 		offences, _ := m.Offences(r.Instance) // its model never changes
 		for _, offence := range offences {
 			r.invalid[offence.Role] = true
 		}
 	}
-	view, err := c.Transaction(r.id)
+	view, err := c.Coordinator().Transaction(r.id)
 	if err != nil {
 		return
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/recovery"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -37,7 +38,7 @@ func (r *run) watch(pause time.Duration) {
 		if r.restored() {
 			r.failStrays(c)
 		}
-		if t, err := c.Transaction(r.id); err != nil {
+		if t, err := c.Coordinator().Transaction(r.id); err != nil {
 			r.violate("ends", "the transaction is forgotten before it was seen to end")
 			r.ended = true
 		} else if err := r.attend(c, t); err != nil {
@@ -61,25 +62,25 @@ func (r *run) attend(c *engine.Engine, t coordinator.Transaction) error {
 				r.Faults["violation after the decision"]++
 			}
 		})
-		return c.Invalidate(r.id, r.offender, "it spoke out of turn")
+		return c.Coordinator().Invalidate(r.id, r.offender, "it spoke out of turn")
 	case t.Held && r.now < r.restore.at+inquestAfter:
 	case t.Held:
 		return r.release(c, t)
 	case t.Checking && r.tie == nil:
 		r.durably(func() { r.checked = true })
-		return c.Checked(r.id)
+		return c.Coordinator().Checked(r.id)
 	case t.State == "faulted":
-		how := pick(r.random, engine.Retry, engine.Retry, engine.Skip)
+		how := pick(r.random, recovery.Retry, recovery.Retry, recovery.Skip)
 		r.durably(func() {
 			r.note("the operator", "resolves by", string(how))
 			r.Faults["resolve by "+string(how)]++
 			for _, p := range t.Participants {
-				if s := r.services[p.Name]; p.State == "failed" && how == engine.Skip {
+				if s := r.services[p.Name]; p.State == "failed" && how == recovery.Skip {
 					s.skipped, s.skippedInTime = true, t.Outcome == ""
 				}
 			}
 		})
-		return c.ResolveTransaction(r.id, how)
+		return c.Coordinator().Resolve(r.id, how)
 	case t.State == "ended" && r.tie.busy(): // a violation may yet fault it
 	case t.State == "ended":
 		r.durably(func() {
@@ -93,7 +94,7 @@ func (r *run) attend(c *engine.Engine, t coordinator.Transaction) error {
 			r.note("the operator", "abandons", "")
 			r.abandoned, r.Faults["resolve by abandon"] = true, 1
 		})
-		return c.ResolveTransaction(r.id, engine.Abandon)
+		return c.Coordinator().Resolve(r.id, recovery.Abandon)
 	}
 	return nil
 }

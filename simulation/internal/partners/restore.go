@@ -5,7 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/recovery"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -40,7 +42,7 @@ func (r *run) backUp() {
 	if c == nil {
 		return
 	}
-	t, _ := c.Transaction(r.id) // it was begun moments ago
+	t, _ := c.Coordinator().Transaction(r.id) // it was begun moments ago
 	r.restore.inBackup = t.Outcome
 	r.peer.Backup()
 	r.after(r.restore.lost, func() {
@@ -62,8 +64,8 @@ func (r *run) held() bool { return r.restored() && r.restore.inBackup == "" && !
 // followRestore checks, after a durable batch, that a transaction which was undecided in
 // the backup waits for the operator, and that any other goes on to the same outcome.
 func (r *run) followRestore(out engine.Output) {
-	t, err := r.peer.Engine().Transaction(r.id)
-	asks := slices.ContainsFunc(out.Callbacks, func(c engine.Callback) bool { return c.Standing.Transaction == r.id })
+	t, err := r.peer.Engine().Coordinator().Transaction(r.id)
+	asks := slices.ContainsFunc(out.Callbacks, func(c rules.Callback) bool { return c.Standing.Transaction == r.id })
 	switch {
 	case err != nil: // retention is over
 	case r.held() && (!t.Held || t.State != "faulted" || t.Outcome != "" || asks):
@@ -85,16 +87,16 @@ func (r *run) release(c *engine.Engine, t coordinator.Transaction) error {
 		s.excused = s.joined && !listed || movedOn || p.caller != nil && r.services[p.caller.Name].excused
 		s.shut = s.shut || s.joined && !listed
 	}
-	how := engine.Resolution(coordinator.Failure)
+	how := recovery.Resolution(coordinator.Failure)
 	if success {
-		how = engine.Resolution(coordinator.Success)
+		how = recovery.Resolution(coordinator.Success)
 	} else if !failure && !unlisted && r.restore.bold {
-		how = engine.Retry
+		how = recovery.Retry
 	}
-	if err := c.ResolveTransaction(r.id, how); err != nil {
+	if err := c.Coordinator().Resolve(r.id, how); err != nil {
 		return err
 	}
-	after, err := c.Transaction(r.id)
+	after, err := c.Coordinator().Transaction(r.id)
 	r.durably(func() {
 		r.note("the operator", "ends the hold with", string(how))
 		r.Faults["hold ended by "+string(how)]++
@@ -109,10 +111,10 @@ func (r *run) release(c *engine.Engine, t coordinator.Transaction) error {
 
 // failStrays ends the holds of transactions whose contexts nobody has heard of.
 func (r *run) failStrays(c *engine.Engine) {
-	list, _ := c.Transactions(engine.Query{Limit: 1000})
+	list, _ := c.Coordinator().Transactions("", 1000, false)
 	for _, t := range list {
 		if t.Held && t.ID != r.id {
-			if err := c.ResolveTransaction(t.ID, engine.Resolution(coordinator.Failure)); err != nil {
+			if err := c.Coordinator().Resolve(t.ID, recovery.Resolution(coordinator.Failure)); err != nil {
 				r.violate("engine", "the operator is refused: %v", err)
 			}
 		}

@@ -240,7 +240,7 @@ func (r *run) activate() {
 	}
 	r.after(3*time.Second, r.activate)
 	r.tell(func(c *engine.Engine) func() {
-		created, err := c.Activate(r.Activation, []byte("secret"))
+		created, err := c.Coordinator().Activate(r.Activation, []byte("secret"))
 		return func() {
 			if err != nil {
 				r.violate("engine", "%v", err)

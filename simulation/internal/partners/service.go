@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
@@ -57,7 +58,9 @@ func (s *service) tick(pause time.Duration) {
 		return
 	case s.away():
 	case !s.joined:
-		s.request("register", func(c *engine.Engine) (coordinator.Standing, error) { return c.Register(s.context, s.Registration) }, nil)
+		s.request("register", func(c *engine.Engine) (coordinator.Standing, error) {
+			return c.Coordinator().Register(s.context, s.Registration)
+		}, nil)
 	case len(s.unanswered) > 0:
 		s.sayNext()
 	case s.Callback == "":
@@ -88,7 +91,7 @@ func (s *service) answered(name string, standing coordinator.Standing, err error
 			taken()
 		}
 		s.hear(standing)
-	case errors.Is(err, engine.ErrUnknown):
+	case errors.Is(err, reject.ErrUnknown):
 		if s.shut = true; s.word == "prepared" {
 			s.run.Faults["presumed abort"]++
 			s.heard["rollback"], s.word = true, "aborted"
@@ -102,12 +105,14 @@ func (s *service) answered(name string, standing coordinator.Standing, err error
 }
 
 func (s *service) poll() {
-	s.request("poll", func(c *engine.Engine) (coordinator.Standing, error) { return c.Standing(s.context, s.Name, s.Key) }, nil)
+	s.request("poll", func(c *engine.Engine) (coordinator.Standing, error) {
+		return c.Coordinator().Standing(s.context, s.Name, s.Key)
+	}, nil)
 }
 
 func (s *service) say(report coordinator.Report, taken func()) {
 	s.request(report.Message, func(c *engine.Engine) (coordinator.Standing, error) {
-		return c.Report(s.context, s.Name, s.Key, report)
+		return c.Coordinator().Report(s.context, s.Name, s.Key, report)
 	}, taken)
 }
 
@@ -199,7 +204,7 @@ func (s *service) hear(standing coordinator.Standing) {
 	r.note(s.Name, "answers", report.Message)
 	r.carry(func() {
 		r.tell(func(c *engine.Engine) func() {
-			_, _ = c.Report(s.context, s.Name, s.Key, report)
+			_, _ = c.Coordinator().Report(s.context, s.Name, s.Key, report)
 			return func() {}
 		})
 	})

@@ -6,8 +6,9 @@ import (
 	"strconv"
 
 	"github.com/sojourn-engine/sojourn/internal/dpdl/document"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
+	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
+	"github.com/sojourn-engine/sojourn/recovery"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -48,7 +49,7 @@ func (r *reader) addPeer(n *document.Node, peer world.Peer) {
 	for _, entry := range new(document.Reader).Named(n.Get("services")) { // its mistakes have been noted
 		r.declare("service", entry.Key)
 		if conflicts := peer.Services[entry.Key].Conflicts; conflicts != nil {
-			if err := engine.CheckConflicts(*conflicts); err != nil {
+			if err := isolation.CheckConflicts(*conflicts); err != nil {
 				r.Errorf(entry.Get("conflicts").Get("key").Pos, "%v", err)
 			}
 		}
@@ -142,7 +143,7 @@ func (r *reader) checkAction(n *document.Node, a *world.Action) {
 	case len(a.Others) == 0 && a.Kind.IsAboutMembers() && a.Kind != world.Invite:
 		r.Errorf(n.Pos, `%s needs "others"`, a.Kind)
 	case a.Kind == world.Resolve:
-		r.among(n.Get("name"), "resolution", words(engine.Retry, engine.Skip, engine.Abandon))
+		r.among(n.Get("name"), "resolution", words(recovery.Retry, recovery.Skip, recovery.Abandon))
 	case a.Kind == world.Undo && a.Trigger != nil:
 		r.Errorf(n.Get("trigger").KeyPos, "an undo takes no trigger: it follows the completion of its process")
 	case a.Kind == world.Undo && a.Name != "":

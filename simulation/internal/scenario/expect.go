@@ -9,7 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
@@ -19,8 +21,8 @@ const ExpectRule = "expect"
 
 // An Expectation says how one process must go. What it leaves out may be anything.
 type Expectation struct {
-	Process int            `sim:"process"`
-	State   []engine.State // any of these
+	Process int           `sim:"process"`
+	State   []agent.State // any of these
 	Error   *Failure
 	Waiting string         // a part of the reason for which some branch waits at the end
 	Data    map[string]any `sim:"variables"` // values that these variables end with
@@ -44,9 +46,9 @@ type Failure struct {
 	Kind string
 }
 
-// A Call picks out calls to services. An empty Verb is do or prepare.
+// A provider.Call picks out calls to services. An empty Verb is do or prepare.
 type Call struct {
-	Verb engine.Verb
+	Verb journal.Verb
 	Step string `sim:"step,required"`
 	Peer string `sim:"peer"`
 	// By, if set, is how long after the start the first is made at the latest.
@@ -54,7 +56,7 @@ type Call struct {
 }
 
 func (c Call) String() string {
-	text := fmt.Sprint(cmp.Or(c.Verb, engine.Do), " of ", c.Step)
+	text := fmt.Sprint(cmp.Or(c.Verb, journal.Do), " of ", c.Step)
 	if c.Peer != "" {
 		text += " on " + c.Peer
 	}
@@ -66,7 +68,7 @@ func (c Call) first(effects []*world.Effect) (first *world.Call) {
 	rule := world.Rule{Peer: c.Peer, Step: c.Step, Verb: c.Verb}
 	for _, e := range effects {
 		for _, call := range e.Calls {
-			if rule.Fits(call.Peer, engine.Call{Step: e.Step, Verb: call.Verb}) && (first == nil || call.Sent < first.Sent) {
+			if rule.Fits(call.Peer, provider.Call{Step: e.Step, Verb: call.Verb}) && (first == nil || call.Sent < first.Sent) {
 				first = call
 			}
 		}
@@ -90,7 +92,7 @@ func (e *Expectation) unmet(r *world.Record) (details []string) {
 	case cmp.Or(want.Step, got.Step) != got.Step || cmp.Or(want.Kind, got.Kind) != got.Kind:
 		differs("its error is of kind %q at %q, expected %q at %q", got.Kind, got.Step, cmp.Or(want.Kind, got.Kind), cmp.Or(want.Step, got.Step))
 	}
-	if e.Waiting != "" && !slices.ContainsFunc(p.Status.Waiting, func(w engine.Waiting) bool { return strings.Contains(w.Reason, e.Waiting) }) {
+	if e.Waiting != "" && !slices.ContainsFunc(p.Status.Waiting, func(w agent.Waiting) bool { return strings.Contains(w.Reason, e.Waiting) }) {
 		differs("no branch waits for a reason with %q in it", e.Waiting)
 	}
 	for _, name := range slices.Sorted(maps.Keys(e.Data)) {

@@ -6,7 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
 )
 
@@ -47,8 +48,8 @@ var extraKeys = map[reflect.Type][]string{
 var choices = map[reflect.Type][]string{
 	reflect.TypeFor[world.ActionKind](): words(world.ActionKinds...),
 	reflect.TypeFor[world.Behaviour]():  words(world.Behaviours...),
-	reflect.TypeFor[engine.Verb]():      words(engine.Do, engine.Undo, engine.Prepare, engine.Commit, engine.Rollback, engine.Confirm),
-	reflect.TypeFor[engine.State]():     words(engine.Running, engine.Undoing, engine.Completed, engine.Compensated, engine.Faulted),
+	reflect.TypeFor[journal.Verb]():     words(journal.Do, journal.Undo, journal.Prepare, journal.Commit, journal.Rollback, journal.Confirm),
+	reflect.TypeFor[agent.State]():      words(agent.Running, agent.Undoing, agent.Completed, agent.Compensated, agent.Faulted),
 }
 
 func words[T ~string](values ...T) []string {

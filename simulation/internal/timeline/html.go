@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/text/printable"
 	"github.com/sojourn-engine/sojourn/simulation/internal/judge"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
@@ -119,7 +119,7 @@ func (l *Line) class() string {
 		return "letter"
 	case l.Kind == "fault", l.Kind == "heal", l.Kind == "log", l.Kind == "answer" && l.What != "done":
 		return "fault"
-	case l.Verb == string(engine.Undo), l.Verb == string(engine.Rollback):
+	case l.Verb == string(journal.Undo), l.Verb == string(journal.Rollback):
 		return "undo"
 	case l.Verb != "":
 		return "call"

@@ -6,8 +6,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/recovery"
 )
 
 // After a restore or a removal, the attending person does what the manual advises
@@ -73,22 +75,22 @@ func (w *world) visit() (decided bool) {
 		case !process.Ended && (process.Rewound || process.Dropped) && w.now > w.quietSince+2*settling:
 			// "At its home, cancel the process and abandon it twice."
 			w.request(&Action{Kind: Cancel, Process: i})
-			w.request(&Action{Kind: Resolve, Process: i, Name: string(engine.Abandon)})
+			w.request(&Action{Kind: Resolve, Process: i, Name: string(recovery.Abandon)})
 		}
 	}
 	return decided
 }
 
 // branchesAt returns what the branches of a process wait for that are on a running member.
-func (w *world) branchesAt(p *peer, id string) []engine.Waiting {
+func (w *world) branchesAt(p *peer, id string) []agent.Waiting {
 	if p.engine() == nil || slices.Contains(w.record.Lost, p.Name) {
 		return nil
 	}
 	status, _ := p.engine().Status(id)
-	return slices.DeleteFunc(status.Waiting, func(row engine.Waiting) bool { return row.Peer != p.Name })
+	return slices.DeleteFunc(status.Waiting, func(row agent.Waiting) bool { return row.Peer != p.Name })
 }
 
-func isHeld(row engine.Waiting) bool {
+func isHeld(row agent.Waiting) bool {
 	return row.Code == reason.Held.String()
 }
 
@@ -108,11 +110,11 @@ func (w *world) decideOnHeld(id string) (decided bool) {
 		if w.couldKnowEnd(p, id) {
 			process.HeldInVain = p.Name
 		}
-		how := engine.Retry
+		how := recovery.Retry
 		if p.stale[id] || p.backup != nil && p.backup.gone[id] && process.Twinned {
-			how = engine.Skip
+			how = recovery.Skip
 		}
-		process.Resumed, process.Dropped = process.Resumed || how == engine.Retry, process.Dropped || how == engine.Skip
+		process.Resumed, process.Dropped = process.Resumed || how == recovery.Retry, process.Dropped || how == recovery.Skip
 		w.record.Faults["held copy: "+string(how)]++
 		w.resolveAt(p, id, how)
 	}
@@ -124,7 +126,7 @@ func (w *world) decideOnHeld(id string) (decided bool) {
 func (w *world) couldKnowEnd(p *peer, id string) bool {
 	hasEnded := func(at *peer) bool {
 		status, _ := at.engine().Status(id)
-		return status.State == engine.Completed || status.State == engine.Compensated
+		return status.State == agent.Completed || status.State == agent.Compensated
 	}
 	home := w.named[w.setup.Processes[w.indexOf[id]].Peer]
 	return p.restored && !hasEnded(p) && slices.ContainsFunc(p.linkOrder, func(l *link) bool {
@@ -134,21 +136,21 @@ func (w *world) couldKnowEnd(p *peer, id string) bool {
 }
 
 // resolveAt resolves a process on one peer, where the decision covers all that is faulted.
-func (w *world) resolveAt(p *peer, id string, how engine.Resolution) {
+func (w *world) resolveAt(p *peer, id string, how recovery.Resolution) {
 	process := &w.record.Processes[w.indexOf[id]]
 	w.note(Event{Peer: p.Name, Kind: "request", Process: w.indexOf[id], What: "resolve " + string(how)})
 	w.give(p, func(c *engine.Engine) func() {
 		status, _ := c.Status(id)
-		others := slices.ContainsFunc(status.Waiting, func(row engine.Waiting) bool { return row.Faulted && !isHeld(row) })
+		others := slices.ContainsFunc(status.Waiting, func(row agent.Waiting) bool { return row.Faulted && !isHeld(row) })
 		if err := c.Resolve(id, how); err == nil && others {
-			process.Retried, process.Skipped = process.Retried || how == engine.Retry, process.Skipped || how == engine.Skip
+			process.Retried, process.Skipped = process.Retried || how == recovery.Retry, process.Skipped || how == recovery.Skip
 		}
 		return nil
 	})
 }
 
 // endWhereItIs cancels and skips wherever a process has a branch, and returns what those wait for.
-func (w *world) endWhereItIs(id string) (left []engine.Waiting) {
+func (w *world) endWhereItIs(id string) (left []agent.Waiting) {
 	for _, p := range w.peers {
 		rows := w.branchesAt(p, id)
 		if left = append(left, rows...); len(rows) == 0 {
@@ -159,7 +161,7 @@ func (w *world) endWhereItIs(id string) (left []engine.Waiting) {
 			_ = c.Cancel(id) // it may have ended, and have only an undo left
 			return nil
 		})
-		w.resolveAt(p, id, engine.Skip)
+		w.resolveAt(p, id, recovery.Skip)
 	}
 	return left
 }

@@ -5,7 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/recovery"
 )
 
 // attend has a person look at the processes now and then, less often as time
@@ -44,7 +46,7 @@ func (w *world) seeToStragglers(end time.Duration) {
 // seeToEnded resolves such a fault, which others may be waiting for.
 func (w *world) seeToEnded(i int) (acted bool) {
 	w.observe(i)
-	if acted = slices.ContainsFunc(w.record.Processes[i].Status.Waiting, func(row engine.Waiting) bool { return row.Faulted }); acted {
+	if acted = slices.ContainsFunc(w.record.Processes[i].Status.Waiting, func(row agent.Waiting) bool { return row.Faulted }); acted {
 		w.resolve(i)
 	}
 	return acted
@@ -54,9 +56,9 @@ func (w *world) resolve(i int) {
 	if w.hasHeldCopy(w.record.Processes[i].ID) {
 		return
 	}
-	how := engine.Retry
+	how := recovery.Retry
 	if w.random.IntN(3) == 0 {
-		how = engine.Skip
+		how = recovery.Skip
 	}
 	w.request(&Action{Kind: Resolve, Process: i, Name: string(how)})
 }
@@ -76,7 +78,7 @@ func (w *world) giveUpOnLost(i int) {
 			w.complain("the guard of process %s has left its branch at %s with %s", process.ID, row.Step, row.Peer)
 		}
 	}
-	w.request(&Action{Kind: Resolve, Process: i, Name: string(engine.Abandon)})
+	w.request(&Action{Kind: Resolve, Process: i, Name: string(recovery.Abandon)})
 	w.request(&Action{Kind: Cancel, Process: i})
 }
 
@@ -92,7 +94,7 @@ func (w *world) seeToProcess(i int) (acted bool) {
 		// Its way may lead through a lost peer, which sending it again does not mend.
 		acted = len(w.record.Lost) == 0
 	}
-	if process.Status.State == engine.Faulted {
+	if process.Status.State == agent.Faulted {
 		w.resolve(i)
 		acted = true
 	}

@@ -9,7 +9,13 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
+	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
+	"github.com/sojourn-engine/sojourn/recovery"
 )
 
 // patience is how long a client waits before it repeats a request, and how
@@ -29,7 +35,7 @@ func (w *world) insist(p *peer, request func(*engine.Engine) error, answered fun
 			w.give(p, func(c *engine.Engine) func() {
 				err := request(c)
 				return func() {
-					if asked = -1; !errors.Is(err, engine.ErrBusy) {
+					if asked = -1; !errors.Is(err, reject.ErrBusy) {
 						done = true
 						answered(err)
 					}
@@ -42,11 +48,11 @@ func (w *world) insist(p *peer, request func(*engine.Engine) error, answered fun
 }
 
 // TraceOf returns the trace context of a process, which is its own, or nil.
-func (s *Setup) TraceOf(i int) *engine.Trace {
+func (s *Setup) TraceOf(i int) *tracecontext.Trace {
 	if !s.Processes[i].Traced {
 		return nil
 	}
-	return engine.ParseTrace(fmt.Sprintf("00-%032x-%016[1]x-01", i+1), fmt.Sprint("process=", i))
+	return tracecontext.Parse(fmt.Sprintf("00-%032x-%016[1]x-01", i+1), fmt.Sprint("process=", i))
 }
 
 func (w *world) submit(i int) {
@@ -81,15 +87,15 @@ func (w *world) settled(p *peer, id string, anyCompleted bool) {
 		return
 	}
 	w.observe(i)
-	if state := process.Status.State; state == engine.Completed || state == engine.Compensated {
+	if state := process.Status.State; state == agent.Completed || state == agent.Compensated {
 		process.Ended, process.Duration = true, w.now-w.setup.Processes[i].At
 		process.EndedAt = w.serial
 		w.unended--
 		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
 		w.planUndos(i)
-	} else if state == engine.Faulted {
+	} else if state == agent.Faulted {
 		w.note(Event{Peer: p.Name, Kind: "end", Process: i, What: string(state)})
-	} else if state == engine.Undoing && anyCompleted && w.revoking {
+	} else if state == agent.Undoing && anyCompleted && w.revoking {
 		process.Reopened = true // by a cascade, in the batch in which it completed
 	}
 }
@@ -97,7 +103,7 @@ func (w *world) settled(p *peer, id string, anyCompleted bool) {
 // planUndos has a process undone that has just completed, if that is scripted.
 func (w *world) planUndos(i int) {
 	for j := range w.setup.Actions {
-		if a := &w.setup.Actions[j]; a.Kind == Undo && a.Process == i && w.record.Processes[i].Status.State == engine.Completed {
+		if a := &w.setup.Actions[j]; a.Kind == Undo && a.Process == i && w.record.Processes[i].Status.State == agent.Completed {
 			// The run is not over while its providers are being asked.
 			w.revoking, w.unended = true, w.unended+1
 			w.after(a.At, func() { w.request(a) })
@@ -108,10 +114,10 @@ func (w *world) planUndos(i int) {
 
 func (w *world) noticeReopening(p *peer, id string) {
 	i := w.processIndex(id)
-	if i < 0 || w.setup.Processes[i].Peer != p.Name || w.record.Processes[i].Status.State != engine.Completed || w.record.Processes[i].Homeless {
+	if i < 0 || w.setup.Processes[i].Peer != p.Name || w.record.Processes[i].Status.State != agent.Completed || w.record.Processes[i].Homeless {
 		return
 	}
-	if status, _ := p.engine().Status(id); status.State != engine.Completed {
+	if status, _ := p.engine().Status(id); status.State != agent.Completed {
 		process := &w.record.Processes[i]
 		process.Ended, process.Reopened, process.Status = false, true, status
 		w.unended++
@@ -130,7 +136,7 @@ func (w *world) observe(i int) {
 		if process.Ended && status.State != process.Status.State && !process.Abandoned {
 			w.complain("process %s was %s, and is now %q (%v)", process.ID, process.Status.State, status.State, err)
 		}
-		process.Status, process.Reasons = status, c.Reasons(process.ID)
+		process.Status, process.Reasons = status, reasonsOf(c, process.ID)
 		addRecord(&w.digest, status)
 	})
 }
@@ -161,10 +167,10 @@ func (w *world) request(a *Action) {
 		case Undo:
 			err = c.Undo(process.ID, a.Name == "cascade")
 		case Resolve:
-			err = c.Resolve(process.ID, engine.Resolution(a.Name))
-			process.Abandoned = process.Abandoned || err == nil && a.Name == string(engine.Abandon)
-			process.Retried = process.Retried || err == nil && a.Name == string(engine.Retry)
-			process.Skipped = process.Skipped || err == nil && a.Name == string(engine.Skip)
+			err = c.Resolve(process.ID, recovery.Resolution(a.Name))
+			process.Abandoned = process.Abandoned || err == nil && a.Name == string(recovery.Abandon)
+			process.Retried = process.Retried || err == nil && a.Name == string(recovery.Retry)
+			process.Skipped = process.Skipped || err == nil && a.Name == string(recovery.Skip)
 		default:
 			err = c.Signal(process.ID, a.Name, a.Values)
 		}
@@ -187,12 +193,21 @@ func (w *world) adjust(a *Action, p *peer) {
 		switch a.Kind {
 		case Login:
 			p.involved = true
-			return c.Login(a.Name)
+			return c.Network().Amend(func(d *directory.Directory) error { return d.Login(a.Name) })
 		case Logout:
-			return c.Logout(a.Name)
+			return c.Network().Amend(func(d *directory.Directory) error { return d.Logout(a.Name) })
 		}
-		return c.SetContext(a.Values)
+		return c.Network().Amend(func(d *directory.Directory) error { return d.SetContext(a.Values) })
 	}, func(error) {
 		w.note(Event{Peer: p.Name, Kind: "request", Process: -1, What: strings.TrimSpace(string(a.Kind) + " " + a.Name)})
 	})
+}
+
+// reasonsOf returns none for a process that the peer does not know.
+func reasonsOf(e *engine.Engine, id string) status.Reasons {
+	v, err := e.View(id)
+	if err != nil {
+		return status.Reasons{}
+	}
+	return v.Reasons()
 }

@@ -5,7 +5,7 @@ import (
 	"hash/crc32"
 	"hash/fnv"
 
-	"github.com/sojourn-engine/sojourn/internal/wire"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 )
 
 // A digest sums up all that the peers of a run have written, sent, called, logged

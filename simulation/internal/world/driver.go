@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/reason"
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
@@ -28,7 +30,7 @@ type event struct {
 func (w *world) newLoop(p *peer) *batch.Loop {
 	return batch.New(batch.Config{
 		Disk:   faultyDisk{w, p},
-		Now:    func() engine.Now { return w.clocks(p) },
+		Now:    func() steady.Reading { return w.clocks(p) },
 		Engine: func() engine.Config { return w.config(p) },
 		First:  func(c *engine.Engine) { w.sense(p, c) },
 	})
@@ -214,7 +216,7 @@ type faultyDisk struct {
 	peer  *peer
 }
 
-func (d faultyDisk) Update(run func(engine.Store)) error {
+func (d faultyDisk) Update(run func(kv.Store)) error {
 	w, p, life := d.world, d.peer, d.peer.life
 	p.disk.synced = false
 	run(p.disk)
@@ -242,7 +244,7 @@ func (d faultyDisk) Update(run func(engine.Store)) error {
 	return nil
 }
 
-func (d faultyDisk) View(read func(engine.Store) error) error { return read(d.peer.disk) }
+func (d faultyDisk) View(read func(kv.Store) error) error { return read(d.peer.disk) }
 
 func (d faultyDisk) Behind() bool { return d.peer.behind }
 

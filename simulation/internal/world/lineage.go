@@ -5,7 +5,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/sojourn-engine/sojourn/internal/agent/branch"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/peer/audit"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
 
@@ -23,10 +25,10 @@ import (
 // epoch, on purpose. From then on nothing is claimed of the process.
 type lineage struct {
 	epoch  uint64
-	agents map[branch.ID]*account
+	agents map[ident.ID]*account
 	// owed has the effects that steps of this epoch have begun, and whose providers
 	// have not begun to undo them.
-	owed   map[branch.ID]bool
+	owed   map[ident.ID]bool
 	folded bool // a loop has left a part of its journal behind
 	over   bool // it has been abandoned, or has broken an invariant
 
@@ -40,10 +42,10 @@ type account struct {
 	returned bool
 	stale    bool // it was too large to read, so the rest is out of date
 
-	parent  branch.ID
+	parent  ident.ID
 	land    territory
-	clones  map[branch.ID]territory
-	effects []branch.ID // in its journal and not lent, or being begun by its task
+	clones  map[ident.ID]territory
+	effects []ident.ID // in its journal and not lent, or being begun by its task
 }
 
 type territory struct{ first, last int }
@@ -72,13 +74,13 @@ func (w *world) checkLineages(p *peer, out *engine.Output) {
 }
 
 // take applies what a peer has done, and returns the invariant that this breaks.
-func (l *lineage) take(peer string, news *engine.Custody) error {
+func (l *lineage) take(peer string, news *audit.Custody) error {
 	l.over = l.over || news.Abandoned
 	if l.over || news.Epoch < l.epoch {
 		return nil
 	}
 	if l.agents == nil || news.Epoch > l.epoch {
-		*l = lineage{epoch: news.Epoch, agents: map[branch.ID]*account{}, owed: map[branch.ID]bool{}}
+		*l = lineage{epoch: news.Epoch, agents: map[ident.ID]*account{}, owed: map[ident.ID]bool{}}
 	}
 	l.folded = l.folded || news.Folded
 	for id, stands := range news.Effects {
@@ -103,7 +105,7 @@ func (l *lineage) take(peer string, news *engine.Custody) error {
 	return l.valid()
 }
 
-func accountOf(peer string, seen engine.Sighting) *account {
+func accountOf(peer string, seen audit.Sighting) *account {
 	a := seen.Agent
 	k := &account{returned: seen.Returned, stale: seen.Large, parent: a.Parent, land: territory{a.First, a.Last}}
 	if !seen.Left {
@@ -113,13 +115,13 @@ func accountOf(peer string, seen engine.Sighting) *account {
 		return k
 	}
 	if a.Clones.Len() > 0 {
-		k.clones = make(map[branch.ID]territory, a.Clones.Len())
+		k.clones = make(map[ident.ID]territory, a.Clones.Len())
 	}
 	for id, c := range a.Clones.All() {
 		k.clones[id] = territory{c.First, c.Last}
 	}
 	for id, e := range a.Journal.All() {
-		if e.Kind == branch.Effect && e.Fate != branch.Lent {
+		if e.Kind == journal.Effect && e.Fate != journal.Lent {
 			k.effects = append(k.effects, id)
 		}
 	}
@@ -148,7 +150,7 @@ func (l *lineage) valid() error {
 			return nil
 		}
 	}
-	maps.DeleteFunc(l.agents, func(id branch.ID, k *account) bool { return k.returned && !l.awaited(id, k) })
+	maps.DeleteFunc(l.agents, func(id ident.ID, k *account) bool { return k.returned && !l.awaited(id, k) })
 
 	// Errors are compared, so that the order of a map does not choose between them.
 	var first error
@@ -157,7 +159,7 @@ func (l *lineage) valid() error {
 			first = err
 		}
 	}
-	var carried []branch.ID
+	var carried []ident.ID
 	for id, k := range l.agents {
 		if id != 0 && !l.awaited(id, k) {
 			breach("lineage 2: no parent waits for branch %x", id)
@@ -186,7 +188,7 @@ func (l *lineage) valid() error {
 	return first
 }
 
-func (l *lineage) awaited(id branch.ID, k *account) bool {
+func (l *lineage) awaited(id ident.ID, k *account) bool {
 	parent := l.agents[k.parent]
 	if parent == nil {
 		return false

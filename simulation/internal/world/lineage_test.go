@@ -7,34 +7,36 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/peer/audit"
 )
 
 func TestEachInvariantOfALineageCanBeBroken(t *testing.T) {
 	// The root is on a, with effect 1. Its clone is on b, with effect 2.
 	var root, clone *branch.Agent
-	saw := func(a *branch.Agent) *engine.Custody { return &engine.Custody{Agents: []engine.Sighting{{Agent: a}}} }
+	saw := func(a *branch.Agent) *audit.Custody { return &audit.Custody{Agents: []audit.Sighting{{Agent: a}}} }
 	forked := func() *lineage {
 		root = &branch.Agent{Head: branch.Head{Last: 9}}
 		clone = &branch.Agent{Head: branch.Head{Branch: 7, Role: branch.Branch, First: 3, Last: 4}}
 		root.Clones.Put(7, branch.Clone{Role: branch.Branch, First: 3, Last: 4})
-		root.Journal.Put(1, branch.Entry{})
-		l, owed := &lineage{}, func(id branch.ID) map[branch.ID]bool { return map[branch.ID]bool{id: true} }
-		require.NoError(t, l.take("a", &engine.Custody{Agents: []engine.Sighting{{Agent: root}, {Agent: clone, Left: true}}, Effects: owed(1)}))
-		clone.Journal.Put(2, branch.Entry{})
-		require.NoError(t, l.take("b", &engine.Custody{Agents: []engine.Sighting{{Agent: clone}}, Effects: owed(2)}))
+		root.Journal.Put(1, journal.Entry{})
+		l, owed := &lineage{}, func(id ident.ID) map[ident.ID]bool { return map[ident.ID]bool{id: true} }
+		require.NoError(t, l.take("a", &audit.Custody{Agents: []audit.Sighting{{Agent: root}, {Agent: clone, Left: true}}, Effects: owed(1)}))
+		clone.Journal.Put(2, journal.Entry{})
+		require.NoError(t, l.take("b", &audit.Custody{Agents: []audit.Sighting{{Agent: clone}}, Effects: owed(2)}))
 		return l
 	}
 	for _, c := range []struct {
 		invariant, peer string
-		batch           func() *engine.Custody
+		batch           func() *audit.Custody
 	}{
-		{"lineage 1", "c", func() *engine.Custody { return saw(clone) }},
-		{"lineage 2", "a", func() *engine.Custody { root.Clones.Delete(7); return saw(root) }},
-		{"lineage 2", "a", func() *engine.Custody { root.Clones.Put(8, branch.Clone{}); return saw(root) }},
-		{"lineage 3", "b", func() *engine.Custody { clone.Last++; return saw(clone) }},
-		{"lineage 4", "b", func() *engine.Custody { clone.Journal.Put(1, branch.Entry{}); return saw(clone) }},
-		{"lineage 5", "b", func() *engine.Custody { clone.Journal.Delete(2); return saw(clone) }},
+		{"lineage 1", "c", func() *audit.Custody { return saw(clone) }},
+		{"lineage 2", "a", func() *audit.Custody { root.Clones.Delete(7); return saw(root) }},
+		{"lineage 2", "a", func() *audit.Custody { root.Clones.Put(8, branch.Clone{}); return saw(root) }},
+		{"lineage 3", "b", func() *audit.Custody { clone.Last++; return saw(clone) }},
+		{"lineage 4", "b", func() *audit.Custody { clone.Journal.Put(1, journal.Entry{}); return saw(clone) }},
+		{"lineage 5", "b", func() *audit.Custody { clone.Journal.Delete(2); return saw(clone) }},
 	} {
 		l := forked()
 		assert.ErrorContains(t, l.take(c.peer, c.batch()), c.invariant+":")
@@ -45,7 +47,7 @@ func TestEachInvariantOfALineageCanBeBroken(t *testing.T) {
 		assert.NoError(t, l.take(c.peer, news), "an abandon has ended the lineage")
 
 		l = forked()
-		takenOver := &engine.Custody{Epoch: 1, Agents: []engine.Sighting{{Agent: root}, {Agent: clone}}}
+		takenOver := &audit.Custody{Epoch: 1, Agents: []audit.Sighting{{Agent: root}, {Agent: clone}}}
 		require.NoError(t, l.take("guard", takenOver))
 		assert.NoError(t, l.take(c.peer, c.batch()), "the batch is of an earlier epoch")
 	}

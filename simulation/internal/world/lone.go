@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
@@ -38,7 +40,7 @@ func (l *Lone) Step(now time.Duration, tell func(*engine.Engine)) batch.Result {
 		l.loop = batch.New(batch.Config{
 			Disk:  loneDisk{l},
 			First: l.First,
-			Now:   func() engine.Now { return engine.Now{Boot: "1", Elapsed: l.now, Wall: l.Wall(l.now)} },
+			Now:   func() steady.Reading { return steady.Reading{Boot: "1", Elapsed: l.now, Wall: l.Wall(l.now)} },
 			Engine: func() engine.Config {
 				return engine.Config{ID: "lone", Keys: fakekeys.Keys("lone"), Seed: l.Random.Uint64(), Retention: l.Retention, Monitors: l.Monitors, Strict: true}
 			},
@@ -86,7 +88,7 @@ func (l *Lone) Digest() uint64 { return l.digest.sum }
 
 type loneDisk struct{ *Lone }
 
-func (l loneDisk) Update(run func(engine.Store)) error {
+func (l loneDisk) Update(run func(kv.Store)) error {
 	run(l.disk)
 	if !l.Sync() {
 		l.disk.rollBack()
@@ -98,6 +100,6 @@ func (l loneDisk) Update(run func(engine.Store)) error {
 	return nil
 }
 
-func (l loneDisk) View(read func(engine.Store) error) error { return read(l.disk) }
+func (l loneDisk) View(read func(kv.Store) error) error { return read(l.disk) }
 
 func (loneDisk) Behind() bool { return false }

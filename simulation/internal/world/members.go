@@ -6,7 +6,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
 )
 
 // This file is the simulator's counterpart of the daemon's host, which links a peer
@@ -113,9 +117,9 @@ func (w *world) brief(p *peer, out engine.Output) {
 		return
 	}
 	if out.Roster {
-		p.roster = &Roster{Peer: p.Name, Moment: w.tick(), Members: append(p.engine().Members(), p.Name)}
+		p.roster = &Roster{Peer: p.Name, Moment: w.tick(), Members: append(p.engine().Network().Directory().Members(), p.Name)}
 		slices.Sort(p.roster.Members)
-		for _, contact := range p.engine().Contacts() {
+		for _, contact := range p.engine().Network().Contacts() {
 			if contact.Removed {
 				p.roster.Removed = append(p.roster.Removed, contact.ID)
 			}
@@ -133,7 +137,7 @@ func (w *world) brief(p *peer, out engine.Output) {
 
 // noteHeard notes a removed peer whose frame, which was on its way, has been taken.
 func (w *world) noteHeard(p, from *peer, c *engine.Engine) {
-	if p.hasRemoved(from.Name) && slices.ContainsFunc(c.Peers(), func(k engine.Peer) bool { return k.ID == from.Name && k.Connected }) {
+	if p.hasRemoved(from.Name) && slices.ContainsFunc(c.Network().Peers(), func(k agent.Peer) bool { return k.ID == from.Name && k.Connected }) {
 		w.record.Dealings = append(w.record.Dealings, Dealing{Peer: p.Name, Removed: from.Name})
 	}
 }
@@ -156,7 +160,9 @@ func (w *world) changeMembers(a *Action, p *peer) {
 	for _, name := range a.Others {
 		switch a.Kind {
 		case Admit:
-			w.insist(p, func(c *engine.Engine) error { return c.Admit(name) }, func(err error) { w.noteChange(a, p, name, err) })
+			w.insist(p, func(c *engine.Engine) error {
+				return c.Network().Amend(func(d *directory.Directory) error { return d.Admit(name) })
+			}, func(err error) { w.noteChange(a, p, name, err) })
 		case Join:
 			w.join(a, p, w.named[name])
 		case Remove:
@@ -180,7 +186,7 @@ func (w *world) invite(a *Action, p *peer) {
 	code, valid := Code{Peer: p.Name, Name: a.Name}, cmp.Or(a.For, invitationTime)
 	w.insist(p, func(c *engine.Engine) error {
 		code.Expires = w.now + valid
-		return c.Invite([]byte(a.Name), valid)
+		return c.Network().Amend(func(d *directory.Directory) error { return d.Invite([]byte(a.Name), valid) })
 	}, func(err error) {
 		if err == nil {
 			w.record.Codes = append(w.record.Codes, code)
@@ -204,17 +210,19 @@ func (w *world) join(a *Action, p, inviter *peer) {
 	}
 	knock := Knock{Peer: p.Name, Inviter: inviter.Name, Code: a.Name}
 	w.insist(inviter, func(c *engine.Engine) error {
-		if knock.At, knock.Moment = w.now, w.tick(); c.Inviting() <= 0 && !inviter.lists(p) {
+		if knock.At, knock.Moment = w.now, w.tick(); c.Network().Directory().Inviting() <= 0 && !inviter.lists(p) {
 			return errNotInviting
 		}
-		return c.Redeem([]byte(a.Name), p.Name)
+		return c.Network().Amend(func(d *directory.Directory) error { return d.Redeem([]byte(a.Name), p.Name) })
 	}, func(err error) {
 		knock.Accepted = err == nil
 		if w.record.Knocks = append(w.record.Knocks, knock); err != nil {
 			w.noteChange(a, p, inviter.Name, err)
 			return
 		}
-		w.insist(p, func(c *engine.Engine) error { return c.Admit(inviter.Name) }, func(err error) { w.noteChange(a, p, inviter.Name, err) })
+		w.insist(p, func(c *engine.Engine) error {
+			return c.Network().Amend(func(d *directory.Directory) error { return d.Admit(inviter.Name) })
+		}, func(err error) { w.noteChange(a, p, inviter.Name, err) })
 	})
 }
 
@@ -235,11 +243,11 @@ func (p *peer) isGone(w *world) bool {
 // remove has a peer remove a member, once it can show that member by name.
 func (w *world) remove(a *Action, p *peer, name string) {
 	w.insist(p, func(c *engine.Engine) error {
-		isNameless := func(k engine.Contact) bool { return k.ID == name && k.Member && k.Name == "" }
-		if slices.ContainsFunc(c.Contacts(), isNameless) && !w.named[name].isGone(w) {
-			return engine.ErrBusy
+		isNameless := func(k network.Contact) bool { return k.ID == name && k.Member && k.Name == "" }
+		if slices.ContainsFunc(c.Network().Contacts(), isNameless) && !w.named[name].isGone(w) {
+			return reject.ErrBusy
 		}
-		_, err := c.Remove(name)
+		_, err := c.Network().Remove(name)
 		return err
 	}, func(err error) { w.noteChange(a, p, name, err) })
 }

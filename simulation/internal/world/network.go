@@ -6,6 +6,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
 )
 
 // noticeTime is the most that a peer takes to notice that a link has broken.
@@ -87,7 +88,7 @@ func (w *world) tell(l *link, side int, up bool) {
 	w.queue(l.ends[side], &event{Event: batch.Event{Link: &batch.Link{Peer: l.ends[1-side].Name, Up: up}}})
 }
 
-func (w *world) send(from *peer, f engine.Frame) {
+func (w *world) send(from *peer, f network.Outgoing) {
 	w.record.Frames++
 	w.record.Bytes += len(f.Data)
 	w.digest.addBytes(f.Data)
@@ -112,7 +113,7 @@ func (w *world) send(from *peer, f engine.Frame) {
 			orphan := l.opened == opened+1 && l.cut == 0 && to.asleep == 0 && l.told[1-side]
 			if orphan || l.open && (anyConnection || l.opened == opened) {
 				w.give(to, func(c *engine.Engine) func() {
-					c.Receive(from.Name, f.Data)
+					c.Network().Receive(from.Name, f.Data)
 					w.noteHeard(to, from, c)
 					return nil
 				})

@@ -9,7 +9,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/simulation/internal/observer"
 )
@@ -56,7 +58,7 @@ func (w *world) planLooks(seed uint64) {
 
 func (w *world) facts(p *peer) observer.Facts {
 	facts := observer.Facts{
-		Peer: p.Name, Linked: p.loop.Connected(), Profiles: map[string]engine.Profile{}, Processes: map[string]observer.Process{},
+		Peer: p.Name, Linked: p.loop.Connected(), Profiles: map[string]directory.Profile{}, Processes: map[string]observer.Process{},
 		Applied: func(process, step, peer string) bool {
 			// A person may take as done the call of a lost holder, which that may never have made.
 			if i := w.processIndex(process); i >= 0 && w.record.Processes[i].TakenOver && w.record.Processes[i].Skipped {
@@ -146,7 +148,7 @@ func (w *world) provoked(log engine.Log) bool {
 }
 
 // stockAnswer is [DefaultAnswer], which with an observer about is given as text.
-func (w *world) stockAnswer(field engine.Field) any {
+func (w *world) stockAnswer(field agent.Field) any {
 	if w.setup.Looks > 0 {
 		return observer.Typed(field)
 	}

@@ -7,7 +7,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/testing/fakekeys"
@@ -72,13 +74,13 @@ func (w *world) boot(p *peer) {
 	}
 }
 
-func (w *world) clocks(p *peer) engine.Now {
-	return engine.Now{Boot: strconv.Itoa(p.boots), Elapsed: w.now - p.bootedAt, Wall: epoch.Add(w.now + p.skew)}
+func (w *world) clocks(p *peer) steady.Reading {
+	return steady.Reading{Boot: strconv.Itoa(p.boots), Elapsed: w.now - p.bootedAt, Wall: epoch.Add(w.now + p.skew)}
 }
 
-func (p *peer) profile() engine.Profile {
-	profile := engine.Profile{
-		Name: p.Name, Anchor: p.Anchor, Context: p.Context, Users: p.Users, Services: map[string]engine.Service{},
+func (p *peer) profile() directory.Profile {
+	profile := directory.Profile{
+		Name: p.Name, Anchor: p.Anchor, Context: p.Context, Users: p.Users, Services: map[string]directory.Service{},
 		Courier: p.Courier, CourierBytes: p.CourierBytes, Leaving: p.leaving > 0, Members: p.admits,
 	}
 	for name, service := range p.Services {

@@ -3,7 +3,11 @@ package world
 import (
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
+	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 	"github.com/sojourn-engine/sojourn/simulation/internal/traffic"
 )
 
@@ -40,8 +44,8 @@ type Record struct {
 // A Process is how one submission went.
 type Process struct {
 	ID        string // empty if it was never acknowledged
-	Status    engine.Status
-	Reasons   engine.Reasons // as of the last look at Status
+	Status    agent.Status
+	Reasons   status.Reasons // as of the last look at Status
 	Ended     bool           // by the end of the budget
 	EndedAt   int            // the moment at which its home peer last said so
 	Duration  time.Duration
@@ -77,15 +81,15 @@ func (e *Effect) Stands() bool { return e.Applied && !e.Reversed && !e.Service.R
 // A Call is one request to a service. Its moments are numbers in one sequence
 // for the whole run, and zero if they never came.
 type Call struct {
-	Verb     engine.Verb
+	Verb     journal.Verb
 	Key      string
 	Peer     string
 	Input    map[string]any
 	Output   any // as a follow-up was told it
-	Trace    engine.Trace
+	Trace    tracecontext.Trace
 	Sent     int
 	Answered int // the peer has heard Result
-	Result   engine.Result
+	Result   provider.Result
 	At       time.Duration
 	Took     time.Duration // until it was answered
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
 )
@@ -22,7 +24,7 @@ type Aftermath struct {
 	// UndoForgotten says that home was restored from before a person had it undone.
 	UndoForgotten bool
 	// EndedAs is how it had ended, if home was then restored from before that.
-	EndedAs engine.State
+	EndedAs agent.State
 	HadKept bool // that outcome listed anything as kept
 
 	// A person has had a held copy run, or dropped.
@@ -30,7 +32,7 @@ type Aftermath struct {
 	// HeldInVain names a peer that still held a copy when a member in reach knew of the end.
 	HeldInVain string
 	// Stranded is what its branches waited for when a person gave up on a homeless process.
-	Stranded []engine.Waiting
+	Stranded []agent.Waiting
 }
 
 // A Restoration is one restore of a peer.
@@ -82,7 +84,7 @@ func (w *world) noteHistory(p *peer, out engine.Output) {
 		b.gone[l.Process] = b.gone[l.Process] || slices.Contains(travels, l.Kind)
 	}
 	for _, call := range out.Calls {
-		b.gone[call.Process] = b.gone[call.Process] || call.Verb == engine.Undo || call.Verb == engine.Rollback
+		b.gone[call.Process] = b.gone[call.Process] || call.Verb == journal.Undo || call.Verb == journal.Rollback
 	}
 }
 
@@ -124,12 +126,12 @@ func (w *world) rewindHome(home *peer, process *Process) {
 	if process.ID == "" || process.Homeless {
 		return
 	}
-	var status engine.Status
+	var status agent.Status
 	w.read(home, func(c *engine.Engine) { status, _ = c.Status(process.ID) })
 	hadEnded, was := process.Ended, process.Status
-	process.Status, process.Ended = status, status.State == engine.Completed || status.State == engine.Compensated
+	process.Status, process.Ended = status, status.State == agent.Completed || status.State == agent.Compensated
 	process.Homeless = status.State == ""
-	process.UndoForgotten = process.UndoForgotten || process.Reopened && status.State == engine.Completed
+	process.UndoForgotten = process.UndoForgotten || process.Reopened && status.State == agent.Completed
 	switch {
 	case hadEnded && !process.Ended:
 		process.EndedAs, process.HadKept = was.State, len(was.Kept) > 0

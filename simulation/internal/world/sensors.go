@@ -155,7 +155,7 @@ func (w *world) compareVerdicts() {
 		return
 	}
 	w.read(w.named[w.setup.Traffic.Monitor], func(c *engine.Engine) {
-		m, err := c.Monitor(traffic.Name)
+		m, err := c.Station().Monitor(traffic.Name)
 		if err != nil {
 			w.find("monitor", "%v", err)
 			return

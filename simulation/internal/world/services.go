@@ -5,15 +5,17 @@ import (
 	"hash/fnv"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
-	"github.com/sojourn-engine/sojourn/internal/wire"
 )
 
 // callTime is the most that a call takes when nothing is scripted.
 const callTime = 20 * time.Millisecond
 
-type answer = engine.Result
+type answer = provider.Result
 
 // A ruleUse counts the calls that a rule has decided for one step and input.
 type ruleUse struct {
@@ -22,7 +24,7 @@ type ruleUse struct {
 }
 
 // Fits reports whether the rule is about such a call, however often it is made.
-func (r *Rule) Fits(peer string, call engine.Call) bool {
+func (r *Rule) Fits(peer string, call provider.Call) bool {
 	for key, want := range r.Input {
 		if value.Compare(call.Input[key], want) != 0 {
 			return false
@@ -41,7 +43,7 @@ func DefaultOutput(step string, input map[string]any) any {
 }
 
 // decide returns what the service will do with a call.
-func (w *world) decide(p *peer, call engine.Call, service Service) Rule {
+func (w *world) decide(p *peer, call provider.Call, service Service) Rule {
 	odds := w.setup.Chances
 	switch {
 	case w.chance(odds.Unavailable, "service unavailable"):
@@ -79,7 +81,7 @@ func (w *world) decide(p *peer, call engine.Call, service Service) Rule {
 }
 
 // call makes a call. The service lives on if its peer dies.
-func (w *world) call(p *peer, call engine.Call) {
+func (w *world) call(p *peer, call provider.Call) {
 	service := p.Services[call.Service]
 	e := w.effects[call.Effect]
 	if e == nil {
@@ -92,7 +94,7 @@ func (w *world) call(p *peer, call engine.Call) {
 	w.note(Event{Peer: p.Name, Kind: "call", Process: w.processIndex(call.Process), Step: call.Step, What: string(call.Verb), Key: call.Key, Note: call.Service})
 
 	life, replied := p.life, false
-	reply := func(result engine.Result) {
+	reply := func(result provider.Result) {
 		if replied || p.life != life {
 			return
 		}
@@ -108,7 +110,7 @@ func (w *world) call(p *peer, call engine.Call) {
 	defer w.atCall(p, call, false)
 	if w.running[call.Key] {
 		w.after(w.upTo(callTime), func() {
-			reply(engine.Result{Outcome: engine.Conflict, Reason: "still running", Timeout: service.timeout()})
+			reply(provider.Result{Outcome: provider.Conflict, Reason: "still running", Timeout: service.timeout()})
 		})
 		return
 	}
@@ -118,22 +120,22 @@ func (w *world) call(p *peer, call engine.Call) {
 		w.running[call.Key] = true
 	}
 	if rule.Does == Hang || takes > service.timeout() {
-		w.after(service.timeout(), func() { reply(engine.Result{Reason: "no answer in time"}) })
+		w.after(service.timeout(), func() { reply(provider.Result{Reason: "no answer in time"}) })
 	}
 	w.after(takes, func() {
 		delete(w.running, call.Key)
 		switch rule.Does {
 		case Hang:
 		case Unavailable:
-			reply(engine.Result{Reason: cmp.Or(rule.Reason, "unavailable")})
+			reply(provider.Result{Reason: cmp.Or(rule.Reason, "unavailable")})
 		case Unreachable:
-			reply(engine.Result{Outcome: engine.Unsent, Reason: cmp.Or(rule.Reason, "connection refused")})
+			reply(provider.Result{Outcome: provider.Unsent, Reason: cmp.Or(rule.Reason, "connection refused")})
 		case LoseReply:
 			w.serve(e, call, rule)
-			reply(engine.Result{Reason: "connection broken"})
+			reply(provider.Result{Reason: "connection broken"})
 		case Redirect:
 			w.serve(e, call, rule)
-			reply(engine.Result{Outcome: engine.Failed, Reason: cmp.Or(rule.Reason, "redirected")})
+			reply(provider.Result{Outcome: provider.Failed, Reason: cmp.Or(rule.Reason, "redirected")})
 		default:
 			reply(w.serve(e, call, rule))
 		}
@@ -141,29 +143,29 @@ func (w *world) call(p *peer, call engine.Call) {
 }
 
 var outcomes = [...]string{
-	engine.Unknown: "unknown", engine.Done: "done", engine.Refused: "refused", engine.Unsent: "unsent", engine.Failed: "failed", engine.Conflict: "conflict",
+	provider.Unknown: "unknown", provider.Done: "done", provider.Refused: "refused", provider.Unsent: "unsent", provider.Failed: "failed", provider.Conflict: "conflict",
 }
 
 // serve carries out a call that has reached its service.
-func (w *world) serve(e *Effect, call engine.Call, rule Rule) engine.Result {
+func (w *world) serve(e *Effect, call provider.Call, rule Rule) provider.Result {
 	if known, repeated := w.answers[call.Key]; repeated {
 		return known
 	}
-	result := engine.Result{Outcome: engine.Done}
+	result := provider.Result{Outcome: provider.Done}
 	switch {
 	case rule.Does == Refuse:
-		result = engine.Result{Outcome: engine.Refused, Reason: cmp.Or(rule.Reason, "refused")}
+		result = provider.Result{Outcome: provider.Refused, Reason: cmp.Or(rule.Reason, "refused")}
 	case call.Verb.Begins() && e.cancelled && !e.Service.Careless:
-		result = engine.Result{Outcome: engine.Refused, Reason: "already undone"}
+		result = provider.Result{Outcome: provider.Refused, Reason: "already undone"}
 	case call.Verb.Begins():
-		e.Applied, e.Reversed, e.Prepared = true, false, call.Verb == engine.Prepare
+		e.Applied, e.Reversed, e.Prepared = true, false, call.Verb == journal.Prepare
 		e.AppliedAt = w.tick()
 		if result.Output = rule.Output; rule.Output == nil {
 			result.Output = DefaultOutput(call.Step, call.Input)
 		}
-	case call.Verb == engine.Commit:
+	case call.Verb == journal.Commit:
 		e.Prepared = false
-	case call.Verb == engine.Confirm:
+	case call.Verb == journal.Confirm:
 		e.Confirmed = true
 	default:
 		if e.Applied && !e.Reversed {
@@ -175,7 +177,7 @@ func (w *world) serve(e *Effect, call engine.Call, rule Rule) engine.Result {
 	return result
 }
 
-func (w *world) atCall(p *peer, call engine.Call, answered bool) {
+func (w *world) atCall(p *peer, call provider.Call, answered bool) {
 	w.trigger(p, func(a *Action) bool {
 		t := a.Trigger
 		return t.Write == 0 && (!t.Here || a.Peer == p.Name) && t.Answered == answered && cmp.Or(t.Step, call.Step) == call.Step && (t.Verb == call.Verb || t.Verb == "" && call.Verb.Begins())

@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/agent/journal"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
 )
@@ -76,9 +77,9 @@ type Peer struct {
 	Cache     int `sim:"signed"` // as in engine.Config; negative for none
 }
 
-// A Service is one instance of a class. It honours idempotency keys.
+// A directory.Service is one instance of a class. It honours idempotency keys.
 type Service struct {
-	engine.Service
+	directory.Service
 	Timeout time.Duration // for one call; default 30 s
 	// Careless makes it carry out a do that arrives after its undo.
 	Careless bool
@@ -128,12 +129,12 @@ const (
 var Behaviours = []Behaviour{Succeed, Refuse, Unavailable, Unreachable, Hang, LoseReply, Redirect}
 
 // A Rule scripts services. Empty fields fit every call, except that an empty
-// Verb fits only do and prepare.
+// journal.Verb fits only do and prepare.
 type Rule struct {
 	Peer    string `sim:"peer"`
 	Service string `sim:"service"`
 	Step    string `sim:"step"`
-	Verb    engine.Verb
+	Verb    journal.Verb
 	Input   map[string]any // values that the input must have
 	// Times limits the rule to the first calls with one process, step and
 	// input. Zero is always.
@@ -221,9 +222,9 @@ type Action struct {
 
 // A Trigger is a moment in a run: a call, or a write.
 type Trigger struct {
-	Step string      `sim:"step"`
-	Verb engine.Verb // default: do or prepare
-	Here bool        // only a call that the action's peer makes counts
+	Step string       `sim:"step"`
+	Verb journal.Verb // default: do or prepare
+	Here bool         // only a call that the action's peer makes counts
 	// Answered waits for the service's answer to reach the peer. Otherwise the
 	// moment is when the call is made.
 	Answered bool

@@ -6,7 +6,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/reject"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
+	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
 // seeToTasks has the questions at a peer answered, after a moment's thought.
@@ -14,7 +17,7 @@ func (w *world) seeToTasks(p *peer) {
 	if p.engine() == nil || !w.setup.Attended && len(w.replies) == 0 {
 		return
 	}
-	tasks, _, _ := p.engine().Tasks(engine.Query{Limit: 1000})
+	tasks, _, _ := p.engine().Tasks(status.Query{Limit: 1000})
 	for _, task := range tasks {
 		if task.Kind != "question" || p.considered[task.ID] {
 			continue
@@ -31,7 +34,7 @@ func (w *world) seeToTasks(p *peer) {
 			w.insist(p, func(c *engine.Engine) error { return c.Answer(task.ID, reply.Values, reply.Kind == GiveUp) }, func(err error) {
 				delete(p.considered, task.ID)
 				e := Event{Peer: p.Name, Kind: "request", Process: w.processIndex(task.Process), Step: task.Step, What: string(reply.Kind)}
-				if err == nil || errors.Is(err, engine.ErrInvalid) {
+				if err == nil || errors.Is(err, reject.ErrInvalid) {
 					w.replies = slices.DeleteFunc(w.replies, func(a *Action) bool { return a == reply })
 				}
 				if err != nil {
@@ -45,7 +48,7 @@ func (w *world) seeToTasks(p *peer) {
 }
 
 // replyTo returns the scripted reply to a task, or else the attending person's.
-func (w *world) replyTo(task engine.Task) *Action {
+func (w *world) replyTo(task agent.Task) *Action {
 	for _, a := range w.replies {
 		if cmp.Or(a.Name, task.Step) == task.Step && a.Process == w.processIndex(task.Process) && (a.Kind == Answer || task.CanGiveUp) {
 			w.record.Performed[a] = true
@@ -66,7 +69,7 @@ func (w *world) replyTo(task engine.Task) *Action {
 }
 
 // DefaultAnswer is what an attending person fills in.
-func DefaultAnswer(field engine.Field) any {
+func DefaultAnswer(field agent.Field) any {
 	if len(field.Options) > 0 {
 		return field.Options[0]
 	}
