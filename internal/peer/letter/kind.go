@@ -6,7 +6,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 )
 
-var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate", "permit", "probe", "redo", "push", "stalemate", "forsake"}
+var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate", "permit", "probe", "redo", "push", "stalemate", "give-up"}
 
 // Kind returns the word by which traces and the console know the letter, or "" for
 // one that they do not show.
@@ -27,7 +27,7 @@ func (l *Letter) Kind() string {
 	case l.Checkpoint != nil:
 		return "checkpoint"
 	case l.Request != nil:
-		return "plea"
+		return "request"
 	case l.Fence != nil:
 		return "fence"
 	case l.Unlock != 0:
@@ -47,7 +47,7 @@ func (l *Letter) Kind() string {
 	case l.End != nil:
 		return "end"
 	case l.EndQuery:
-		return "doubt"
+		return "end-query"
 	case l.Unknown:
 		return "unknown"
 	}

@@ -54,7 +54,7 @@ func (l *look) misuseUnknown() {
 	e := l.engine
 	for _, id := range []string{nobody, "no id"} {
 		for _, err := range []error{
-			second(e.Status(id)), second(e.Input(id)), second(e.View(id)), second(e.View(id)), second(e.Coordinator().Transaction(id)), second(e.Station().Monitor(id)),
+			second(e.Status(id)), second(e.Input(id)), second(e.View(id)), second(e.Coordinator().Transaction(id)), second(e.Station().Monitor(id)),
 			e.Cancel(id), e.Undo(id, false), e.Resolve(id, recovery.Retry), e.Signal(id, "go", nil), e.Answer(id+"-1", nil, false),
 		} {
 			l.refused(reject.ErrUnknown, "a request about what does not exist", err)
