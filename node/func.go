@@ -18,7 +18,7 @@ import (
 // have acted. It is repeated with the same key, and undone if its step fails.
 var ErrRepeat = errors.New("the outcome is unknown")
 
-// A provider.Call identifies one call of a Go service.
+// A Call identifies one call of a Go service.
 type Call struct {
 	Process string
 	Step    string

@@ -19,7 +19,7 @@ import (
 // defaultCallTimeout suits a slow endpoint, and still frees a call that hangs.
 const defaultCallTimeout = 5 * time.Minute
 
-// A directory.Service is what a peer does for the steps that call it by name.
+// A Service is what a peer does for the steps that call it by name.
 //
 // With Undo it is compensable. With Prepare, Commit and Rollback it is
 // protected, and Prepare is called in place of Do. With only Do it is

@@ -36,7 +36,7 @@ var plantedBugs = []plantedBug{
 	// Letters and calls.
 	{
 		name: "acknowledge before the commit", point: "commit-failed", rules: "G6",
-		code: `l.fail(err); return Result{Committed: true, Output: engine.Output{Frames: out.Frames}}`,
+		code: `l.fail(err); return Result{Committed: true, Output: engine.Output{Output: out.Output}}`,
 	},
 	{
 		name: "no check for repeats", point: "take-letter", rules: "G4 G5",

@@ -46,7 +46,7 @@ type Failure struct {
 	Kind string
 }
 
-// A provider.Call picks out calls to services. An empty Verb is do or prepare.
+// A Call picks out calls to services. An empty Verb is do or prepare.
 type Call struct {
 	Verb journal.Verb
 	Step string `sim:"step,required"`
