@@ -62,6 +62,7 @@ func Parse(f agent.Field, given any) (any, error) {
 		number, notNumber = parseNumber(text)
 	}
 	if f.Options != nil {
+		// The text 2 may mean the option "2" or the option 2. What was given is tried before its readings.
 		for _, candidate := range []any{given, typed, number} {
 			if i := slices.IndexFunc(f.Options, func(option any) bool { return value.Compare(option, candidate) == 0 }); i >= 0 && candidate != nil {
 				return f.Options[i], nil

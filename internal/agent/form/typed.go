@@ -12,8 +12,8 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// Numbers and dates as people type them. What has one meaning is taken, and what
-// may have two is refused, never guessed.
+// This file reads numbers and dates as people type them. Text that has one meaning is taken, and text
+// that may have two is refused.
 
 var (
 	// typedNumber captures a sign, a whole part, a decimal mark, a fraction and an exponent.
@@ -47,7 +47,7 @@ func parseNumber(text string) (any, error) {
 	return number, nil
 }
 
-// parseDate refuses the years before 1000, since a date field makes 0027 of 27.
+// parseDate refuses the years before 1000, since a browser's date field turns a typed 27 into 0027.
 func parseDate(text string) (any, error) {
 	text = strings.TrimSpace(text)
 	date, err := time.Parse(time.DateOnly, text)

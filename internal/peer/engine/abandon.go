@@ -18,12 +18,14 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/recovery/guard"
 )
 
-// A person abandons a process to stop waiting for a peer that is lost. Home sends
-// the order down the tree of agents, each of which gives up the clones that it
-// cannot reach. Whatever those do later is fenced when the process ends.
+// A person abandons a process to stop waiting for a peer that is lost. Home sends the order down the
+// tree of agents, each of which gives up the clones that it cannot reach. An agent that was given up may
+// still be running, so the process can have two lineages: the original, and the copy that undoes in its
+// place. What the original does is fenced when the process ends.
 
-// abandonProcess is for home alone, which has to judge between the lineages
-// that an abandon may leave.
+// abandonProcess carries out a person's abandon. Only home may, since it judges between the lineages. A
+// repeat after [status.LastResort] ends the process at home alone, because the lost peer may have had
+// the very note that would lead the order to a branch.
 func (e *Engine) abandonProcess(p *registry.Process, rows []status.Row) error {
 	if !p.AtHome() {
 		return reject.As(reject.ErrState, "only its home peer, %s, can abandon a branch of process %s", e.network.Label(p.Origin.Home), p.ID)
@@ -40,8 +42,8 @@ func (e *Engine) abandonProcess(p *registry.Process, rows []status.Row) error {
 		return nil
 	}
 	start := e.me
-	// A guard has a copy of every branch. One that is lost is not asked, or it
-	// would begin to undo on its return, when the process may have completed.
+	// A guard has a checkpoint of every branch, so the order goes to it. A guard that is out of reach is
+	// not asked, or it would begin to undo on its return, when the process may have completed.
 	if p.Guard != 0 && e.network.InReach(p.Guard) {
 		e.post(p.Guard, letter.Letter{Process: p.ID, Request: &letter.Order{Kind: letter.OrderAbandon}})
 		return nil
@@ -61,10 +63,12 @@ func (e *Engine) abandonProcess(p *registry.Process, rows []status.Row) error {
 	return nil
 }
 
-// mayBeLost reports whether home has cause to think that a branch is beyond a
-// cancel. Its rows can be out of date for good, so a cancel in vain is cause too.
+// mayBeLost reports whether home has cause to think that a cancel cannot reach some branch. Home's rows
+// may never be brought up to date, so a cancel that has long had no result is cause too.
 func (e *Engine) mayBeLost(p *registry.Process, rows []status.Row) bool {
-	if p.Guard != 0 && !e.network.InReach(p.Guard) || p.CancelledAt != 0 && p.CancelledAt.Add(status.LastResort) <= e.clock.Now() {
+	guardAbsent := p.Guard != 0 && !e.network.InReach(p.Guard)
+	cancelledInVain := p.CancelledAt != 0 && p.CancelledAt.Add(status.LastResort) <= e.clock.Now()
+	if guardAbsent || cancelledInVain {
 		return true
 	}
 	// A clone that has not reported may be with any peer that is absent.
@@ -83,8 +87,9 @@ func (e *Engine) endAtHomeAlone(p *registry.Process) {
 	})
 }
 
-// fenceRivals follows a completion that no guard has admitted. The lost guard may
-// have begun other epochs, on any peer, so home begins one beyond them all.
+// fenceRivals is called when an abandoned process completes without its guard. The guard may have begun
+// other epochs before it was lost, and their agents may be on any peer. So home begins an epoch beyond
+// them all, and sends every member a fence that spares only the completed process's effects.
 func (e *Engine) fenceRivals(p *registry.Process, result *letter.Outcome) {
 	root, err := branch.FromFinalJournal(p.Graph(), e.config.Limits, result.FinalJournal)
 	if err != nil {
@@ -114,9 +119,10 @@ func (e *Engine) abandon(r *registry.Resident) {
 		onward := letter.Letter{Process: p.ID, Branch: id, Order: &letter.Order{Kind: letter.OrderAbandon}}
 		switch n := p.Note(id); {
 		case r.SyncPoint != e.me:
-			// They would return to the post, which is what was lost.
+			// The clones would return to the sync point, which is the peer that was lost.
 			lost = append(lost, id)
 		case n != nil && !n.Returned:
+			// The clone has left from here, so the order follows this peer's note.
 			e.post(e.me, onward)
 		case e.network.InReach(clone.Sent):
 			onward.Order.Parent = &branch.Location{Peer: e.me, Branch: r.Branch}
@@ -131,8 +137,9 @@ func (e *Engine) abandon(r *registry.Resident) {
 	r.Recovery.Changed()
 }
 
-// giveUp goes on from the copy of an agent whose next holder is lost. The copy
-// only ever undoes, and the original is fenced when the process ends.
+// giveUp takes an abandon for an agent that was handed to a peer which is now lost. It revives the copy
+// that was kept with the note. That copy begins no new step, and the original is fenced when the process
+// ends.
 func (e *Engine) giveUp(p *registry.Process, l *letter.Letter, n *registry.Note) {
 	r := e.revive(p, l.Branch, n.Row.Version)
 	if r == nil {

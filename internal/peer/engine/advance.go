@@ -21,17 +21,17 @@ const batchSteps = 512
 
 // A wait is why an agent stops running, and what will wake it.
 type wait struct {
-	topic   string
-	until   steady.Time
-	row     status.Row
-	blocker *isolation.Edge
+	topic   string          // the news that wakes it, if any
+	until   steady.Time     // the time that wakes it, or zero
+	row     status.Row      // what its status shows meanwhile
+	blocker *isolation.Edge // the claim of another process that it waits for, if any
 }
 
 func waitAt(n *graph.Node, topic, format string, args ...any) *wait {
 	return &wait{topic: topic, row: status.Row{Node: n.Index, Reason: fmt.Sprintf(format, args...)}}
 }
 
-// because gives a wait its code.
+// because sets the reason code that the status gives for the wait.
 func (w *wait) because(code reason.Code) *wait {
 	w.row.Code = code
 	return w
@@ -54,7 +54,8 @@ func (e *Engine) advance(r *registry.Resident) {
 	}
 	r.Expire()
 	for !r.Gone() {
-		if r.Steps++; r.Steps > batchSteps {
+		r.Steps++
+		if r.Steps > batchSteps {
 			e.yielded = append(e.yielded, r.Address())
 			e.park(r, *waitAt(r.Graph.Nodes[r.First], agenda.TopicActive, "running"))
 			return
@@ -69,8 +70,8 @@ func (e *Engine) advance(r *registry.Resident) {
 	}
 }
 
-// step does the next thing for an agent. It returns nil if that has changed
-// anything, and otherwise what the agent waits for.
+// step does the next thing for an agent. It returns nil if the agent can go on or has left, and
+// otherwise what the agent waits for.
 func (e *Engine) step(r *registry.Resident) *wait {
 	if r.Guarded != nil && r.Guarded.Guard == 0 {
 		return e.appointGuard(r)
@@ -92,7 +93,7 @@ func (e *Engine) step(r *registry.Resident) *wait {
 		}
 		return nil
 	}
-	// From here on it may call, leave or wait, so its time must not be up.
+	// From here on the agent may call, leave or wait, so a timeout that is due must strike first.
 	deadline := r.Expire()
 	if deadline == e.clock.Now() || e.relay(r) {
 		return nil
@@ -104,7 +105,7 @@ func (e *Engine) step(r *registry.Resident) *wait {
 	return w
 }
 
-// act does what takes time: one thing by the agent itself, several by clones.
+// act does what takes time. An agent does a single step or follow-up itself, and forks to do several.
 func (e *Engine) act(r *registry.Resident) *wait {
 	if r.Task != nil {
 		return e.work(r)
@@ -160,6 +161,8 @@ func (e *Engine) runStep(r *registry.Resident, n *graph.Node) *wait {
 	return w
 }
 
+// relay lets the agent use a signal that it holds, or sends signals on to the clones that may await
+// them. It reports whether the agent has used one.
 func (e *Engine) relay(r *registry.Resident) bool {
 	used, onward := r.Relay()
 	for _, d := range onward {
@@ -168,14 +171,16 @@ func (e *Engine) relay(r *registry.Resident) bool {
 	return used
 }
 
+// awaitClones describes the wait of a parent whose clones are out.
 func (e *Engine) awaitClones(r *registry.Resident) *wait {
 	n, noun := r.Graph.Nodes[r.First], "branches"
 	for _, clone := range r.Clones.All() {
-		// The join that it waits at is the next node after a clone's.
-		if n = r.Graph.Nodes[clone.First]; clone.Role == branch.Branch {
+		n = r.Graph.Nodes[clone.First]
+		// The status names the join, which is the first node that follows the clone's territory.
+		if clone.Role == branch.Branch {
 			n = r.Graph.Nodes[n.Body.End.Index]
-			for _, entry := range r.Graph.Nodes[clone.Last].Out {
-				n = slices.MinFunc([]*graph.Node{n, entry.To}, func(a, b *graph.Node) int { return a.Index - b.Index })
+			for _, edge := range r.Graph.Nodes[clone.Last].Out {
+				n = slices.MinFunc([]*graph.Node{n, edge.To}, func(a, b *graph.Node) int { return a.Index - b.Index })
 			}
 		}
 		break
@@ -192,7 +197,8 @@ func (e *Engine) awaitClones(r *registry.Resident) *wait {
 	return waitAt(n, "", "waiting for %d %s to join", r.Clones.Len(), noun).because(reason.Branches)
 }
 
-// park leaves r on disk until what it waits for happens.
+// park leaves r on disk until what it waits for happens. First it tells those who need to know: the
+// process that it waits for, its parent, its home and its guard.
 func (e *Engine) park(r *registry.Resident, w wait) {
 	e.search(r, &w)
 	e.reportUp(r)
@@ -201,7 +207,7 @@ func (e *Engine) park(r *registry.Resident, w wait) {
 	r.Parked.Topic, r.Parked.Wake = w.topic, steady.Sooner(w.until, steady.Sooner(r.Parked.ReportAt, r.Parked.BeatAt))
 }
 
-// reportUp tells the parent what cannot wait for the agent's return.
+// reportUp sends a clone's parent the news that cannot wait until the clone returns.
 func (e *Engine) reportUp(r *registry.Resident) {
 	if report := r.Report(); report != nil {
 		e.post(r.Return, letter.Letter{Process: r.Process.ID, Branch: r.Parent, Merge: &letter.Merge{Agent: report.Encode()}})

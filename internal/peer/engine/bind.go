@@ -21,6 +21,7 @@ func (e *Engine) chooser(p *registry.Process, a *branch.Agent) placement.Chooser
 // failing them those that a courier can get to.
 func (e *Engine) eligible(r *registry.Resident, n *graph.Node) ([]*directory.Card, string, error) {
 	among := func(cards []*directory.Card) ([]*directory.Card, string, error) {
+		// Each clone of a contest was made for one provider, and may call no other.
 		if holder := n.Body.Holder; holder != nil && holder.Op == graph.OpContest {
 			about, _ := r.Value(holder.Item).(map[string]any)
 			cards = slices.DeleteFunc(cards, func(k *directory.Card) bool { return k.ID != about["id"] })
@@ -34,7 +35,7 @@ func (e *Engine) eligible(r *registry.Resident, n *graph.Node) ([]*directory.Car
 	return found, why, err
 }
 
-// call binds a provider to a call, as late as can be, and goes there.
+// call chooses the provider of a call, as late as it can, and takes the agent there or begins the call.
 func (e *Engine) call(r *registry.Resident, n *graph.Node) *wait {
 	input, err := r.Input(n)
 	var providers []*directory.Card
@@ -46,6 +47,8 @@ func (e *Engine) call(r *registry.Resident, n *graph.Node) *wait {
 		r.FailOn(n, err)
 		return nil
 	}
+	// Another process may still roll back a debt and all that has followed it. So debts are cleared before
+	// a call that could not be taken back.
 	if debts := r.Debts(); len(debts) > 0 && slices.ContainsFunc(providers, func(k *directory.Card) bool { return irreversible(n, k.Services[n.Step.Target]) }) {
 		return e.clearDebt(r, debts[0])
 	}
@@ -62,6 +65,7 @@ func (e *Engine) call(r *registry.Resident, n *graph.Node) *wait {
 	case chosen != 0:
 		e.depart(r, chosen, n.Index)
 	case holder != nil && holder.Op == graph.OpContest:
+		// A contest does not wait for one provider, since it has others.
 		r.Fail(branch.Failure{Node: n.Index, Kind: branch.ProviderFailure, Message: w.row.Reason})
 	default:
 		return w
@@ -69,9 +73,9 @@ func (e *Engine) call(r *registry.Resident, n *graph.Node) *wait {
 	return nil
 }
 
-// choose picks the best of the peers that has not just turned the agent away.
-// An agent that has come here for this step stays, whatever this peer's own
-// ranking says, or two peers could send it back and forth.
+// choose binds the agent to the best of the peers that have not just turned it away, or says what it
+// waits for. An agent that has come here for this step stays, whatever this peer's own ranking says.
+// Otherwise two peers that rank differently could send it back and forth.
 func (e *Engine) choose(r *registry.Resident, n *graph.Node, best []*directory.Card, topic, why string) (ident.Peer, *wait) {
 	if r.Parked.ShunUntil <= e.clock.Now() {
 		r.TurnedAwayBy = nil

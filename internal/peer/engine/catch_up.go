@@ -11,10 +11,9 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
-// A restored peer has lost the letters that it took after the backup, and among
-// them the ends of processes. So it asks those who remember: home asks every
-// member, and any other peer asks home. Once is enough, since the question has
-// custody, and an end that comes later is told in the usual way.
+// A restored peer has lost the letters that it took after the backup, among them the ends of processes.
+// So it sends end queries to those who remember: home asks every member, and any other peer asks home.
+// Once is enough, since these queries are letters, and an end that comes later is told in the usual way.
 
 // unpolled returns the members that this run has yet to ask, and counts them as asked.
 func (e *Engine) unpolled() (peers []ident.Peer) {
@@ -26,7 +25,7 @@ func (e *Engine) unpolled() (peers []ident.Peer) {
 	return peers
 }
 
-// poll asks whether p has ended since the backup.
+// poll asks those of the members who may know whether p has ended since the backup.
 func (e *Engine) poll(p *registry.Process, members []ident.Peer) {
 	if !p.Known() || p.Ended != "" {
 		return
@@ -40,7 +39,8 @@ func (e *Engine) poll(p *registry.Process, members []ident.Peer) {
 	}
 }
 
-// catchUp takes an end or an outcome of a process that was in the backup.
+// catchUp takes an end or an outcome of a process that had not ended in the backup. Home does not wait
+// for an outcome, which it may have taken and lost already, but makes one up from the first end.
 func (e *Engine) catchUp(from ident.Peer, p *registry.Process, l *letter.Letter) {
 	switch told := p.Outcome(); {
 	case l.Outcome == nil && p.AtHome() && p.Ended == "" && p.Graph() != nil:
@@ -49,7 +49,7 @@ func (e *Engine) catchUp(from ident.Peer, p *registry.Process, l *letter.Letter)
 	case l.Outcome == nil:
 		e.end(p, *l.End)
 	case told != nil && told.Secondhand && l.Outcome.State == p.Ended:
-		// It was not lost after all, only slower than another member's answer.
+		// The true outcome was not lost after all, only slower than another member's answer.
 		p.SetOutcome(l.Outcome)
 		p.Touch()
 	default:
@@ -58,7 +58,7 @@ func (e *Engine) catchUp(from ident.Peer, p *registry.Process, l *letter.Letter)
 	e.dropStale(p)
 }
 
-// secondhandOutcome is the outcome of a process of which a member knows only the state.
+// secondhandOutcome makes up an outcome from the backup and from the state that a member remembers.
 func (e *Engine) secondhandOutcome(from ident.Peer, p *registry.Process, state agent.State) *letter.Outcome {
 	const why = "it ended after the backup of its home; its data and trail are those of the backup, and what it has kept is not known"
 	result := &letter.Outcome{State: state, Data: wire.Value{V: p.View(e.network).Variables()}, Kept: []status.Kept{{Kept: journal.Kept{Peer: from, Reason: why}}}, Secondhand: true}

@@ -13,38 +13,37 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// Config is what a core is made from.
+// Config is what an engine is made from.
 type Config struct {
-	ID      string // this peer's id
-	Keys    ident.Keys
-	Seed    uint64 // random, and different for every Engine that a store sees
-	Profile directory.Profile
+	ID      string            // this peer's id
+	Keys    ident.Keys        // sign this peer's statements, and verify those of others
+	Seed    uint64            // random, and different for every Engine that a store sees
+	Profile directory.Profile // what the peer offers, until [Engine.SetProfile] changes it
 
-	Monitors []monitor.Config
+	Monitors []monitor.Config // the choreographies that this peer checks
 
 	Limits    process.Limits
-	Retention time.Duration // of an ended process; default 7 days
-	MaxAgents int           // held at once, past which it takes no new work; default 1,000,000
+	Retention time.Duration // how long an ended process is remembered; default 7 days
+	MaxAgents int           // agents held at once, past which the peer takes no new work; default 1,000,000
 	Cache     int           // processes kept in memory between batches; default 1,024
 
-	// Strict lets a panic through where a peer would hold the process that
+	// Strict is for tests. It lets a panic through, where a peer would otherwise hold the agent that
 	// caused it and carry on. It also has each batch panic if it has broken an invariant.
 	Strict bool
 	Trace  bool // fill in [Output.Letters]
-	// Decode, if set, stands in for [graph.Decode], so that a driver of many
-	// cores can share their graphs.
+	// Decode, if set, stands in for [graph.Decode], so that the engines of one driver can share graphs.
 	Decode func([]byte, process.Limits) (*graph.Graph, error)
 }
 
-func (e Config) orDefaults() Config {
-	e.Limits = canonical.Limits(e.Limits)
-	e.Retention = cmp.Or(e.Retention, 7*24*time.Hour)
-	e.MaxAgents = cmp.Or(e.MaxAgents, 1_000_000)
-	e.Cache = cmp.Or(e.Cache, 1024)
-	if e.Decode == nil {
-		e.Decode = graph.Decode
+func (c Config) orDefaults() Config {
+	c.Limits = canonical.Limits(c.Limits)
+	c.Retention = cmp.Or(c.Retention, 7*24*time.Hour)
+	c.MaxAgents = cmp.Or(c.MaxAgents, 1_000_000)
+	c.Cache = cmp.Or(c.Cache, 1024)
+	if c.Decode == nil {
+		c.Decode = graph.Decode
 	}
-	return e
+	return c
 }
 
 // profile returns what this peer offers now. It must not be changed.

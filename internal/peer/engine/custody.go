@@ -15,15 +15,16 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// An agent leaves alone a peer that has turned it away for shunTime, and as long again
-// for every shunBytes of its size. Each try sends all of it, and a large one that
-// is refused for good would otherwise fill the link.
+// An agent shuns a peer that has turned it away for shunTime, and as long again for every shunBytes of
+// its size. Each try sends the whole agent, so a large one that is always refused would otherwise fill
+// the link.
 const (
 	shunTime  = time.Second
 	shunBytes = 64 << 10
 )
 
-// depart hands r to another peer. From here on only that peer can give it back.
+// depart hands r to another peer, and keeps a note and a copy. The copy runs again only if that peer
+// refuses the agent or is given up. An agent that has grown too large stays, and begins to undo.
 func (e *Engine) depart(r *registry.Resident, to ident.Peer, node int) {
 	p := r.Process
 	e.reportUp(r)
@@ -39,6 +40,7 @@ func (e *Engine) depart(r *registry.Resident, to ident.Peer, node int) {
 		}
 	}
 	e.sign(p)
+	// Home keeps the variables with which the root first left, so that its status has some to show.
 	if r.Role == branch.Root && p.AtHome() && !p.Left && len(r.Graph.Data) > 0 {
 		p.Left = true
 		p.Change()
@@ -53,7 +55,7 @@ func (e *Engine) depart(r *registry.Resident, to ident.Peer, node int) {
 	e.post(to, letter.Letter{Process: p.ID, Branch: r.Branch, Handover: &letter.Handover{Version: r.Version}})
 }
 
-// goTo hands r to the one peer that will do, as soon as that may be asked again.
+// goTo hands r to the one peer that will do. If r has just been turned away, it waits first.
 func (e *Engine) goTo(r *registry.Resident, to ident.Peer, n *graph.Node) *wait {
 	if r.Parked.ShunUntil > e.clock.Now() {
 		w := waitAt(n, "", "%s", r.Parked.Refusal)
@@ -84,8 +86,7 @@ func (e *Engine) admit(from ident.Peer, p *registry.Process, l *letter.Letter) {
 		}
 		return
 	}
-	// Two copies of a branch meet only after one was given up, and that is
-	// the older.
+	// Two copies of a branch meet only after one was given up. The one with the higher version stays.
 	if n := p.Note(l.Branch); n != nil && n.Row.Version > a.Version {
 		return
 	}
@@ -99,7 +100,8 @@ func (e *Engine) admit(from ident.Peer, p *registry.Process, l *letter.Letter) {
 	e.takeIn(p, a)
 }
 
-// vet returns the agent in a hand-over, or why this peer will not take it.
+// checkHandover returns the agent in a hand-over, or why this peer will not take it. If the process is
+// new here, it records its origin once home's signature has been verified.
 func (e *Engine) checkHandover(p *registry.Process, l *letter.Letter) (_ *branch.Agent, why string) {
 	from := l.Origin
 	if !p.Known() {
@@ -124,7 +126,8 @@ func (e *Engine) checkHandover(p *registry.Process, l *letter.Letter) (_ *branch
 	if err != nil || a.Branch != l.Branch {
 		return nil, fmt.Sprint("cannot read the agent: ", err)
 	}
-	// Only new work is ever turned away: never an undo or a sync point.
+	// Only an agent that comes for a new step is turned away for want of room or a service. One that comes
+	// to undo, or to wait at its sync point, has no other peer to choose.
 	if n := a.Sole(); n != nil && a.Bound == e.me && !a.Paused() {
 		switch size := max(len(l.Handover.Agent), a.BoardBytes()); {
 		case e.Agents() >= e.config.MaxAgents:
@@ -138,7 +141,7 @@ func (e *Engine) checkHandover(p *registry.Process, l *letter.Letter) (_ *branch
 	return a, why
 }
 
-// takeIn lodges an agent that has come or come back, and gives it its mail.
+// takeIn begins this peer's custody of an agent, and delivers the letters that came ahead of it.
 func (e *Engine) takeIn(p *registry.Process, a *branch.Agent) *registry.Resident {
 	p.DropNote(a.Branch)
 	if p.Ended == "" && p.Expires != 0 {
@@ -154,9 +157,10 @@ func (e *Engine) takeIn(p *registry.Process, a *branch.Agent) *registry.Resident
 	return r
 }
 
-// revive takes an agent back from its copy, or returns nil if that is too old.
-func (e *Engine) revive(p *registry.Process, branchID ident.ID, version uint64) *registry.Resident {
-	encoded := p.Copy(branchID, version)
+// revive takes an agent back from the copy that was kept when it left. It returns nil if this peer no
+// longer has a readable copy of that version.
+func (e *Engine) revive(p *registry.Process, id ident.ID, version uint64) *registry.Resident {
+	encoded := p.Copy(id, version)
 	if encoded == nil || p.Graph() == nil {
 		return nil
 	}
@@ -183,12 +187,13 @@ func (e *Engine) takeBack(from ident.Peer, p *registry.Process, l *letter.Letter
 	}
 }
 
+// abortForSize has an agent that is past the limit agentBytes undo its process.
 func abortForSize(r *registry.Resident) {
 	r.Abort(branch.LimitFailure, fmt.Sprintf("the agent is %v", &process.LimitError{Name: "agentBytes", Max: r.Limits.AgentBytes}))
 }
 
-// leaveNote says where an agent has gone. This peer may never see its process again,
-// so in time it asks whether that has ended.
+// leaveNote records where an agent has gone. This peer may never see the process again, so it also sets
+// the timer for an end query.
 func (e *Engine) leaveNote(p *registry.Process, id ident.ID, n registry.Note) {
 	p.SetNote(id, n)
 	e.queryEndLater(p)

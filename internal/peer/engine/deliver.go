@@ -7,16 +7,18 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 )
 
-// deliver acts on a letter, which is then forgotten.
+// deliver acts on a letter, which is then forgotten. It first compares the letter's epoch with that of
+// the process, and then goes by the letter's kind.
 func (e *Engine) deliver(from ident.Peer, l *letter.Letter) {
 	if l.Bulletin != nil {
 		e.postBulletins(e.station.Take(from, l.Bulletin))
 	}
 	if !ident.IsProcess(l.Process) {
-		return // a hand-over that has been overtaken leaves an empty letter
+		return // it was a bulletin, or the empty letter that an obsolete hand-over leaves
 	}
 	defer e.contain(l.Process, nil)
 	p := e.processes.Get(l.Process)
+	// These three may be the first that a peer hears of a process, and must be remembered.
 	if p == nil && (l.Checkpoint != nil || l.Request != nil || l.Fence != nil) {
 		p = e.processes.Create(l.Process)
 		p.ExpireAfterRetention()
@@ -26,13 +28,17 @@ func (e *Engine) deliver(from ident.Peer, l *letter.Letter) {
 	case l.Timeless:
 		l.Epoch = p.Epoch
 	case l.Order != nil && e.forwardToGuard(p, l.Order), l.Epoch < p.Epoch && l.StripOutdated(p.Epoch):
+		// The order has gone to the guard instead, or the letter meant something only in an earlier epoch.
 		return
 	case l.Epoch/letter.Reopening > p.Epoch/letter.Reopening:
-		// Only a peer that will hear of its next end takes it up again.
+		// The process has been reopened. Only a peer that will hear of its next end takes it up again, since
+		// any other would keep it for ever.
 		if l.Pin || l.Handover != nil || l.Merge != nil {
 			e.pin(p, l.Epoch)
 		}
 	case l.Epoch > p.Epoch && (p.Ended == "" || p.Ended == agent.Completed && l.Fence != nil):
+		// The guard has taken over. A fence counts even after a completion, since what an earlier epoch did
+		// here must still be undone.
 		e.enterEpoch(p, l.Epoch)
 	}
 	switch {
@@ -72,6 +78,7 @@ func (e *Engine) deliver(from ident.Peer, l *letter.Letter) {
 		e.takeBack(from, p, l)
 	case l.Progress != nil:
 		e.noteProgress(p, l.Progress)
+		// The sender is in an earlier epoch, and its fence may be lost with the guard. Home has a copy.
 		if p.Fence != nil && l.Epoch < p.Epoch && !e.network.InReach(p.Guard) {
 			e.answerEndQuery(from, p, l.Epoch)
 		}

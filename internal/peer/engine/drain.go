@@ -13,8 +13,8 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
-// While [Profile.Leaving] is set, a peer takes no new work, and an agent that
-// would wait here waits on another peer instead.
+// While [directory.Profile.Leaving] is set, a peer takes no new work, and an agent that would wait here
+// waits on another peer instead.
 
 // Ties returns up to limit reasons why this peer cannot leave yet.
 func (e *Engine) Ties(limit int) []agent.Tie {
@@ -34,7 +34,9 @@ func (e *Engine) Ties(limit int) []agent.Tie {
 			}
 			for _, r := range p.Residents() {
 				tie := agent.Tie{Process: p.ID, Step: status.StepName(p.Graph(), r.Parked.Row.Node), Reason: e.whyTied(r)}
-				if tie.Passing = r.Task != nil && r.Task.Repeats == 0 || tie.Reason == "" && e.refuge(r) != 0; r.Parked.Row.Other != "" {
+				firstTry := r.Task != nil && r.Task.Repeats == 0
+				tie.Passing = firstTry || tie.Reason == "" && e.refuge(r) != 0
+				if r.Parked.Row.Other != "" {
 					tie.Reason, tie.Passing = r.Parked.Row.Reason, false
 				} else if tie.Reason == "" {
 					tie.Reason = "no peer in reach has taken it"
@@ -46,7 +48,7 @@ func (e *Engine) Ties(limit int) []agent.Tie {
 	return ties[:min(len(ties), limit)]
 }
 
-// pinned returns why an agent can wait nowhere else, or "".
+// whyTied returns why an agent can wait nowhere else, or "" if it can.
 func (e *Engine) whyTied(r *registry.Resident) string {
 	switch n := r.Sole(); {
 	case r.Parked.Held != "", r.Task != nil, r.IsJanitor(), r.Guarded != nil && r.Guarded.Guard == 0, r.Ending && r.Process.Guard == e.me && !r.Journal.HasFollowUps():
@@ -59,7 +61,7 @@ func (e *Engine) whyTied(r *registry.Resident) string {
 	return ""
 }
 
-// refuge returns the peer to which this one, which is leaving, hands r, or zero.
+// refuge returns the peer to which this one, which is leaving, can hand r, or zero if there is none.
 func (e *Engine) refuge(r *registry.Resident) ident.Peer {
 	var shunned []ident.Peer
 	if r.Parked.ShunUntil > e.clock.Now() {
@@ -68,7 +70,8 @@ func (e *Engine) refuge(r *registry.Resident) ident.Peer {
 	return e.chooser(r.Process, r.Agent).Refuge(e.network.Reachable(), shunned)
 }
 
-// evacuate sends away an agent that is about to wait, and reports whether it has.
+// evacuate sends an agent that is about to wait away from a leaving peer, and reports whether it has.
+// One that waits for another process stays, since only this provider has the claims of the two.
 func (e *Engine) evacuate(r *registry.Resident, w *wait) bool {
 	if !e.profile().Leaving || e.whyTied(r) != "" || w.row.Other != "" {
 		return false
@@ -90,6 +93,7 @@ func (e *Engine) startDraining() {
 	}
 }
 
+// continueDraining wakes the agents of the next few processes, so that no batch loads them all.
 func (e *Engine) continueDraining() {
 	if e.draining == nil {
 		return

@@ -11,17 +11,17 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
-// The last holder of a process tells home its outcome, and every other peer that
-// it has ended. If that holder is lost for good, some of them never hear. So
-// those that are left in doubt ask each other.
+// The last holder of a process tells home the outcome, and tells every other peer that took part that
+// the process has ended. If that holder is lost for good, some of them never hear, and would keep the
+// process's keys and records for ever. So a peer that hears nothing for long sends home an end query.
 
 // mayHaveEnded reports whether p could have ended without this peer knowing.
 func (e *Engine) mayHaveEnded(p *registry.Process) bool {
 	return p.Known() && p.Ended == "" && !p.AtHome()
 }
 
-// queryEndLater has this peer ask home about p, if it hears nothing more of it. That
-// is before home could have forgotten it.
+// queryEndLater sets the timer for an end query. A quarter of the retention time is soon enough to ask
+// before home has forgotten the process.
 func (e *Engine) queryEndLater(p *registry.Process) {
 	if p.EndQueryAt == 0 && e.mayHaveEnded(p) {
 		p.SetEndQuery(e.clock.After(max(e.config.Retention/4, leastPause)))
@@ -35,8 +35,9 @@ func (e *Engine) queryEnd(p *registry.Process) {
 	}
 }
 
-// answerEndQuery tells a peer that is in an epoch what it has missed. While an undo of p
-// is being prepared it has no expiry, and does not count as ended.
+// answerEndQuery sends a peer, which is in the given epoch, the fence and the end that it has missed.
+// While the undo of a completed process is being prepared, the process has no expiry. No end is sent
+// then, since that would unpin it.
 func (e *Engine) answerEndQuery(from ident.Peer, p *registry.Process, epoch uint64) {
 	if p.Fence != nil && epoch < p.Epoch && epoch/letter.Reopening == p.Epoch/letter.Reopening {
 		e.post(from, letter.Letter{Process: p.ID, Fence: p.Fence})
@@ -46,8 +47,8 @@ func (e *Engine) answerEndQuery(from ident.Peer, p *registry.Process, epoch uint
 	}
 }
 
-// orphan lets go of a process that its own home does not know, having been restored
-// from before it. No end may ever come to free its keys and its records.
+// orphan lets go of a process that its own home does not know, as when home was restored from a backup
+// older than the process. No end may ever come to free its keys and its records.
 func (e *Engine) orphan(from ident.Peer, p *registry.Process) {
 	if !e.mayHaveEnded(p) || from != p.Origin.Home || p.Expires != 0 || len(p.Residents()) > 0 {
 		return
@@ -59,7 +60,9 @@ func (e *Engine) orphan(from ident.Peer, p *registry.Process) {
 	p.ExpireAfterRetention()
 }
 
-// answerForEnded helps a home peer that is still looking for p.
+// answerForEnded takes an order for a process that has ended here. Home may still be looking for it, if
+// the last holder was lost after it had told this peer of the end but before it had told home. An
+// abandon then gets an outcome, so that a person can end the process.
 func (e *Engine) answerForEnded(p *registry.Process, l *letter.Letter) {
 	if l.Order == nil || !p.Known() || p.AtHome() {
 		return
@@ -76,8 +79,8 @@ func (e *Engine) answerForEnded(p *registry.Process, l *letter.Letter) {
 	}
 }
 
-// outliveHome lets go of a process whose home has been removed, once nothing has
-// been heard of it for long. There is nobody left to ask whether it has ended.
+// outliveHome starts the retention time of a process whose home has been removed from the group. There
+// is nobody left to ask whether it has ended, so its records would otherwise stay for ever.
 func (e *Engine) outliveHome(p *registry.Process) {
 	if e.mayHaveEnded(p) && e.network.Removed(p.Origin.Home) && p.Expires == 0 && len(p.Residents()) == 0 {
 		p.ExpireAfterRetention()

@@ -38,13 +38,14 @@ func (e *Engine) finish(r *registry.Resident) *wait {
 	case r.Return != 0:
 		e.sendTrail(r, false)
 		r.Version++
+		// Home needs a row for the return only if the clone travels, and home may have heard of it.
 		going := r.Row(status.Row{Node: r.First, Toward: r.Return, Gone: r.Return == e.me || !r.Known})
 		e.leaveNote(p, r.Branch, registry.Note{To: r.Return, Returned: true, Parent: r.Parent, Row: going})
 		encoded := r.Encode()
 		e.checkpointLeaving(r, encoded, r.Return, r.Last+1)
 		e.post(r.Return, letter.Letter{Process: p.ID, Branch: r.Parent, Merge: &letter.Merge{Agent: encoded, Returned: true}})
 	default:
-		// A janitor belongs to nobody.
+		// A janitor has no parent to return to, so it tells home itself what it has kept.
 		r.Version++
 		gone := r.Row(status.Row{Gone: true})
 		e.post(p.Origin.Home, letter.Letter{Process: p.ID, Progress: &letter.Progress{Row: &gone, Events: r.Unreported, Kept: keptBy(r)}})
@@ -59,6 +60,8 @@ func keptBy(r *registry.Resident) (list []status.Kept) {
 	return list
 }
 
+// announce sends home the outcome of a root that has finished, and the end to every other peer that has
+// something of the process.
 func (e *Engine) announce(r *registry.Resident) {
 	p := r.Process
 	result := &letter.Outcome{State: agent.Completed, Data: wire.Value{V: r.Data(r.Graph.Data)}, Cause: r.Cause, Events: r.Unreported, Abandoned: r.Abandoning}
@@ -76,14 +79,15 @@ func (e *Engine) announce(r *registry.Resident) {
 	}
 }
 
-// conclude records the outcome at home. After an abandon there may be two
-// lineages, and the first to report decides.
+// conclude records the outcome at home. After an abandon two lineages may each send one, and the first
+// to arrive decides.
 func (e *Engine) conclude(p *registry.Process, result *letter.Outcome) {
 	if p.Ended != "" || !p.AtHome() || result.State != agent.Completed && result.State != agent.Compensated {
 		return
 	}
 	if p.Abandoned && !result.Abandoned && result.State == agent.Completed {
-		// A copy may be undoing it already, so it cannot count as completed.
+		// The lineage that completed knew nothing of the abandon. The other may be undoing already, so the
+		// process cannot count as completed.
 		const why = "it finished while it was being abandoned; its steps are undone as each provider hears of that"
 		result.State, result.Cause = agent.Compensated, &branch.Failure{Kind: branch.CancelledFailure, Message: why}
 		result.Kept = append(result.Kept, status.Kept{Kept: journal.Kept{Reason: why, Code: reason.Abandoned}})
@@ -94,8 +98,8 @@ func (e *Engine) conclude(p *registry.Process, result *letter.Outcome) {
 			e.fenceRivals(p, result)
 		}
 	}
-	// The end of the trail stays in the outcome, which saves a record.
-	result.Events = slices.DeleteFunc(result.Events, func(entry branch.Event) bool { return entry.Kind == branch.Returned })
+	// The last events of the trail stay in the outcome, which saves writing a record for them.
+	result.Events = slices.DeleteFunc(result.Events, func(event branch.Event) bool { return event.Kind == branch.Returned })
 	p.SetOutcome(result)
 	p.EndedAt = e.clock.Wall().UnixMilli()
 	if result.State == agent.Completed {
@@ -105,7 +109,7 @@ func (e *Engine) conclude(p *registry.Process, result *letter.Outcome) {
 	}
 	fenced := p.Abandoned && result.State == agent.Compensated
 	if fenced {
-		// Only the lost peer may know where the process went.
+		// Only the lost peer may know where the process went, so every member must hear of the fence.
 		for _, peer := range e.network.Directory().Peers() {
 			p.AddSentTo(peer)
 		}
@@ -116,21 +120,25 @@ func (e *Engine) conclude(p *registry.Process, result *letter.Outcome) {
 	}
 }
 
-func (e *Engine) end(p *registry.Process, entry letter.End) {
-	if entry.State != agent.Completed && entry.State != agent.Compensated || p.Fenced || p.Ended != "" && !entry.Fenced {
+// end records at this peer that a process has ended, starts its retention time and frees its keys. A
+// second end counts only if it is fenced and the first was not.
+func (e *Engine) end(p *registry.Process, end letter.End) {
+	valid := end.State == agent.Completed || end.State == agent.Compensated
+	if !valid || p.Fenced || p.Ended != "" && !end.Fenced {
 		return
 	}
-	// Home learns how a process has ended from the outcome alone.
+	// The home of an abandoned process waits for an outcome, since conclude must judge between lineages.
 	if p.AtHome() && p.EndedAt == 0 && p.Abandoned {
 		return
 	}
-	p.Ended, p.Fenced = entry.State, entry.Fenced
+	p.Ended, p.Fenced = end.State, end.Fenced
 	p.SetEndQuery(0)
 	p.ExpireAfterRetention()
 	e.out.Settled = append(e.out.Settled, p.ID)
-	if entry.Fenced {
-		e.fenceEnded(p, entry)
+	if end.Fenced {
+		e.fenceEnded(p, end)
 	}
+	// A faulted copy that is still here must stop waiting for a person; see followUp.
 	for _, r := range p.Residents() {
 		if r.Parked.Row.Faulted {
 			e.schedule(r)

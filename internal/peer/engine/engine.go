@@ -24,12 +24,12 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 )
 
-// An Engine is one peer.
+// An Engine makes the decisions of one peer.
 type Engine struct {
 	config Config
 	me     ident.Peer
 	random *rand.Rand
-	run    uint32 // tells what this Engine has written from what other runs have
+	run    uint32 // marks what this Engine has written, as against earlier ones on the same store
 	ids    ident.Source
 
 	db          *kv.DB
@@ -45,19 +45,19 @@ type Engine struct {
 	station     *monitor.Station
 	audit       *audit.Audit // only if Strict
 
-	probed     map[sighting]bool
-	polled     map[ident.Peer]bool // asked, in this run, what has ended since a backup
-	awakeSince steady.Time         // since when it has run without a break
+	probed     map[sighting]bool   // the probes that agents here have seen, so that none is passed on twice
+	polled     map[ident.Peer]bool // the members that this run has asked what has ended since a backup
+	awakeSince steady.Time         // since when this peer has run without a break
 
 	// What the batch has produced, and still has to do.
 	out      Output
 	runnable []*registry.Resident
 	local    []letter.Letter     // to this peer itself
-	watches  []*registry.Process // whose guard is here and has news
+	watches  []*registry.Process // processes that this peer guards, and whose watches are unsettled
 
 	// What the next batch has to do.
-	yielded  []agenda.Address
-	draining *string // the last process whose agents were woken to leave
+	yielded  []agenda.Address // agents that have used up their batchSteps
+	draining *string          // while this peer is leaving, the last process whose agents it has woken
 }
 
 // New returns the engine whose state is in store, which may be empty. It begins
@@ -121,10 +121,10 @@ func (e *Engine) assemble() {
 // Network returns the peer's links and directory, for use within a batch.
 func (e *Engine) Network() *network.Network { return e.network }
 
-// Coordinator returns its transactions of outside services, likewise.
+// Coordinator returns the peer's transactions of outside services, for use within a batch.
 func (e *Engine) Coordinator() *coordinator.Coordinator { return e.coordinator }
 
-// Station returns its monitors, likewise.
+// Station returns the peer's monitors, for use within a batch.
 func (e *Engine) Station() *monitor.Station { return e.station }
 
 // Agents returns the number of agents that are here, parked or not.
@@ -169,7 +169,8 @@ func (e *Engine) Flush() Output {
 	e.out = Output{}
 	slices.Sort(out.Settled)
 	out.Settled = slices.Compact(out.Settled)
-	switch wake = steady.Sooner(wake, networkWake, e.agenda.Next()); {
+	wake = steady.Sooner(wake, networkWake, e.agenda.Next())
+	switch {
 	case len(e.yielded) > 0 || e.agenda.Sweeping() || e.draining != nil:
 		out.Wake = 0
 	case wake == 0:
@@ -195,6 +196,7 @@ func (e *Engine) runAll() {
 	}
 }
 
+// checkInvariants panics if the batch has broken an invariant. Only a strict engine calls it.
 func (e *Engine) checkInvariants(edited []*registry.Resident) {
 	custody, err := e.audit.Check(audit.Batch{Network: e.network, Processes: e.processes, Claims: e.claims, Agents: edited})
 	if err != nil {

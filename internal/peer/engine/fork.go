@@ -13,7 +13,7 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// fork gives the agent's steps and chores to clones.
+// fork gives the agent's steps and follow-ups to clones. The first fork also fixes the sync point.
 func (e *Engine) fork(r *registry.Resident, followUps []ident.ID) *wait {
 	forward := !r.Paused() && len(r.Busy()) > 0
 	if limit := e.config.Limits.Branches; forward && len(r.Busy()) > limit {
@@ -44,7 +44,8 @@ func (e *Engine) fork(r *registry.Resident, followUps []ident.ID) *wait {
 	return nil
 }
 
-// launch sends clones on their way straight from the forking peer.
+// launch runs new clones at once, so that each leaves straight from the forking peer. The parent notes
+// where each went, which is where its orders will look first.
 func (e *Engine) launch(parent *registry.Resident, clones []*branch.Agent) {
 	parent.Bound = 0
 	parent.Touch(parent.SyncPoint)
@@ -72,7 +73,7 @@ func (e *Engine) chooseSyncPoint(r *registry.Resident) (_ *wait, chosen bool) {
 		}
 		r.SyncPoint = syncPoint
 	case !joins && r.Role != branch.Root:
-		// Its branches meet only at its parent's post.
+		// The agent holds no join of its own, so its branches meet only at its parent's sync point.
 		r.SyncPoint = r.Return
 	default:
 		r.SyncPoint = e.me
@@ -89,8 +90,8 @@ func (e *Engine) chooseSyncPoint(r *registry.Resident) (_ *wait, chosen bool) {
 	return nil, true
 }
 
-// locate returns the peer that a site means, or why there is none. One that is
-// named need not be in reach: the branches can work in the meantime.
+// locate returns the peer that a site (the `at` of a join or a guard) means, or why there is none. A
+// peer that is named need not be in reach, since the branches can work in the meantime.
 func (e *Engine) locate(r *registry.Resident, site *graph.Site) (ident.Peer, string, error) {
 	if site.Name != nil {
 		name, err := site.Name.Text(r.Env())
@@ -113,8 +114,8 @@ func (e *Engine) goToSyncPoint(r *registry.Resident) *wait {
 	return e.goTo(r, r.SyncPoint, r.Graph.Nodes[e.awaitClones(r).row.Node])
 }
 
-// heldForVolatile returns a test for the members of an ATOMIC that must wait
-// because a volatile one has yet to prepare.
+// heldForVolatile returns a test for the members of an ATOMIC transaction that must not start yet,
+// because a member with a volatile service has to prepare before them.
 func (e *Engine) heldForVolatile(r *registry.Resident) func(*graph.Node) bool {
 	volatile := func(n *graph.Node) bool {
 		if n.Op == graph.OpCall && n.Prepares {
@@ -136,6 +137,7 @@ func (e *Engine) heldForVolatile(r *registry.Resident) func(*graph.Node) bool {
 	return func(n *graph.Node) bool { return pending && n.Prepares && !volatile(n) }
 }
 
+// each sends out a clone for every item of an `each`.
 func (e *Engine) each(r *registry.Resident, n *graph.Node) *wait {
 	items, err := r.ItemsOf(n)
 	if err != nil {
@@ -145,7 +147,7 @@ func (e *Engine) each(r *registry.Resident, n *graph.Node) *wait {
 	return e.startItems(r, n, items)
 }
 
-// contest sends a call to the best providers in reach, once there are enough.
+// contest sends out a clone for each of the best providers of a call, once there are enough of them.
 func (e *Engine) contest(r *registry.Resident, n *graph.Node) *wait {
 	rules := n.Step.Providers
 	providers, why, err := e.chooser(r.Process, r.Agent).Providers(n, e.network.Reachable())
@@ -177,6 +179,7 @@ func (e *Engine) contest(r *registry.Resident, n *graph.Node) *wait {
 	return e.startItems(r, n, items)
 }
 
+// startItems sends out the clones of an `each` or a contest, one for each item.
 func (e *Engine) startItems(r *registry.Resident, n *graph.Node, items []any) *wait {
 	if len(items) == 0 {
 		r.Spread(n, nil)

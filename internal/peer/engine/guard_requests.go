@@ -11,10 +11,12 @@ import (
 // maxGuardedSignals bounds the signals that a guard holds for one process.
 const maxGuardedSignals = 1024
 
-// forwardToGuard passes a person's cancel or signal to the guard, where it outlasts any
-// holder. It reports whether that is the only way that it may take.
+// forwardToGuard passes a person's cancel or signal to the guard, where it outlasts any holder. It
+// reports whether the order must go no other way. That is so for a signal, which would arrive twice, but
+// not for a cancel, which does no harm twice.
 func (e *Engine) forwardToGuard(p *registry.Process, o *letter.Order) bool {
-	if p.Guard == 0 || p.Abandoned && !e.network.InReach(p.Guard) || o.Inner || o.Kind != letter.OrderCancel && o.Kind != letter.OrderSignal {
+	noGuard := p.Guard == 0 || p.Abandoned && !e.network.InReach(p.Guard)
+	if noGuard || o.Inner || o.Kind != letter.OrderCancel && o.Kind != letter.OrderSignal {
 		return false
 	}
 	o.Inner = true
@@ -22,12 +24,16 @@ func (e *Engine) forwardToGuard(p *registry.Process, o *letter.Order) bool {
 	return o.Kind == letter.OrderSignal
 }
 
+// takeRequest takes a cancel, a signal or an abandon at the guard. An abandon begins a last epoch, which
+// brings every branch here, where the order can reach it.
 func (e *Engine) takeRequest(p *registry.Process, o *letter.Order) {
 	w := e.unsettle(p)
-	switch w.Prompt = true; {
+	w.Prompt = true
+	switch {
 	case p.Ended != "":
 	case w.Abandoned:
-		// Another takeover would go back to checkpoints that are stale by now.
+		// The agents of the last epoch send no checkpoints, so another takeover would go back to stale ones,
+		// and no checkpoint would ever show the request. The order goes straight to the root.
 		e.post(e.me, letter.Letter{Process: p.ID, Order: o})
 	case o.Kind == letter.OrderCancel:
 		w.Cancelled = true
@@ -42,12 +48,13 @@ func (e *Engine) takeRequest(p *registry.Process, o *letter.Order) {
 	}
 }
 
-// repeatRequests sends the root what people have asked for and it has yet to show.
-// Signals go one at a time, so that it can tell a repeat by its number.
+// repeatRequests sends the root the requests that its checkpoints do not show yet. Signals go one at a
+// time and numbered, so that the root can tell a repeat.
 func (e *Engine) repeatRequests(p *registry.Process) {
 	w := p.Watch()
 	h := w.Branches[0]
-	// The root has had more than this guard knows of, if that was restored.
+	// Forget the signals that the adopted checkpoint shows. If this guard was restored, the root may have
+	// had more of them than the guard remembers.
 	if had := h.Adopted.Signals; had > w.Passed {
 		w.Signals, w.Passed = w.Signals[min(had-w.Passed, uint64(len(w.Signals))):], had
 	}
@@ -58,7 +65,8 @@ func (e *Engine) repeatRequests(p *registry.Process) {
 	if !w.Prompt {
 		return
 	}
-	if w.Prompt = false; w.Cancelled && !root.Stopping {
+	w.Prompt = false
+	if w.Cancelled && !root.Stopping {
 		e.post(root.Holder, letter.Letter{Process: p.ID, Order: &letter.Order{Kind: letter.OrderCancel, Inner: true}})
 	}
 	if next := root.Signals - w.Passed; next < uint64(len(w.Signals)) {

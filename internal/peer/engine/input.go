@@ -10,7 +10,8 @@ import (
 // Steps overwrite variables, so a process's data does not say what it was started
 // with. Its home keeps that beside it, for a person who wants to run it again.
 
-// maxKeptInput bounds that copy, in bytes. A larger input comes from a program, which has it.
+// maxKeptInput bounds that copy, in bytes. A larger input is taken to come from a program that still has
+// it.
 const maxKeptInput = 64 << 10
 
 // noInput is the hash of an empty input, which therefore needs no record.

@@ -43,14 +43,16 @@ func (e *Engine) Inquire(id string) bool {
 func (e *Engine) answerInquiry(from ident.Peer, id string) {
 	s, _ := e.Status(id)
 	s.ID = id
-	// It must fit in a frame beside other things.
-	if s.Trail = s.Trail[max(0, len(s.Trail)-1000):]; value.Size(s.Data) > link.Window/4 {
+	// The answer must fit in a frame beside other things, so a long trail is cut and large data left out.
+	s.Trail = s.Trail[max(0, len(s.Trail)-1000):]
+	if value.Size(s.Data) > link.Window/4 {
 		s.Data = map[string]any{}
 	}
 	e.postcard(from, letter.Letter{Process: id, Status: &s})
 	e.Locate(id)
 }
 
+// hearStatus passes home's answer to an inquiry on to the driver.
 func (e *Engine) hearStatus(s agent.Status) {
 	if _, err := wire.Restore(s.Data); err == nil && len(e.out.Heard) < link.MaxPostcards {
 		for i, w := range s.Waiting {

@@ -20,10 +20,9 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 )
 
-// An agent waits for another process at the provider where the two have met,
-// since only that one knows how they stand. There are three such waits: for a
-// call to be let through, for a predecessor to end, and for successors to be
-// undone.
+// An agent waits for another process at the provider where their calls have met, since only that
+// provider has their claims. There are three such waits: for a call to be let through (letThrough), for
+// an earlier process to end (clearDebt), and for later calls to be undone (undoLaterFirst).
 
 // topicOf returns the topic of the agents that wait for a list of claims to change.
 func topicOf(on isolation.Resource) string { return agenda.TopicClaim + hex.EncodeToString(on[:]) }
@@ -33,34 +32,37 @@ func (e *Engine) mayConflict(g *graph.Graph) bool {
 	return slices.ContainsFunc(g.Nodes, func(n *graph.Node) bool { return n.Op == graph.OpCall && e.network.Directory().Isolated(n.Step.Target) })
 }
 
-// irreversible reports whether a call must wait until its process can no longer
-// be rolled back by another. Undo steps count as that: they could meet the very
-// undo that they make way for.
+// irreversible reports whether a call must wait until its process can no longer be rolled back. A call
+// with undo steps counts too: those steps make calls of their own, which could conflict with the very
+// undo that they are to make way for.
 func irreversible(n *graph.Node, service directory.Service) bool {
 	return n.Prepares || len(n.Covers) > 0 || !service.ReadOnly && (!service.Undo || service.Protected || n.Keep)
 }
 
-// queue gives a task that is about to begin its claim.
-func (e *Engine) queue(r *registry.Resident, task *branch.Task, service directory.Service, input map[string]any) error {
+// queueClaim makes the claim of a task that is about to begin, and puts it in the queue of its key.
+func (e *Engine) queueClaim(r *registry.Resident, task *branch.Task, service directory.Service, input map[string]any) error {
 	p, n := r.Process, r.Graph.Nodes[task.Node]
 	x, err := e.claims.Draft(n.Step.Target, service.Conflicts, input)
 	if err != nil {
 		return err
 	}
-	// A read leaves an entry too, whose undo only gives up its claim.
-	if task.Claimed, task.Queued = true, true; task.ReadOnly {
+	task.Claimed, task.Queued = true, true
+	// A read needs a journal entry too, since it can be rolled back. Its undo only gives up its claim.
+	if task.ReadOnly {
 		task.ReadOnly, task.Silent, task.Undoable = false, true, true
 	}
-	own := r.Isolate()
-	sure := task.Silent || retractable(r.Graph, n, task.Traits) && !r.Graph.Definition.RollbackDeclared &&
+	isolated := r.Isolate()
+	redoable := task.Silent || retractable(r.Graph, n, task.Traits) && !r.Graph.Definition.RollbackDeclared &&
 		!slices.ContainsFunc(n.Scopes, func(s *graph.Scope) bool { return s.Once })
 	x.Process, x.Effect, x.Branch, x.Node, x.Epoch, x.Prepared = p.ID, task.Effect, r.Branch, n.Index, p.Epoch, task.Prepared
 	x.Reopened = p.Reopened()
 	x.Repairs = !r.Graph.Process().Extent.Has(n)
-	x.Strict = !sure || irreversible(n, service) || own.HasYielded || x.Repairs
-	// Undo steps would undo it behind its provider's back, so nothing may build on it.
-	if x.Locks = len(n.Covers) > 0 && !task.Silent; !x.Locks && branch.LockOf(n) != nil {
-		x.Locks, own.Locks = true, append(own.Locks, branch.ClaimRef{Peer: e.me, Effect: task.Effect, Node: n.Index})
+	x.Strict = !redoable || irreversible(n, service) || isolated.HasYielded || x.Repairs
+	// Undo steps would undo the call without its provider knowing, so no other call may build on it. That
+	// lock lasts until the process ends, whereas the agent gives up that of a transaction earlier.
+	x.Locks = len(n.Covers) > 0 && !task.Silent
+	if !x.Locks && branch.LockOf(n) != nil {
+		x.Locks, isolated.Locks = true, append(isolated.Locks, branch.ClaimRef{Peer: e.me, Effect: task.Effect, Node: n.Index})
 	}
 	e.claims.Queue(x)
 	return nil
@@ -70,7 +72,8 @@ func (e *Engine) queue(r *registry.Resident, task *branch.Task, service director
 func (e *Engine) letThrough(r *registry.Resident) *wait {
 	p, task := r.Process, r.Task
 	if x := e.claims.Get(p.ID, task.Effect); x != nil {
-		// The other may wait for a branch that was given up, which is undone only once this process has ended.
+		// An undo step of an abandoned process does not wait for ever. The other process may be waiting for
+		// the branch that was given up, whose calls are undone only once this process has ended.
 		waived := x.Repairs && r.Abandoning && r.Parked.SearchPause == lastSearch
 		if y := e.claims.Obstacle(x); y != nil && !waived {
 			return e.waitFor(r, x, y)
@@ -85,7 +88,8 @@ func (e *Engine) letThrough(r *registry.Resident) *wait {
 	return nil
 }
 
-// clearDebt goes to where a debt was made, and waits there until it is none.
+// clearDebt takes the agent to the provider of a debt, and waits there until the processes whose calls
+// came before it have ended.
 func (e *Engine) clearDebt(r *registry.Resident, debt branch.ClaimRef) *wait {
 	n := r.Graph.Nodes[debt.Node]
 	switch {
@@ -106,6 +110,7 @@ func (e *Engine) clearDebt(r *registry.Resident, debt branch.ClaimRef) *wait {
 	return nil
 }
 
+// waitFor describes the wait of claim x for claim y, which belongs to another process.
 func (e *Engine) waitFor(r *registry.Resident, x, y *isolation.Claim) *wait {
 	why := "to end, which came before it"
 	switch {
@@ -120,26 +125,30 @@ func (e *Engine) waitFor(r *registry.Resident, x, y *isolation.Claim) *wait {
 	}
 	w := waitAt(r.Graph.Nodes[x.Node], topicOf(y.Resource()), "waiting for process %s %s on the key %q", y.Process, why, y.Key)
 	w.row.Other, w.row.Key = y.Process, y.Key
+	// An open call waits for no process, so no cycle runs through it and no probe is needed.
 	if y.State != isolation.Calling {
 		w.blocker = x.EdgeTo(y)
 	}
 	return w
 }
 
-// maxYielding bounds the later calls that one look tells to go.
+// maxYielding bounds how many later calls undoLaterFirst tells to give way at a time.
 const maxYielding = 256
 
-// undoLaterFirst has the later conflicting calls of other processes undone before an
-// provider.Effect is. It returns nil once there are none.
+// undoLaterFirst has the later conflicting calls of other processes undone before an effect is. It
+// returns nil once there are none. Those processes are rolled back, or undone altogether if this one has
+// been reopened.
 func (e *Engine) undoLaterFirst(r *registry.Resident, id ident.ID) *wait {
 	p := r.Process
 	x := e.claims.Get(p.ID, id)
 	if x == nil || x.Mode == isolation.Read {
 		return nil
 	}
-	// An earlier epoch's claim is taken up, or a late fence would have it stand again.
+	// A claim of an earlier epoch is moved to this one. Otherwise a fence that comes late would mark it as
+	// standing again, and another process could follow a call that is being undone.
 	if x.State != isolation.Undoing || x.Epoch != p.Epoch {
-		if x.State = isolation.Undoing; x.Epoch != p.Epoch {
+		x.State = isolation.Undoing
+		if x.Epoch != p.Epoch {
 			x.Branch, x.Epoch = r.Branch, p.Epoch
 		}
 		e.claims.Save(x)
@@ -168,25 +177,28 @@ func (e *Engine) undoLaterFirst(r *registry.Resident, id ident.ID) *wait {
 	return w
 }
 
+// demandRedo tells process q to take back the call of its claim y, and to make it again later.
 func (e *Engine) demandRedo(q *registry.Process, y *isolation.Claim) {
 	why := fmt.Sprintf("rolled back by process %s, which undid an earlier call on the key %q", y.YieldsTo, y.Key)
 	e.sendToClaimant(q, y.Branch, y.Epoch, &letter.Order{Kind: letter.OrderRedo, Redo: &branch.Redo{Effect: y.Effect, Why: why}})
 }
 
-// sendToClaimant sends an order after the branch that made a claim here. A new epoch
-// breaks the way that it went, and then the order spreads down from the root.
-func (e *Engine) sendToClaimant(q *registry.Process, branchID ident.ID, epoch uint64, o *letter.Order) {
+// sendToClaimant sends an order after the branch that made a claim here. A new epoch drops the notes
+// that led to that branch, so the order for an older claim goes to the root and spreads down from there.
+func (e *Engine) sendToClaimant(q *registry.Process, target ident.ID, epoch uint64, o *letter.Order) {
 	to := e.me
 	if epoch < q.Epoch {
-		to, branchID, o.Wide = cmp.Or(q.Guard, q.Origin.Home), 0, true
+		to, target, o.Wide = cmp.Or(q.Guard, q.Origin.Home), 0, true
 	}
-	if l := (letter.Letter{Process: q.ID, Branch: branchID, Order: o}); o.Kind == letter.OrderProbe {
+	if l := (letter.Letter{Process: q.ID, Branch: target, Order: o}); o.Kind == letter.OrderProbe {
 		e.sendLossy(to, l)
 	} else {
 		e.post(to, l)
 	}
 }
 
+// obeyRedo has an agent roll back the effect that the order names. An agent that does not have the
+// effect passes a wide order on to its clones.
 func (e *Engine) obeyRedo(r *registry.Resident, o *letter.Order) {
 	id := o.Redo.Effect
 	if r.Journal.Get(id) != nil || r.Task != nil && r.Task.Effect == id {
@@ -195,14 +207,16 @@ func (e *Engine) obeyRedo(r *registry.Resident, o *letter.Order) {
 		}
 		return
 	}
-	for branchID, clone := range r.Clones.All() {
+	for target, clone := range r.Clones.All() {
 		if o.Wide && (clone.Role == branch.Branch || clone.Role == branch.Worker) {
-			e.order(r, branchID, clone.Sent, &letter.Order{Kind: letter.OrderRedo, Redo: o.Redo, Wide: true})
+			e.order(r, target, clone.Sent, &letter.Order{Kind: letter.OrderRedo, Redo: o.Redo, Wide: true})
 		}
 	}
 }
 
-// fenceClaims brings the claims of earlier epochs in line with a fence.
+// fenceClaims brings the claims of earlier epochs in line with a fence. A claim goes if the new epoch
+// has not inherited it and it has nothing to undo. The others stand, unless their undo has begun. A
+// demand to give way is repeated, since the agent that had it has been stopped.
 func (e *Engine) fenceClaims(p *registry.Process, f *guard.Fence) {
 	for _, x := range e.claims.Of(p.ID) {
 		record := p.Effect(x.Effect)
@@ -227,7 +241,8 @@ func (e *Engine) unlock(r *registry.Resident) {
 	}
 }
 
-// retireClaims frees the keys of a process that has ended.
+// retireClaims frees the keys of a process that has ended. The claims of a completed one are kept aside,
+// to find its dependants if it is reopened.
 func (e *Engine) retireClaims(p *registry.Process) {
 	for _, x := range e.claims.Of(p.ID) {
 		record := p.Effect(x.Effect)

@@ -15,26 +15,26 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 )
 
-// An provider.Effect that no journal answers for any more is undone by its provider alone,
-// with an agent made for that: a janitor.
+// An effect that no journal has any more is undone by its provider alone, with an agent made for that: a
+// janitor. It happens after a fence, and when a call is answered after its undo.
 
-// fenceEnded stops what is left here of a process that has given up a branch. The
-// news follows every agent that ever left, on the same links, so it catches up
-// with the lost one.
-func (e *Engine) fenceEnded(p *registry.Process, entry letter.End) {
+// fenceEnded stops what is left here of a process that has ended after giving up a branch, and has its
+// effects undone. The end is sent on to every peer that an agent went to from here. It takes the same
+// links as the agents did, so it catches up with the lost one.
+func (e *Engine) fenceEnded(p *registry.Process, end letter.End) {
 	for _, peer := range p.SentTo {
-		e.post(peer, letter.Letter{Process: p.ID, End: &entry})
+		e.post(peer, letter.Letter{Process: p.ID, End: &end})
 	}
 	for _, r := range p.Residents() {
 		e.remove(r)
 	}
-	e.claims.Revive(p.ID) // its last holder may have called it completed
+	e.claims.Revive(p.ID) // they were retired if its last holder has called it completed
 	e.retract(p, func(_ ident.ID, record *provider.Effect) bool {
 		return record.Stage <= provider.Undoing && !record.Traits.Silent
 	})
 }
 
-// retract has the chosen effects of this peer undone, as far as it can alone.
+// retract has a janitor undo those of the chosen effects that this provider can take back alone.
 func (e *Engine) retract(p *registry.Process, chosen func(ident.ID, *provider.Effect) bool) {
 	g := p.Graph()
 	if g == nil {
@@ -46,7 +46,7 @@ func (e *Engine) retract(p *registry.Process, chosen func(ident.ID, *provider.Ef
 	}
 	var strays []stray
 	p.Effects(func(id ident.ID, record *provider.Effect) {
-		// An undo that has begun is finished, whatever its step says.
+		// An undo that has begun is finished, even if its step is one that no provider would undo alone.
 		begun := record.Stage == provider.Undoing && (record.Traits.Undoable || record.Traits.Prepared)
 		if chosen(id, record) && (begun || retractable(g, g.Nodes[record.Node], record.Traits)) {
 			strays = append(strays, stray{id, record.At})
@@ -82,8 +82,8 @@ func (e *Engine) startJanitor(p *registry.Process, ids []ident.ID) {
 	e.schedule(p.Lodge(branch.Janitor(p.Graph(), e.config.Limits, e.random.Uint64(), ids, entries)))
 }
 
-// redirectClaims has probes go straight to a janitor that waits, since no way leads
-// there from the branches that made its claims.
+// redirectClaims points the claims of a waiting janitor's effects at the janitor. Probes look for the
+// branch that a claim names, and no note leads from the branches that made the calls to the janitor.
 func (e *Engine) redirectClaims(r *registry.Resident) {
 	p := r.Process
 	for _, id := range r.Effects() {

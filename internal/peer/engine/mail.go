@@ -12,13 +12,12 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/peer/network"
 )
 
-// maxSpareLetters is how many letters may wait for a peer before one that may be lost
-// is not added to them.
+// maxSpareLetters is the backlog for a peer past which sendLossy drops what it is given.
 const maxSpareLetters = 64
 
 // post sends a letter, which arrives once if the two peers ever meet.
 func (e *Engine) post(to ident.Peer, l letter.Letter) {
-	e.date(&l)
+	e.stampEpoch(&l)
 	if to == e.me {
 		e.local = append(e.local, l)
 		return
@@ -31,7 +30,7 @@ func (e *Engine) post(to ident.Peer, l letter.Letter) {
 
 // postcard sends a letter at most once, and only if its peer is in reach.
 func (e *Engine) postcard(to ident.Peer, l letter.Letter) {
-	e.date(&l)
+	e.stampEpoch(&l)
 	if to == e.me {
 		e.local = append(e.local, l)
 	} else if e.network.InReach(to) {
@@ -39,8 +38,8 @@ func (e *Engine) postcard(to ident.Peer, l letter.Letter) {
 	}
 }
 
-// sendLossy sends what may be lost, as a postcard if it can. A courier carries only
-// letters, so for one that is in reach it becomes a letter, unless many are waiting.
+// sendLossy sends a message that may be lost, as a postcard if its peer is in reach. A courier carries
+// only letters, so otherwise it goes as a letter, if there is a courier and the backlog is short.
 func (e *Engine) sendLossy(to ident.Peer, l letter.Letter) {
 	if e.network.InReach(to) {
 		e.postcard(to, l)
@@ -49,14 +48,14 @@ func (e *Engine) sendLossy(to ident.Peer, l letter.Letter) {
 	}
 }
 
-// date gives a letter the epoch in which it was written.
-func (e *Engine) date(l *letter.Letter) {
+// stampEpoch gives a letter the epoch in which it was written.
+func (e *Engine) stampEpoch(l *letter.Letter) {
 	// The answer to a pin keeps the epoch of its question, which this peer may not have entered.
 	if p := e.processes.Cached(l.Process); p != nil && l.Pinned == nil {
 		l.Epoch = p.Epoch
 	}
 	if l.Fence != nil {
-		l.Epoch %= letter.Reopening // it is that of a takeover, whatever was reopened since
+		l.Epoch %= letter.Reopening // a fence belongs to a takeover, even if the process has been reopened since
 	}
 }
 
@@ -67,7 +66,7 @@ func (e *Engine) Seeks() bool { return e.network.Seeks() || e.agenda.Awaited(age
 // A mailroom is the engine as its network sees it.
 type mailroom struct{ engine *Engine }
 
-// Deliver implements [network.Client].
+// Deliver implements [network.Client]. It takes no letter whose definition this peer lacks.
 func (m mailroom) Deliver(message network.Message) (lacks *link.Hash) {
 	e := m.engine
 	var l letter.Letter
@@ -105,7 +104,8 @@ func (m mailroom) Complete(stored []byte) (sent []byte, definition *link.Hash) {
 	}
 	switch {
 	case p == nil, body.Handover != nil && body.Handover.Agent == nil:
-		// The agent has been heard of since, or given up. Its number must still be used.
+		// The agent has been heard of since, or given up. The link has numbered the letter, and its receiver
+		// waits for that number, so an empty letter takes its place.
 		return wire.Marshal(&letter.Letter{}), nil
 	case body.Handover != nil:
 		body.Origin, body.Trace = &p.Origin, p.Trace
@@ -136,12 +136,14 @@ func (m mailroom) Changed(peer ident.Peer, removed bool) {
 		}
 	}
 	if removed {
-		e.agenda.Announce(agenda.TopicGroup) // what waits for it has something else to say
+		e.agenda.Announce(agenda.TopicGroup) // an agent that waits for the removed peer must now say so in its status
 	}
 }
 
-// Restored implements [network.Client]. The agents in the letters come back to be held.
-// Any other letter is safe to repeat, and so is an agent of a process that is new in this run.
+// Restored implements [network.Client]. The witness has shown that this peer was restored, and the
+// letters are those that waited for it. It may have taken them long ago, so the agents in them come back
+// to be held. Any other letter is safe to repeat, and so is an agent of a process that is new in this
+// run.
 func (m mailroom) Restored(witness ident.Peer, letters [][]byte) {
 	e := m.engine
 	e.logf("", witness, "this home folder was restored from a backup, or is a copy: a peer remembers messages that it does not. "+

@@ -14,8 +14,8 @@ import (
 // maxLocateHops ends a question that two stale notes would pass back and forth.
 const maxLocateHops = 64
 
-// route brings a merge or an order to its agent: here, after it, or into the
-// mail that waits for it.
+// route brings a merge or an order to its agent. If the agent has left, an order follows its note. If it
+// has yet to come, the letter is kept as its mail.
 func (e *Engine) route(p *registry.Process, l *letter.Letter) {
 	if p != nil && p.Ended != "" && len(p.Residents()) == 0 {
 		e.answerForEnded(p, l)
@@ -25,8 +25,8 @@ func (e *Engine) route(p *registry.Process, l *letter.Letter) {
 		e.obey(r, l)
 		return
 	}
-	// A parent never leaves its post while a clone is out, so a merge is early
-	// or obsolete, and there is no point in following the parent.
+	// A parent never leaves its sync point while a clone is out. So a merge that misses it is early or
+	// obsolete, and only orders follow notes.
 	if p != nil && l.Order != nil {
 		if n := p.Note(l.Branch); n != nil {
 			e.follow(p, l, n)
@@ -37,7 +37,8 @@ func (e *Engine) route(p *registry.Process, l *letter.Letter) {
 		return
 	}
 	if o := l.Order; o != nil && o.Parent != nil {
-		// The peer that forked it may have been lost before it could hand it over.
+		// An abandon has come for a clone that is not here. The peer that forked it may have been lost
+		// before it could hand it over, so the parent is told to stop waiting for it.
 		e.post(o.Parent.Peer, letter.Letter{Process: l.Process, Branch: o.Parent.Branch, Order: &letter.Order{Kind: letter.OrderGiveUpClone, Token: l.Branch}, Timeless: true})
 	}
 	returned := l.Merge != nil && l.Merge.Returned
@@ -47,7 +48,8 @@ func (e *Engine) route(p *registry.Process, l *letter.Letter) {
 		p.Epoch = l.Epoch
 		p.ExpireAfterRetention()
 	}
-	// It waits for its parent however long that takes, unless this is a home that has forgotten both.
+	// A clone that has returned waits for its parent however long that takes. The exception is a home that
+	// does not know its own process: it was restored, and the parent is lost.
 	if returned && p.Ended == "" && (p.Known() || e.homeOf(p.ID) != e.me) {
 		p.SetExpiry(0)
 	}
@@ -59,11 +61,14 @@ func (e *Engine) follow(p *registry.Process, l *letter.Letter, n *registry.Note)
 	o := l.Order
 	switch lost := !e.network.InReach(n.To); {
 	case n.Returned && (o.Kind == letter.OrderSignal || o.Kind == letter.OrderCancel || o.Kind == letter.OrderRedo):
+		// The clone has merged into its parent, which takes the order instead. The order's number counted
+		// between those two, so it is cleared.
 		o.Number = 0
 		e.post(n.To, letter.Letter{Process: p.ID, Branch: n.Parent, Order: o})
 	case o.Kind == letter.OrderProbe:
 		onward := *o
-		if onward.Hops++; n.Returned {
+		onward.Hops++
+		if n.Returned {
 			l.Branch = n.Parent
 		}
 		if onward.Hops < maxCycle {
@@ -74,18 +79,21 @@ func (e *Engine) follow(p *registry.Process, l *letter.Letter, n *registry.Note)
 			e.postcard(p.Origin.Home, letter.Letter{Process: p.ID, Progress: &letter.Progress{Row: &n.Row}})
 		}
 	case n.Returned:
+		// Any other order is void once its clone has returned.
 	case o.Kind == letter.OrderLocate:
-		if o.Hops++; o.Hops < maxLocateHops {
+		o.Hops++
+		if o.Hops < maxLocateHops {
 			e.postcard(n.To, *l)
 		}
 	case o.Kind == letter.OrderAbandon && lost && !n.Row.Gone:
 		e.giveUp(p, l, n)
-	case e.detour(p, l, n):
+	case e.detour(p, l, n): // it has sent the order another way
 	default:
 		e.post(n.To, letter.Letter{Process: p.ID, Branch: l.Branch, Order: o})
 	}
 }
 
+// obey gives an agent that is here a merge or an order.
 func (e *Engine) obey(r *registry.Resident, l *letter.Letter) {
 	if l.Merge != nil {
 		clone, err := branch.Decode(r.Graph, e.config.Limits, l.Merge.Agent)
@@ -135,7 +143,8 @@ func (e *Engine) obey(r *registry.Resident, l *letter.Letter) {
 		r.Revoked = r.Revoked || o.Reason != ""
 		r.Abort(branch.CancelledFailure, revokedFor(o.Reason, "the process was cancelled"))
 	case letter.OrderRetry, letter.OrderSkip:
-		// Home has taken its row for settled, and must hear again if it is not.
+		// Home has cleared the fault in its row. Forgetting the row here has it sent again if the fault
+		// stays.
 		r.Parked.Row = status.Row{}
 		if o.Token == status.HeldToken && r.Parked.Held != "" {
 			e.release(r, o.Kind == letter.OrderSkip)
@@ -145,6 +154,7 @@ func (e *Engine) obey(r *registry.Resident, l *letter.Letter) {
 			e.decideLostCall(r, o.Kind == letter.OrderSkip)
 		} else {
 			r.Recovery.Resolve(o.Token, o.Kind == letter.OrderSkip)
+			// An effect that a person has left standing no longer holds up other processes.
 			if entry := r.Journal.Get(o.Token); entry != nil && entry.Fate == journal.Left {
 				e.claims.Drop(r.Process.ID, o.Token)
 			}
@@ -157,6 +167,7 @@ func (e *Engine) obey(r *registry.Resident, l *letter.Letter) {
 			r.Recovery.Changed()
 		}
 	case letter.OrderSignal:
+		// The guard repeats a signal until a checkpoint shows it, so only the next in line is taken.
 		if o.Serial != 0 {
 			if r.Guarded == nil || o.Serial != r.Guarded.Signals+1 {
 				return
@@ -172,15 +183,16 @@ func (e *Engine) obey(r *registry.Resident, l *letter.Letter) {
 	e.schedule(r)
 }
 
-// letter.Order sends a relative an order. A parent and its clone count those between
-// them, which shows the guard whether their checkpoints fit together.
-func (e *Engine) order(r *registry.Resident, branchID ident.ID, at ident.Peer, o *letter.Order) {
-	if o.Inner = true; guarded(r) && r.Clones.Get(branchID) != nil {
-		clone := r.Clones.Edit(branchID)
+// order sends an order from r to one of its clones. Under a guard, parent and clone both count these
+// orders, which shows the guard whether their checkpoints fit together.
+func (e *Engine) order(r *registry.Resident, cloneID ident.ID, at ident.Peer, o *letter.Order) {
+	o.Inner = true
+	if guarded(r) && r.Clones.Get(cloneID) != nil {
+		clone := r.Clones.Edit(cloneID)
 		clone.Orders++
 		o.Number = clone.Orders
 	}
-	e.post(at, letter.Letter{Process: r.Process.ID, Branch: branchID, Order: o})
+	e.post(at, letter.Letter{Process: r.Process.ID, Branch: cloneID, Order: o})
 }
 
 // The stages of a signal's detour, kept in its Hops so that it makes only one.

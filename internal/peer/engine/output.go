@@ -16,14 +16,12 @@ import (
 // Output is what to do once a batch is durable.
 type Output struct {
 	network.Output
-	Calls []provider.Call
-	// GivenUp has the open calls whose steps have gone on without them. A driver stops
-	// those that it can stop for certain, before it acts on the rest of the output.
-	// It lets the others run, since a late answer tells the core to undo them again.
-	// Each still gets its [Result].
+	Calls []provider.Call // the calls to start
+	// GivenUp has the ids of open calls whose steps have gone on without them. A driver stops those that
+	// it can stop for certain, before it acts on the rest of the output. It lets the others run, since a
+	// late answer tells the engine to undo them again. Each still needs its [Engine.Result].
 	GivenUp []uint64
-	// Wake is how soon the core wants a batch even if nothing happens, or
-	// [Never].
+	// Wake is how soon the engine wants a batch even if nothing happens, or [Never].
 	Wake time.Duration
 
 	Changed []string       // processes whose status may have changed
@@ -32,31 +30,31 @@ type Output struct {
 	Tally   Tally
 	Logs    []Log
 	Letters []Posted // posted in this batch; only with [Config.Trace]
-	// Custody is by process, and only there with [Config.Strict].
+	// Custody says, by process, what this peer has of it. It is filled in only with [Config.Strict].
 	Custody map[string]*audit.Custody
 
-	Callbacks    []rules.Callback
-	Transactions []string // of partners, that may have changed
+	Callbacks    []rules.Callback // the coordinator's calls to participants
+	Transactions []string         // transactions of outside services that may have changed
 
-	Choreographies bool // an instance of one may have changed
+	Choreographies bool // whether an instance of a choreography may have changed
 }
 
-// Never is the Wake of a core that has no timer.
+// Never is the Wake of an engine that has no timer.
 const Never time.Duration = -1
 
-// A Posted describes a message that has been put in the outbox.
+// A Posted describes a letter that has been put in the outbox.
 type Posted struct {
 	To      string // a peer's name or id
 	Kind    string // see [letter.Letter.Kind]
 	Process string
-	Step    string // for an agent or a clone, the one that it travels for
+	Step    string // for a hand-over, the step that the agent travels for
 }
 
 // A Log is something that an operator should know.
 type Log struct {
 	Message string
-	Process string
-	Peer    string
+	Process string // the process that it is about, if any
+	Peer    string // the peer that it is about, if any
 	Code    reason.Code
 }
 

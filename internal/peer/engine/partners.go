@@ -7,7 +7,8 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/peer/letter"
 )
 
-// Sense is [monitor.Station.Sense].
+// Sense takes the reports of this peer's sensors, as [monitor.Station.Sense] does, and posts those that
+// are for monitors on other peers.
 func (e *Engine) Sense(reports []monitor.Addressed, upTo int64) {
 	e.postBulletins(e.station.Sense(reports, upTo))
 }

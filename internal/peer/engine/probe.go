@@ -22,17 +22,20 @@ import (
 // that it waits for, whose waiting agents pass it on. If it comes back, it has
 // listed a cycle, and anyone who lists that cycle picks the same victim.
 //
-// A isolation.Probe changes nothing and may be lost, so it is repeated while the wait
-// lasts. A cycle that has dissolved meanwhile costs at most a needless redo.
+// A probe changes nothing and may be lost, so it is repeated while the wait lasts. A cycle that has
+// dissolved meanwhile costs at most a needless rollback.
 
 const (
+	// The pause between an agent's probes doubles from firstSearch to lastSearch. A wait whose pause has
+	// reached lastSearch has lasted about a minute, which other rules take for a long time.
 	firstSearch  = 250 * time.Millisecond
 	lastSearch   = time.Minute
-	undoPatience = 5 * time.Second
-	maxCycle     = 1024
-	maxSeen      = 8192
+	undoPatience = 5 * time.Second // how long a wait that involves an undo lasts before its first probe
+	maxCycle     = 1024            // bounds the stops of a probe, and the notes that it follows
+	maxSeen      = 8192            // bounds the sightings that are remembered
 )
 
+// A sighting says that the agent at an address has seen a probe.
 type sighting struct {
 	probe uint64
 	at    agenda.Address
@@ -40,33 +43,35 @@ type sighting struct {
 
 // search probes for a cycle through an agent that is about to wait, if it is time.
 func (e *Engine) search(r *registry.Resident, w *wait) {
-	b := &r.Parked
-	if w.blocker == nil || b.Blocker == nil || *b.Blocker != *w.blocker {
-		b.Blocker, b.SearchAt, b.SearchPause, b.Stalemate = w.blocker, 0, 0, ""
+	parked := &r.Parked
+	if w.blocker == nil || parked.Blocker == nil || *parked.Blocker != *w.blocker {
+		parked.Blocker, parked.SearchAt, parked.SearchPause, parked.Stalemate = w.blocker, 0, 0, ""
 		if w.blocker != nil && w.blocker.Undoing {
-			b.SearchAt = e.clock.After(undoPatience)
+			parked.SearchAt = e.clock.After(undoPatience)
 		}
 	}
-	if b.Blocker == nil {
+	if parked.Blocker == nil {
 		return
 	}
-	if b.Stalemate != "" {
-		w.row.Reason, w.row.Faulted, w.row.Token, w.row.Code = b.Stalemate, true, status.StalemateToken, reason.Cycle
+	if parked.Stalemate != "" {
+		w.row.Reason, w.row.Faulted, w.row.Token, w.row.Code = parked.Stalemate, true, status.StalemateToken, reason.Cycle
 		return
 	}
-	if b.SearchAt <= e.clock.Now() {
-		b.SearchPause = min(max(firstSearch, 2*b.SearchPause), lastSearch)
-		// Probes that set out together could crowd the same ones out of a frame for ever.
-		b.SearchAt = e.clock.After(steady.Jitter(b.SearchPause, e.random))
-		// Under a guard, a fence that is still on its way must come before the end.
-		if q := e.processes.Get(b.Blocker.Process); b.SearchPause == lastSearch && q != nil && q.Guard == 0 {
+	if parked.SearchAt <= e.clock.Now() {
+		parked.SearchPause = min(max(firstSearch, 2*parked.SearchPause), lastSearch)
+		// Without jitter, probes that set out together could crowd the same ones out of a frame for ever.
+		parked.SearchAt = e.clock.After(steady.Jitter(parked.SearchPause, e.random))
+		// The other process may have ended without this peer hearing of it. A guarded one is not asked
+		// after, since its end must not overtake a fence that is still on its way.
+		if q := e.processes.Get(parked.Blocker.Process); parked.SearchPause == lastSearch && q != nil && q.Guard == 0 {
 			e.queryEnd(q)
 		}
-		e.passOn(r, isolation.Probe{ID: e.random.Uint64(), Lasting: b.SearchPause > undoPatience, Stops: []isolation.Stop{{Edge: isolation.Edge{Process: r.Process.ID}}}})
+		e.passOn(r, isolation.Probe{ID: e.random.Uint64(), Lasting: parked.SearchPause > undoPatience, Stops: []isolation.Stop{{Edge: isolation.Edge{Process: r.Process.ID}}}})
 	}
-	w.until = steady.Sooner(w.until, b.SearchAt)
+	w.until = steady.Sooner(w.until, parked.SearchAt)
 }
 
+// passOn adds the wait of r to a probe, and sends that to the process which r waits for.
 func (e *Engine) passOn(r *registry.Resident, p isolation.Probe) {
 	next := r.Parked.Blocker
 	p.Stops = append(slices.Clone(p.Stops), isolation.Stop{Edge: *next})
@@ -77,7 +82,9 @@ func (e *Engine) passOn(r *registry.Resident, p isolation.Probe) {
 	}
 }
 
-// examine shows a probe to one agent of the process at its last stop.
+// examine shows a probe to one agent of the process at its last stop. The agent notes on it whether it
+// could give way. If the agent sent the probe, there is a cycle. Otherwise it passes the probe on to the
+// process that it waits for, and to its parent and clones, which may be waiting too.
 func (e *Engine) examine(r *registry.Resident, p isolation.Probe) {
 	seen := sighting{p.ID, r.Address()}
 	if len(p.Stops) < 2 || e.probed[seen] {
@@ -96,7 +103,8 @@ func (e *Engine) examine(r *registry.Resident, p isolation.Probe) {
 	case entry != nil && entry.Verb == journal.Undo && (entry.Silent || len(r.Graph.Nodes[entry.Node].Covers) == 0) && r.Parked.Blocker == nil && (r.Clones.Len() == 0 || !p.Lasting):
 		return // the claim is about to go, unless the undo waits for a clone that is stuck
 	case p.Lasting && r.Recalled && r.Clones.Len() > 0 && len(r.Isolate().Redos) > 0:
-		// It has been told to give way, but has to wait for a clone that is in the cycle.
+		// The agent has been told to give way, but cannot until a clone that is in the cycle has returned.
+		// It is not offered as the victim again.
 	case r.Reversible(last.Effect) && r.Isolate().Yields(p.Stops[len(p.Stops)-2].Process):
 		last.Owner = &branch.Location{Peer: e.me, Branch: r.Branch}
 	case entry == nil:
@@ -111,18 +119,18 @@ func (e *Engine) examine(r *registry.Resident, p isolation.Probe) {
 	default:
 		e.passOn(r, p)
 	}
-	// A claim that is queued waits for what its own agent does, and no more.
+	// A queued claim is held up only by the wait of its own agent, so the relatives do not matter.
 	if last.Queued {
 		return
 	}
-	relative := func(at ident.Peer, branchID ident.ID) {
-		e.sendLossy(at, letter.Letter{Process: r.Process.ID, Branch: branchID, Order: &letter.Order{Kind: letter.OrderProbe, Probe: &p}})
+	relative := func(at ident.Peer, target ident.ID) {
+		e.sendLossy(at, letter.Letter{Process: r.Process.ID, Branch: target, Order: &letter.Order{Kind: letter.OrderProbe, Probe: &p}})
 	}
 	if r.Return != 0 {
 		relative(r.Return, r.Parent)
 	}
-	for branchID, clone := range r.Clones.All() {
-		relative(clone.Sent, branchID)
+	for target, clone := range r.Clones.All() {
+		relative(clone.Sent, target)
 	}
 }
 
@@ -139,7 +147,8 @@ func (e *Engine) breakCycle(cycle []isolation.Stop) {
 	case isolation.RollBack:
 		why := fmt.Sprintf("rolled back by process %s, to break a cycle on the key %q", other.Process, victim.Key)
 		send(victim.Process, *victim.Owner, &letter.Order{Kind: letter.OrderRedo, Redo: &branch.Redo{Effect: victim.Effect, Why: why, Optional: true, For: other.Process}})
-		// Else the next in the queue would take the key, and likely close the same cycle.
+		// An older process that waits for the victim goes first. Otherwise the next in the queue would take
+		// the key, and likely close the same cycle.
 		if other.Process < victim.Process {
 			send(other.Process, other.Waiter, &letter.Order{Kind: letter.OrderPush})
 		}
@@ -161,16 +170,18 @@ func (e *Engine) push(r *registry.Resident) {
 	}
 }
 
-// resolveStalemate looks for a victim again, or stops waiting.
+// resolveStalemate applies a person's decision on a stalemate. A retry looks for a victim again, and a
+// skip gives up the agent's claim, and with it the wait.
 func (e *Engine) resolveStalemate(r *registry.Resident, skip bool) {
-	b := &r.Parked
-	if b.Stalemate == "" {
+	parked := &r.Parked
+	if parked.Stalemate == "" {
 		return
 	}
-	if b.Stalemate, b.SearchAt = "", 0; !skip {
+	parked.Stalemate, parked.SearchAt = "", 0
+	if !skip {
 		return
 	}
-	e.claims.Drop(r.Process.ID, b.Blocker.From)
-	r.ClearDebt(b.Blocker.From)
-	r.Tell(branch.Event{Node: r.First, Kind: branch.WasSkipped, Note: "a person gave up its isolation from process " + b.Blocker.Process})
+	e.claims.Drop(r.Process.ID, parked.Blocker.From)
+	r.ClearDebt(parked.Blocker.From)
+	r.Tell(branch.Event{Node: r.First, Kind: branch.WasSkipped, Note: "a person gave up its isolation from process " + parked.Blocker.Process})
 }

@@ -25,6 +25,7 @@ const (
 	maxRowData = 16 << 10
 )
 
+// withData adds the variables to the row of a root, unless they are too large.
 func (e *Engine) withData(r *registry.Resident, w status.Row) *status.Row {
 	if r.Role == branch.Root {
 		if data := r.Data(r.Graph.Data); value.Size(data) <= maxRowData {
@@ -34,16 +35,16 @@ func (e *Engine) withData(r *registry.Resident, w status.Row) *status.Row {
 	return &w
 }
 
-// reportHome notes what r now waits for, and tells home if it is time. Only a
-// fault, and its end, cannot wait.
+// reportHome notes what r now waits for, and tells home once reportDelay has passed. The beginning and
+// the end of a fault are told at once, since a person acts on them.
 func (e *Engine) reportHome(r *registry.Resident, w status.Row) {
-	p, b, now := r.Process, &r.Parked, e.clock.Now()
-	old := b.Row
+	p, parked, now := r.Process, &r.Parked, e.clock.Now()
+	old := parked.Row
 	changed := w.Node != old.Node || branch.Clip(w.Reason) != old.Reason || w.Token != old.Token || (r.Cause == nil) != (old.Cause == nil)
 	if changed {
 		r.Version++
 	}
-	b.Row = r.Row(w)
+	parked.Row = r.Row(w)
 	if w.Faulted && changed {
 		e.out.Tally.Faults++
 		e.out.Settled = append(e.out.Settled, p.ID)
@@ -53,14 +54,14 @@ func (e *Engine) reportHome(r *registry.Resident, w status.Row) {
 		e.sendTrail(r, false)
 		return
 	}
-	if b.ReportAt == 0 && (changed || len(r.Unreported) > 0) {
-		b.ReportAt = now.Add(reportDelay)
+	if parked.ReportAt == 0 && (changed || len(r.Unreported) > 0) {
+		parked.ReportAt = now.Add(reportDelay)
 	}
-	if urgent := changed && (w.Faulted || old.Faulted); urgent || b.ReportAt != 0 && b.ReportAt <= now {
+	if urgent := changed && (w.Faulted || old.Faulted); urgent || parked.ReportAt != 0 && parked.ReportAt <= now {
 		if urgent || e.network.Backlog(p.Origin.Home).Len() < maxBacklog {
-			e.post(p.Origin.Home, letter.Letter{Process: p.ID, Progress: &letter.Progress{Row: e.withData(r, b.Row), Events: r.Unreported}})
+			e.post(p.Origin.Home, letter.Letter{Process: p.ID, Progress: &letter.Progress{Row: e.withData(r, parked.Row), Events: r.Unreported}})
 		}
-		r.Unreported, r.Known, b.ReportAt = nil, true, 0
+		r.Unreported, r.Known, parked.ReportAt = nil, true, 0
 	}
 	r.Known = true // home may ask for this row at any time
 	e.sendTrail(r, false)
@@ -69,10 +70,10 @@ func (e *Engine) reportHome(r *registry.Resident, w status.Row) {
 // sendTrail sends the agent's events home, if they are many or all must go.
 func (e *Engine) sendTrail(r *registry.Resident, all bool) {
 	p := r.Process
-	// That a transaction has begun is never worth a message.
+	// The event that a transaction has begun is never worth a letter, so it is not counted.
 	count := 0
-	for _, entry := range r.Unreported {
-		if entry.Kind != branch.Began {
+	for _, event := range r.Unreported {
+		if event.Kind != branch.Began {
 			count++
 		}
 	}
@@ -87,6 +88,8 @@ func (e *Engine) sendTrail(r *registry.Resident, all bool) {
 	r.Unreported = nil
 }
 
+// noteProgress records an agent's news at home. Rows come from different peers in any order, so one
+// replaces another only if its version is higher.
 func (e *Engine) noteProgress(p *registry.Process, news *letter.Progress) {
 	if !p.AtHome() {
 		return

@@ -21,16 +21,16 @@ import (
 const heldRestored = "this home folder was restored or copied, so this may be an old copy of a branch that has gone on; " +
 	"resolve --retry runs it, and --skip drops it"
 
-// HoldOlder holds for a person the agents of every process that was here at the
-// start, and the undecided transactions, and asks which processes have ended. A
-// driver that knows its store to be a backup calls it in the first batch.
+// HoldOlder holds for a person the agents of every process that an earlier run has stored, and the
+// undecided transactions. It also asks the members which of those processes have ended. A driver that
+// knows its store to be a backup calls it in the first batch.
 func (e *Engine) HoldOlder() {
 	e.coordinator.HoldOlder()
 	members := e.unpolled()
 	for _, id := range e.processes.IDs("", math.MaxInt) {
 		if p := e.processes.Get(id); p != nil && p.Run != e.run {
 			if p.Guard == e.me {
-				e.unsettle(p).Retired = true
+				e.unsettle(p).Retired = true // its checkpoints are old too, so it must not take over
 			}
 			for _, r := range p.Residents() {
 				r.Parked.Held = heldRestored
@@ -62,15 +62,15 @@ func (e *Engine) holdUnguarded(from ident.Peer, p *registry.Process) {
 	p.Change()
 }
 
-// contain keeps a panic in one process from taking down the peer. Decoding
-// checks an agent's numbers but cannot check its sense, and it may come from a
-// member with a fault. It is to be deferred.
+// contain keeps a panic in one process from taking down the peer, and holds the agent instead. An agent
+// may come from a faulty member, and decoding cannot check all that it implies. The caller defers it.
 func (e *Engine) contain(process string, r *registry.Resident) {
 	cause := recover()
 	if cause == nil {
 		return
 	}
-	// A store that finds itself damaged says so by panicking, to its driver.
+	// A store that finds itself damaged says so by panicking, and that is for its driver to handle. So is
+	// a memory fault, which is no mistake of an agent's.
 	if _, ours := cause.(runtime.Error); !ours || e.config.Strict {
 		panic(cause)
 	}
@@ -84,25 +84,28 @@ func (e *Engine) contain(process string, r *registry.Resident) {
 	}
 }
 
+// hold describes the wait of a held agent.
 func hold(r *registry.Resident) wait {
 	return wait{row: status.Row{Node: cmp.Or(r.Parked.Row.Node, r.First), Reason: r.Parked.Held, Code: reason.Held, Faulted: true, Token: status.HeldToken}}
 }
 
 // release applies a person's decision to a held agent.
 func (e *Engine) release(r *registry.Resident, drop bool) {
-	if r.Parked.Held = ""; !drop {
+	r.Parked.Held = ""
+	if !drop {
 		return
 	}
 	e.remove(r)
 	p := r.Process
-	// Another copy would wait for ever for a guard that took the process for ended.
+	// Dropping the root at home ends the process, unless this peer guards it and another copy may exist.
+	// That copy would wait for ever for a guard that took the process for ended.
 	mayGuardAnother := p.Guard == e.me && len(e.network.Directory().Peers()) > 1
 	if r.Role == branch.Root && p.AtHome() && !mayGuardAnother {
 		e.writeOff(p, r.Data(r.Graph.Data), r.Unreported)
 		return
 	}
 	if !r.IsJanitor() {
-		// It waits for another copy, which may be anywhere or nowhere: Needs lets home abandon it.
+		// Another copy of the branch may be anywhere or nowhere. A row with Needs lets home abandon it.
 		w := r.Row(status.Row{Node: hold(r).row.Node, Reason: droppedReason, Dropped: true, Needs: e.me})
 		e.post(p.Origin.Home, letter.Letter{Process: p.ID, Progress: &letter.Progress{Row: e.withData(r, w)}})
 	}
@@ -122,9 +125,8 @@ func (e *Engine) writeOff(p *registry.Process, data map[string]any, events []bra
 
 const droppedReason = "a held copy was dropped here; unless the branch has gone on elsewhere, resolve --abandon undoes the rest"
 
-// noteDropped shows at home that a branch was dropped where it was last heard of.
-// The row keeps its version, which an old copy does not know, so that any news of
-// another copy replaces it.
+// noteDropped shows at home that a held branch was dropped, if that was where home last heard of it. The
+// row keeps the version that home had, so that any news of another copy replaces it.
 func (e *Engine) noteDropped(p *registry.Process, dropped status.Row) {
 	rows := p.Rows()
 	switch i := slices.IndexFunc(rows, func(w status.Row) bool { return w.Branch == dropped.Branch }); {

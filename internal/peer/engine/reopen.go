@@ -18,14 +18,14 @@ import (
 	"github.com/sojourn-engine/sojourn/recovery"
 )
 
-// Home undoes a completed process in two phases. It first has every provider pin
-// its records, lock its keys again and name its dependants. Then it either
-// revives the root from its remains, or ends the process anew, which unpins it.
+// Home undoes a completed process in two phases. It first has every provider pin the process: keep its
+// records, lock its keys again and name its dependants. Then it either rebuilds the root from the final
+// journal and has that undo, or refuses and ends the process anew, which unpins it.
 
 const (
 	// pinWait is how long a request waits for the providers.
 	pinWait = 10 * time.Second
-	// maxDependants bounds those that one provider names.
+	// maxDependants bounds the dependants that one provider names.
 	maxDependants = 100
 )
 
@@ -49,7 +49,7 @@ func (e *Engine) Undo(id string, cascade bool) error {
 	return e.revoke(p, &registry.Revocation{Cascade: cascade, Deadline: e.clock.After(pinWait)})
 }
 
-// registry.Decision returns how the last request to undo a process stands.
+// Revocation returns how the last request to undo a process stands.
 func (e *Engine) Revocation(id string) registry.Decision {
 	if p := e.processes.Get(id); p != nil && p.Revocation() != nil {
 		return p.Revocation().Decision
@@ -57,6 +57,8 @@ func (e *Engine) Revocation(id string) registry.Decision {
 	return registry.Decision{}
 }
 
+// revoke begins the first phase. A person's request is refused if a provider is out of reach, but one
+// that is part of a cascade (r.By is set) is not.
 func (e *Engine) revoke(p *registry.Process, r *registry.Revocation) error {
 	if p.Outcome().Secondhand {
 		return reject.As(reject.ErrState, "the journal of process %s was lost when this peer was restored", p.ID)
@@ -89,7 +91,8 @@ func (e *Engine) pin(p *registry.Process, epoch uint64) {
 	if p.Guard == e.me {
 		p.Watch().Retired = true
 	}
-	if p.Guard = 0; !p.AtHome() {
+	p.Guard = 0
+	if !p.AtHome() {
 		p.Ended = ""
 	}
 	e.enterEpoch(p, epoch)
@@ -100,6 +103,7 @@ func (e *Engine) pin(p *registry.Process, epoch uint64) {
 	}
 }
 
+// answerPin tells home whether this provider still has the process, and which others depend on it here.
 func (e *Engine) answerPin(home ident.Peer, p *registry.Process, l *letter.Letter) {
 	answer := &letter.Pinned{Missing: !p.Known()}
 	if p != nil {
@@ -114,6 +118,8 @@ func (e *Engine) answerPin(home ident.Peer, p *registry.Process, l *letter.Lette
 	e.post(home, letter.Letter{Process: l.Process, Pinned: answer, Epoch: l.Epoch})
 }
 
+// notePinned takes a provider's answer at home, and decides once all have answered or one lacks its
+// records.
 func (e *Engine) notePinned(from ident.Peer, p *registry.Process, answer *letter.Pinned) {
 	r := p.Revocation()
 	if r == nil || r.Decided {
@@ -137,8 +143,8 @@ func (e *Engine) notePinned(from ident.Peer, p *registry.Process, answer *letter
 	e.decideRevocation(p, r)
 }
 
-// giveUpPins refuses a person's request. A cascade cannot be refused, so it goes
-// on, and then waits for the silent provider where a person can see that.
+// giveUpPins is called when a provider has not answered within pinWait, and refuses a person's request.
+// A cascade cannot be refused, so it goes on, and waits for that provider where a person can see it.
 func (e *Engine) giveUpPins(p *registry.Process) {
 	r := p.Revocation()
 	if r == nil || r.Decided || len(r.Awaited) == 0 {
@@ -150,6 +156,8 @@ func (e *Engine) giveUpPins(p *registry.Process) {
 	e.decideRevocation(p, r)
 }
 
+// decideRevocation is the second phase: it unpins the process if r has a refusal, and else starts the
+// undo.
 func (e *Engine) decideRevocation(p *registry.Process, r *registry.Revocation) {
 	slices.SortFunc(r.Dependants, func(a, b recovery.Dependant) int { return cmp.Compare(a.Process, b.Process) })
 	r.Decided = true
@@ -157,7 +165,8 @@ func (e *Engine) decideRevocation(p *registry.Process, r *registry.Revocation) {
 	e.agenda.SetTimer(r.Deadline, 0, agenda.TimerPin, agenda.Address{Process: p.ID})
 	result := p.Outcome()
 	root, err := branch.FromFinalJournal(p.Graph(), e.config.Limits, result.FinalJournal)
-	if p.Ended = ""; err != nil || r.Refusal != "" {
+	p.Ended = ""
+	if err != nil || r.Refusal != "" {
 		for _, peer := range r.Pinned {
 			e.post(peer, letter.Letter{Process: p.ID, End: &letter.End{State: agent.Completed}})
 		}
@@ -180,6 +189,7 @@ func (e *Engine) decideRevocation(p *registry.Process, r *registry.Revocation) {
 	e.takeIn(p, root)
 }
 
+// revokedFor returns the reason to show for an undo that another process may have caused.
 func revokedFor(process, otherwise string) string {
 	if process == "" {
 		return otherwise
@@ -194,7 +204,7 @@ func (e *Engine) obeyRevoke(p *registry.Process, by string) {
 	}
 	switch r := p.Revocation(); {
 	case p.Ended == "":
-		// Should it complete before the cancel finds it, it is reopened.
+		// If it completes before the cancel finds it, conclude sees RevokedBy and reopens it.
 		p.RevokedBy = by
 		p.Change()
 		_ = e.cancel(p.ID, by)

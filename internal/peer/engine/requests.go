@@ -18,9 +18,9 @@ import (
 	"github.com/sojourn-engine/sojourn/recovery"
 )
 
-// open returns a process that has not ended. It is nil, without an error, for
-// one that has never been here but whose home is another known peer.
-func (e *Engine) open(id string) (*registry.Process, ident.Peer, error) {
+// unended returns a process that has not ended, and its home. The process is nil, without an error, if it
+// has never been here but its home is another known peer.
+func (e *Engine) unended(id string) (*registry.Process, ident.Peer, error) {
 	p, err := e.processes.Lookup(id)
 	switch home := e.homeOf(id); {
 	case err != nil && (home == 0 || home == e.me):
@@ -41,17 +41,17 @@ func errEnded(p *registry.Process) error {
 // its way: a process that completes before it arrives stays completed.
 func (e *Engine) Cancel(id string) error { return e.cancel(id, "") }
 
-// cancel, given a process that this one depends on, undoes all that can be.
+// cancel is Cancel, and also serves a cascade: dependsOn then names the process whose undo is the cause.
 func (e *Engine) cancel(id, dependsOn string) error {
-	p, home, err := e.open(id)
+	p, home, err := e.unended(id)
 	if err != nil {
 		return err
 	}
-	cancel := func(to ident.Peer, branchID ident.ID) {
-		e.post(to, letter.Letter{Process: id, Branch: branchID, Order: &letter.Order{Kind: letter.OrderCancel, Reason: dependsOn}})
+	cancel := func(to ident.Peer, target ident.ID) {
+		e.post(to, letter.Letter{Process: id, Branch: target, Order: &letter.Order{Kind: letter.OrderCancel, Reason: dependsOn}})
 	}
-	// The notes from home always lead to the root. The other ways are quicker,
-	// and do not pass through peers that may be off.
+	// The notes from home always lead to the root. The cancel is also sent straight to each branch that
+	// has a row, which is quicker and does not pass through peers that may be off.
 	cancel(home, 0)
 	if p != nil {
 		if home == e.me && p.CancelledAt == 0 {
@@ -67,7 +67,7 @@ func (e *Engine) cancel(id, dependsOn string) error {
 	return nil
 }
 
-// Resolve resumes a faulted or stuck process.
+// Resolve applies a person's decision to a process that is faulted, or waits for a peer that is lost.
 func (e *Engine) Resolve(id string, how recovery.Resolution) error {
 	if how != recovery.Retry && how != recovery.Skip && how != recovery.Abandon {
 		return reject.As(reject.ErrInvalid, "a resolution is retry, skip or abandon, not %q", how)
@@ -91,7 +91,8 @@ func (e *Engine) Resolve(id string, how recovery.Resolution) error {
 	case how == recovery.Abandon:
 		return e.abandonProcess(p, rows)
 	}
-	// Where anything has faulted, that is what the person means.
+	// If any branch has faulted, the person means those. Otherwise the decision is for follow-ups that are
+	// stuck.
 	rows = slices.DeleteFunc(rows, func(w status.Row) bool { return w.Token == 0 || w.Faulted != faulted })
 	if len(rows) == 0 {
 		return reject.As(reject.ErrState, "process %s is not faulted, and no undo of it is stuck", id)
@@ -101,7 +102,7 @@ func (e *Engine) Resolve(id string, how recovery.Resolution) error {
 		if how == recovery.Skip {
 			o.Kind = letter.OrderSkip
 		}
-		// A janitor outlives the epoch in which home has heard of it.
+		// A janitor outlives a takeover, so an order for one must not be dropped for its old epoch.
 		e.post(w.Peer, letter.Letter{Process: id, Branch: w.Branch, Order: o, Timeless: w.Janitor})
 		if w.Peer != e.me {
 			w.Faulted, w.Token, w.Code, w.Reason = false, 0, reason.None, "told to "+string(how)
@@ -111,10 +112,9 @@ func (e *Engine) Resolve(id string, how recovery.Resolution) error {
 	return nil
 }
 
-// journal.Signal sends data to an await step of a process, which takes it now or when
-// it gets there.
+// Signal sends data to an await step of a process, which takes it now or when it gets there.
 func (e *Engine) Signal(id, name string, data map[string]any) error {
-	p, home, err := e.open(id)
+	p, home, err := e.unended(id)
 	if err != nil {
 		return err
 	}
@@ -126,7 +126,7 @@ func (e *Engine) Signal(id, name string, data map[string]any) error {
 	if data == nil {
 		checked = map[string]any{}
 	}
-	to, branchID := home, ident.ID(0)
+	to, target := home, ident.ID(0)
 	if p != nil {
 		if err := checkSignal(p.Graph(), name); err != nil {
 			return err
@@ -134,17 +134,18 @@ func (e *Engine) Signal(id, name string, data map[string]any) error {
 		if e.network.Removed(p.Guard) && !p.Abandoned {
 			return reject.As(reject.ErrState, "signals reach process %s through its guard, %s, which has been removed: %s", id, e.network.Label(p.Guard), p.View(e.network).WayOut(status.Row{}, p.Guard))
 		}
-		// It takes one way only, so that it is delivered once.
+		// A signal takes one way only, so that it is delivered once. It starts from here if this peer has
+		// the root's note or an agent, preferably one that awaits it, and otherwise from home.
 		if p.Note(0) != nil {
 			to = e.me
 		}
 		for _, r := range p.Residents() {
 			if r.Role != branch.Sweeper && (to != e.me || r.Awaits(name) != nil) {
-				to, branchID = e.me, r.Branch
+				to, target = e.me, r.Branch
 			}
 		}
 	}
-	e.post(to, letter.Letter{Process: id, Branch: branchID, Order: &letter.Order{Kind: letter.OrderSignal, Signal: &journal.Signal{Name: name, Data: wire.Value{V: checked}}}})
+	e.post(to, letter.Letter{Process: id, Branch: target, Order: &letter.Order{Kind: letter.OrderSignal, Signal: &journal.Signal{Name: name, Data: wire.Value{V: checked}}}})
 	return nil
 }
 

@@ -10,7 +10,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
 )
 
-// provider.Result takes the answer to a call.
+// Result takes the answer to the call with that id.
 func (e *Engine) Result(id uint64, result provider.Result) {
 	call, open := e.calls.End(id)
 	if !open {
@@ -23,8 +23,8 @@ func (e *Engine) Result(id uint64, result provider.Result) {
 	r := p.Resident(call.Agent.Branch)
 	defer e.contain(p.ID, r)
 	awaited := r != nil && r.Task != nil && r.Task.Open == id
-	// Nothing else touches the record of a do while its agent waits for it. That of
-	// a follow-up is changed by a late answer to the do.
+	// While an agent waits for a do or a prepare, nothing else changes the effect's record, so the one
+	// kept with the call is current. During a follow-up, a late answer to the do may have changed it.
 	record := call.Record
 	if !awaited || !call.Verb.Begins() {
 		record = p.Effect(call.Effect)
@@ -39,7 +39,7 @@ func (e *Engine) Result(id uint64, result provider.Result) {
 		e.noteClaim(p, call, awaited)
 	}
 	if !awaited {
-		// A do that outlived its step may have landed after the undo.
+		// The step has gone on without this call, which may have acted after its undo. It is undone again.
 		if call.Verb.Begins() && result.Outcome == provider.Done && record != nil && record.Stage != provider.Standing {
 			e.startJanitor(p, []ident.ID{call.Effect})
 		}
@@ -82,13 +82,14 @@ func (e *Engine) settleCall(r *registry.Resident, result provider.Result) {
 	switch vote, _ := result.Output.(map[string]any); {
 	case result.Outcome != provider.Done:
 		task.Doubtful = task.Doubtful || result.Outcome == provider.Failed
-		e.drop(r, false)
+		e.dropTask(r, false)
 	case result.Unusable && (result.Output == nil || usesOutput(n)):
 		failure.Kind, failure.Refuser = branch.LimitFailure, 0
-		e.drop(r, true)
+		e.dropTask(r, true)
 	default:
-		// A participant that has nothing to commit leaves early.
-		if task.ReadOnly = task.ReadOnly || task.Verb == journal.Prepare && vote["vote"] == "readonly"; task.ReadOnly {
+		task.ReadOnly = task.ReadOnly || task.Verb == journal.Prepare && vote["vote"] == "readonly"
+		// A service that votes "readonly" has nothing to commit, so it gets no follow-up.
+		if task.ReadOnly {
 			task.Prepared = false
 			if task.Claimed {
 				e.claims.Amend(r.Process.ID, task.Effect, func(x *isolation.Claim) { x.Prepared = false })
@@ -104,7 +105,7 @@ func (e *Engine) settleCall(r *registry.Resident, result provider.Result) {
 	}
 }
 
-// usesOutput reports whether anything reads the output of a call. That of a bid is read by its contest, if at all.
+// usesOutput reports whether anything reads the output of a call. In a contest, only the contest can.
 func usesOutput(n *graph.Node) bool {
 	if contest := n.Body.Holder; contest != nil && contest.Op == graph.OpContest {
 		return contest.Into != nil || contest.Result != nil

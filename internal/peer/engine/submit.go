@@ -15,9 +15,8 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// Submit starts a process and returns its id. The same key gives the same
-// process for as long as that is retained; an empty key is no key. The trace
-// may be nil, and that of a repeat is ignored.
+// Submit starts a process and returns its id. The same key gives the same process for as long as that is
+// retained; an empty key is no key. The trace context may be nil, and that of a repeat is ignored.
 func (e *Engine) Submit(g *graph.Graph, input map[string]any, key string, trace *tracecontext.Trace) (string, error) {
 	input, err := e.checkInput(g, input)
 	if err != nil {
@@ -54,12 +53,14 @@ func (e *Engine) Submit(g *graph.Graph, input map[string]any, key string, trace 
 
 // CheckDeclared refuses the name of an input that the process does not declare.
 func CheckDeclared(g *graph.Graph, name string) error {
-	if name = value.Name(name); !g.Declares(name) {
+	name = value.Name(name)
+	if !g.Declares(name) {
 		return reject.As(reject.ErrInvalid, "the process declares no variable %.256q%s", name, typo.Hint(name, slices.Sorted(maps.Keys(g.Definition.Data))))
 	}
 	return nil
 }
 
+// checkInput returns the input with its names and values normalised, or refuses it.
 func (e *Engine) checkInput(g *graph.Graph, input map[string]any) (map[string]any, error) {
 	checked, size := make(map[string]any, len(input)), 0
 	for _, given := range slices.Sorted(maps.Keys(input)) {

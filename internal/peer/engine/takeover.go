@@ -21,7 +21,7 @@ import (
 // The holders of earlier epochs may be alive, so it fences them: each peer stops
 // its old agents, and undoes what they did that the new epoch has not inherited.
 
-// takeOver starts a new epoch here, from a cut.
+// takeOver starts a new epoch here, with the agents of a cut, and sends every enrolled peer the fence.
 func (e *Engine) takeOver(p *registry.Process, cut []guard.Member) {
 	agents, lost := make([]*branch.Agent, len(cut)), map[ident.Peer]bool{}
 	for i, m := range cut {
@@ -46,7 +46,8 @@ func (e *Engine) takeOver(p *registry.Process, cut []guard.Member) {
 		if lost[m.Holder] {
 			e.listLost(a, m.Checkpoint)
 		} else if w.Abandoned && m.Holder != e.me {
-			// It may be lost as well, and nothing will wait to see that it obeys the fence.
+			// This holder may be lost as well, and an abandoned process will not wait to see it obey the
+			// fence.
 			listHolder(a, m.Checkpoint, reason.Abandoned, givenUpReason)
 		}
 		for _, peer := range w.Peers {
@@ -56,22 +57,26 @@ func (e *Engine) takeOver(p *registry.Process, cut []guard.Member) {
 	}
 	slices.Sort(w.Fence.Keeps)
 	for _, peer := range w.Peers {
-		if e.post(peer, letter.Letter{Process: p.ID, Fence: &guard.Fence{Keeps: w.Fence.Keeps}}); lost[peer] && peer != e.me {
+		e.post(peer, letter.Letter{Process: p.ID, Fence: &guard.Fence{Keeps: w.Fence.Keeps}})
+		if lost[peer] && peer != e.me {
 			w.GiveUp(peer, e.network.Backlog(peer).Posted)
 		}
 	}
-	// What was ahead of the cut belongs to the epoch that has ended.
-	for _, branchID := range slices.Sorted(maps.Keys(w.Branches)) {
-		h := w.Branches[branchID]
-		e.discard(p, branchID, h.Latest)
-		if h.Latest = nil; h.Adopted == nil {
-			delete(w.Branches, branchID)
+	// Checkpoints ahead of the cut belong to the epoch that has ended. The adopted ones count as fresh, so
+	// that the new epoch gets the guard's whole patience.
+	for _, id := range slices.Sorted(maps.Keys(w.Branches)) {
+		h := w.Branches[id]
+		e.discard(p, id, h.Latest)
+		h.Latest = nil
+		if h.Adopted == nil {
+			delete(w.Branches, id)
 		} else {
 			h.Adopted.Adopted = e.clock.Now()
 		}
 	}
 }
 
+// listLost records in the outcome and the trail that the holder of a checkpoint was lost.
 func (e *Engine) listLost(a *branch.Agent, k *guard.Checkpoint) {
 	if listHolder(a, k, reason.HolderLost, "its holder was lost, and may have gone on from this step; what it did is undone if it returns") {
 		a.Tell(branch.Event{Node: k.Node, Kind: branch.WasRetried, Note: fmt.Sprintf("by its guard, since %s fell silent", e.network.Label(k.Holder))})
@@ -90,9 +95,9 @@ func listHolder(a *branch.Agent, k *guard.Checkpoint, code reason.Code, why stri
 	return true
 }
 
-// byCourier returns the absent peers to which a courier may take r. One that its
-// guard has given up must first show that it lives, or every epoch would end
-// on the way there.
+// byCourier returns the absent peers to which a courier may take r. A holder that the guard has given up
+// is left out until it has acknowledged its fence. Otherwise each new epoch would send the agent to the
+// same lost peer, and end on the way there.
 func (e *Engine) byCourier(r *registry.Resident) []*directory.Card {
 	cards := e.network.ByCourier()
 	if p := r.Process; p.Guard == e.me && p.Epoch > 0 {
@@ -102,7 +107,8 @@ func (e *Engine) byCourier(r *registry.Resident) []*directory.Card {
 	return cards
 }
 
-// enterEpoch stops the agents of all earlier epochs, and forgets their ways.
+// enterEpoch stops the agents of earlier epochs, and drops what says where they went. Janitors go on,
+// since what they undo belongs to no epoch's journal.
 func (e *Engine) enterEpoch(p *registry.Process, epoch uint64) {
 	p.Epoch, p.Fence = epoch, nil
 	p.Change()
@@ -117,13 +123,14 @@ func (e *Engine) enterEpoch(p *registry.Process, epoch uint64) {
 	}
 }
 
-// obeyFence undoes what the epochs before one did here past the checkpoint. That
-// stays right however late the fence comes, since no later epoch inherits more.
+// obeyFence undoes the effects that earlier epochs made here, and that the fence's epoch has not
+// inherited. That stays right however late the fence comes, since no later epoch inherits more of them.
 func (e *Engine) obeyFence(p *registry.Process, f *guard.Fence, epoch uint64) {
 	// bugpoint: obey-fence
 	e.retract(p, func(id ident.ID, record *provider.Effect) bool {
 		_, kept := slices.BinarySearch(f.Keeps, id)
-		// The guard has permitted its commit. No journal lists it if it is an undo step's.
+		// An effect whose commit was asked for stays, since the guard has permitted that. The fence alone
+		// would not spare that of an undo step, which no journal lists.
 		kept = kept || record.Committing
 		return record.Epoch < epoch && record.Stage == provider.Standing && !kept && !record.Traits.Silent
 	})

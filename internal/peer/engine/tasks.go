@@ -22,9 +22,9 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
-const keyNotice = "n" // process, effect → letter.Notice
+const keyNotice = "n" // prefixes the keys of notices, which go on with the process and the effect
 
-// ask takes the agent to its user, and after them if they move on.
+// ask takes the agent to a peer where its user is, and follows if the user moves to another.
 func (e *Engine) ask(r *registry.Resident, n *graph.Node) *wait {
 	q, err := r.Question(n)
 	if err != nil {
@@ -62,6 +62,7 @@ func (e *Engine) notify(r *registry.Resident, id ident.ID, entry *journal.Entry)
 	e.post(to, letter.Letter{Process: p.ID, Branch: id, Notice: &letter.Notice{Name: p.Name, Step: r.Graph.Nodes[entry.Node].Name, User: entry.User, Reason: entry.Why}})
 }
 
+// keepNotice stores a notice for the retention time, unless it is here already.
 func (e *Engine) keepNotice(l *letter.Letter) {
 	at := agenda.Address{Process: l.Process, Branch: l.Branch}
 	if e.db.Get(keyNotice+at.Key()) == nil {
@@ -100,6 +101,7 @@ func (e *Engine) taskAt(key string) *agent.Task {
 	return nil
 }
 
+// taskOf returns a question as its user is shown it.
 func taskOf(r *registry.Resident, n *graph.Node, q branch.Question) agent.Task {
 	p := r.Process
 	t := agent.Task{
@@ -162,7 +164,8 @@ func (e *Engine) Answer(task string, values map[string]any, giveUp bool) error {
 	return reject.As(reject.ErrState, "%v", gone)
 }
 
-// taskIndexes are walked in turn. Each key in them ends with an address.
+// taskIndexes are the prefixes of the keys that Tasks walks, in turn. Each such key ends with an
+// address.
 var taskIndexes = []string{agenda.Index(agenda.TopicUser), keyNotice}
 
 // Tasks returns a page of what waits here: the questions and then the notices,
@@ -181,7 +184,8 @@ func (e *Engine) Tasks(q status.Query) (tasks []agent.Task, next string, _ error
 			if t := e.taskAt(key); t != nil && q.MatchesName(t.Name) && (q.User == "" || user == branch.UserName(t.User)) && (q.Process == "" || q.Process == t.Process) {
 				tasks = append(tasks, *t)
 			}
-			if budget--; budget == 0 || len(tasks) >= q.Limit {
+			budget--
+			if budget == 0 || len(tasks) >= q.Limit {
 				return tasks, base64.RawURLEncoding.EncodeToString([]byte(key)), nil
 			}
 		}

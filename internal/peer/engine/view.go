@@ -60,7 +60,7 @@ func (e *Engine) List(q status.Query) (list []agent.Status, next string) {
 	return list, next
 }
 
-// Queued is a letter that its receiver has yet to acknowledge.
+// A Queued is a letter that its receiver has yet to acknowledge.
 type Queued struct {
 	Kind    string `json:"kind"` // see [letter.Letter.Kind]
 	Process string `json:"process"`

@@ -43,6 +43,7 @@ func (e *Engine) wakeAll() {
 	e.continueDraining()
 }
 
+// fire acts on a timer that is due.
 func (e *Engine) fire(kind agenda.Timer, at agenda.Address) {
 	switch kind {
 	case agenda.TimerTransaction:
@@ -110,6 +111,6 @@ func (e *Engine) forget(p *registry.Process) {
 	p.Forget()
 }
 
-// leastPause keeps a very short retention time from making a timer that is set by
-// it fire all the time.
+// leastPause is the shortest time for a timer that is derived from the retention time. Without it, a
+// very short retention time would have such timers fire all the time.
 const leastPause = 30 * time.Second

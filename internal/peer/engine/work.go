@@ -19,8 +19,8 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/recovery/undo"
 )
 
-// grace is the longest that a step which is given up waits for its open call. An
-// answer makes the undo exact, and keeps it from overtaking the do.
+// grace is the longest that a step which is given up waits for its open call. An answer tells whether
+// there is anything to undo, and keeps the undo from overtaking the do.
 const grace = 5 * time.Second
 
 // begin starts a new attempt at a call whose provider is this peer.
@@ -32,7 +32,7 @@ func (e *Engine) begin(r *registry.Resident, n *graph.Node, input map[string]any
 		task.Verb, task.Prepared = journal.Prepare, true
 	}
 	if service.Conflicts != nil {
-		if err := e.queue(r, task, service, input); err != nil {
+		if err := e.queueClaim(r, task, service, input); err != nil {
 			r.FailOn(n, err)
 			return
 		}
@@ -42,7 +42,8 @@ func (e *Engine) begin(r *registry.Resident, n *graph.Node, input map[string]any
 	r.Process.SetEffect(task.Effect, r.Begun)
 }
 
-// followUp follows up one entry of the journal, on the peer that made it.
+// followUp begins the follow-up of one journal entry, or takes the agent to the provider that must do
+// it.
 func (e *Engine) followUp(r *registry.Resident, id ident.ID) *wait {
 	entry := r.Journal.Get(id)
 	n, verb := r.Graph.Nodes[entry.Node], undo.Verb(entry)
@@ -62,19 +63,23 @@ func (e *Engine) followUp(r *registry.Resident, id ident.ID) *wait {
 			r.Recovery.Fault(id, "the journal of its earlier rounds is missing from this peer")
 		}
 	case entry.Peer == e.me && verb == journal.Rollback && e.committed(r.Process, id):
-		// By another lineage, since this one was copied. Only an undo is left.
-		if r.Journal.Edit(id).Prepared = false; !entry.Undoable {
+		// This agent is a copy that an abandon has revived, and the original has since committed the call. A
+		// rollback is too late, so only an undo is left.
+		r.Journal.Edit(id).Prepared = false
+		if !entry.Undoable {
 			r.Recovery.Waive(id, reason.None, "a branch that was given up has committed it, and its service has no undo")
 		}
 	case entry.Peer == e.me:
-		// While it waits, the agent is free to undo what others wait for in turn.
+		// The task is made only once no later call is in the way. Until then the agent is free to undo other
+		// effects, for which other processes may be waiting in turn.
 		if entry.Claimed && entry.Verb == journal.Undo {
 			w = e.undoLaterFirst(r, id)
 		}
 		if w == nil {
 			r.Task = &branch.Task{Node: entry.Node, Effect: id, Verb: verb, Traits: journal.Traits{Claimed: entry.Claimed, Silent: entry.Silent, Doubtful: entry.Doubtful}}
 		} else if r.Abandoning && r.Parked.SearchPause == lastSearch {
-			// The other may wait for a branch that was given up, which is undone only once this process has ended.
+			// The wait has been long. The other process may be waiting for the branch that was given up, whose
+			// calls are undone only once this process has ended.
 			r.Recovery.Waive(id, reason.Abandoned, "its process was abandoned; it is undone once the later calls of process "+w.row.Other+" are")
 			return nil
 		}
@@ -100,7 +105,7 @@ func (e *Engine) committed(p *registry.Process, id ident.ID) bool {
 	return record != nil && record.Committing && !record.Traits.Prepared
 }
 
-// work goes on with the agent's task.
+// work goes on with the agent's task, which is the one call or follow-up that it is making here.
 func (e *Engine) work(r *registry.Resident) *wait {
 	task, now := r.Task, e.clock.Now()
 	n := r.Graph.Nodes[task.Node]
@@ -111,6 +116,8 @@ func (e *Engine) work(r *registry.Resident) *wait {
 	if task.Open != 0 && !open {
 		task.Open, task.Doubtful = 0, true // this peer stopped during the call
 	}
+	// The agent may begin nothing new. A call that cannot have acted is dropped. One that may have is
+	// carried on until it is answered, unless its step is being given up: then it gets only the grace.
 	if task.Verb.Begins() && r.Paused() {
 		interrupted := r.Interrupted(n)
 		if interrupted && open && task.Wake == 0 {
@@ -118,7 +125,7 @@ func (e *Engine) work(r *registry.Resident) *wait {
 		}
 		if interrupted && (!open || task.Wake <= now) || !open && !task.Doubtful {
 			task.Doubtful = task.Doubtful || open
-			e.drop(r, false)
+			e.dropTask(r, false)
 			return nil
 		}
 	}
@@ -137,11 +144,12 @@ func (e *Engine) work(r *registry.Resident) *wait {
 	case open || task.Wake > now:
 		w.until = task.Wake
 	case (!offered || e.profile().Leaving) && task.Verb.Begins() && !task.Doubtful:
-		e.drop(r, false) // nothing has happened, so it may choose again
+		e.dropTask(r, false) // nothing has happened, so it may choose again
 		return nil
 	case task.Queued:
 		return e.letThrough(r)
 	case task.Silent && !task.Verb.Begins() && !needsPermit(r):
+		// The undo of a read makes no call, and only gives up the claim.
 		e.claims.Drop(r.Process.ID, task.Effect)
 		r.Process.DropEffect(task.Effect)
 		r.Task = nil
@@ -161,12 +169,14 @@ func (e *Engine) work(r *registry.Resident) *wait {
 	return w
 }
 
-// invoke has the task's call made once this batch is durable.
+// invoke has the task's call made once this batch is durable. If the effect's record is missing, it
+// fails the task instead and returns false.
 func (e *Engine) invoke(r *registry.Resident, lane provider.Lane) bool {
 	p, task := r.Process, r.Task
 	n := r.Graph.Nodes[task.Node]
 	record := r.Begun
-	if r.Begun = nil; record == nil || !task.Verb.Begins() {
+	r.Begun = nil
+	if record == nil || !task.Verb.Begins() {
 		record = p.Effect(task.Effect)
 	}
 	if record == nil {
@@ -212,8 +222,9 @@ func (e *Engine) stopAwaiting(task *branch.Task) {
 	}
 }
 
-// drop ends a task that began no effect, or has no output to show for it.
-func (e *Engine) drop(r *registry.Resident, acted bool) {
+// dropTask ends a task without an output, and brings the effect's record and claim in line. The argument
+// acted says that the service is known to have acted.
+func (e *Engine) dropTask(r *registry.Resident, acted bool) {
 	e.stopAwaiting(r.Task)
 	switch task := r.Task; {
 	case task.ReadOnly || !acted && !task.Doubtful:
@@ -223,7 +234,7 @@ func (e *Engine) drop(r *registry.Resident, acted bool) {
 			r.ClearDebt(task.Effect)
 		}
 	case task.Claimed && (!task.Undoable || len(r.Graph.Nodes[task.Node].Covers) > 0 || r.Graph.Nodes[task.Node].NoUndo):
-		// No undo will come to settle the doubt.
+		// No undo will come to its service to settle the doubt, so the call counts as standing.
 		e.claims.Amend(r.Process.ID, task.Effect, func(x *isolation.Claim) { x.State = isolation.Standing })
 	case task.Claimed && !acted:
 		// Whoever waits for the call now waits for its undo, which may wait in turn.

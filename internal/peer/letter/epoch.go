@@ -10,8 +10,9 @@ import (
 // one, so the quotient counts reopenings and the remainder takeovers.
 const Reopening = 1 << 32
 
-// StripOutdated strips a letter of an earlier epoch of all that has lost its meaning,
-// and reports whether that is everything.
+// StripOutdated strips a letter of an earlier epoch of all that has lost its meaning in the given one,
+// and reports whether nothing is left. What concerns an agent of the earlier epoch is void, but its
+// events still belong in the trail. An end outlasts a takeover, though not a reopening.
 func (l *Letter) StripOutdated(epoch uint64) bool {
 	if news := l.Progress; news != nil && !news.Row.IsJanitor() {
 		news.Row = nil

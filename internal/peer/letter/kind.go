@@ -6,6 +6,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 )
 
+// orderNames is indexed by [OrderKind].
 var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "signal", "locate", "permit", "probe", "redo", "push", "stalemate", "give-up"}
 
 // Kind returns the word by which traces and the console know the letter, or "" for
@@ -67,8 +68,8 @@ func (l *Letter) AsPostcard() *Letter {
 	}
 }
 
-// An Envelope is the fields of a [Letter] that a hand-over has. Reading only those, a
-// sender passes cheaply over the other letters in its outbox.
+// An Envelope has those fields of a [Letter] that a hand-over uses. The sender decodes every letter in
+// its outbox to see whether it must be completed, and this makes that cheap for the other kinds.
 type Envelope struct {
 	Process  string              `cbor:"1,keyasint,omitempty"`
 	Branch   ident.ID            `cbor:"2,keyasint,omitempty"`

@@ -7,17 +7,16 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 )
 
-// A Call asks the driver to invoke a local service once, and to give the core
-// exactly one [Result] for it. The core bounds how many are open at a time, so
-// the driver starts each at once and queues none.
+// A Call asks the driver to invoke a local service once, and to give the engine exactly one [Result] for
+// it. The engine bounds how many are open at a time, so the driver starts each at once and queues none.
 type Call struct {
-	ID      uint64 // to give to [Engine.Result]
+	ID      uint64 // to give back to the engine with the result
 	Service string
 	Verb    journal.Verb
 	Process string
 	Step    string
-	Effect  string // the same on a do and its follow-ups
-	Key     string // the same on every repeat of one call
+	Effect  string // names the effect, and is the same on a do and its follow-ups
+	Key     string // the idempotency key, which is the same on every repeat of one call
 	Input   map[string]any
 	Output  any                // for a follow-up: what the do returned, nil where that is unknown
 	Trace   tracecontext.Trace // of the process; zero if it has none
@@ -36,8 +35,8 @@ const (
 	// more, such as one that was answered with a redirect. It fails its step as a
 	// refusal does, and is undone as one of unknown outcome is.
 	Failed
-	// Conflict is HTTP's 409, which has two meanings: "no", and "an earlier call
-	// with this key is still running". Only the core knows of earlier calls.
+	// Conflict is HTTP's 409, which has two meanings: "no", and "an earlier call with this key is still
+	// running". Only the engine knows of earlier calls, so it decides which is meant.
 	Conflict
 )
 
@@ -48,8 +47,8 @@ type Result struct {
 	Reason     string        // why it is not Done
 	RetryAfter time.Duration // the least the service wants to wait for a repeat; zero if it named no time
 	Timeout    time.Duration // how long the service is allowed for one call
-	// Unusable marks a Done whose output broke a limit or is no value, as Reason says. The
-	// step fails and its effect is undone. With an Output, which is what could be read
-	// of bad text and serves the follow-ups, it fails only a step that keeps its output.
+	// Unusable marks a Done whose output broke a limit or is no value, as Reason says. The step fails and
+	// its effect is undone. If part of the output could be read, Output has it for the follow-ups, and
+	// then the step fails only if it uses its output.
 	Unusable bool
 }

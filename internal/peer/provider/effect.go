@@ -16,23 +16,25 @@ type Effect struct {
 	Node   int            `cbor:"1,keyasint,omitempty"`
 	Input  wire.Value     `cbor:"2,keyasint"`
 	Output wire.Value     `cbor:"3,keyasint"`
-	At     steady.Time    `cbor:"4,keyasint,omitempty"`
+	At     steady.Time    `cbor:"4,keyasint,omitempty"` // when it began, which gives a janitor the order of its undos
 	Stage  Stage          `cbor:"5,keyasint,omitempty"`
 	Traits journal.Traits `cbor:"6,keyasint"`
-	Epoch  uint64         `cbor:"7,keyasint,omitempty"`
+	Epoch  uint64         `cbor:"7,keyasint,omitempty"` // that of the process when it began; a later epoch's fence may undo it
 	// Committing says that its commit has been asked for, whatever came of that.
 	Committing bool `cbor:"8,keyasint,omitempty"`
-	// Late says that its do was answered after its undo had begun.
+	// Late says that its do was answered after its undo had begun, so that it may have acted after that.
 	Late bool `cbor:"9,keyasint,omitempty"`
 }
 
+// A Stage says how far the undo of an effect has come.
 type Stage uint8
 
+// The stages of an effect.
 const (
-	Standing Stage = iota // or it may be
-	Undoing
-	Undone
-	UndoRefused
+	Standing    Stage = iota // it has acted or may have, and no undo has begun
+	Undoing                  // its undo or rollback has begun
+	Undone                   // its service has done that
+	UndoRefused              // its service has refused that
 )
 
 // NoteAsked records that a follow-up is about to be sent, and reports whether that is news.
@@ -55,13 +57,14 @@ func (e *Effect) noteAnswer(output any) bool {
 	if e.Late || !late && (output == nil || e.Output.V != nil) {
 		return false
 	}
-	if e.Late = late; e.Output.V == nil {
+	e.Late = late
+	if e.Output.V == nil {
 		e.Output.V = output
 	}
 	return true
 }
 
-// key returns the idempotency key of a call about the effect with that name.
+// Key returns the idempotency key of a call about the effect with that name.
 //
 // A service answers a key that it knows from memory. So a follow-up gets a new
 // one whenever the old answer no longer holds: when a person has had it tried again

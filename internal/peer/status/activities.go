@@ -9,6 +9,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
+// activityStates gives the state in which an event of the trail leaves an activity.
 var activityStates = map[branch.EventKind]string{
 	branch.WasDone: "executed", branch.WasCommitted: "executed", branch.WasPrepared: "executing",
 	branch.WasSkipped: "skipped", branch.WasFailed: "inError", branch.WasFaulted: "inError",
@@ -40,7 +41,8 @@ func (v View) Activities() render.State {
 	}
 	for _, w := range v.Rows {
 		if g.HasNode(w.Node) && w.Token == 0 && !g.Nodes[w.Node].Structural() {
-			if of[w.Node].State = "executing"; w.Toward != 0 || w.Unbound {
+			of[w.Node].State = "executing"
+			if w.Toward != 0 || w.Unbound {
 				of[w.Node].State = "ready"
 			}
 		}
@@ -83,6 +85,8 @@ func impliedState(n *graph.Node, of []render.ActivityState, ended agent.State) s
 	return "inactive"
 }
 
+// noteStart records when a transaction first began, and the variables with which it first entered a
+// step.
 func noteStart(g *graph.Graph, transactions map[string]render.TransactionState, e branch.Event) {
 	name, entry := g.Scopes[e.Scope].Name, g.Nodes[e.Node].Name
 	t, seen := transactions[name]

@@ -17,8 +17,8 @@ type Step struct {
 	Runs  int    `json:"runs,omitempty"` // how often it has been done
 }
 
-// Steps returns by index how those nodes of the graph stand that
-// have been reached. A status cannot tell that: a subprocess repeats step ids.
+// Steps returns, by index, the state of each node that has been reached. A status cannot tell that,
+// since it names steps by id and a subprocess may repeat those.
 func (v View) Steps() map[int]Step {
 	nodes, bidders := map[int]Step{}, map[*graph.Node][]string{}
 	kept := map[int]Step{}
@@ -31,12 +31,13 @@ func (v View) Steps() map[int]Step {
 		if acted {
 			s.Runs++
 		}
-		// A contest stands with the providers whose calls do.
+		// A contest is shown at the providers whose calls still stand, and as undone once none does.
 		if contest := n.Body.Holder; contest != nil && contest.Op == graph.OpContest {
 			if acted && !slices.Contains(bidders[contest], s.Peer) {
 				bidders[contest] = append(bidders[contest], s.Peer)
 			} else if e.Kind == branch.WasUndone || e.Kind == branch.WasRolledBack {
-				if bidders[contest] = slices.DeleteFunc(bidders[contest], func(peer string) bool { return peer == s.Peer }); len(bidders[contest]) == 0 {
+				bidders[contest] = slices.DeleteFunc(bidders[contest], func(peer string) bool { return peer == s.Peer })
+				if len(bidders[contest]) == 0 {
 					nodes[contest.Index] = Step{s.State, s.Peer, s.Note, nodes[contest.Index].Runs}
 				}
 			}

@@ -9,8 +9,8 @@ import (
 // process's origin, and goes with each of its calls. The engine makes no spans.
 type Trace struct {
 	_      struct{} `cbor:",toarray"`
-	Parent string
-	State  string
+	Parent string   // the header traceparent
+	State  string   // the header tracestate, which may be empty
 }
 
 // The sizes that the recommendation gives.
@@ -48,12 +48,15 @@ const (
 	alphanumeric = "0123456789abcdefghijklmnopqrstuvwxyz"
 )
 
+// madeOf reports whether text has only characters of the alphabet.
 func madeOf(text, alphabet string) bool { return strings.Trim(text, alphabet) == "" }
 
+// parseTraceState returns a tracestate cut down to maxStateBytes, or "" if it is malformed.
 func parseTraceState(state string) string {
 	var members, keys []string
 	for member := range strings.SplitSeq(state, ",") {
-		if member = strings.Trim(member, " \t"); member == "" {
+		member = strings.Trim(member, " \t")
+		if member == "" {
 			continue
 		}
 		key, value, _ := strings.Cut(member, "=")
@@ -62,7 +65,7 @@ func parseTraceState(state string) string {
 		}
 		members, keys = append(members, member), append(keys, key)
 	}
-	// Long members go first, and then those at the end.
+	// As the recommendation asks, long members are dropped first, and then those at the end.
 	for len(strings.Join(members, ",")) > maxStateBytes {
 		drop := len(members) - 1
 		for i, member := range members {
@@ -80,8 +83,8 @@ func validMember(key, value string) bool {
 		value != "" && len(value) <= 256 && !strings.ContainsFunc(value, func(r rune) bool { return r < ' ' || r > '~' || r == '=' })
 }
 
-// Checked returns what is sound of a trace that another peer has sent, since it
-// will stand in headers and variables.
+// Checked returns the well-formed part of a trace context that another peer has sent, or nil. It will be
+// put in HTTP headers and environment variables, so it is not taken on trust.
 func (t *Trace) Checked() *Trace {
 	if t == nil {
 		return nil

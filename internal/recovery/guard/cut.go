@@ -9,22 +9,25 @@ import (
 
 // A Checkpoint is a copy of one agent, with what its guard must know of it.
 type Checkpoint struct {
-	Agent   wire.Raw   `cbor:"1,keyasint,omitempty"` // the guard stores it apart
-	Version uint64     `cbor:"2,keyasint,omitempty"`
-	Holder  ident.Peer `cbor:"3,keyasint,omitempty"` // where it is, or is going
-	Node    int        `cbor:"4,keyasint,omitempty"`
-	Calls   *Permit    `cbor:"5,keyasint,omitempty"`
+	Agent   wire.Raw   `cbor:"1,keyasint,omitempty"` // the encoded agent, which the guard stores under a key of its own
+	Version uint64     `cbor:"2,keyasint,omitempty"` // the agent's, which orders the checkpoints of one branch
+	Holder  ident.Peer `cbor:"3,keyasint,omitempty"` // the peer that has the agent, or is to get it
+	Node    int        `cbor:"4,keyasint,omitempty"` // the step from which the holder may go on
+	Calls   *Permit    `cbor:"5,keyasint,omitempty"` // the permit that the agent asks for or has, if any
 
 	Clones []CloneCounts `cbor:"6,keyasint,omitempty"`
-	// How many of its parent's orders it has had, and the highest of them.
+	// Orders is how many of its parent's orders the agent has had, and LastOrder the highest of their
+	// numbers. The two differ while an order that was overtaken is still on its way.
 	Orders    uint64 `cbor:"7,keyasint,omitempty"`
 	LastOrder uint64 `cbor:"8,keyasint,omitempty"`
 
-	// Of a root: the signals that it has had, and whether a cancel is moot.
+	// Signals is how many of the guard's signals a root has had. Stopping says that the root is undoing or
+	// ending already, so that a cancel need not be repeated.
 	Signals  uint64 `cbor:"9,keyasint,omitempty"`
 	Stopping bool   `cbor:"10,keyasint,omitempty"`
 
-	// The guard sets these.
+	// The guard sets these. Skew is what to add to the agent's times to get the guard's. Adopted is when
+	// the checkpoint became part of a cut, and the silence of its branch is counted from then.
 	Skew    steady.Time `cbor:"11,keyasint,omitempty"`
 	Adopted steady.Time `cbor:"12,keyasint,omitempty"`
 }
@@ -34,15 +37,15 @@ type CloneCounts struct {
 	_       struct{} `cbor:",toarray"`
 	Branch  ident.ID
 	Version uint64 // of the clone's last report
-	Orders  uint64
+	Orders  uint64 // how many the parent has sent
 }
 
-// A Permit is for a call that no provider could take back.
+// A Permit names a call that no provider could take back alone, and so needs the guard's leave.
 type Permit struct {
 	_       struct{} `cbor:",toarray"`
 	Effect  ident.ID
 	Verb    journal.Verb
-	Granted bool
+	Granted bool // the holder has heard that it may make the call
 }
 
 // A History is what a guard has of one branch. The adopted checkpoints of all
@@ -51,7 +54,7 @@ type Permit struct {
 type History struct {
 	Adopted *Checkpoint `cbor:"1,keyasint,omitempty"`
 	Latest  *Checkpoint `cbor:"2,keyasint,omitempty"`
-	Heard   steady.Time `cbor:"3,keyasint,omitempty"`
+	Heard   steady.Time `cbor:"3,keyasint,omitempty"` // when the last one came
 }
 
 // A Member is one branch of a cut.
@@ -60,17 +63,17 @@ type Member struct {
 	*Checkpoint
 }
 
-// LatestCut returns the most recent tree of checkpoints, from the root down, in
-// which every parent and clone agree on what has passed between them. Of a pair
-// that disagrees, the one that is ahead falls back on its adopted checkpoint.
-// Since counts only rise, that never has to be taken back.
+// LatestCut returns the most recent tree of checkpoints, from the root down, in which every parent and
+// clone agree on what has passed between them, or nil if there is none. Of a pair that disagrees, the
+// one that is ahead falls back on its adopted checkpoint. Since counts only rise, that never has to be
+// taken back.
 func LatestCut(branches map[ident.ID]*History) []Member {
 	behind := map[ident.ID]bool{}
-	pick := func(branchID ident.ID) *Checkpoint {
-		switch h := branches[branchID]; {
+	pick := func(id ident.ID) *Checkpoint {
+		switch h := branches[id]; {
 		case h == nil:
 			return nil
-		case h.Latest == nil || behind[branchID]:
+		case h.Latest == nil || behind[id]:
 			return h.Adopted
 		default:
 			return h.Latest
@@ -82,8 +85,10 @@ func LatestCut(branches map[ident.ID]*History) []Member {
 			for _, t := range cut[i].Clones {
 				switch clone := pick(t.Branch); {
 				case clone == nil || seen[t.Branch] || clone.Version < t.Version || clone.Orders < t.Orders:
+					// The parent shows a clone, a report or an order that the clone's checkpoint does not.
 					ahead = append(ahead, cut[i].Branch)
 				case clone.LastOrder > t.Orders:
+					// The clone has had an order that the parent's checkpoint does not show as sent.
 					ahead = append(ahead, t.Branch)
 				default:
 					cut, seen[t.Branch] = append(cut, Member{t.Branch, clone}), true
@@ -94,8 +99,8 @@ func LatestCut(branches map[ident.ID]*History) []Member {
 			return cut
 		}
 		before := len(behind)
-		for _, branchID := range ahead {
-			behind[branchID] = true
+		for _, id := range ahead {
+			behind[id] = true
 		}
 		if len(behind) == before {
 			break // only a faulty member's checkpoints can do this
