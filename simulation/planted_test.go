@@ -137,7 +137,7 @@ var plantedBugs = []plantedBug{
 		code: `if e.Outlived > 0 { return true }`,
 	},
 	{
-		name: "undo what a rerun should leave standing", point: "leave-standing", invariant: "agent 10", with: "rerun", uses: "journal",
+		name: "undo what a rerun should leave standing", point: "leave-standing", invariant: "agent 8", with: "rerun", uses: "journal",
 		code: `if e := p.a.Journal.Get(id); e.Undoable { p.a.Journal.Mark(id, journal.Due, journal.Undo); return }`,
 	},
 
@@ -165,7 +165,7 @@ var plantedBugs = []plantedBug{
 		code: `base.After = members`,
 	},
 	{
-		name: "give a clone all the nodes after its first", point: "clone-territory", invariant: "agent 6",
+		name: "give a clone all the nodes after its first", point: "clone-territory", invariant: "agent 4",
 		code: `return a.Last`,
 	},
 	{

@@ -16,24 +16,20 @@ import (
 // sent, but not in the middle of a step. Checking them changes nothing.
 
 // Valid returns the first invariant that the agent or one of its records breaks.
-// It takes time roughly in proportion to [Agent.Rows].
+// It takes time roughly in proportion to [Agent.Rows]. Package journal states those
+// of the journal and its entries.
 //
-//  1. The journal is acyclic: no entry follows itself, however indirectly. A
-//     back-out undoes an entry only after all that follow it, so it would never
-//     reach those on a cycle.
-//  2. An entry is Lent if and only if exactly one clone has it in its Entries.
-//  3. The counts of the entries that are still to be followed up agree with the
-//     journal. An agent that undercounts would end with work left to do.
-//  4. The effect of a task that begins one is not in the journal yet. That of any
+//  1. An entry is Lent if and only if exactly one clone has it in its Entries.
+//  2. The effect of a task that begins one is not in the journal yet. That of any
 //     other task is there, and is Due.
-//  5. The territory of a Branch or Worker clone lies inside the agent's own.
-//  6. No two such territories overlap, except that Workers for different items
+//  3. The territory of a Branch or Worker clone lies inside the agent's own.
+//  4. No two such territories overlap, except that Workers for different items
 //     share one body. A dismissed bid has no territory any more.
-//  7. The agent has visits only to nodes of its territory.
-//  8. A node is Away only while the territory of a Branch clone begins there,
+//  5. The agent has visits only to nodes of its territory.
+//  6. A node is Away only while the territory of a Branch clone begins there,
 //     unless the agent is Abandoning and so may have given that clone up.
-//  9. An agent with clones out has a post for them to return to.
-//  10. A rerun undoes only effects that are in doubt or prepared. That shows while it
+//  7. An agent with clones out has a post for them to return to.
+//  8. A rerun undoes only effects that are in doubt or prepared. That shows while it
 //     is the only back-out, unless a scope inside it absorbs failures: it may then have
 //     taken over the undos that such a scope had begun.
 func (a *Agent) Valid() error {
@@ -54,7 +50,7 @@ func (a *Agent) Valid() error {
 // Rows returns the number of records that [Agent.Valid] looks at.
 func (a *Agent) Rows() int { return a.Journal.Len() + a.Clones.Len() + a.Visits.Len() }
 
-// validLoans checks invariant 2.
+// validLoans checks invariant 1.
 func (a *Agent) validLoans() error {
 	var lent, borrowed []ident.ID
 	for id, e := range a.Journal.All() {
@@ -67,12 +63,12 @@ func (a *Agent) validLoans() error {
 	}
 	slices.Sort(borrowed)
 	if !slices.Equal(lent, borrowed) {
-		return fmt.Errorf("agent 2: the entries %x are lent, and its clones have %x", lent, borrowed)
+		return fmt.Errorf("agent 1: the entries %x are lent, and its clones have %x", lent, borrowed)
 	}
 	return nil
 }
 
-// validTask checks invariant 4.
+// validTask checks invariant 2.
 func (a *Agent) validTask() error {
 	t := a.Task
 	if t == nil {
@@ -80,14 +76,14 @@ func (a *Agent) validTask() error {
 	}
 	switch e := a.Journal.Get(t.Effect); {
 	case t.Verb.Begins() && e != nil:
-		return fmt.Errorf("agent 4: effect %x is in the journal while its %s goes on", t.Effect, t.Verb)
+		return fmt.Errorf("agent 2: effect %x is in the journal while its %s goes on", t.Effect, t.Verb)
 	case !t.Verb.Begins() && (e == nil || e.Fate != journal.Due):
-		return fmt.Errorf("agent 4: it calls the %s of effect %x, which is not due", t.Verb, t.Effect)
+		return fmt.Errorf("agent 2: it calls the %s of effect %x, which is not due", t.Verb, t.Effect)
 	}
 	return nil
 }
 
-// validTerritories checks invariants 5 to 9.
+// validTerritories checks invariants 3 to 7.
 func (a *Agent) validTerritories() error {
 	var out []*Clone
 	for _, c := range a.Clones.All() {
@@ -98,7 +94,7 @@ func (a *Agent) validTerritories() error {
 	slices.SortFunc(out, func(x, y *Clone) int { return cmp.Or(x.First-y.First, x.Item-y.Item) })
 	for i, c := range out {
 		if c.First < a.First || c.Last > a.Last {
-			return fmt.Errorf("agent 5: a clone has the nodes %d to %d, and the agent only %d to %d", c.First, c.Last, a.First, a.Last)
+			return fmt.Errorf("agent 3: a clone has the nodes %d to %d, and the agent only %d to %d", c.First, c.Last, a.First, a.Last)
 		}
 		if i == 0 {
 			continue
@@ -106,28 +102,28 @@ func (a *Agent) validTerritories() error {
 		b := out[i-1]
 		sameBody := b.Role == Worker && c.Role == Worker && b.First == c.First && b.Last == c.Last
 		if c.First <= b.Last && (!sameBody || b.Item == c.Item) {
-			return fmt.Errorf("agent 6: two clones have node %d", c.First)
+			return fmt.Errorf("agent 4: two clones have node %d", c.First)
 		}
 	}
 	for node, v := range a.Visits.All() {
 		if node < a.First || node > a.Last {
-			return fmt.Errorf("agent 7: it has visited node %d, and has only %d to %d", node, a.First, a.Last)
+			return fmt.Errorf("agent 5: it has visited node %d, and has only %d to %d", node, a.First, a.Last)
 		}
 		if v.State != Away || a.Abandoning {
 			continue
 		}
 		at, found := slices.BinarySearchFunc(out, node, func(c *Clone, node int) int { return c.First - node })
 		if !found || out[at].Role != Branch {
-			return fmt.Errorf("agent 8: node %d is away, and no clone has it", node)
+			return fmt.Errorf("agent 6: node %d is away, and no clone has it", node)
 		}
 	}
 	if a.Clones.Len() > 0 && a.SyncPoint == 0 {
-		return errors.New("agent 9: it has clones out, and no post")
+		return errors.New("agent 7: it has clones out, and no post")
 	}
 	return nil
 }
 
-// validRerun checks invariant 10.
+// validRerun checks invariant 8.
 func (a *Agent) validRerun() error {
 	if len(a.Backouts) != 1 || a.Backouts[0].Sequel != Rerun {
 		return nil
@@ -142,7 +138,7 @@ func (a *Agent) validRerun() error {
 	}
 	for id, e := range a.Journal.All() {
 		if e.Kind == journal.Effect && (e.Fate == journal.Due || e.Fate == journal.Lent) && e.Verb == journal.Undo && !e.Doubtful && !e.Prepared && extent.Has(a.Graph.Nodes[e.Node]) {
-			return fmt.Errorf("agent 10: a rerun undoes effect %x, which is known to have happened", id)
+			return fmt.Errorf("agent 8: a rerun undoes effect %x, which is known to have happened", id)
 		}
 	}
 	return nil

@@ -30,21 +30,17 @@ func TestEachInvariantCanBeBroken(t *testing.T) {
 		invariant string
 		damage    func()
 	}{
-		{"agent 1", func() { entry().After = []ident.ID{second} }},
-		{"agent 1", func() { entry().After = []ident.ID{first} }},
-		{"agent 2", func() { a.Journal.Mark(first, journal.Lent, journal.Undo) }},
-		{"agent 2", func() { a.Clones.Put(7, Clone{Role: Sweeper, Last: -1, Sent: 1, Entries: []ident.ID{first}}) }},
-		{"agent 3", func() { entry().Fate, entry().Verb = journal.Due, journal.Undo }},
-		{"agent 3", func() { entry().Fate, entry().Verb, entry().Confirms = journal.Due, journal.Confirm, true }},
-		{"agent 4", func() { a.Task.Effect = first }},
-		{"agent 4", func() { a.Task.Effect, a.Task.Verb = first, journal.Undo }},
-		{"agent 5", func() { right.Last = a.Last + 1 }},
-		{"agent 6", func() { left.Last = right.First }},
-		{"agent 6", func() { left.Role = Worker; *right = *left }},
-		{"agent 7", func() { a.Visits.Put(a.Last+1, Visit{}) }},
-		{"agent 8", func() { left.Role = Worker }},
-		{"agent 9", func() { a.SyncPoint = 0 }},
-		{"agent 10", func() {
+		{"agent 1", func() { a.Journal.Mark(first, journal.Lent, journal.Undo) }},
+		{"agent 1", func() { a.Clones.Put(7, Clone{Role: Sweeper, Last: -1, Sent: 1, Entries: []ident.ID{first}}) }},
+		{"agent 2", func() { a.Task.Effect = first }},
+		{"agent 2", func() { a.Task.Effect, a.Task.Verb = first, journal.Undo }},
+		{"agent 3", func() { right.Last = a.Last + 1 }},
+		{"agent 4", func() { left.Last = right.First }},
+		{"agent 4", func() { left.Role = Worker; *right = *left }},
+		{"agent 5", func() { a.Visits.Put(a.Last+1, Visit{}) }},
+		{"agent 6", func() { left.Role = Worker }},
+		{"agent 7", func() { a.SyncPoint = 0 }},
+		{"agent 8", func() {
 			whole := a.Graph.Process().Index
 			a.Backouts = []Backout{{By: whole, Sequel: Rerun, Scopes: []int{whole}}}
 			a.Journal.Mark(first, journal.Due, journal.Undo)
@@ -63,13 +59,9 @@ func TestEachInvariantCanBeBroken(t *testing.T) {
 		{"task 5", func() { a.Task.Granted = true }},
 		{"task 6", func() { a.Task.Lost, a.Task.Asked = 2, true }},
 
-		{"entry 1", func() { entry().Verb = journal.Undo }},
-		{"entry 2", func() { a.Journal.Mark(first, journal.Due, journal.Commit) }},
-		{"entry 3", func() { entry().Fault = "refused" }},
+		// Package journal has a case for each of its own. These show that an agent asks it.
+		{"journal 1", func() { entry().After = []ident.ID{second} }},
 		{"entry 4", func() { entry().Peer = 0 }},
-		{"entry 5", func() { entry().Kind = journal.Folded }},
-		{"entry 6", func() { entry().Silent = true }},
-		{"entry 7", func() { a.Append(journal.Entry{Kind: journal.Marker, Fate: journal.Undone}) }},
 
 		{"clone 1", func() { left.Role = Root }},
 		{"clone 2", func() { left.Last = -1 }},

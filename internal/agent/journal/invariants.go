@@ -8,8 +8,10 @@ import (
 
 // Valid returns the first invariant that the journal or one of its entries breaks.
 //
-//  1. No entry follows itself, by way of whichever others.
-//  2. Its counts are those of its entries.
+//  1. It is acyclic: no entry follows itself, however indirectly. A back-out undoes
+//     an entry only after all that follow it, so it would never reach those on a cycle.
+//  2. The counts of the entries that are still to be followed up agree with the
+//     entries. An agent that undercounts would end with work left to do.
 func (j *Journal) Valid() error {
 	for id, e := range j.All() {
 		if err := e.valid(); err != nil {
@@ -80,9 +82,9 @@ func (j *Journal) validCounts() error {
 //  2. That is Undo, or Commit if it is Prepared, or Confirm if it Confirms. An
 //     entry is Doomed only for Undo.
 //  3. It has a Fault only while it is Due or Lent.
-//  4. An Effect and an Folded name the peer at which to follow them up.
-//  5. Only an Effect has traits, except that an Folded Confirms if one of its
-//     entries does.
+//  4. An Effect and a Folded entry name the peer at which to follow them up.
+//  5. Only an Effect has traits, except that a Folded entry Confirms if one of
+//     those in it does.
 //  6. A Silent effect is Claimed, and is Undoable so that its claim is given up.
 //  7. A Marker stands for nothing, so it is always Standing.
 func (e *Entry) valid() error {

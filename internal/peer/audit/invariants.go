@@ -16,7 +16,7 @@ type claimedEffect struct {
 	task   *branch.Task // that is beginning the effect, in a process that has not ended
 }
 
-// Valid returns the first invariant that the parts break between them.
+// valid returns the first invariant that the parts break between them.
 //
 //  1. The effect of a claim is on record as Claimed, for the same node. Only a
 //     participant that had nothing to commit leaves a standing claim and no record.

@@ -70,7 +70,7 @@ func (t *Table) StoredEffect(process string, id ident.ID) *provider.Effect {
 // HasDeltas reports whether the agent's last write was only of its changes.
 func (r *Resident) HasDeltas() bool { return r.parts > 1 }
 
-// Valid returns the first invariant that the header breaks, on the peer me.
+// valid returns the first invariant that the header breaks, on the peer me.
 //
 //  1. A process has not ended, or has ended as completed or compensated.
 //  2. Only a process that has ended is Fenced or has an EndedAt.
@@ -122,7 +122,7 @@ func (b *Parking) Valid() error {
 	return b.Row.Valid()
 }
 
-// Valid returns the first invariant that the note or its row breaks.
+// valid returns the first invariant that the note or its row breaks.
 //
 //  1. It names a peer, and its row is on the way to that one. The exception is
 //     the note of an agent that was turned away, whose row says only Gone.
@@ -138,7 +138,7 @@ func (n *Note) valid() error {
 	return n.Row.Valid()
 }
 
-// Valid returns the first invariant that the revocation breaks.
+// valid returns the first invariant that the revocation breaks.
 //
 //  1. It awaits only peers that it has pinned.
 //  2. Until it is Decided, it awaits some peer and has no Refusal.

@@ -13,7 +13,7 @@ import (
 //  1. Peers is sorted and has no peer twice. The effects of the Fence are sorted.
 //  2. Every branch has a checkpoint, and its Latest is later than its Adopted.
 //  3. Nothing is adopted, and no takeover is Due, before the watch has Begun.
-//  4. Patience has doubled at most maxDoublings times. Corrected is set once it
+//  4. Patience has doubled at most MaxDoublings times. Corrected is set once it
 //     has, and is no epoch that is yet to come.
 //  5. A guard that was asked to abandon the process is Retired.
 func (w *Watch) Valid(epoch uint64) error {

@@ -56,7 +56,7 @@ func (t *Table) Stored(process string, effect ident.ID) *Claim {
 	return kv.Read[Claim](t.config.DB, (&Claim{Process: process, Effect: effect, resource: r.Resource}).storeKey())
 }
 
-// Valid returns the first invariant that the claim breaks.
+// valid returns the first invariant that the claim breaks.
 //
 //  1. It names its process, its effect and its mode, and says when it Came.
 //  2. It has a Place if and only if it has been let through, which is after it came.
@@ -86,7 +86,7 @@ type claimList []*Claim
 // the check of a long list from being quadratic.
 const lookBack = 32
 
-// Valid returns the first invariant that the list or one of its claims breaks.
+// valid returns the first invariant that the list or one of its claims breaks.
 //
 //  1. The claims are in the order of [byTurn], and no two have one place.
 //  2. No claim has been let through after a conflicting one that locks the key,
