@@ -204,6 +204,8 @@ func TestAChangeOfContextLastsUntilTheConfiguredOneChanges(t *testing.T) {
 	assert.Equal(t, map[string]any{"id": "a", "name": "desk", "context": map[string]any{"site": "north", "load": int64(2)}}, a.own().About())
 	a.start(directory.Profile{Context: map[string]any{"site": "south"}})
 	assert.Equal(t, map[string]any{"site": "south"}, a.own().Context.V)
+	a.start(directory.Profile{Context: map[string]any{"site": "north", "free": true}})
+	assert.Equal(t, map[string]any{"site": "north", "free": true}, a.own().Context.V)
 }
 
 func TestTheLatestLoginCountsHighestAndALogoutLasts(t *testing.T) {

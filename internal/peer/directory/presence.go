@@ -31,13 +31,23 @@ func (d *Directory) SetContext(changes map[string]any) error {
 	return d.become(next)
 }
 
-// context returns the context for this peer's card. It drops the changes that were
-// made to another configured context than the present one.
+// dropStaleContext drops the changes that were made to another configured context than
+// the present one. That is stored, or they would be back if the configuration were changed back.
+func (d *Directory) dropStaleContext() {
+	base := wire.Marshal(d.config.Profile.Context)
+	if slices.Equal(base, d.self.Base) {
+		return
+	}
+	hadChanges := len(d.self.Context) > 0
+	d.self.Base, d.self.Context = base, nil
+	if hadChanges {
+		d.saveSelf()
+	}
+}
+
+// context returns the context for this peer's card.
 func (d *Directory) context() map[string]any {
 	configured := d.config.Profile.Context
-	if base := wire.Marshal(configured); !slices.Equal(base, d.self.Base) {
-		d.self.Base, d.self.Context = base, nil
-	}
 	context := map[string]any{}
 	maps.Copy(context, configured)
 	for key, changed := range d.self.Context {

@@ -42,6 +42,7 @@ func (d *Directory) Publish() { d.publishAbove(0) }
 
 // publishAbove also signs one if the last has no higher version than floor.
 func (d *Directory) publishAbove(floor uint64) {
+	d.dropStaleContext()
 	k := d.draft()
 	if old := d.cards[d.me]; old != nil {
 		k.Version = old.Version
