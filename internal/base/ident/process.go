@@ -15,7 +15,7 @@ import (
 type ID uint64
 
 // The id of a process is 48 bits of time, the first 32 bits of its home peer, and
-// 48 at random. So ids sort by age, and any member can tell whom to ask about one.
+// 48 more, mostly random. So ids sort by age, and any member can tell whom to ask about one.
 // A coordinator's transactions have ids of the same kind.
 const (
 	ProcessLength = 26

@@ -27,7 +27,7 @@ type Output struct {
 }
 
 // A Timer says that [Coordinator.Wake] is wanted for a transaction at another time
-// than before. Either time may be never.
+// than before. Either time may be never, as Old is once the timer has fired.
 type Timer struct {
 	Transaction string
 	Old, New    steady.Time

@@ -107,7 +107,7 @@ func (x *Exchange) Receive(t *Trade) (r Receipt) {
 	return r
 }
 
-// answer wants no more than a window's worth at once, and one parcel in any case.
+// answer wants no further parcel once it has asked for a window's worth.
 func (x *Exchange) answer(offers []Ticket) {
 	b, wanted := x.bag, 0
 	for _, t := range offers {

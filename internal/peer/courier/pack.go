@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// ParcelBytes bounds the letters in a parcel. One is always let through.
+	// ParcelBytes is the size from which no further letter is put into a parcel.
 	ParcelBytes = 8 << 20
 	// repackDelay keeps a stream of letters from packing a parcel for each.
 	repackDelay = 250 * time.Millisecond

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// Window bounds the bytes of letters that are on a link unacknowledged. One
-	// letter is always let through, however large.
+	// Window is how many bytes of letters may be on a link unacknowledged before no
+	// further letter is sent. The last one may pass it, however large that is.
 	Window = 1 << 20
 	// MaxPostcards bounds those of one section. More are dropped, as any may be.
 	MaxPostcards = 256
