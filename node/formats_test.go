@@ -6,6 +6,7 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -237,15 +238,19 @@ func (w *world) finishPartners(m manifest) {
 // keptElsewhere are the kinds of key that are too brief or too rare for a kept
 // home, with the fixture of their own package that has each.
 var keptElsewhere = map[string]string{
-	"engine.partMail": "passing.cbor.gz", "engine.partKept": "passing.cbor.gz", "engine.keyUnaddressed": "passing.cbor.gz", "engine.timerPin": "passing.cbor.gz",
-	"engine.partInput": "input.cbor.gz",
-	"monitor.keyQueue": "store.cbor.gz", "monitor.keyShared": "store.cbor.gz",
+	"registry.partMail": "passing.cbor.gz", "registry.partKept": "passing.cbor.gz", "monitor.keyUnaddressed": "passing.cbor.gz", "agenda.TimerPin": "passing.cbor.gz",
+	"registry.PartInput": "input.cbor.gz",
+	"monitor.keyQueue":   "store.cbor.gz", "monitor.keyShared": "store.cbor.gz",
 }
 
 // Each kind of key is a constant of one or two letters, whose name says where in a key it stands.
-var keyKinds = map[string]string{
-	"engine.key": `^`, "engine.part": `^p.{26}`, "engine.timer": `^w[0-9a-f]{16}`, "engine.topic": `^q`, "monitor.key": `^ympurchase\x00`,
-}
+var (
+	keyKind   = regexp.MustCompile(`^(key|[pP]art|Timer|Topic)[A-Z]`)
+	keyPlaces = map[string]string{"key": `^`, "part": `^p.{26}`, "timer": `^w[0-9a-f]{16}`, "topic": `^q`}
+)
+
+// The keys in monitorKeys are a monitor's own, and follow its choreography's name.
+const monitorKeys, monitorPlace = "../internal/partners/monitor/store.go", `^ympurchase\x00`
 
 func TestTheKeptHomesHaveEveryKindOfKey(t *testing.T) {
 	var keys []string
@@ -270,36 +275,53 @@ func TestTheKeptHomesHaveEveryKindOfKey(t *testing.T) {
 	}
 
 	has := func(pattern string) bool { return slices.ContainsFunc(keys, regexp.MustCompile(pattern).MatchString) }
-	constants := textConstants(t, "peer/engine")
-	maps.Copy(constants, textConstants(t, "partners/monitor"))
-	kinds := 0
-	for name, text := range constants {
-		for kind, place := range keyKinds {
-			if strings.HasPrefix(name, kind) && len(text) <= 2 {
-				kinds++
-				assert.Equal(t, keptElsewhere[name] == "", has(place+text), "%s is either in a kept home, or listed as kept elsewhere", name)
-			}
-		}
+	kinds := kindsOfKey(t)
+	for name, pattern := range kinds {
+		assert.Equal(t, keptElsewhere[name] == "", has(pattern), "%s is either in a kept home, or listed as kept elsewhere", name)
 	}
-	assert.Greater(t, kinds, 50)
+	for name := range keptElsewhere {
+		assert.Contains(t, kinds, name)
+	}
+	assert.Greater(t, len(kinds), 50)
 	assert.True(t, slices.ContainsFunc(keys, func(key string) bool {
 		return len(key) == 44 && key[0] == 'p' && key[27] == 'a' && key[43] > 0
 	}), "no agent is stored as deltas")
 }
 
-// textConstants returns the constants of an internal package that are plain text.
-func textConstants(t *testing.T, pkg string) map[string]string {
-	paths, err := filepath.Glob("../internal/" + pkg + "/*.go")
+// kindsOfKey returns a pattern for each kind of key in the pure packages.
+func kindsOfKey(t *testing.T) map[string]string {
+	kinds := map[string]string{}
+	for _, tree := range []string{"agent", "base", "dpdl", "partners", "peer", "process", "recovery"} {
+		require.NoError(t, filepath.WalkDir("../internal/"+tree, func(path string, _ fs.DirEntry, err error) error {
+			if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
+				return err
+			}
+			for name, text := range textConstants(t, path) {
+				kind := keyKind.FindStringSubmatch(name)
+				if kind == nil || len(text) > 2 {
+					continue
+				}
+				place := keyPlaces[strings.ToLower(kind[1])]
+				if filepath.ToSlash(path) == monitorKeys {
+					place = monitorPlace
+				}
+				kinds[filepath.Base(filepath.Dir(path))+"."+name] = place + text
+			}
+			return nil
+		}))
+	}
+	return kinds
+}
+
+// textConstants returns the constants of a source file that are plain text.
+func textConstants(t *testing.T, path string) map[string]string {
+	file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
 	require.NoError(t, err)
 	found := map[string]string{}
-	for _, path := range paths {
-		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
-		require.NoError(t, err)
-		for n := range ast.Preorder(file) {
-			if spec, ok := n.(*ast.ValueSpec); ok && len(spec.Values) == 1 {
-				if literal, ok := spec.Values[0].(*ast.BasicLit); ok && literal.Kind == token.STRING {
-					found[filepath.Base(pkg)+"."+spec.Names[0].Name], _ = strconv.Unquote(literal.Value)
-				}
+	for n := range ast.Preorder(file) {
+		if spec, ok := n.(*ast.ValueSpec); ok && len(spec.Values) == 1 {
+			if literal, ok := spec.Values[0].(*ast.BasicLit); ok && literal.Kind == token.STRING {
+				found[spec.Names[0].Name], _ = strconv.Unquote(literal.Value)
 			}
 		}
 	}

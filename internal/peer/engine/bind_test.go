@@ -66,7 +66,7 @@ transactions: [{id: t, type: JOIN, steps: [one, two], where: peer.name == 'd'}]`
 		require.Len(t, s.Waiting, 1, want)
 		assert.Contains(t, s.Waiting[0].Reason, want)
 		assert.Empty(t, r.calls, want)
-		assert.True(t, r.cores["a"].Seeks(), want)
+		assert.True(t, r.engines["a"].Seeks(), want)
 	}
 }
 
@@ -79,7 +79,7 @@ func TestAWaitingStepFollowsAChangeOfContext(t *testing.T) {
 	})
 	r.settle()
 	assert.Equal(t, "b", r.status("a", id).Trail[0].Peer)
-	assert.False(t, r.cores["a"].Seeks())
+	assert.False(t, r.engines["a"].Seeks())
 }
 
 func TestAFormulaThatChoosesAPeerOrAKeyMayFailItsStep(t *testing.T) {
@@ -109,7 +109,7 @@ func TestAContestWithTooFewProvidersFailsAtItsTimeout(t *testing.T) {
 
 func TestAFullPeerTakesNoNewWorkUntilItHasRoom(t *testing.T) {
 	r := linkedRig(t)
-	r.cores["b"].config.MaxAgents = 1
+	r.engines["b"].config.MaxAgents = 1
 	first := r.run(awaiting).ID
 	second := r.run(callB)
 	assert.Equal(t, "turned away by b, which is full", second.Waiting[0].Reason)
@@ -121,7 +121,7 @@ func TestAFullPeerTakesNoNewWorkUntilItHasRoom(t *testing.T) {
 	r.must("a", func(e *Engine) error { return e.Signal(first, "proceed", nil) })
 	r.settle()
 	assert.Equal(t, agent.Completed, r.status("a", second.ID).State)
-	assert.Zero(t, r.cores["b"].Agents())
+	assert.Zero(t, r.engines["b"].Agents())
 }
 
 func TestAProcessThatPassesALimitIsUndone(t *testing.T) {
@@ -134,8 +134,7 @@ func TestAProcessThatPassesALimitIsUndone(t *testing.T) {
 		first + "{id: fork, parallel: [[{id: p, call: b}], [{id: q, call: b}], [{id: r, call: b}]]}]": "a fork of 3 is over the limit branches",
 	} {
 		r := linkedRig(t)
-		limits := &r.cores["a"].config.Limits
-		limits.AgentBytes, limits.Branches = 1050, 2
+		r.configure("a", func(c *Config) { c.Limits.AgentBytes, c.Limits.Branches = 1050, 2 })
 		r.answer = func(call provider.Call) *provider.Result {
 			return &provider.Result{Outcome: provider.Done, Unusable: call.Step == "two" && call.Verb == journal.Do, Reason: "its output is too large"}
 		}
@@ -154,11 +153,11 @@ func TestAnEndlessLoopYieldsToOtherProcessesAndToACancel(t *testing.T) {
 	endless := r.submit("a", "steps: [{id: spin, loop: {while: 'true', steps: [{id: idle, route: true}]}}]")
 	other := r.submit("a", "steps: [{id: one, call: a}]")
 	assert.Equal(t, agent.Completed, r.status("a", other).State)
-	assert.True(t, r.cores["a"].Pending(endless))
+	assert.True(t, r.engines["a"].Pending(endless))
 	r.must("a", func(e *Engine) error { return e.Cancel(endless) })
 	r.settle()
 	assert.Equal(t, agent.Compensated, r.status("a", endless).State)
-	assert.False(t, r.cores["a"].Pending(endless))
+	assert.False(t, r.engines["a"].Pending(endless))
 }
 
 func TestAWideForkIsUndoneInFull(t *testing.T) {

@@ -12,7 +12,6 @@ import (
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/base/reject"
-	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/recovery"
@@ -22,14 +21,13 @@ const endsAtB = "data: {x: 1}\nsteps: [{id: one, call: b}, {id: wait, await: pro
 
 // unpack starts a peer from an archive, which it knows to be one. Its links are down.
 func (r *rig) unpack(peer string, backup memory) {
-	for _, other := range slices.Sorted(maps.Keys(r.cores)) {
+	for _, other := range slices.Sorted(maps.Keys(r.engines)) {
 		if other != peer {
 			r.link(peer, other, false)
 		}
 	}
-	config := r.cores[peer].config
-	config.Seed = r.cores[peer].random.Uint64()
-	r.stores[peer], r.cores[peer] = backup, New(config, backup, steady.Reading{Elapsed: r.now, Wall: r.date})
+	r.stores[peer] = backup
+	r.replace(peer)
 	r.batch(peer, (*Engine).HoldOlder)
 }
 
@@ -86,7 +84,7 @@ func TestAHeldCopyOfAProcessThatHasEndedIsDropped(t *testing.T) {
 		require.Equal(t, agent.Faulted, r.status(peer, id).State)
 		r.link("a", "b", true)
 		assert.Equal(t, agent.Completed, r.status(peer, id).State)
-		assert.Zero(t, r.cores[peer].Agents())
+		assert.Zero(t, r.engines[peer].Agents())
 		assert.Equal(t, calls, r.verbs())
 	}
 }

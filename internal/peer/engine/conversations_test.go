@@ -12,10 +12,12 @@ import (
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
 	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/letter"
+	"github.com/sojourn-engine/sojourn/internal/peer/link"
 	"github.com/sojourn-engine/sojourn/internal/peer/provider"
 	"github.com/sojourn-engine/sojourn/internal/testing/formats"
 )
@@ -92,7 +94,7 @@ func keysOf(calls []provider.Call) (keys []string) {
 	return keys
 }
 
-// Today's cores take the place of both peers, at every cut. The calls that follow
+// Today's engines take the place of both peers, at every cut. The calls that follow
 // must have the effects and the keys that the earlier release gave them.
 func TestKeptConversationsAreTakenUpAtEveryFrame(t *testing.T) {
 	for _, folder := range formats.Folders(t, conversationsFile) {
@@ -101,10 +103,10 @@ func TestKeptConversationsAreTakenUpAtEveryFrame(t *testing.T) {
 		kinds := map[string]bool{}
 		for name, kept := range all {
 			for i, cut := range kept.Cuts {
-				r := &rig{t: t, cores: map[string]*Engine{}, stores: cut.Stores, now: time.Second}
+				r := &rig{t: t, engines: map[string]*Engine{}, stores: cut.Stores, now: time.Second}
 				for peer, other := range map[string]string{"a": "b", "b": "a"} {
 					profile := directory.Profile{Name: peer, Services: map[string]directory.Service{peer: {Undo: true}}}
-					r.cores[peer] = New(Config{ID: peer, Keys: hashKeys(peer), Seed: uint64(100 + peer[0]), Profile: profile, Strict: true}, cut.Stores[peer], steady.Reading{})
+					r.engines[peer] = New(Config{ID: peer, Keys: hashKeys(peer), Seed: uint64(100 + peer[0]), Profile: profile, Strict: true}, cut.Stores[peer], steady.Reading{})
 					r.batch(peer, func(e *Engine) { e.Network().Link(other, true) })
 				}
 				for _, f := range cut.Frames {
@@ -122,21 +124,30 @@ func TestKeptConversationsAreTakenUpAtEveryFrame(t *testing.T) {
 	}
 }
 
+// taken returns the number of the last letter that a peer has taken from another.
+func (r *rig) taken(peer, from string) uint64 {
+	var ledger struct {
+		Taken link.Mark `cbor:"3,keyasint"`
+	}
+	require.NoError(r.t, wire.Unmarshal(r.stores[peer][keyLink+kv.Number(ident.PeerOf(from))], &ledger))
+	return ledger.Taken.Number
+}
+
 // replay delivers a kept frame, of which nothing may be lost, and notes the kinds of its letters.
 func (r *rig) replay(kept keptFrame, kinds map[string]bool) {
-	var f frame
+	var f frameOfLetters
 	require.NoError(r.t, wire.Unmarshal(kept.Data, &f))
 	require.Equal(r.t, kept.Data, wire.Marshal(f))
 	r.batch(kept.To, func(e *Engine) { e.Network().Receive(kept.From, kept.Data) })
-	e := r.cores[kept.To]
+	e := r.engines[kept.To]
 	for _, entry := range f.Letters {
-		require.GreaterOrEqual(r.t, e.links[ident.PeerOf(kept.From)].Taken.Number, entry.Mark.Number)
+		require.GreaterOrEqual(r.t, r.taken(kept.To, kept.From), entry.Mark.Number)
 		var l letter.Letter
-		require.NoError(r.t, wire.Unmarshal(entry.Letter, &l))
-		require.Equal(r.t, entry.Letter, wire.Marshal(l))
+		require.NoError(r.t, wire.Unmarshal(entry.Body, &l))
+		require.Equal(r.t, entry.Body, wire.Marshal(l))
 		kinds[e.describeLetter(e.me, &l).Kind] = true
 		if l.Handover != nil {
-			a, err := branch.Decode(e.graphOf(e.processes.Get(l.Process)), e.config.Limits, l.Handover.Agent)
+			a, err := branch.Decode(e.processes.Get(l.Process).Graph(), e.config.Limits, l.Handover.Agent)
 			require.NoError(r.t, err)
 			require.Equal(r.t, l.Handover.Agent, a.Encode())
 		}

@@ -11,10 +11,11 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/base/reject"
 	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
-	"github.com/sojourn-engine/sojourn/internal/peer/status"
 	"github.com/sojourn-engine/sojourn/recovery"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
+
+const partnerKey = "a-key-of-enough-letters"
 
 // atomic begins a transaction of an initiator and a voter on the peer a.
 func (r *rig) atomic() (created rules.Context) {
@@ -39,7 +40,7 @@ func say(in rules.Context, name, message string) func(*Engine) error {
 }
 
 func (r *rig) stage(of rules.Context) string {
-	t, err := r.cores["a"].Coordinator().Transaction(of.Transaction)
+	t, err := r.engines["a"].Coordinator().Transaction(of.Transaction)
 	require.NoError(r.t, err)
 	return t.State
 }
@@ -57,13 +58,13 @@ func TestARestoredCoordinatorDecidesNothingByItself(t *testing.T) {
 		assert.Equal(t, "ended", r.stage(decided))
 
 		r.restart("a")
-		e := r.cores["a"]
+		e := r.engines["a"]
 		e.Begin(r.stores["a"], steady.Reading{Elapsed: r.now + time.Hour})
 		require.NoError(t, say(undecided, "initiator", "commit")(e))
 		out := e.Flush()
 		assert.Empty(t, out.Callbacks)
 		assert.Greater(t, out.Wake, time.Hour, "its deadline has passed, and must not keep the peer awake")
-		list, _ := e.Transactions(status.Query{Limit: 1})
+		list, _ := e.Coordinator().Transactions("", 1, false)
 		assert.True(t, list[0].Held)
 		assert.Equal(t, "faulted", list[0].State)
 
@@ -84,7 +85,7 @@ func TestAMemberThatFindsOutARestoreHoldsOnlyTheOlderTransactions(t *testing.T) 
 	require.Equal(t, "faulted", r.stage(older))
 	assert.ErrorIs(t, r.try("a", say(older, "initiator", "rollback")), reject.ErrState)
 
-	e := r.cores["a"]
+	e := r.engines["a"]
 	e.Begin(r.stores["a"], steady.Reading{Elapsed: r.now})
 	require.NoError(t, e.Coordinator().Resolve(released.Transaction, recovery.Retry))
 	assert.Len(t, e.Flush().Callbacks, 1, "its question is put again")
@@ -103,6 +104,6 @@ func TestAContextThatIsYoungerThanTheBackupIsNotCalledUnknown(t *testing.T) {
 		return err
 	})
 	r.unpack("a", backup)
-	_, err := r.cores["a"].Coordinator().Describe(late.Context)
+	_, err := r.engines["a"].Coordinator().Describe(late.Context)
 	assert.ErrorIs(t, err, reject.ErrState)
 }

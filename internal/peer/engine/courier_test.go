@@ -9,7 +9,9 @@ import (
 
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
+	"github.com/sojourn-engine/sojourn/internal/base/kv"
 	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/courier"
 	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 )
 
@@ -29,7 +31,7 @@ func (r *rig) visit(peer string) {
 }
 
 func (r *rig) carried() (bytes int) {
-	for _, peer := range r.cores["van"].Network().Peers() {
+	for _, peer := range r.engines["van"].Network().Peers() {
 		bytes += peer.Carried
 	}
 	return bytes
@@ -50,16 +52,16 @@ func TestACourierCarriesWhatItCannotRead(t *testing.T) {
 
 	r.visit("b")
 	assert.Zero(t, r.carried())
-	assert.Empty(t, r.cores["a"].Ties(1), "every letter is acknowledged")
-	assert.Empty(t, r.cores["b"].Ties(1))
+	assert.Empty(t, r.engines["a"].Ties(1), "every letter is acknowledged")
+	assert.Empty(t, r.engines["b"].Ties(1))
 }
 
 func TestAParcelThatWasChangedIsRefused(t *testing.T) {
 	r := courierRig(t, 0)
 	r.submit("a", secretErrand)
 	r.visit("a")
-	key := route{ident.PeerOf("a"), ident.PeerOf("b")}.key(keyParcel)
-	p := read[parcel](r.cores["van"], key)
+	key := keyParcel + kv.Number(ident.PeerOf("a")) + kv.Number(ident.PeerOf("b"))
+	p := kv.Read[courier.Parcel](r.engines["van"].db, key)
 	p.Sealed[len(p.Sealed)-1]++
 	r.stores["van"][key] = wire.Marshal(p)
 	r.visit("b")
@@ -68,6 +70,7 @@ func TestAParcelThatWasChangedIsRefused(t *testing.T) {
 }
 
 func TestACourierKeepsToItsQuota(t *testing.T) {
+	const ticketBytes = 256 // what a courier counts for each parcel, beside its size
 	r := courierRig(t, ticketBytes+10)
 	r.submit("a", secretErrand)
 	r.link("van", "a", true)

@@ -80,7 +80,7 @@ var glimpses = map[string]struct {
 		},
 	},
 	"the time limit of a request to undo": {
-		`^w.+` + agenda.TimerPin,
+		`^w.+` + string(agenda.TimerPin),
 		func(r *rig) string {
 			r.link("a", "b", true)
 			id := r.run("steps: [{id: one, call: b}]").ID
@@ -88,10 +88,10 @@ var glimpses = map[string]struct {
 			return id
 		},
 		func(t *testing.T, r *rig, id string) {
-			require.False(t, r.cores["a"].Revocation(id).Decided)
+			require.False(t, r.engines["a"].Revocation(id).Decided)
 			r.now += time.Minute
 			r.settle()
-			assert.Contains(t, r.cores["a"].Revocation(id).Refusal, "does not answer")
+			assert.Contains(t, r.engines["a"].Revocation(id).Refusal, "does not answer")
 		},
 	},
 }

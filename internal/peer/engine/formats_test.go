@@ -12,43 +12,25 @@ import (
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/wire"
-	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
-	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/letter"
-	"github.com/sojourn-engine/sojourn/internal/peer/provider"
-	"github.com/sojourn-engine/sojourn/internal/peer/registry"
-	"github.com/sojourn-engine/sojourn/internal/process/graph"
-	"github.com/sojourn-engine/sojourn/internal/recovery/guard"
-	"github.com/sojourn-engine/sojourn/internal/recovery/isolation"
+	"github.com/sojourn-engine/sojourn/internal/peer/link"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
 	"github.com/sojourn-engine/sojourn/internal/testing/formats"
 )
 
+// A frameOfLetters is a frame as an engine fills it: to the network a postcard is
+// only bytes. The outer field hides the one of the same number within.
+type frameOfLetters struct {
+	network.Frame
+	Postcards []letter.Letter `cbor:"5,keyasint,omitempty"`
+}
+
 func TestTheEncodingsAreThoseKept(t *testing.T) {
-	formats.Specimens(t, formats.Records{
-		"frame":       formats.Of[frame](),
-		"letter":      formats.Of[letter.Letter](),
-		"card":        formats.Of[directory.Card](),
-		"parcel":      formats.Of[parcel](),
-		"carried":     formats.Of[carried](),
-		"clock":       formats.Of[clockAnchor](),
-		"self":        formats.Of[self](),
-		"ledger":      formats.Of[ledger](),
-		"header":      formats.Of[registry.Header](),
-		"storedAgent": formats.Of[storedAgent](),
-		"effect":      formats.Of[provider.Effect](),
-		"claim":       formats.Of[isolation.Claim](),
-		"claimRef":    formats.Of[claimRef](),
-		"note":        formats.Of[registry.Note](),
-		"revocation":  formats.Of[registry.Revocation](),
-		"watch":       formats.Of[guard.Watch](),
-		"filing":      formats.Of[filing](),
-		"participant": formats.Of[rules.Participant](),
-	})
-	formats.Counts(t, letter.OrderRecall, letter.OrderCancel, letter.OrderRetry, letter.OrderSkip, letter.OrderAbandon, letter.OrderSignal, letter.OrderLocate, letter.OrderPermit, letter.OrderProbe,
-		letter.OrderRedo, letter.OrderPush, letter.OrderStalemate, letter.OrderGiveUpClone)
-	formats.Counts(t, isolation.Queued, isolation.Calling, isolation.Standing, isolation.Undoing)
-	formats.Counts(t, provider.Standing, provider.Undoing, provider.Undone, provider.UndoRefused)
-	formats.Counts(t, rules.Open, rules.Chosen, rules.Unchosen)
+	formats.Specimens(t, formats.Records{"frame": formats.Of[frameOfLetters]()})
+
+	postcard := letter.Letter{Process: "p", Inquiry: true}
+	sent := network.Frame{Section: link.Section{Postcards: []wire.Inline{wire.Marshal(postcard)}}}
+	assert.Equal(t, wire.Marshal(frameOfLetters{Postcards: []letter.Letter{postcard}}), wire.Marshal(sent), "the hidden field is encoded as the outer one is")
 }
 
 func TestANewerFrameIsNamedWhateverItsShape(t *testing.T) {
@@ -73,36 +55,37 @@ func widen(t *testing.T, encoded []byte) []byte {
 
 func TestWhatALaterReleaseAdds(t *testing.T) {
 	// handOver has b take an agent whose frame has been changed on its way.
-	handOver := func(change func(f *frame, l *letter.Letter)) (*rig, agent.Status) {
+	handOver := func(change func(f *network.Frame, l *letter.Letter)) (*rig, agent.Status) {
 		r := linkedRig(t)
 		id := r.submit("a", "steps: [{id: one, call: b}]")
-		var f frame
+		var f network.Frame
 		var l letter.Letter
 		require.NoError(t, wire.Unmarshal(r.flying[0].Data, &f))
-		require.NoError(t, wire.Unmarshal(f.Letters[0].Letter, &l))
+		require.NoError(t, wire.Unmarshal(f.Letters[0].Body, &l))
 		change(&f, &l)
-		f.Letters[0].Letter = widen(t, wire.Marshal(l))
+		f.Letters[0].Body = widen(t, wire.Marshal(l))
 		r.flying[0].Data = widen(t, wire.Marshal(f))
 		r.deliver()
 		return r, r.status("a", id)
 	}
 	t.Run("a field of a frame, a letter or an agent is ignored", func(t *testing.T) {
-		r, s := handOver(func(_ *frame, l *letter.Letter) { l.Handover.Agent = widen(t, l.Handover.Agent) })
+		r, s := handOver(func(_ *network.Frame, l *letter.Letter) { l.Handover.Agent = widen(t, l.Handover.Agent) })
 		assert.Equal(t, agent.Completed, s.State)
 		assert.Empty(t, r.logs)
 	})
 	t.Run("an agent of a newer format stays with its sender", func(t *testing.T) {
-		r, s := handOver(func(_ *frame, l *letter.Letter) { l.Handover.Agent = wire.Marshal(map[int]any{0: 2, 1: "no head"}) })
+		r, s := handOver(func(_ *network.Frame, l *letter.Letter) {
+			l.Handover.Agent = wire.Marshal(map[int]any{0: 2, 1: "no head"})
+		})
 		assert.Contains(t, s.Waiting[0].Reason, "the agent has format 2")
 		assert.Empty(t, r.calls)
 	})
 	t.Run("a definition with a new field is not run", func(t *testing.T) {
 		r := linkedRig(t)
-		g := r.cores["a"].instance(r.submit("a", "steps: [{id: one, call: b}]")).graph
+		g := r.compile(callB)
 		g.Encoded = widen(t, g.Encoded)
 		g.Hash = sha256.Sum256(g.Encoded)
 		var id string
-		r.flying, r.cores["a"].graphs = nil, map[digest]*graph.Graph{}
 		r.link("a", "b", false)
 		r.batch("a", func(e *Engine) { id, _ = e.Submit(g, nil, "", nil) })
 		r.link("a", "b", true)

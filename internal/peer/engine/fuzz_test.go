@@ -1,8 +1,10 @@
 package engine
 
 import (
+	"crypto/sha256"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -11,6 +13,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
 	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
@@ -23,7 +26,7 @@ var errands = []string{
 // alterParts passes each card, letter and parcel in a frame through alter. It then
 // signs and seals them as their author would, so that they get past those checks.
 func alterParts(t testing.TB, data []byte, alter func([]byte) []byte) []byte {
-	var f frame
+	var f network.Frame
 	require.NoError(t, wire.Unmarshal(data, &f))
 	author := func(wanted func(name string) bool) hashKeys {
 		names := []string{"a", "b", "van"}
@@ -31,11 +34,11 @@ func alterParts(t testing.TB, data []byte, alter func([]byte) []byte) []byte {
 	}
 	for i, k := range f.Cards {
 		f.Cards[i].Body = alter(k.Body)
-		f.Cards[i].Signature = author(func(name string) bool { return ident.PeerOf(name) == k.Peer }).Sign(append([]byte(cardDomain), f.Cards[i].Body...))
+		f.Cards[i].Signature = author(func(name string) bool { return ident.PeerOf(name) == k.Peer }).Sign(append([]byte("sojourn card\x00"), f.Cards[i].Body...))
 	}
 	for i, entry := range f.Letters {
-		if l := alter(entry.Letter); wire.Unmarshal(l, new(wire.Raw)) == nil {
-			f.Letters[i].Letter = l
+		if l := alter(entry.Body); wire.Unmarshal(l, new(wire.Raw)) == nil {
+			f.Letters[i].Body = l
 		}
 	}
 	if p := f.Parcel; p != nil {
@@ -43,7 +46,8 @@ func alterParts(t testing.TB, data []byte, alter func([]byte) []byte) []byte {
 		if content, opened := to.Open(p.Sealed); opened {
 			p.Sealed = from.Seal(to.SealKey(), alter(content))
 			p.Ticket.Size = len(p.Sealed)
-			p.Signature = from.Sign(p.statement())
+			sum := sha256.Sum256(p.Sealed)
+			p.Signature = from.Sign(slices.Concat([]byte("sojourn parcel\x00"), wire.Marshal(p.Ticket), sum[:]))
 		}
 	}
 	return wire.Marshal(f)
@@ -63,7 +67,7 @@ func runErrand(t testing.TB, errand string, alter func([]byte) []byte) (r *rig, 
 				next := r.flying[0]
 				r.batch(next.To, func(e *Engine) { e.Network().Receive(next.from, alterParts(t, next.Data, alter)) })
 			}
-			r.now += repackDelay
+			r.now += 250 * time.Millisecond // after which a parcel is packed anew
 			r.batch(a, func(*Engine) {})
 			r.batch(b, func(*Engine) {})
 		}
@@ -89,7 +93,7 @@ func FuzzSignedParts(f *testing.F) {
 		require.Equal(f, agent.Compensated, r.status("a", id).State, r.status("a", id).Waiting)
 		require.Empty(f, r.logs, "what is signed again is as good as before")
 		require.True(f, slices.ContainsFunc(r.sent, func(sent flight) bool {
-			var carried frame
+			var carried network.Frame
 			return wire.Unmarshal(sent.Data, &carried) == nil && carried.Parcel != nil
 		}))
 	}
@@ -101,7 +105,7 @@ func FuzzSignedParts(f *testing.F) {
 			}
 			return part
 		})
-		for name, e := range r.cores {
+		for name, e := range r.engines {
 			id := r.submit(name, "steps: [{id: local, set: {x: 1}}]")
 			assert.Equal(t, agent.Completed, r.status(name, id).State)
 			e.List(status.Query{Limit: 10})

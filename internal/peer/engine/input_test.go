@@ -42,7 +42,7 @@ func TestHomeKeepsTheInputOfAProcess(t *testing.T) {
 	assert.Nil(t, r.input("b", id))
 	assert.Equal(t, map[string]any{}, r.input("b", r.overwriting(nil)), "any peer can tell that there was none")
 	assert.Nil(t, r.input("a", r.overwriting(map[string]any{"to": strings.Repeat("x", maxKeptInput)})))
-	_, err := r.cores["a"].Input("unknown")
+	_, err := r.engines["a"].Input("unknown")
 	assert.ErrorIs(t, err, reject.ErrUnknown)
 }
 

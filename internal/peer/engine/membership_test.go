@@ -43,8 +43,8 @@ func TestAnInvitationServesOnceAndNotForLong(t *testing.T) {
 	assert.ErrorContains(t, redeem("first", "c"), "has been used")
 	r.now += time.Minute
 	assert.ErrorContains(t, redeem("second", "c"), "wrong or has expired")
-	assert.Equal(t, []string{"b"}, r.cores["a"].Network().Directory().Members())
-	assert.Zero(t, r.cores["a"].Network().Directory().Inviting())
+	assert.Equal(t, []string{"b"}, r.engines["a"].Network().Directory().Members())
+	assert.Zero(t, r.engines["a"].Network().Directory().Inviting())
 }
 
 func TestThoseWhomARemovedPeerAdmittedStayMembers(t *testing.T) {
@@ -52,16 +52,16 @@ func TestThoseWhomARemovedPeerAdmittedStayMembers(t *testing.T) {
 	r.pair("lost", "a")
 	r.pair("lost", "b")
 	r.pair("b", "c")
-	require.Equal(t, []string{"a", "b", "lost"}, r.cores["c"].Network().Directory().Members())
+	require.Equal(t, []string{"a", "b", "lost"}, r.engines["c"].Network().Directory().Members())
 	r.link("a", "c", true)
 
 	require.NoError(t, r.try("a", func(e *Engine) error { _, err := e.Network().Remove("lost"); return err }))
 	r.settle()
 	r.pair("lost", "thief")
 	r.pair("c", "late")
-	assert.Equal(t, []string{"b", "c", "late"}, r.cores["a"].Network().Directory().Members())
-	assert.Equal(t, []string{"a", "c", "late"}, r.cores["b"].Network().Directory().Members())
-	assert.Equal(t, []string{"a", "b", "c"}, r.cores["late"].Network().Directory().Members())
+	assert.Equal(t, []string{"b", "c", "late"}, r.engines["a"].Network().Directory().Members())
+	assert.Equal(t, []string{"a", "c", "late"}, r.engines["b"].Network().Directory().Members())
+	assert.Equal(t, []string{"a", "b", "c"}, r.engines["late"].Network().Directory().Members())
 	assert.ErrorContains(t, r.try("late", func(e *Engine) error {
 		return e.Network().Amend(func(d *directory.Directory) error { return d.Admit("lost") })
 	}), "has been removed")
@@ -77,8 +77,8 @@ func TestThoseWhomARemovedPeerAdmittedStayMembers(t *testing.T) {
 
 func TestRemoveSaysWhomItCannotFind(t *testing.T) {
 	r := newRig(t, "a")
-	_, err := r.cores["a"].Network().Remove("a")
+	_, err := r.engines["a"].Network().Remove("a")
 	assert.ErrorContains(t, err, "cannot remove itself")
-	_, err = r.cores["a"].Network().Remove("b")
+	_, err = r.engines["a"].Network().Remove("b")
 	assert.ErrorIs(t, err, reject.ErrUnknown)
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/partners/coordinator/rules"
 	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
 	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/testing/fakekeys"
 	"github.com/sojourn-engine/sojourn/process"
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
@@ -46,7 +47,7 @@ var (
 )
 
 // A town simulates peers with sensors and a monitor. A batch is run only for an
-// event or at the time that the core has asked for, so a timer that is not set
+// event or at the time that the engine has asked for, so a timer that is not set
 // is missed.
 type town struct {
 	*testing.T
@@ -63,7 +64,7 @@ type town struct {
 }
 
 type townPeer struct {
-	core      *Engine // nil while it is down
+	engine    *Engine // nil while it is down
 	store     memory
 	wake      time.Duration
 	downUntil time.Duration
@@ -89,34 +90,34 @@ func (w *town) unlucky() bool { return w.random.Float64() < w.faults }
 // crash is kill -9: the spool goes too, and so do the calls that the sensor serves.
 func (w *town) crash(name string, down time.Duration) {
 	p := w.peers[name]
-	p.core, p.spool, p.downUntil = nil, nil, w.now+down
+	p.engine, p.spool, p.downUntil = nil, nil, w.now+down
 	p.life++
 	w.crashes++
 }
 
 func (w *town) batch(name string, events func(*Engine)) {
 	p := w.peers[name]
-	if p.core == nil && w.now < p.downUntil {
+	if p.engine == nil && w.now < p.downUntil {
 		return
 	}
-	store, now, fresh := maps.Clone(p.store), steady.Reading{Boot: "b", Elapsed: w.now, Wall: dawn.Add(w.now)}, p.core == nil
+	store, now, fresh := maps.Clone(p.store), steady.Reading{Boot: "b", Elapsed: w.now, Wall: dawn.Add(w.now)}, p.engine == nil
 	if fresh {
-		config := Config{ID: name, Keys: hashKeys(name), Seed: w.random.Uint64(), Profile: directory.Profile{Name: name}, Strict: true}
+		config := Config{ID: name, Keys: fakekeys.Keys(name), Seed: w.random.Uint64(), Profile: directory.Profile{Name: name}, Strict: true}
 		if name == "audit" {
 			config.Monitors = []monitor.Config{w.config}
 		}
-		p.core = New(config, store, now)
+		p.engine = New(config, store, now)
 	} else {
-		p.core.Begin(store, now)
+		p.engine.Begin(store, now)
 	}
-	p.core.Sense(p.spool, w.wall())
+	p.engine.Sense(p.spool, w.wall())
 	for _, other := range watchers {
 		if fresh && other != name {
-			p.core.Network().Link(other, true)
+			p.engine.Network().Link(other, true)
 		}
 	}
-	events(p.core)
-	out := p.core.Flush()
+	events(p.engine)
+	out := p.engine.Flush()
 	if w.unlucky() && w.random.IntN(4) == 0 {
 		w.crash(name, time.Duration(w.random.IntN(20))*time.Second)
 		return
@@ -136,7 +137,7 @@ func (w *town) batch(name string, events func(*Engine)) {
 		w.flying = append(w.flying, flight{name, f})
 	}
 	for _, other := range watchers {
-		if fresh && other != name && w.peers[other].core != nil {
+		if fresh && other != name && w.peers[other].engine != nil {
 			w.batch(other, func(e *Engine) { e.Network().Link(name, false); e.Network().Link(name, true) })
 		}
 	}
@@ -157,7 +158,7 @@ func (w *town) tick() {
 		}
 	}
 	for _, name := range watchers {
-		if p := w.peers[name]; p.core == nil || p.wake <= w.now || len(p.spool) > 0 {
+		if p := w.peers[name]; p.engine == nil || p.wake <= w.now || len(p.spool) > 0 {
 			w.batch(name, func(*Engine) {})
 		}
 	}
@@ -173,7 +174,7 @@ func (w *town) pass(d time.Duration) {
 func (w *town) stamp(at string, r monitor.Report) (delivered func()) {
 	w.now += time.Microsecond
 	p := w.peers[at]
-	life, up := p.life, p.core != nil
+	life, up := p.life, p.engine != nil
 	report := func(stage monitor.Stage) {
 		if r.Stage = stage; up && p.life == life {
 			p.spool = append(p.spool, monitor.Addressed{Peer: "audit", Report: r})
@@ -196,7 +197,11 @@ func rentalMessages(instance string, car int) (list []monitor.Report) {
 }
 
 // monitor returns the monitor, for reading.
-func (w *town) monitor() *monitor.Monitor { return w.peers["audit"].core.monitors[0] }
+func (w *town) monitor() *monitor.Monitor {
+	m, err := w.peers["audit"].engine.Station().Monitor("rental")
+	require.NoError(w, err)
+	return m
+}
 
 // trade runs rentals side by side. Some messages are swapped, repeated or left out,
 // and each is acknowledged up to several windows later.
@@ -288,7 +293,7 @@ func TestLiveVerdictsAreThoseOfTheVerifier(t *testing.T) {
 				}
 			}
 		}
-		overview := w.peers["audit"].core.Choreographies()[0]
+		overview := w.peers["audit"].engine.Station().Choreographies()[0]
 		require.Equal(t, w.placed-w.settled, overview.Lost, "seed %d", seed)
 		require.Zero(t, overview.Pending, "seed %d", seed)
 		crashes, lost = crashes+w.crashes, lost+overview.Lost
@@ -316,7 +321,7 @@ func TestAnInstanceIsAskedAboutItsPastAndThenForgotten(t *testing.T) {
 
 	w.pass(time.Minute)
 	assert.Nil(t, w.monitor().History("r", time.Time{}))
-	assert.Len(t, w.peers["audit"].core.store.keys(keyMonitor, keyMonitor, unlimited), 3, "the head, the car that is still rented, and the bytes that its rule holds")
+	assert.Len(t, w.peers["audit"].engine.db.AllKeys(keyMonitor), 3, "the head, the car that is still rented, and the bytes that its rule holds")
 	w.pass(time.Minute)
 	assert.Empty(t, w.flying, "an idle monitor sends nothing")
 }
@@ -363,14 +368,14 @@ func TestAnEmbeddedDecisionWaitsForTheRecords(t *testing.T) {
 			require.NoError(t, err)
 		})
 		transaction := func() coordinator.Transaction {
-			found, err := w.peers["audit"].core.Transaction(created.Transaction)
+			found, err := w.peers["audit"].engine.Coordinator().Transaction(created.Transaction)
 			require.NoError(t, err)
 			return found
 		}
 		w.crash("audit", 0)
 		w.pass(5 * time.Second)
 		assert.True(t, transaction().Checking, name)
-		assert.Equal(t, []string{"agency"}, w.peers["audit"].core.Choreographies()[0].WaitingFor, name)
+		assert.Equal(t, []string{"agency"}, w.peers["audit"].engine.Station().Choreographies()[0].WaitingFor, name)
 		w.pass(20 * time.Second)
 		w.send(e.after...)
 		w.pass(5 * time.Second)
@@ -425,5 +430,5 @@ func TestRecordsAreKeptUntilTheirMonitorsPeerIsKnown(t *testing.T) {
 		`the monitor's peer "b" is not known yet; its records are kept here`,
 		`records of the choreography "rental" are dropped: this peer has no such monitor`,
 	}, r.logs)
-	assert.Empty(t, r.cores["a"].store.keys(keyUnaddressed, "", 1))
+	assert.Empty(t, r.engines["a"].db.AllKeys(keyUnaddressed))
 }

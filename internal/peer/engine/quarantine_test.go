@@ -13,6 +13,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/registry"
 	"github.com/sojourn-engine/sojourn/recovery"
 )
 
@@ -62,9 +63,9 @@ func TestARestoredPeerOutbidsItsOwnLaterCard(t *testing.T) {
 		return e.Network().Amend(func(d *directory.Directory) error { return d.Login("ann") })
 	})
 	r.settle()
-	require.Equal(t, []string{"ann"}, r.cores["a"].Network().Peers()[1].Users)
+	require.Equal(t, []string{"ann"}, r.engines["a"].Network().Peers()[1].Users)
 	r.restore("b", backup)
-	assert.Empty(t, r.cores["a"].Network().Peers()[1].Users)
+	assert.Empty(t, r.engines["a"].Network().Peers()[1].Users)
 }
 
 func TestADamagedRecordStopsOnlyItsOwnProcess(t *testing.T) {
@@ -80,7 +81,7 @@ func TestADamagedRecordStopsOnlyItsOwnProcess(t *testing.T) {
 	part := func(name string) func(string) string { return func(id string) string { return keyProcess + id + name } }
 	for want, damage := range map[string]func(memory, string){
 		"is damaged":                          overwrite(part(partAgent), []byte{0xff}),
-		"a branch cannot be loaded":           overwrite(part(partAgent), wire.Marshal(storedAgent{Agent: wire.Marshal(0)})),
+		"a branch cannot be loaded":           overwrite(part(partAgent), wire.Marshal([]any{registry.Parking{}, wire.Marshal(0)})),
 		"the process cannot be loaded":        overwrite(func(string) string { return keyDefinition }, []byte{0xff}),
 		"this peer has no record of the call": overwrite(part(partEffect), []byte{0xff}),
 	} {
@@ -113,7 +114,7 @@ func TestAnAgentThatMakesNoSenseIsHeldAndThePeerGoesOn(t *testing.T) {
 
 	r.must("a", func(e *Engine) error { return e.Resolve(id, recovery.Skip) })
 	r.settle()
-	assert.Zero(t, r.cores["b"].Agents())
+	assert.Zero(t, r.engines["b"].Agents())
 
 	r.tell("a", resolve(id, recovery.Abandon))
 	assert.Equal(t, agent.Compensated, r.status("a", id).State)

@@ -11,6 +11,9 @@ import (
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/wire"
+	"github.com/sojourn-engine/sojourn/internal/peer/directory"
+	"github.com/sojourn-engine/sojourn/internal/peer/network"
+	"github.com/sojourn-engine/sojourn/internal/peer/origin"
 	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
@@ -24,14 +27,14 @@ steps:
 `
 
 func TestABadFrameIsNamedAndChangesNothing(t *testing.T) {
-	forged := linkedRig(t).cores["a"].cards[ident.PeerOf("a")].signed
+	forged := linkedRig(t).engines["a"].Network().Card(ident.PeerOf("a")).Signed()
 	forged.Body = bytes.Replace(forged.Body, []byte{2, byte(forged.Version)}, []byte{2, byte(forged.Version + 1)}, 1)
 	forged.Version++
 	for want, data := range map[string][]byte{
 		"a malformed frame":      []byte("\xff\x00"),
-		"protocol version 99":    wire.Marshal(frame{Version: 99}),
-		"its signature is wrong": wire.Marshal(frame{Version: protocolVersion, Cards: []signedCard{forged}}),
-		"a malformed card":       wire.Marshal(frame{Version: protocolVersion, Cards: []signedCard{{Peer: 7, Version: 1, Body: []byte{1}}}}),
+		"protocol version 99":    wire.Marshal(network.Frame{Version: 99}),
+		"its signature is wrong": wire.Marshal(network.Frame{Version: network.Version, Gossip: directory.Gossip{Cards: []directory.SignedCard{forged}}}),
+		"a malformed card":       wire.Marshal(network.Frame{Version: network.Version, Gossip: directory.Gossip{Cards: []directory.SignedCard{{Peer: 7, Version: 1, Body: []byte{1}}}}}),
 	} {
 		r := linkedRig(t)
 		before := maps.Clone(r.stores["b"])
@@ -57,7 +60,7 @@ func TestEveryFrameMayComeAgainAtAnyTime(t *testing.T) {
 
 func TestAProcessWithAForgedOriginIsTurnedAway(t *testing.T) {
 	r := linkedRig(t)
-	r.cores["a"].config.Keys = hashKeys("somebody else")
+	r.engines["a"].notary = origin.NewNotary(hashKeys("somebody else"))
 	id := r.submit("a", "steps: [{id: one, call: b}]")
 	r.deliver()
 	assert.Empty(t, r.calls)
@@ -72,10 +75,10 @@ func TestADefinitionCrossesALinkOnce(t *testing.T) {
 	}
 	carried := 0
 	for _, f := range r.sent {
-		var decoded frame
+		var decoded network.Frame
 		require.NoError(t, wire.Unmarshal(f.Data, &decoded))
 		if f.from == "a" {
-			carried += len(decoded.Definitions)
+			carried += len(decoded.Attachments)
 		}
 	}
 	assert.Len(t, r.calls, 3)
@@ -103,10 +106,10 @@ func FuzzReceive(f *testing.F) {
 			}
 			r.batch(next.To, func(e *Engine) { e.Network().Receive(next.from, next.Data) })
 		}
-		for name := range r.cores {
+		for name := range r.engines {
 			id := r.submit(name, "steps: [{id: local, set: {x: 1}}]")
 			assert.Equal(t, agent.Completed, r.status(name, id).State)
-			r.cores[name].List(status.Query{Limit: 10})
+			r.engines[name].List(status.Query{Limit: 10})
 		}
 	})
 }

@@ -126,7 +126,7 @@ func TestARemovedPeerIsShownByItsIDOnceAnotherHasItsName(t *testing.T) {
 	r.offer("new", func(p *directory.Profile) { p.Name = "shop" })
 	r.pair("a", "new")
 	assert.Equal(t, "b", r.status("a", id).Waiting[0].Peer)
-	assert.Equal(t, "shop", r.cores["a"].label(ident.PeerOf("new")))
+	assert.Equal(t, "shop", r.engines["a"].Network().Label(ident.PeerOf("new")))
 }
 
 func TestAWaitThatAReplacementCanEndSaysSo(t *testing.T) {

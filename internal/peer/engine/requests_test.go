@@ -34,7 +34,8 @@ func TestARefusedRequestSaysWhyAndWritesNothing(t *testing.T) {
 	}
 	r.must("a", submit("key", nil))
 	r.settle()
-	r.cores["a"].config.Limits.ValueBytes, r.cores["a"].config.Limits.AgentBytes = 1000, 1500
+	r.configure("a", func(c *Config) { c.Limits.ValueBytes, c.Limits.AgentBytes = 1000, 1500 })
+	const maxCardBytes = 256 << 10
 	long, tooLong := strings.Repeat("x", 900), map[string]any{"x": strings.Repeat("x", 2000)}
 	for want, e := range map[string]struct {
 		peer    string
@@ -75,7 +76,7 @@ func TestARefusedRequestSaysWhyAndWritesNothing(t *testing.T) {
 		err := r.try(e.peer, e.request)
 		assert.ErrorIs(t, err, e.kind, want)
 		assert.ErrorContains(t, err, want)
-		assert.False(t, r.cores[e.peer].store.wrote, want)
+		assert.False(t, r.engines[e.peer].db.Wrote(), want)
 	}
 }
 
@@ -88,7 +89,7 @@ func TestAnUndoOfACompletedProcessGetsTheInputAndOutputOfItsCall(t *testing.T) {
 	r.must("a", func(e *Engine) error { return e.Undo(id, false) })
 	assert.ErrorContains(t, r.try("a", func(e *Engine) error { return e.Undo(id, false) }), "is being prepared")
 	r.settle()
-	assert.Equal(t, registry.Decision{Decided: true}, r.cores["a"].Revocation(id))
+	assert.Equal(t, registry.Decision{Decided: true}, r.engines["a"].Revocation(id))
 	assert.Equal(t, agent.Compensated, r.status("a", id).State)
 	require.Equal(t, []string{"do one", "undo one"}, r.verbs())
 	assert.Equal(t, []any{r.calls[0].Effect, r.calls[0].Input, "receipt"}, []any{r.calls[1].Effect, r.calls[1].Input, r.calls[1].Output})
@@ -103,7 +104,7 @@ func TestAProcessStaysCompletedIfAProviderCannotPinIt(t *testing.T) {
 		r.link("a", "b", false)
 		r.now += pinWait
 		r.settle()
-		assert.Contains(t, r.cores["a"].Revocation(id).Refusal, "does not answer")
+		assert.Contains(t, r.engines["a"].Revocation(id).Refusal, "does not answer")
 
 		r.link("a", "b", true)
 		assert.Equal(t, []agent.State{agent.Completed, agent.Completed}, []agent.State{r.status("a", id).State, r.status("b", id).State})
@@ -113,11 +114,11 @@ func TestAProcessStaysCompletedIfAProviderCannotPinIt(t *testing.T) {
 	})
 	t.Run("it has forgotten", func(t *testing.T) {
 		r := linkedRig(t)
-		r.cores["b"].config.Retention = time.Second
+		r.configure("b", func(c *Config) { c.Retention = time.Second })
 		id := r.run(callB).ID
 		r.must("a", func(e *Engine) error { return e.Undo(id, false) })
 		r.settle()
-		assert.Equal(t, "b no longer has its records", r.cores["a"].Revocation(id).Refusal)
+		assert.Equal(t, "b no longer has its records", r.engines["a"].Revocation(id).Refusal)
 		assert.Equal(t, agent.Completed, r.status("a", id).State)
 	})
 }

@@ -135,7 +135,7 @@ func TestAnUndoAfterALateAnswerIsANewCall(t *testing.T) {
 func TestNothingIrreversibleIsDoneForAnAgentThatIsTooLarge(t *testing.T) {
 	const limit = 4 << 10
 	irreversible := func(r *rig, peer string, agentBytes int) {
-		r.cores[peer].config.Limits.AgentBytes = agentBytes
+		r.configure(peer, func(c *Config) { c.Limits.AgentBytes = agentBytes })
 		r.offer(peer, func(p *directory.Profile) { p.Services = map[string]directory.Service{peer: {}} })
 	}
 	// A decimal counts as nine bytes, though this one travels in three.

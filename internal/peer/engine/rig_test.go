@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/dpdl/load"
 	"github.com/sojourn-engine/sojourn/internal/peer/directory"
@@ -21,19 +22,19 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// A rig is a few cores whose frames a test can look at, hold back and alter.
+// A rig is a few engines whose frames a test can look at, hold back and alter.
 // What needs no such access is tested in package simulation.
 type rig struct {
-	t      testing.TB
-	now    time.Duration
-	date   time.Time // it stands still
-	cores  map[string]*Engine
-	stores map[string]memory
-	flying []flight
-	sent   []flight
-	calls  []provider.Call
-	logs   []string
-	heard  []agent.Status
+	t       testing.TB
+	now     time.Duration
+	date    time.Time // it stands still
+	engines map[string]*Engine
+	stores  map[string]memory
+	flying  []flight
+	sent    []flight
+	calls   []provider.Call
+	logs    []string
+	heard   []agent.Status
 	// answer, if set, gives each call its result, or nil to leave it open.
 	answer func(provider.Call) *provider.Result
 }
@@ -45,6 +46,26 @@ type flight struct {
 
 type memory = memstore.Memory
 
+// The keys and the parts of a process that tests look for in a store. They belong to
+// other packages, and the kept stores pin them.
+const (
+	keyDefinition  = "d"
+	keyParcel      = "g"
+	keyLink        = "l"
+	keyProcess     = "p"
+	keyMonitor     = "ym"
+	keyUnaddressed = "yu"
+
+	partAgent  = "a"
+	partEffect = "e"
+	partKept   = "k"
+	partMail   = "m"
+	partNote   = "n"
+	partRow    = "r"
+)
+
+// hashKeys stand in for a peer's keys. Those of package fakekeys would not do: the kept
+// stores have cards that are signed in this way, and a courier must not see what is sealed.
 type hashKeys string
 
 func (k hashKeys) Sign(data []byte) []byte {
@@ -74,26 +95,26 @@ func mask(data []byte) []byte {
 
 // newRig starts a peer for each name. Each offers a service of its own name.
 func newRig(t testing.TB, names ...string) *rig {
-	r := &rig{t: t, cores: map[string]*Engine{}, stores: map[string]memory{}}
+	r := &rig{t: t, engines: map[string]*Engine{}, stores: map[string]memory{}}
 	for i, name := range names {
 		profile := directory.Profile{Name: name, Services: map[string]directory.Service{name: {Undo: true}}}
 		r.stores[name] = memory{}
-		r.cores[name] = New(Config{ID: name, Keys: hashKeys(name), Seed: uint64(i), Profile: profile, Strict: true}, r.stores[name], steady.Reading{})
-		r.cores[name].Flush()
+		r.engines[name] = New(Config{ID: name, Keys: hashKeys(name), Seed: uint64(i), Profile: profile, Strict: true}, r.stores[name], steady.Reading{})
+		r.engines[name].Flush()
 	}
 	return r
 }
 
 // relax has the peers put up with nonsense, as daemons do, and check no invariant.
 func (r *rig) relax() {
-	for _, e := range r.cores {
+	for _, e := range r.engines {
 		e.config.Strict, e.audit = false, nil
 	}
 }
 
 // batch gives a peer one batch. Its services answer at once.
 func (r *rig) batch(name string, events func(*Engine)) {
-	e := r.cores[name]
+	e := r.engines[name]
 	e.Begin(r.stores[name], steady.Reading{Elapsed: r.now, Wall: r.date})
 	events(e)
 	out := e.Flush()
@@ -134,7 +155,7 @@ func (r *rig) settle() {
 	for range 4 {
 		r.deliver()
 		r.now += time.Second
-		for _, name := range slices.Sorted(maps.Keys(r.cores)) {
+		for _, name := range slices.Sorted(maps.Keys(r.engines)) {
 			r.batch(name, func(*Engine) {})
 		}
 	}
@@ -168,18 +189,41 @@ func (r *rig) must(peer string, request func(*Engine) error) {
 
 // offer changes a peer's profile, and lets the others hear of that.
 func (r *rig) offer(peer string, change func(*directory.Profile)) {
-	profile := r.cores[peer].config.Profile
+	profile := *r.engines[peer].profile()
 	change(&profile)
 	r.batch(peer, func(e *Engine) { e.SetProfile(profile) })
 	r.settle()
 }
 
-// restart gives a peer a new core on its store. Its links are down.
+// restart gives a peer a new engine on its store. Its links are down.
 func (r *rig) restart(peer string) {
-	config := r.cores[peer].config
-	config.Seed = r.cores[peer].random.Uint64()
-	r.cores[peer] = New(config, r.stores[peer], steady.Reading{Elapsed: r.now, Wall: r.date})
-	r.cores[peer].Flush()
+	r.replace(peer)
+	r.engines[peer].Flush()
+}
+
+// replace is restart, but leaves the first batch open.
+func (r *rig) replace(peer string) {
+	old := r.engines[peer]
+	config := old.config
+	config.Seed, config.Profile = old.random.Uint64(), *old.profile()
+	r.engines[peer] = New(config, r.stores[peer], steady.Reading{Elapsed: r.now, Wall: r.date})
+}
+
+// configure restarts a peer with another configuration, since the parts of an engine
+// copy what they need of it. The links that were up come up again.
+func (r *rig) configure(peer string, change func(*Config)) {
+	var linked []string
+	for _, other := range slices.Sorted(maps.Keys(r.engines)) {
+		if other != peer && r.engines[peer].network.InReach(ident.PeerOf(other)) {
+			r.link(peer, other, false)
+			linked = append(linked, other)
+		}
+	}
+	change(&r.engines[peer].config)
+	r.restart(peer)
+	for _, other := range linked {
+		r.link(peer, other, true)
+	}
 }
 
 // verbs returns the calls so far, as "verb step".
@@ -191,7 +235,7 @@ func (r *rig) verbs() (list []string) {
 }
 
 func (r *rig) status(peer, id string) agent.Status {
-	s, err := r.cores[peer].Status(id)
+	s, err := r.engines[peer].Status(id)
 	require.NoError(r.t, err)
 	return s
 }

@@ -24,8 +24,9 @@ steps:
   - {id: last, call: b}
   - {id: aside, after: [first], call: b}
 transactions: [{id: t, type: SEQUENCE, steps: [first, stuck], backoutProtected: true}]`).ID
-	_, state, err := r.cores["a"].Activities(id)
+	view, err := r.engines["a"].View(id)
 	require.NoError(t, err)
+	state := view.Activities()
 	for step, want := range map[string]string{"passed": "skipped", "first": "executed", "stuck": "ready", "last": "inactive", "aside": "locked"} {
 		assert.Equal(t, want, state.Activities[step].State, step)
 	}
@@ -36,11 +37,11 @@ transactions: [{id: t, type: SEQUENCE, steps: [first, stuck], backoutProtected: 
 func TestAContestStandsWithItsWinner(t *testing.T) {
 	r := market(t, directory.Service{Undo: true})
 	id := r.run("steps: [{id: bid, call: s, providers: {try: 2, best: peer.context.site}}, {id: wait, await: go}]").ID
-	g, standings, err := r.cores["a"].Steps(id)
+	view, err := r.engines["a"].View(id)
 	require.NoError(t, err)
 	byStep := map[string]status.Step{}
-	for i, s := range standings {
-		if n := g.Nodes[i]; n.Body == g.Main {
+	for i, s := range view.Steps() {
+		if n := view.Graph.Nodes[i]; n.Body == view.Graph.Main {
 			byStep[n.Name] = s
 		}
 	}
@@ -53,7 +54,7 @@ func TestProcessesAreListedByStateAndInEitherOrder(t *testing.T) {
 	done, running, last := r.run(callB).ID, r.run(awaiting).ID, r.run(callB).ID
 	walk := func(q status.Query) (ids []string) {
 		for q.Limit = 1; ; {
-			page, next := r.cores["a"].List(q)
+			page, next := r.engines["a"].List(q)
 			for _, s := range page {
 				ids = append(ids, s.ID)
 			}
@@ -71,7 +72,7 @@ func TestProcessesAreListedByStateAndInEitherOrder(t *testing.T) {
 func TestAnyMemberCanAskHomeForAStatus(t *testing.T) {
 	r := linkedRig(t)
 	id := r.run("data: {n: 7}\nsteps: [{id: one, call: a}]").ID
-	_, err := r.cores["b"].Status(id)
+	_, err := r.engines["b"].Status(id)
 	require.ErrorIs(t, err, reject.ErrUnknown)
 	r.batch("b", func(e *Engine) { assert.True(t, e.Inquire(id)) })
 	r.settle()
@@ -87,7 +88,7 @@ func TestALetterForAnAbsentPeerIsShownAndTiesItsSender(t *testing.T) {
 	id := r.submit("a", callB)
 	r.flying = nil
 	r.link("a", "b", false)
-	e := r.cores["a"]
+	e := r.engines["a"]
 	assert.Equal(t, map[string][]Queued{"b": {{Kind: "agent", Process: id, Name: "test", Step: "one"}}}, e.Queues(10))
 	assert.Equal(t, []agent.Tie{{Reason: "b has yet to take 1 of this peer's messages"}}, e.Ties(10))
 	assert.Equal(t, 1, e.Network().Contacts()[1].Queued)
@@ -102,5 +103,5 @@ func TestALeavingPeerHandsOnWhatItCanAndNamesTheRest(t *testing.T) {
 	movable, asking := r.run(awaiting).ID, r.run(askAnn).ID
 	r.offer("b", func(p *directory.Profile) { p.Leaving = true })
 	assert.Equal(t, "a", r.status("a", movable).Waiting[0].Peer)
-	assert.Equal(t, []agent.Tie{{Process: asking, Step: "q", Reason: "its user is on no other device: waiting for ann to answer"}}, r.cores["b"].Ties(10))
+	assert.Equal(t, []agent.Tie{{Process: asking, Step: "q", Reason: "its user is on no other device: waiting for ann to answer"}}, r.engines["b"].Ties(10))
 }

@@ -41,7 +41,7 @@ func TestAnAnswerMayBeTypedAsText(t *testing.T) {
 const askAnn = "steps: [{id: q, ask: {user: ann, fields: {age: number}}, into: form}, {id: stop, fail: too late}]"
 
 func (r *rig) tasks(peer string) []agent.Task {
-	tasks, _, err := r.cores[peer].Tasks(status.Query{Limit: 10})
+	tasks, _, err := r.engines[peer].Tasks(status.Query{Limit: 10})
 	require.NoError(r.t, err)
 	return tasks
 }
@@ -91,7 +91,7 @@ func TestTasksArePaged(t *testing.T) {
 	r.must("a", func(e *Engine) error {
 		return e.Network().Amend(func(d *directory.Directory) error { return d.Login("ann") })
 	})
-	ids, e := []string{r.submit("a", askAnn), r.submit("a", askAnn)}, r.cores["a"]
+	ids, e := []string{r.submit("a", askAnn), r.submit("a", askAnn)}, r.engines["a"]
 	q := status.Query{User: "ann", Limit: 1}
 	for _, id := range ids {
 		page, next, err := e.Tasks(q)

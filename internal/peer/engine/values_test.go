@@ -49,7 +49,7 @@ steps:
 		restart()
 		r.must("a", func(e *Engine) error { return e.Signal(id, "go", map[string]any{"v": v}) })
 		restart()
-		tasks, _, err := r.cores["a"].Tasks(status.Query{})
+		tasks, _, err := r.engines["a"].Tasks(status.Query{})
 		require.NoError(t, err)
 		require.Len(t, tasks, 1)
 		assert.Equal(t, v, tasks[0].Show)

@@ -3,8 +3,10 @@ package formats
 import (
 	"encoding/hex"
 	"hash/crc32"
+	"io/fs"
 	"maps"
 	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -40,34 +42,55 @@ func Of[T any]() Record {
 
 // Specimens pins the encoding of each record. A specimen has every field set, at
 // any depth. Each that was ever kept must decode and encode to the same bytes,
-// and today's must be among them.
+// and today's must be among them. A package checks those in its own folders, and those
+// that heirs gives it. New ones go to its own.
 func Specimens(t *testing.T, records Records) {
-	if *keep != "" {
-		add(t, specimensFile, os.O_APPEND, nil)
-	}
 	kept := map[string]bool{}
-	for _, folder := range Folders(t, specimensFile) {
-		for line := range strings.Lines(string(Read(t, folder, specimensFile))) {
-			name, text, _ := strings.Cut(strings.TrimSpace(line), " ")
-			kept[name+" "+text] = true
-			data, err := hex.DecodeString(text)
-			require.NoError(t, err)
-			require.Contains(t, records, name)
-			again, err := records[name].recode(data)
-			require.NoError(t, err, "%s can no longer be read", name)
-			require.Equal(t, data, again, "%s has lost a field, or gained one that is not omitted when empty", name)
-		}
+	for _, s := range specimensToCheck(t) {
+		kept[s.name+" "+s.text] = true
+		data, err := hex.DecodeString(s.text)
+		require.NoError(t, err)
+		require.Contains(t, records, s.name)
+		again, err := records[s.name].recode(data)
+		require.NoError(t, err, "%s can no longer be read", s.name)
+		require.Equal(t, data, again, "%s has lost a field, or gained one that is not omitted when empty", s.name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(records)) {
-		specimen := reflect.New(records[name].of)
-		fill(specimen.Elem(), 0, nil)
-		line := name + " " + hex.EncodeToString(wire.Marshal(specimen.Interface()))
+		today := reflect.New(records[name].of)
+		fill(today.Elem(), 0, nil)
+		line := name + " " + hex.EncodeToString(wire.Marshal(today.Interface()))
 		if *keep != "" && !kept[line] {
 			add(t, specimensFile, os.O_APPEND, []byte(line+"\n"))
 		} else {
 			assert.True(t, kept[line], "%s has a new field: if docs/compatibility.md allows it, run this test with -keep and the latest folder", name)
 		}
 	}
+}
+
+// A specimen is one line of a kept file.
+type specimen struct{ name, text string }
+
+// specimensToCheck returns what the package under test has kept and has inherited.
+func specimensToCheck(t *testing.T) []specimen {
+	module, pkg := locate(t)
+	inherited := slices.DeleteFunc(specimensIn(t, filepath.Join(module, estate)), func(s specimen) bool { return checkerOf(s.name) != pkg })
+	if pkg == estate {
+		return inherited
+	}
+	return append(inherited, specimensIn(t, ".")...)
+}
+
+// specimensIn returns the specimens of every format in the folder of a package.
+func specimensIn(t *testing.T, pkg string) (all []specimen) {
+	formats, err := fs.Glob(os.DirFS(pkg), root+"/*/"+specimensFile)
+	require.NoError(t, err)
+	for _, file := range formats {
+		for line := range strings.Lines(string(Read(t, pkg, file))) {
+			name, text, _ := strings.Cut(strings.TrimSpace(line), " ")
+			all = append(all, specimen{name, text})
+		}
+	}
+	return all
 }
 
 // fill sets all that v holds. A type is left empty inside itself.

@@ -1,0 +1,13 @@
+package link
+
+import (
+	"testing"
+
+	"github.com/sojourn-engine/sojourn/internal/testing/formats"
+)
+
+func TestTheEncodingsAreThoseKept(t *testing.T) {
+	formats.Specimens(t, formats.Records{
+		"ledger": formats.Of[ledger](),
+	})
+}
