@@ -88,10 +88,10 @@ do: [{interaction: prüfen, from: Käufer, to: 卖方, request: {set: {größe: 
 	"wrong.jsonl": "\n\n{\"数量😀\": 1, \"id\": \"a\", \"id\": \"b\"}\n",
 }
 
-// A form is one way to save a file.
-type form func(name, text string) string
+// A saving is one way to save a file.
+type saving func(name, text string) string
 
-func encoded(e encoding.Encoding) form {
+func encoded(e encoding.Encoding) saving {
 	return func(_, text string) string {
 		data, err := e.NewEncoder().String(text)
 		if err != nil {
@@ -102,7 +102,7 @@ func encoded(e encoding.Encoding) form {
 }
 
 // decomposed leaves the other files composed, so that names must match across the two.
-func decomposed(only bool, names ...string) form {
+func decomposed(only bool, names ...string) saving {
 	return func(name, text string) string {
 		if strings.Contains(strings.Join(names, " "), name) != only {
 			return text
@@ -111,7 +111,7 @@ func decomposed(only bool, names ...string) form {
 	}
 }
 
-var forms = map[string]form{
+var forms = map[string]saving{
 	"as written":        func(_, text string) string { return text },
 	"UTF-8 with a mark": encoded(unicode.UTF8BOM),
 	"UTF-16LE with a mark and CRLF": func(name, text string) string {
@@ -131,7 +131,7 @@ var forms = map[string]form{
 	"the others decomposed": decomposed(false, "peer.yaml", "input.yaml", "scénario.yaml", "log.jsonl"),
 }
 
-// A desk is a folder of files in one form, which is also the home of a peer.
+// A desk is a folder of files saved in one way, which is also the home of a peer.
 type desk struct {
 	t      *testing.T
 	folder string

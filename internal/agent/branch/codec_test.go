@@ -82,22 +82,22 @@ func FuzzDecode(f *testing.F) {
 
 func TestATableIsAMapThatCanBeReplicated(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		var table, replica table.Table[int, int]
+		var original, replica table.Table[int, int]
 		naive, key := map[int]int{}, rapid.IntRange(0, 12)
 		t.Repeat(map[string]func(*rapid.T){
 			"put": func(t *rapid.T) {
 				k, v := key.Draw(t, "key"), rapid.Int().Draw(t, "value")
-				table.Put(k, v)
+				original.Put(k, v)
 				naive[k] = v
 			},
 			"delete": func(t *rapid.T) {
 				first, last := key.Draw(t, "first"), key.Draw(t, "last")
-				table.DeleteRange(first, last)
+				original.DeleteRange(first, last)
 				maps.DeleteFunc(naive, func(k, _ int) bool { return first <= k && k <= last })
 			},
 			"replicate": func(t *rapid.T) {
 				var rows []table.Row[int, int]
-				require.NoError(t, wire.Unmarshal(wire.Marshal(table.Export(false)), &rows))
+				require.NoError(t, wire.Unmarshal(wire.Marshal(original.Export(false)), &rows))
 				replica.Apply(rows)
 				var keys []int
 				for k, v := range replica.All() {

@@ -15,7 +15,7 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// Sensors on several peers, and crashes, are tested with the core that drives a monitor.
+// Sensors on several peers, and crashes, are tested with the engine that drives a monitor.
 
 const order = "{choreography: order, roles: [Buyer, Shop], do: [{interaction: buy, from: Buyer, to: Shop, within: 10s}]}"
 

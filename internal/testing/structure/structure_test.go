@@ -130,5 +130,5 @@ func f() { go f(); time.Now(); rand.IntN(2); rand.New(nil) }`
 	assert.Equal(t, []string{"imports os", "imports net/http", "imports internal/recovery/undo", "starts a goroutine", "uses time.Now", "uses rand.IntN"},
 		breaches(t, "internal/agent/branch/f.go", []byte(source)))
 	assert.Empty(t, breaches(t, "node/f.go", []byte(source)))
-	assert.Equal(t, []string{"imports node"}, breaches(t, "internal/peer/engine/f.go", []byte(`package core; import "`+module+`node"`)))
+	assert.Equal(t, []string{"imports node"}, breaches(t, "internal/peer/engine/f.go", []byte(`package engine; import "`+module+`node"`)))
 }
