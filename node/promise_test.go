@@ -77,5 +77,5 @@ func keysBelow(candidates []string, path ...string) (keys []string) {
 
 func TestConfigPromises(t *testing.T) {
 	// The verbs of a service are named with the journal.
-	compat.Check(t, "config.txt", keysBelow(compat.Quoted(t, `[a-z][\w-]*`, ".", "../internal/agent/branch")))
+	compat.Check(t, "config.txt", keysBelow(compat.Quoted(t, `[a-z][\w-]*`, ".", "../internal/agent/journal")))
 }
