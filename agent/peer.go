@@ -14,8 +14,9 @@ type Peer struct {
 	Context   map[string]any `json:"context,omitempty"`
 	Users     []string       `json:"users,omitempty"`
 	Addrs     []string       `json:"addrs,omitempty"`
-	Queued    int            `json:"queued"`            // letters that it has yet to acknowledge
-	Carried   int            `json:"carried,omitempty"` // bytes of others' parcels that this peer holds for it
+	Features  []string       `json:"features,omitempty"` // what its release can do that the first could not
+	Queued    int            `json:"queued"`             // letters that it has yet to acknowledge
+	Carried   int            `json:"carried,omitempty"`  // bytes of others' parcels that this peer holds for it
 
 	// These say how a connected peer is reached.
 	Link string `json:"link,omitempty"` // tcp, quic or relay

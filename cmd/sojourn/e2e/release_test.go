@@ -34,7 +34,14 @@ func startWithRelease(t *testing.T, specs ...spec) (*daemontest.Cluster, *daemon
 	t.Helper()
 	daemontest.ReleasedBinary(t)
 	daemontest.Binary(t)
-	return start(t, specs...)
+	c, first := start(t, specs...)
+	// A peer logs these when it is sent a kind of message that its release does not have.
+	t.Cleanup(func() {
+		for _, p := range c.Peers() {
+			assert.NotRegexp(t, "was dropped|was ignored", p.Log())
+		}
+	})
+	return c, first
 }
 
 // The step "joined" names no peer, so it runs where the branches have met.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/agent/table"
+	"github.com/sojourn-engine/sojourn/internal/base/feature"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/steady"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
@@ -114,6 +115,9 @@ type Head struct {
 	Guarded   *Guarded   `cbor:"31,keyasint,omitempty"` // only in a guarded process
 	Isolation *Isolation `cbor:"32,keyasint,omitempty"`
 	Revoked   bool       `cbor:"33,keyasint,omitempty"` // all of the process is to be undone, whatever its rollback says
+
+	// Features are those that its process was given when it was submitted.
+	Features feature.Set `cbor:"34,keyasint,omitempty"`
 }
 
 // New returns the root agent of a process, with input on its board.

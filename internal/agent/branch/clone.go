@@ -54,7 +54,7 @@ func (a *Agent) clone(record Clone) *Agent {
 		Branch: id, Role: record.Role, Parent: a.Branch, Return: a.SyncPoint,
 		First: record.First, Last: record.Last,
 		Born: a.Clock, Clock: a.Clock, LastID: id, LastAt: a.LastAt,
-		Cause: a.Cause, Abandoning: a.Abandoning, Guarded: ward, Isolation: a.Isolation.forClone(record.Role),
+		Features: a.Features, Cause: a.Cause, Abandoning: a.Abandoning, Guarded: ward, Isolation: a.Isolation.forClone(record.Role),
 	}}
 }
 

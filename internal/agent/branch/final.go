@@ -16,7 +16,7 @@ func (a *Agent) FinalJournal() []byte {
 	if a.Journal.Len() == 0 {
 		return nil
 	}
-	remains := Agent{Head: Head{LastID: a.LastID, LastAt: a.LastAt}, Journal: journal.Journal{Table: table.Of(a.Journal.Rows())}}
+	remains := Agent{Head: Head{LastID: a.LastID, LastAt: a.LastAt, Features: a.Features}, Journal: journal.Journal{Table: table.Of(a.Journal.Rows())}}
 	if slices.ContainsFunc(a.Journal.Rows(), func(r table.Row[ident.ID, journal.Entry]) bool { return r.Value.Kind == journal.Folded }) {
 		remains.Touched = a.Touched
 	}

@@ -3,6 +3,7 @@ package directory
 import (
 	"errors"
 
+	"github.com/sojourn-engine/sojourn/internal/base/feature"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/wire"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
@@ -60,6 +61,8 @@ type Card struct {
 	// Meets has the peers that a courier has met within the retention time.
 	Meets   []ident.Peer `cbor:"14,keyasint,omitempty"`
 	Leaving bool         `cbor:"15,keyasint,omitempty"`
+	// Features are those of the release that it runs.
+	Features feature.Set `cbor:"16,keyasint,omitempty"`
 
 	signed SignedCard
 }

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/base/feature"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/kv"
 	"github.com/sojourn-engine/sojourn/internal/base/steady"
@@ -23,10 +24,11 @@ const (
 
 // Config is what a directory is made from.
 type Config struct {
-	ID      string // this peer's
-	Keys    ident.Keys
-	Profile Profile
-	Limits  process.Limits
+	ID       string // this peer's
+	Keys     ident.Keys
+	Profile  Profile
+	Limits   process.Limits
+	Features feature.Set
 }
 
 // A Directory has the latest card of every peer that this one has heard of. The

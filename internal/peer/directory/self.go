@@ -64,7 +64,7 @@ func (d *Directory) draft() *Card {
 		ID: d.config.ID, Name: profile.Name, Addrs: profile.Addrs, Anchor: profile.Anchor,
 		Context: wire.Value{V: d.context()}, Services: profile.Services, Users: d.users(),
 		Admits: d.admits(), Removes: d.self.Removed, SealKey: d.config.Keys.SealKey(),
-		Relay: profile.Relay, Courier: profile.Courier, Leaving: profile.Leaving,
+		Relay: profile.Relay, Courier: profile.Courier, Leaving: profile.Leaving, Features: d.config.Features,
 	}
 	if k.Courier {
 		k.Meets = slices.Sorted(maps.Keys(d.self.Met))

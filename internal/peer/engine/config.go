@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/base/feature"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
 	"github.com/sojourn-engine/sojourn/internal/peer/agenda"
@@ -20,6 +21,7 @@ type Config struct {
 	Seed    uint64            // random, and different for every Engine that a store sees
 	Profile directory.Profile // what the peer offers, until [Engine.SetProfile] changes it
 
+	Features feature.List     // default [feature.Release]
 	Monitors []monitor.Config // the choreographies that this peer checks
 
 	Limits    process.Limits
@@ -40,6 +42,9 @@ func (c Config) orDefaults() Config {
 	c.Retention = cmp.Or(c.Retention, 7*24*time.Hour)
 	c.MaxAgents = cmp.Or(c.MaxAgents, 1_000_000)
 	c.Cache = cmp.Or(c.Cache, 1024)
+	if c.Features == nil {
+		c.Features = feature.Release
+	}
 	if c.Decode == nil {
 		c.Decode = graph.Decode
 	}

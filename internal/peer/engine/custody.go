@@ -126,6 +126,10 @@ func (e *Engine) checkHandover(p *registry.Process, l *letter.Letter) (_ *branch
 	if err != nil || a.Branch != l.Branch {
 		return nil, fmt.Sprint("cannot read the agent: ", err)
 	}
+	// The sender has gone by this peer's card, which may be from before a return to an older release.
+	if lack := e.chooser(p, a).Outdated(e.network.Card(e.me)); lack != "" {
+		return nil, lack
+	}
 	// Only an agent that comes for a new step is turned away for want of room or a service. One that comes
 	// to undo, or to wait at its sync point, has no other peer to choose.
 	if n := a.Sole(); n != nil && a.Bound == e.me && !a.Paused() {

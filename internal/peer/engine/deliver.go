@@ -77,7 +77,9 @@ func (e *Engine) deliver(from ident.Peer, l *letter.Letter) {
 	case l.Refusal != nil:
 		e.takeBack(from, p, l)
 	case l.Progress != nil:
-		e.noteProgress(p, l.Progress)
+		if faulted := p.NoteProgress(l.Progress); faulted {
+			e.out.Settled = append(e.out.Settled, p.ID)
+		}
 		// The sender is in an earlier epoch, and its fence may be lost with the guard. Home has a copy.
 		if p.Fence != nil && l.Epoch < p.Epoch && !e.network.InReach(p.Guard) {
 			e.answerEndQuery(from, p, l.Epoch)

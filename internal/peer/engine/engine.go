@@ -96,7 +96,7 @@ func (e *Engine) assemble() {
 	e.definitions = definitions.Open(db, func(encoded []byte) (*graph.Graph, error) { return config.Decode(encoded, config.Limits) })
 	e.network = network.Open(network.Config{
 		DB: db, Clock: clock, Random: e.random, Run: e.run, Retention: config.Retention, Client: mailroom{e},
-		Directory: directory.Config{ID: config.ID, Keys: config.Keys, Profile: config.Profile, Limits: config.Limits},
+		Directory: directory.Config{ID: config.ID, Keys: config.Keys, Profile: config.Profile, Limits: config.Limits, Features: config.Features.Names()},
 		Log:       func(about ident.Peer, message string) { e.logf("", about, "%s", message) },
 	})
 	e.processes = registry.Open(registry.Config{

@@ -7,7 +7,6 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/peer/agenda"
-	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/registry"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/process"
@@ -76,13 +75,7 @@ func (e *Engine) chooseSyncPoint(r *registry.Resident) (_ *wait, chosen bool) {
 		// The agent holds no join of its own, so its branches meet only at its parent's sync point.
 		r.SyncPoint = r.Return
 	default:
-		r.SyncPoint = e.me
-		for _, k := range e.network.Reachable() {
-			if k.Anchor && !k.Leaving {
-				r.SyncPoint = k.Peer()
-				break
-			}
-		}
+		r.SyncPoint = cmp.Or(e.chooser(r.Process, r.Agent).Anchor(e.network.Reachable()), e.me)
 		if e.profile().Leaving {
 			r.SyncPoint = cmp.Or(e.refuge(r), e.me)
 		}
@@ -93,16 +86,15 @@ func (e *Engine) chooseSyncPoint(r *registry.Resident) (_ *wait, chosen bool) {
 // locate returns the peer that a site (the `at` of a join or a guard) means, or why there is none. A
 // peer that is named need not be in reach, since the branches can work in the meantime.
 func (e *Engine) locate(r *registry.Resident, site *graph.Site) (ident.Peer, string, error) {
+	chooser := e.chooser(r.Process, r.Agent)
 	if site.Name != nil {
 		name, err := site.Name.Text(r.Env())
-		if peer := e.network.Find(name); peer != 0 && !e.network.Removed(peer) {
-			return peer, "", err
-		}
-		return 0, "no peer named " + name + " is known" + e.chooser(r.Process, r.Agent).Vacancy(func(k *directory.Card) bool { return k.Is(name) }, "give a member its name"), err
+		peer, why := chooser.Named(name, e.network.Find(name))
+		return peer, why, err
 	}
-	best, why, err := e.chooser(r.Process, r.Agent).Rank(site, e.network.Reachable())
+	best, why, err := chooser.Rank(site, e.network.Reachable())
 	if len(best) == 0 && err == nil {
-		best, _, err = e.chooser(r.Process, r.Agent).Rank(site, e.byCourier(r))
+		best, _, err = chooser.Rank(site, e.byCourier(r))
 	}
 	if len(best) == 0 {
 		return 0, "no peer in reach qualifies" + why, err

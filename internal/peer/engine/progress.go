@@ -87,25 +87,3 @@ func (e *Engine) sendTrail(r *registry.Resident, all bool) {
 	}
 	r.Unreported = nil
 }
-
-// noteProgress records an agent's news at home. Rows come from different peers in any order, so one
-// replaces another only if its version is higher.
-func (e *Engine) noteProgress(p *registry.Process, news *letter.Progress) {
-	if !p.AtHome() {
-		return
-	}
-	p.AppendTrail(news.Events)
-	for _, k := range news.Kept {
-		p.AddKept(k)
-	}
-	if w := news.Row; w != nil && w.Dropped {
-		e.noteDropped(p, *w)
-	} else if w != nil {
-		if old := p.Row(w.Branch); old == nil || old.Version < w.Version && !old.Gone {
-			p.SetRow(*w)
-			if w.Faulted {
-				e.out.Settled = append(e.out.Settled, p.ID)
-			}
-		}
-	}
-}

@@ -125,21 +125,7 @@ func (e *Engine) writeOff(p *registry.Process, data map[string]any, events []bra
 
 const droppedReason = "a held copy was dropped here; unless the branch has gone on elsewhere, resolve --abandon undoes the rest"
 
-// noteDropped shows at home that a held branch was dropped, if that was where home last heard of it. The
-// row keeps the version that home had, so that any news of another copy replaces it.
-func (e *Engine) noteDropped(p *registry.Process, dropped status.Row) {
-	rows := p.Rows()
-	switch i := slices.IndexFunc(rows, func(w status.Row) bool { return w.Branch == dropped.Branch }); {
-	case i < 0 && dropped.Peer == e.me: // home keeps no row of a branch that it holds
-	case i < 0 || rows[i].At() != dropped.Peer:
-		return
-	default:
-		dropped.Version, dropped.Data = rows[i].Version, rows[i].Data
-	}
-	p.SetRow(dropped)
-}
-
 // rootless reports whether the only root that home knows of has been dropped.
-func (e *Engine) rootless(p *registry.Process, rows []status.Row) bool {
+func rootless(p *registry.Process, rows []status.Row) bool {
 	return p.AtHome() && slices.ContainsFunc(rows, func(w status.Row) bool { return w.Branch == 0 && w.Dropped })
 }

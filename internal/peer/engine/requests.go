@@ -81,10 +81,10 @@ func (e *Engine) Resolve(id string, how recovery.Resolution) error {
 	switch {
 	case p.Ended != "" && (len(rows) == 0 || how == recovery.Abandon):
 		return errEnded(p)
-	case how == recovery.Skip && e.rootless(p, rows) && !faulted:
+	case how == recovery.Skip && rootless(p, rows) && !faulted:
 		e.writeOff(p, p.View(e.network).Variables(), nil)
 		return nil
-	case how == recovery.Abandon && e.rootless(p, rows) && p.Guard == 0: // a guard has a copy to undo with
+	case how == recovery.Abandon && rootless(p, rows) && p.Guard == 0: // a guard has a copy to undo with
 		p.Abandoned = true
 		e.endAtHomeAlone(p)
 		return nil

@@ -41,8 +41,9 @@ func (e *Engine) Submit(g *graph.Graph, input map[string]any, key string, trace 
 	if key != "" {
 		p.SetSubmission(key)
 	}
-	e.keepInput(p, encoded)
+	p.KeepInput(encoded)
 	r := p.Lodge(branch.New(g, e.config.Limits, input))
+	r.Features = e.config.Features.NeededBy(g)
 	if e.mayConflict(g) {
 		r.Isolate().Foreseen = true
 	}

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"encoding/base64"
 	"slices"
 	"strings"
@@ -14,7 +13,6 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/base/kv"
 	"github.com/sojourn-engine/sojourn/internal/base/reject"
 	"github.com/sojourn-engine/sojourn/internal/peer/agenda"
-	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/letter"
 	"github.com/sojourn-engine/sojourn/internal/peer/placement"
 	"github.com/sojourn-engine/sojourn/internal/peer/registry"
@@ -32,13 +30,10 @@ func (e *Engine) ask(r *registry.Resident, n *graph.Node) *wait {
 		return nil
 	}
 	r.Bound = 0
-	devices := placement.Devices(q.User, e.network.Reachable())
+	chooser := e.chooser(r.Process, r.Agent)
+	devices, why := chooser.DevicesToAsk(q.User, e.network.Reachable())
 	if len(devices) == 0 {
-		devices = placement.Devices(q.User, e.byCourier(r))
-	}
-	why := "the user " + q.User + " is at no peer in reach"
-	if len(devices) == 0 {
-		why += e.chooser(r.Process, r.Agent).Vacancy(func(k *directory.Card) bool { return len(placement.Devices(q.User, []*directory.Card{k})) > 0 }, "have them log in at a member")
+		devices, _ = chooser.DevicesToAsk(q.User, e.byCourier(r))
 	}
 	device, w := e.choose(r, n, devices, agenda.TopicUser, why)
 	switch device {
@@ -95,30 +90,10 @@ func (e *Engine) taskAt(key string) *agent.Task {
 		}
 	} else if r := e.processes.Get(at.Process).Resident(at.Branch); r != nil {
 		if n, q, asked := e.asking(r); asked {
-			return new(taskOf(r, n, q))
+			return new(form.Task(r.Process.ID, r.Agent, n, q))
 		}
 	}
 	return nil
-}
-
-// taskOf returns a question as its user is shown it.
-func taskOf(r *registry.Resident, n *graph.Node, q branch.Question) agent.Task {
-	p := r.Process
-	t := agent.Task{
-		ID: ident.Qualified(p.ID, r.Visits.Get(n.Index).Ticket), Kind: "question", Process: p.ID, Name: p.Name, Step: n.Name,
-		User: q.User, Title: cmp.Or(q.Title, n.Name), Show: q.Show, Fields: []agent.Field{},
-	}
-	for i, f := range n.Step.Question.Fields {
-		field := agent.Field{Name: f.Name, Type: cmp.Or(f.Type, "text"), Options: q.Options[i]}
-		if f.Type == "" && field.Options != nil {
-			field.Type = "choice"
-		}
-		t.Fields = append(t.Fields, field)
-	}
-	if q.Why != nil {
-		t.Reason, t.CanGiveUp = q.Why.Step+" failed: "+q.Why.Message, true
-	}
-	return t
 }
 
 // Answer answers a question, or dismisses a notice. A value may also be given
@@ -152,7 +127,7 @@ func (e *Engine) Answer(task string, values map[string]any, giveUp bool) error {
 		case giveUp:
 			r.Fail(branch.Failure{Node: n.Index, Step: q.Why.Step, Kind: q.Why.Kind, Message: q.Why.Message})
 		default:
-			answers, err := form.Check(taskOf(r, n, q).Fields, values, e.config.Limits)
+			answers, err := form.Check(form.Task(r.Process.ID, r.Agent, n, q).Fields, values, e.config.Limits)
 			if err != nil {
 				return err
 			}

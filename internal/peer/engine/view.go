@@ -29,6 +29,15 @@ func (e *Engine) Status(id string) (agent.Status, error) {
 	return v.Status(), nil
 }
 
+// Input is [registry.Process.Input].
+func (e *Engine) Input(id string) (map[string]any, error) {
+	p, err := e.processes.Lookup(id)
+	if err != nil {
+		return nil, err
+	}
+	return p.Input(), nil
+}
+
 // Pending reports whether a process has its home here, and has neither ended
 // nor faulted. It costs far less than its status.
 func (e *Engine) Pending(id string) bool {

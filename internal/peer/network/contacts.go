@@ -54,7 +54,7 @@ func (n *Network) describe(k *directory.Card) agent.Peer {
 	context, _ := k.Context.V.(map[string]any)
 	return agent.Peer{
 		ID: k.ID, Name: k.Name, Self: peer == n.Me(), Connected: n.InReach(peer), Anchor: k.Anchor, Addrs: k.Addrs,
-		Relay: k.Relay, Courier: k.Courier, Leaving: k.Leaving, Context: context,
+		Relay: k.Relay, Courier: k.Courier, Leaving: k.Leaving, Context: context, Features: slices.Clone(k.Features),
 		Services: append([]string{}, slices.Sorted(maps.Keys(k.Services))...), Users: slices.Sorted(maps.Keys(k.Users)),
 		Queued: n.Backlog(peer).Len(), Carried: n.bag.Carried(peer),
 	}

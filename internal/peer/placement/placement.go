@@ -39,6 +39,8 @@ func (c Chooser) Unfit(k *directory.Card, n *graph.Node) string {
 		return "does not offer it"
 	case k.Leaving:
 		return "is leaving"
+	case c.Outdated(k) != "":
+		return c.Outdated(k)
 	case len(service.Allow) > 0 && (home == nil || !slices.ContainsFunc(service.Allow, home.Is)):
 		return "does not allow processes from " + c.Group.Label(c.Home)
 	case service.ReadOnly:
@@ -98,7 +100,9 @@ func (c Chooser) refusers(n *graph.Node) (peers []ident.Peer) {
 // Rank returns those of cards that meet a site's where, best first, and what to add
 // to the reason if there are none.
 func (c Chooser) Rank(site *graph.Site, cards []*directory.Card) (_ []*directory.Card, why string, _ error) {
-	return c.rank(site, cards, nil)
+	best, why, err := c.rank(site, cards, nil)
+	best, outdated := c.current(best)
+	return best, cmp.Or(outdated, why), err
 }
 
 // A candidate is a card with what it is ranked by, in that order.
@@ -215,9 +219,47 @@ func (c Chooser) Refuge(cards []*directory.Card, shunned []ident.Peer) ident.Pee
 		}
 		return 0
 	}
-	staying := slices.DeleteFunc(cards, func(k *directory.Card) bool { return k.Leaving || slices.Contains(shunned, k.Peer()) })
+	staying := slices.DeleteFunc(cards, func(k *directory.Card) bool {
+		return k.Leaving || c.Outdated(k) != "" || slices.Contains(shunned, k.Peer())
+	})
 	if len(staying) == 0 {
 		return 0
 	}
 	return slices.MaxFunc(staying, func(a, b *directory.Card) int { return cmp.Compare(worth(a), worth(b)) }).Peer()
+}
+
+// DevicesToAsk returns the [Devices] to which the agent may take a question, and what to
+// say if there are none.
+func (c Chooser) DevicesToAsk(user string, cards []*directory.Card) (_ []*directory.Card, why string) {
+	hasUser := func(k *directory.Card) bool { return k.HasUser(user) }
+	cards, outdated := c.current(slices.DeleteFunc(cards, func(k *directory.Card) bool { return !hasUser(k) }))
+	why = "the user " + user + " is at no peer in reach" + outdated
+	if len(cards) == 0 {
+		why += c.Vacancy(hasUser, "have them log in at a member")
+	}
+	return Devices(user, cards), why
+}
+
+// Named returns the peer that was found under a name if that can be a sync point or a
+// guard, or else why there is none. It need not be in reach.
+func (c Chooser) Named(name string, found ident.Peer) (_ ident.Peer, why string) {
+	k := c.Group.Card(found)
+	// Without its card, which may come after its link, its features are not known.
+	if found == 0 || c.Group.Directory().Removed(found) || k == nil && len(c.Agent.Features) > 0 {
+		return 0, "no peer named " + name + " is known" + c.Vacancy(func(k *directory.Card) bool { return k.Is(name) }, "give a member its name")
+	}
+	if k != nil && c.Outdated(k) != "" {
+		return 0, c.Group.Label(found) + " " + c.Outdated(k)
+	}
+	return found, ""
+}
+
+// Anchor returns the first of cards that is an anchor on which the agent can wait, or zero.
+func (c Chooser) Anchor(cards []*directory.Card) ident.Peer {
+	for _, k := range cards {
+		if k.Anchor && !k.Leaving && c.Outdated(k) == "" {
+			return k.Peer()
+		}
+	}
+	return 0
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/agent/branch"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/kv"
+	"github.com/sojourn-engine/sojourn/internal/peer/letter"
 	"github.com/sojourn-engine/sojourn/internal/peer/status"
 )
 
@@ -143,4 +144,41 @@ func (p *Process) View(group status.Group) status.View {
 		v.Root = root.Agent
 	}
 	return v
+}
+
+// NoteProgress records an agent's news at home, and reports whether that shows a new fault.
+// Rows come from different peers in any order, so one replaces another only if its version is higher.
+func (p *Process) NoteProgress(news *letter.Progress) (faulted bool) {
+	if !p.AtHome() {
+		return false
+	}
+	p.AppendTrail(news.Events)
+	for _, k := range news.Kept {
+		p.AddKept(k)
+	}
+	w := news.Row
+	if w == nil {
+		return false
+	}
+	if w.Dropped {
+		p.noteDropped(*w)
+	} else if old := p.Row(w.Branch); old == nil || old.Version < w.Version && !old.Gone {
+		p.SetRow(*w)
+		return w.Faulted
+	}
+	return false
+}
+
+// noteDropped shows at home that a held branch was dropped, if that was where home last heard of it. The
+// row keeps the version that home had, so that any news of another copy replaces it.
+func (p *Process) noteDropped(dropped status.Row) {
+	rows := p.Rows()
+	switch i := slices.IndexFunc(rows, func(w status.Row) bool { return w.Branch == dropped.Branch }); {
+	case i < 0 && dropped.Peer == p.table.Me: // home keeps no row of a branch that it holds
+	case i < 0 || rows[i].At() != dropped.Peer:
+		return
+	default:
+		dropped.Version, dropped.Data = rows[i].Version, rows[i].Data
+	}
+	p.SetRow(dropped)
 }

@@ -20,7 +20,7 @@ const (
 	partAgent      Part = "a" // branch, number → a whole agent, then its deltas
 	PartCheckpoint Part = "c" // branch, version → an agent; at its guard
 	partEffect     Part = "e" // effect → provider.Effect
-	PartInput      Part = "g" // → what it was submitted with; at home
+	partInput      Part = "g" // → what it was submitted with; at home
 	partHeader     Part = "h" // → Header
 	partClaim      Part = "i" // effect → where package isolation has its claim
 	partKept       Part = "k" // effect → status.Kept, by a janitor; at home

@@ -499,6 +499,7 @@ components:
         relay: {type: boolean}
         courier: {type: boolean}
         leaving: {type: boolean}
+        features: {type: array, items: {type: string}, description: What its release can do that the first could not.}
         context: {type: object}
         users: {$ref: "#/components/schemas/Strings"}
         addrs: {$ref: "#/components/schemas/Strings"}

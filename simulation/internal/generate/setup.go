@@ -86,6 +86,7 @@ func Setup(seed uint64) *world.Setup {
 		addManners(dice{rand.New(rand.NewPCG(seed, 6))}, s)
 		addRestore(dice{rand.New(rand.NewPCG(seed, 7))}, s)
 		addMembership(dice{rand.New(rand.NewPCG(seed, 8))}, s)
+		addUpgrade(dice{rand.New(rand.NewPCG(seed, 20))}, s)
 	}
 	addTraffic(dice{rand.New(rand.NewPCG(seed, 12))}, s)
 	return s

@@ -172,6 +172,7 @@ func (w *world) committed(p *peer, out engine.Output, events []*event) {
 
 // recordWrite notes what has become durable, whether or not the peer lives to act on it.
 func (w *world) recordWrite(p *peer, out engine.Output) {
+	w.checkFeatures(p, out)
 	for _, l := range out.Letters {
 		w.record.Letters[l.Kind]++
 		if i := w.processIndex(l.Process); l.Kind == "fence" && i >= 0 && !w.record.Processes[i].TakenOver {

@@ -107,6 +107,9 @@ func (w *world) inflict(a *Action, p *peer) {
 			p.skew = 0
 		}
 		return
+	case Upgrade:
+		w.upgrade(p)
+		return
 	case Backup, Archive:
 		w.backUp(p, a.Kind == Archive)
 		return

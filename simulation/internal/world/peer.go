@@ -33,6 +33,7 @@ type peer struct {
 	bootedAt                    time.Duration
 	skew                        time.Duration
 	writes                      int
+	outdated                    bool
 	unisolated                  bool
 	involved                    bool            // a letter has been posted to it
 	considered                  map[string]bool // tasks whose answer is on its way
@@ -56,7 +57,7 @@ func (w *world) build() {
 	}
 	for i := range w.setup.Peers {
 		p := &peer{Peer: &w.setup.Peers[i], disk: newDisk(), links: map[string]*link{}}
-		p.skew, p.unisolated = p.Skew, w.setup.Unisolated
+		p.skew, p.unisolated, p.outdated = p.Skew, w.setup.Unisolated, p.Outdated
 		w.boot(p)
 		w.peers, w.named[p.Name] = append(w.peers, p), p
 	}
@@ -94,7 +95,7 @@ func (p *peer) profile() directory.Profile {
 
 func (w *world) config(p *peer) engine.Config {
 	return engine.Config{
-		ID: p.Name, Keys: fakekeys.Keys(p.Name), Seed: w.random.Uint64(), Profile: p.profile(), Monitors: w.monitors(p),
+		ID: p.Name, Keys: fakekeys.Keys(p.Name), Seed: w.random.Uint64(), Profile: p.profile(), Monitors: w.monitors(p), Features: w.features(p),
 		Limits: w.setup.Limits, Retention: retention, MaxAgents: p.MaxAgents, Cache: p.Cache, Strict: true, Trace: true,
 		Decode: func(encoded []byte, limits process.Limits) (*graph.Graph, error) {
 			if g := w.graphs[string(encoded)]; g != nil {

@@ -73,11 +73,14 @@ type Peer struct {
 	Skew     time.Duration `sim:"signed"` // of its wall clock
 	// NoBattery makes its wall clock start in 1970 at every boot.
 	NoBattery bool
+	// Outdated makes it begin with a release that lacks a feature, which every process
+	// needs that begins on a peer that has it.
+	Outdated  bool
 	MaxAgents int
 	Cache     int `sim:"signed"` // as in engine.Config; negative for none
 }
 
-// A directory.Service is one instance of a class. It honours idempotency keys.
+// A Service is one instance of a class. It honours idempotency keys.
 type Service struct {
 	directory.Service
 	Timeout time.Duration // for one call; default 30 s
@@ -129,7 +132,7 @@ const (
 var Behaviours = []Behaviour{Succeed, Refuse, Unavailable, Unreachable, Hang, LoseReply, Redirect}
 
 // A Rule scripts services. Empty fields fit every call, except that an empty
-// journal.Verb fits only do and prepare.
+// Verb fits only do and prepare.
 type Rule struct {
 	Peer    string `sim:"peer"`
 	Service string `sim:"service"`
@@ -169,6 +172,7 @@ const (
 	FullDisk  ActionKind = "full-disk"
 
 	JumpClock   ActionKind = "jump-clock" // by By; to the true time if that is zero
+	Upgrade     ActionKind = "upgrade"    // restarts an Outdated peer with the newer release
 	Backup      ActionKind = "backup"
 	Restore     ActionKind = "restore"      // restarts it from its last backup or archive
 	Archive     ActionKind = "archive"      // a backup that is marked, as the daemon's are
@@ -193,7 +197,7 @@ const (
 // ActionKinds lists them all.
 var ActionKinds = []ActionKind{
 	Crash, Reboot, Sleep, Partition, Mute, Flap, Move, Drain, FullDisk, JumpClock, Backup, Restore,
-	Archive, LoseCommits, Admit, Invite, Join, Remove,
+	Archive, LoseCommits, Upgrade, Admit, Invite, Join, Remove,
 	Cancel, Resolve, Undo, Signal, Answer, GiveUp, Login, Logout, Context,
 }
 

@@ -34,25 +34,26 @@ type world struct {
 	events int
 	calm   bool
 
-	peers    []*peer
-	named    map[string]*peer
-	links    []*link
-	graphs   map[string]*graph.Graph
-	effects  map[string]*Effect
-	answers  map[string]answer // by key
-	running  map[string]bool   // the keys that strict services are working on
-	uses     map[ruleUse]int
-	indexOf  map[string]int // of a process, by id
-	lineages map[string]*lineage
-	unended  int
-	armed    []*Action // those that wait for their trigger
-	replies  []*Action // answers that wait for their question
-	faults   []*fault
-	signals  int
-	revoking bool // a completed process may be reopened
-	lostAt   time.Duration
-	leftOut  *peer
-	attended bool // a visit by the person is on the agenda
+	peers      []*peer
+	named      map[string]*peer
+	links      []*link
+	graphs     map[string]*graph.Graph
+	effects    map[string]*Effect
+	answers    map[string]answer // by key
+	running    map[string]bool   // the keys that strict services are working on
+	uses       map[ruleUse]int
+	beganNewer map[string]bool // whether a process needs the feature, by id
+	indexOf    map[string]int  // of a process, by id
+	lineages   map[string]*lineage
+	unended    int
+	armed      []*Action // those that wait for their trigger
+	replies    []*Action // answers that wait for their question
+	faults     []*fault
+	signals    int
+	revoking   bool // a completed process may be reopened
+	lostAt     time.Duration
+	leftOut    *peer
+	attended   bool // a visit by the person is on the agenda
 	vigil
 	garbling bool // the observer is giving a peer damaged frames
 	watching watching
@@ -74,7 +75,7 @@ func Run(setup *Setup, seed uint64, trace bool) *Record {
 		effects: map[string]*Effect{},
 		answers: map[string]answer{}, running: map[string]bool{},
 		uses:    map[ruleUse]int{},
-		indexOf: map[string]int{},
+		indexOf: map[string]int{}, beganNewer: map[string]bool{},
 		unended: len(setup.Processes),
 	}
 	w.play(seed)
