@@ -141,6 +141,12 @@ var plantedBugs = []plantedBug{
 		code: `if e := p.a.Journal.Get(id); e.Undoable { p.a.Journal.Mark(id, journal.Due, journal.Undo); return }`,
 	},
 
+	// Features.
+	{
+		name: "hand a process to a peer that lacks its feature", point: "lacks-feature", rules: "feature",
+		code: `return ""`,
+	},
+
 	// Claims.
 	{
 		name: "owe nothing to an earlier call", point: "earlier-claim", rules: "isolation",

@@ -18,12 +18,9 @@ var (
 	newerRelease = feature.List{{Name: "newer", Needed: everyProcess}}
 )
 
-// install restarts a peer with the features of another release, and links it to other again.
-func (r *rig) install(peer string, release feature.List, other string) {
-	r.link(peer, other, false)
-	r.engines[peer].config.Features = release
-	r.restart(peer)
-	r.link(peer, other, true)
+// install restarts a peer with the features of another release.
+func (r *rig) install(peer string, release feature.List) {
+	r.configure(peer, func(c *Config) { c.Features = release })
 }
 
 func TestAProcessWaitsUntilItsPeerHasItsFeature(t *testing.T) {
@@ -40,14 +37,14 @@ func TestAProcessWaitsUntilItsPeerHasItsFeature(t *testing.T) {
 			r.must("b", func(e *Engine) error {
 				return e.Network().Amend(func(d *directory.Directory) error { return d.Login("clerk") })
 			})
-			r.install("a", newerRelease, "b")
+			r.install("a", newerRelease)
 			waiting := r.run(definition)
 			require.Len(t, waiting.Waiting, 1)
 			assert.Contains(t, waiting.Waiting[0].Reason, `b lacks the feature "newer" and must be upgraded`)
 			_, err := r.engines["b"].Status(waiting.ID)
 			assert.ErrorIs(t, err, reject.ErrUnknown)
 
-			r.install("b", newerRelease, "a")
+			r.install("b", newerRelease)
 			after := r.status("a", waiting.ID)
 			assert.True(t, after.State == agent.Completed || after.Waiting[0].Peer == "b", "%+v", after)
 		})
@@ -57,7 +54,7 @@ func TestAProcessWaitsUntilItsPeerHasItsFeature(t *testing.T) {
 func TestAProcessKeepsTheFeaturesWithWhichItBegan(t *testing.T) {
 	r := linkedRig(t)
 	id := r.submit("a", "steps: [{id: go, await: go}, {id: one, call: b}]")
-	r.install("a", newerRelease, "b")
+	r.install("a", newerRelease)
 	r.must("a", func(e *Engine) error { return e.Signal(id, "go", nil) })
 	r.settle()
 	assert.Equal(t, agent.Completed, r.status("a", id).State)
@@ -66,8 +63,8 @@ func TestAProcessKeepsTheFeaturesWithWhichItBegan(t *testing.T) {
 // A card can be out of date, as when its owner has gone back to an older release.
 func TestAPeerTurnsAwayAnAgentWhoseFeatureItLacks(t *testing.T) {
 	r := linkedRig(t)
-	r.install("a", newerRelease, "b")
-	r.install("b", newerRelease, "a")
+	r.install("a", newerRelease)
+	r.install("b", newerRelease)
 	id := r.submit("a", "steps: [{id: one, call: b}]")
 	r.engines["b"].config.Features = feature.Release
 	r.restart("b")

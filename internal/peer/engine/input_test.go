@@ -41,7 +41,7 @@ func TestHomeKeepsTheInputOfAProcess(t *testing.T) {
 	assert.Equal(t, keptInput, r.input("a", id))
 	assert.Nil(t, r.input("b", id))
 	assert.Equal(t, map[string]any{}, r.input("b", r.overwriting(nil)), "any peer can tell that there was none")
-	assert.Nil(t, r.input("a", r.overwriting(map[string]any{"to": strings.Repeat("x", maxKeptInput)})))
+	assert.Nil(t, r.input("a", r.overwriting(map[string]any{"to": strings.Repeat("x", 64<<10)})))
 	_, err := r.engines["a"].Input("unknown")
 	assert.ErrorIs(t, err, reject.ErrUnknown)
 }

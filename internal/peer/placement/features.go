@@ -10,6 +10,7 @@ import (
 // Outdated returns why the owner of a card may have no part in the agent's process
 // until it is upgraded, or "".
 func (c Chooser) Outdated(k *directory.Card) string {
+	// bugpoint: lacks-feature
 	if name := k.Features.Lacks(c.Agent.Features); name != "" {
 		return fmt.Sprintf("lacks the feature %q and must be upgraded", name)
 	}

@@ -137,7 +137,7 @@ func TestAProviderMustBeAbleToDoWhatTheStepNeeds(t *testing.T) {
 		{directory.Service{ReadOnly: true}, &graph.Node{NeedsUndo: true, Prepares: true}, ""},
 	} {
 		g := newGroup(t, profiles{"b": offering(c.service, nil)})
-		chooser := placement.Chooser{Group: g, Home: g.Me()}
+		chooser := placement.Chooser{Agent: new(branch.Agent), Group: g, Home: g.Me()}
 		c.node.Step = &process.Step{Target: "pay"}
 		assert.Equal(t, c.want, chooser.Unfit(g.cards("b")[0], c.node), "%+v", c.service)
 		assert.Equal(t, "does not offer it", chooser.Unfit(g.cards("me")[0], c.node))
@@ -207,7 +207,7 @@ func TestAUsersDevicesComeLatestLoginFirstAndLeavingOnesOnlyIfAlone(t *testing.T
 
 func TestARefugeIsAnAnchorElseHomeElseAnyThatStays(t *testing.T) {
 	g := newGroup(t, profiles{"anchor": {Anchor: true}, "home": {}, "other": {}, "going": {Anchor: true, Leaving: true}})
-	chooser := placement.Chooser{Group: g, Home: ident.PeerOf("home")}
+	chooser := placement.Chooser{Agent: new(branch.Agent), Group: g, Home: ident.PeerOf("home")}
 	var shunned []ident.Peer
 	for _, want := range []ident.Peer{ident.PeerOf("anchor"), ident.PeerOf("home"), ident.PeerOf("other"), 0} {
 		assert.Equal(t, want, chooser.Refuge(g.cards("going other home anchor"), shunned))

@@ -23,7 +23,7 @@ const module = "github.com/sojourn-engine/sojourn/"
 var layers = []string{
 	"cmd", "internal/bench", "examples", "internal/examples", "simulation", "node",
 	"internal/peer/batch", "internal/peer/engine", "internal/peer", "internal/partners", "internal/recovery", "internal/agent",
-	"internal/dpdl/load", "internal/partners/choreography", "dpdl", "internal/process/graph", "internal",
+	"internal/base/feature", "internal/dpdl/load", "internal/partners/choreography", "dpdl", "internal/process/graph", "internal",
 	"agent", "recovery", "process",
 }
 
