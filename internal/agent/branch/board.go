@@ -7,8 +7,9 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// A Slot is the value of a variable. Parallel branches never write the same
-// one, so the higher stamp is always the later write.
+// A Slot is the value of a variable, stamped with the agent's Clock at the write.
+// Parallel branches never write the same variable, so the higher stamp is always the
+// later write.
 type Slot struct {
 	_     struct{} `cbor:",toarray"`
 	Value wire.Value
@@ -35,7 +36,7 @@ func (a *Agent) Data(variables []*graph.Variable) map[string]any {
 	return data
 }
 
-// Write gives v a value.
+// Write gives v a value. It checks no limit, and saves nothing for a back-out.
 func (a *Agent) Write(v *graph.Variable, written any) {
 	a.Clock++
 	a.putSlot(v.Index, Slot{Value: wire.Value{V: written}, Stamp: a.Clock})
@@ -88,6 +89,7 @@ func (a *Agent) assign(n *graph.Node, v *graph.Variable, written any) error {
 	return nil
 }
 
+// slotOf returns the slot of v, or its default with stamp zero if it was never written.
 func (a *Agent) slotOf(v *graph.Variable) Slot {
 	if slot := a.Board.Get(v.Index); slot != nil {
 		return *slot
@@ -105,6 +107,7 @@ func (a *Agent) capture(variables []*graph.Variable) (values map[int]wire.Value)
 	return values
 }
 
+// put sets a key in a map, which it makes if that is nil.
 func put[K comparable, V any](m *map[K]V, key K, value V) {
 	if *m == nil {
 		*m = map[K]V{}

@@ -24,6 +24,7 @@ func (a *Agent) leave(n *graph.Node) {
 	switch n.Op {
 	case graph.OpLoop:
 		v.Round++
+		// The scopes and the answers inside a loop apply to each round by itself.
 		a.Scopes.DeleteFunc(func(i int, _ *Progress) bool {
 			inner := a.Graph.Scopes[i].Body.Begin.Index
 			return n.Index < inner && inner <= n.Span()
@@ -56,6 +57,8 @@ func (a *Agent) completeWith(n *graph.Node, output any) (err error) {
 	return err
 }
 
+// nextRound begins another round of the loop n, or ends the loop. A "while" is tested
+// before every round, and an "until" before every round but the first.
 func (a *Agent) nextRound(n *graph.Node, first bool) error {
 	again := true
 	if until := n.Step.Until != ""; !until || !first {
@@ -76,6 +79,8 @@ func (a *Agent) nextRound(n *graph.Node, first bool) error {
 	return nil
 }
 
+// chooseAlternative enters the first alternative of n that has not been tried and whose
+// condition holds. If there is none, n fails.
 func (a *Agent) chooseAlternative(n *graph.Node) error {
 	from, failure := 0, Failure{Kind: ServiceFailure, Message: "no alternative applies"}
 	for _, s := range n.Scopes {
@@ -95,7 +100,7 @@ func (a *Agent) chooseAlternative(n *graph.Node) error {
 			return nil
 		}
 	}
-	// What failed last is still the reason.
+	// If an alternative has failed before, its failure is given as the reason.
 	a.Fail(Failure{Node: n.Index, Step: failure.Step, Kind: failure.Kind, Message: failure.Message})
 	return nil
 }

@@ -16,20 +16,20 @@ type Clone struct {
 	Role  Role     `cbor:"1,keyasint,omitempty"`
 	First int      `cbor:"2,keyasint,omitempty"` // its territory; empty for a Sweeper
 	Last  int      `cbor:"3,keyasint,omitempty"`
-	After ident.ID `cbor:"4,keyasint,omitempty"` // the entry that it follows
-	Item  int      `cbor:"5,keyasint,omitempty"`
+	After ident.ID `cbor:"4,keyasint,omitempty"` // the entry that all of its work follows
+	Item  int      `cbor:"5,keyasint,omitempty"` // the index of a Worker's item
 	// Sent is where it went first. Orders follow it from there.
 	Sent     ident.Peer `cbor:"6,keyasint,omitempty"`
 	Version  uint64     `cbor:"7,keyasint,omitempty"` // of its latest report
-	Recalled bool       `cbor:"8,keyasint,omitempty"`
-	Halts    []int      `cbor:"9,keyasint,omitempty"` // what it has been told to give up
-	// A bid that Expires is Dismissed: the contest goes on without it, and
-	// whatever it brings back is undone.
+	Recalled bool       `cbor:"8,keyasint,omitempty"` // it has been told to return
+	Halts    []int      `cbor:"9,keyasint,omitempty"` // the scopes that it has been told to give up
+	// Expires is the deadline of a bid. Once that has passed the clone is Dismissed: the
+	// contest goes on without it, and whatever it brings back is undone.
 	Expires   steady.Time `cbor:"10,keyasint,omitempty"`
 	Dismissed bool        `cbor:"11,keyasint,omitempty"`
 	Entries   []ident.ID  `cbor:"12,keyasint,omitempty"` // those that it has been lent
 	Wants     []string    `cbor:"13,keyasint,omitempty"` // signals that it has asked for and not been sent
-	Orders    uint64      `cbor:"14,keyasint,omitempty"` // sent to it, in a guarded process
+	Orders    uint64      `cbor:"14,keyasint,omitempty"` // how many it has been sent, in a guarded process
 }
 
 // lent reports whether a clone is running any of the nodes first to last.
@@ -42,23 +42,25 @@ func (a *Agent) lent(first, last int) bool {
 	return false
 }
 
-// clone makes a clone that will return to the agent's post.
+// clone makes a clone that will return to the agent's sync point, and records it as out.
 func (a *Agent) clone(record Clone) *Agent {
 	id := ident.Scatter(uint64(a.NewID()), 0)
 	a.Clones.Put(id, record)
-	var ward *Guarded
+	var guarded *Guarded
 	if a.Guarded != nil {
-		ward = &Guarded{Guard: a.Guarded.Guard, Epoch: a.Guarded.Epoch}
+		guarded = &Guarded{Guard: a.Guarded.Guard, Epoch: a.Guarded.Epoch}
 	}
 	return &Agent{Graph: a.Graph, Limits: a.Limits, Here: a.Here, Head: Head{
 		Branch: id, Role: record.Role, Parent: a.Branch, Return: a.SyncPoint,
 		First: record.First, Last: record.Last,
 		Born: a.Clock, Clock: a.Clock, LastID: id, LastAt: a.LastAt,
-		Features: a.Features, Cause: a.Cause, Abandoning: a.Abandoning, Guarded: ward, Isolation: a.Isolation.forClone(record.Role),
+		Features: a.Features, Cause: a.Cause, Abandoning: a.Abandoning, Guarded: guarded, Isolation: a.Isolation.forClone(record.Role),
 	}}
 }
 
-// needs returns what a clone for the nodes first to last must take along.
+// needs returns the variables and the scopes that a clone for the nodes first to last
+// must take along. Those that a transaction's undo steps read are included, since the
+// clone may be the one to capture them.
 func (a *Agent) needs(first, last int) (variables, scopes []int) {
 	for _, n := range a.Graph.Nodes[first : last+1] {
 		for _, v := range n.Uses {
@@ -80,6 +82,8 @@ func (a *Agent) needs(first, last int) (variables, scopes []int) {
 	return slices.Compact(variables), slices.Compact(scopes)
 }
 
+// equip copies to c the given variables and scopes, and the answers that were given in
+// its territory and its round.
 func (a *Agent) equip(c *Agent, variables, scopes []int) {
 	for _, i := range variables {
 		if slot := a.Board.Get(i); slot != nil {
@@ -101,8 +105,9 @@ func (a *Agent) equip(c *Agent, variables, scopes []int) {
 	}
 }
 
-// territory returns the last node that a clone for n may run: all that n
-// dominates, short of anything that has been visited before a retry.
+// territory returns the last node that a clone for n may run. The clone gets all that
+// can be reached only through n, up to the first node that already has a visit. Such a
+// visit is left from before a retry, and the clone would not know of it.
 func (a *Agent) territory(n *graph.Node) int {
 	// bugpoint: clone-territory
 	last := min(n.Last, a.Last)
@@ -112,12 +117,14 @@ func (a *Agent) territory(n *graph.Node) int {
 	return last
 }
 
-// Fork gives every busy node to a clone, except those that are held back.
-func (a *Agent) Fork(held func(*graph.Node) bool) (clones []*Agent) {
+// Fork gives every busy node to a clone, except those for which deferred is true. Those
+// stay with the agent, as the members of an ATOMIC do until its volatile ones have
+// prepared.
+func (a *Agent) Fork(deferred func(*graph.Node) bool) (clones []*Agent) {
 	nodes := a.busy
 	a.busy = nil
 	for _, n := range nodes {
-		if held(n) {
+		if deferred(n) {
 			a.busy = append(a.busy, n)
 			continue
 		}
@@ -135,8 +142,10 @@ func (a *Agent) Fork(held func(*graph.Node) bool) (clones []*Agent) {
 	return clones
 }
 
-// Meeting returns the site of the first join that the agent will hold after a
-// fork, if that has one, and whether it will hold any join at all.
+// Meeting helps to choose the sync point before a fork. It returns the site that the
+// definition gives for the first join that will stay with the agent, if there is one.
+// joins reports whether anything at all will be left for the agent to run. If not, its
+// clones may as well return to where its parent waits.
 func (a *Agent) Meeting() (site *graph.Site, joins bool) {
 	if len(a.busy) == 0 {
 		return nil, true
@@ -152,14 +161,15 @@ func (a *Agent) Meeting() (site *graph.Site, joins bool) {
 	return nil, len(a.busy) == 1 || a.busy[len(a.busy)-1].Last < a.Last
 }
 
-// Lend makes a clone to follow up those of the entries that are due. The others
-// go along to order them.
+// Lend makes a clone to follow up those of the entries that are due. The others go along
+// as markers, to keep those in order.
 func (a *Agent) Lend(entries []ident.ID) *Agent {
 	c := a.clone(Clone{Role: Sweeper, First: a.Journal.Get(entries[0]).Node, Last: -1})
 	record := a.Clones.Edit(c.Branch)
 	for _, id := range entries {
 		e := *a.Journal.Get(id)
-		if e.After = slices.Clone(e.After); e.Fate == journal.Due {
+		e.After = slices.Clone(e.After)
+		if e.Fate == journal.Due {
 			a.Journal.Mark(id, journal.Lent, e.Verb)
 			record.Entries = append(record.Entries, id)
 		} else {
@@ -182,8 +192,9 @@ func (a *Agent) RunScript(id ident.ID) *Agent {
 	return c
 }
 
-// ScriptValues returns what the undo steps of s will see: what was captured
-// when s succeeded or else the board as it is, and why they run.
+// ScriptValues returns the variables that the undo steps of s will see. mark is the
+// latest Opening or Closing of s, or nil. After a Closing they are as they were when s
+// succeeded, and otherwise as they are now. The variable error describes why.
 func (a *Agent) ScriptValues(s *graph.Scope, mark *journal.Entry, why Failure) (values map[int]wire.Value) {
 	values = map[int]wire.Value{}
 	if mark != nil {

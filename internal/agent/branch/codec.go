@@ -14,6 +14,7 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
+// format is the version of an agent's encoding.
 const format = 1
 
 // encoded is an agent, or what has changed in one.
@@ -52,7 +53,10 @@ func Decode(g *graph.Graph, limits process.Limits, parts ...[]byte) (*Agent, err
 	for _, part := range parts {
 		var e encoded
 		if err := wire.Unmarshal(part, &e); err != nil {
-			if e.Format = wire.Version(part); e.Format <= format {
+			// An agent of a later format may not decode at all. That is reported below as
+			// what it is, and not as damage.
+			e.Format = wire.Version(part)
+			if e.Format <= format {
 				return nil, fmt.Errorf("malformed agent: %w", err)
 			}
 		}
@@ -78,7 +82,8 @@ func Decode(g *graph.Graph, limits process.Limits, parts ...[]byte) (*Agent, err
 	return a, nil
 }
 
-// fits reports whether every number in the agent names a part of its graph.
+// fits reports whether every number in the agent names a part of its graph. An agent
+// comes from a disk or another peer, and the code indexes by these numbers unchecked.
 func (a *Agent) fits() bool {
 	ok := a.Role <= Scripted
 	within := func(size int) func(...int) {

@@ -24,15 +24,17 @@ const (
 // A Failure climbs the scopes around its node until one absorbs it.
 type Failure struct {
 	Node    int        `cbor:"1,keyasint,omitempty"`
-	Step    string     `cbor:"2,keyasint,omitempty"` // the one to name
+	Step    string     `cbor:"2,keyasint,omitempty"` // the step that error.step names
 	Kind    string     `cbor:"3,keyasint,omitempty"`
 	Message string     `cbor:"4,keyasint,omitempty"`
-	Refuser ident.Peer `cbor:"5,keyasint,omitempty"` // whose service refused the call
-	// Final says that the scope Origin itself has failed, beyond retrying: its
-	// time is up, or it is the process and has been cancelled.
+	Refuser ident.Peer `cbor:"5,keyasint,omitempty"` // the peer whose service refused the call, if one did
+	// Final says that the scope Origin has failed as a whole and cannot be retried: its
+	// time is up, or it is the process and has been aborted, as by a cancel. Node is then
+	// only the step to blame.
 	Final  bool `cbor:"6,keyasint,omitempty"`
 	Origin int  `cbor:"7,keyasint,omitempty"`
-	// Passed is the scope that the climb has got to.
+	// Passed is the scope that the climb has got to. A parent goes on from there with a
+	// failure that its clone could not decide.
 	Passed int `cbor:"8,keyasint,omitempty"`
 	// Code is set if this is no failure, but a rollback by another process.
 	Code reason.Code `cbor:"9,keyasint,omitempty"`
@@ -49,10 +51,10 @@ type Sequel uint8
 // The sequels.
 const (
 	Abort  Sequel = iota // the process ends
-	Retry                // they run again
-	Rerun                // they run again, and only what is in doubt is undone
+	Retry                // the scopes run again
+	Rerun                // they run again, and only what is in doubt or prepared is undone
 	Skip                 // the flow goes on without them
-	Repair               // a person chooses between Retry and Skip
+	Repair               // an undo step has failed: a person chooses between Retry and Skip
 )
 
 // A Backout is a decided failure that is being carried out.
@@ -62,8 +64,9 @@ type Backout struct {
 	By      int      `cbor:"3,keyasint,omitempty"` // the scope that absorbed it
 	Sequel  Sequel   `cbor:"4,keyasint,omitempty"`
 	Scopes  []int    `cbor:"5,keyasint,omitempty"` // those that are backed out
-	// Reach lists the spheres that a cascade may get to. Which it does is
-	// known once their clones are back, and those are the last Cascaded of Scopes.
+	// Reach lists the spheres that a cascade may get to. Which of them it does get to is
+	// known once their clones are back. Those are then appended to Scopes, and Cascaded
+	// says how many they are.
 	Reach    []int `cbor:"6,keyasint,omitempty"`
 	Cascaded int   `cbor:"7,keyasint,omitempty"`
 }
@@ -79,7 +82,7 @@ func Clip(text string) string {
 	return strings.ToValidUTF8(text[:maxMessage], "") + "…"
 }
 
-// Fail records a failure for recovery to decide.
+// Fail records a failure, for package undo to decide. The agent is paused until then.
 func (a *Agent) Fail(f Failure) {
 	n := a.Graph.Nodes[f.Node]
 	if f.Step == "" && n.Op != graph.OpEnd && n != n.Body.Begin {
@@ -95,6 +98,8 @@ func (a *Agent) Fail(f Failure) {
 	a.addFailure(f)
 }
 
+// addFailure records f, unless a failure of the same step or scope is waiting already. A
+// clone repeats its failures in every report, and again when it returns.
 func (a *Agent) addFailure(f Failure) {
 	if !slices.ContainsFunc(a.Failures, func(old Failure) bool {
 		return old.Final == f.Final && old.Origin == f.Origin && (f.Final || old.Node == f.Node)
@@ -113,8 +118,8 @@ func (a *Agent) FailOn(n *graph.Node, err error) {
 	a.Fail(Failure{Node: n.Index, Kind: kind, Message: err.Error()})
 }
 
-// Abort fails the whole process, past anything that could absorb a failure. It
-// means nothing to an agent that is already undoing.
+// Abort fails the whole process, past anything that could absorb a failure. It does
+// nothing to an agent that is already undoing or ending.
 func (a *Agent) Abort(kind, message string) {
 	whole := a.Graph.Process()
 	if a.Role == Sweeper || a.Ending || a.stops(whole) || !whole.Extent.Has(a.Graph.Nodes[a.First]) {
@@ -127,7 +132,7 @@ func (a *Agent) Abort(kind, message string) {
 	a.Fail(Failure{Node: n.Index, Origin: whole.Index, Final: true, Kind: kind, Message: message})
 }
 
-// Halt asks the agent to return, without finishing any work in scopes.
+// Halt tells the agent to return, without finishing any work in scopes.
 func (a *Agent) Halt(scopes []int) {
 	a.Recalled = true
 	for _, s := range scopes {

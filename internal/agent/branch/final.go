@@ -16,26 +16,29 @@ func (a *Agent) FinalJournal() []byte {
 	if a.Journal.Len() == 0 {
 		return nil
 	}
-	remains := Agent{Head: Head{LastID: a.LastID, LastAt: a.LastAt, Features: a.Features}, Journal: journal.Journal{Table: table.Of(a.Journal.Rows())}}
+	final := Agent{Head: Head{LastID: a.LastID, LastAt: a.LastAt, Features: a.Features}, Journal: journal.Journal{Table: table.Of(a.Journal.Rows())}}
 	if slices.ContainsFunc(a.Journal.Rows(), func(r table.Row[ident.ID, journal.Entry]) bool { return r.Value.Kind == journal.Folded }) {
-		remains.Touched = a.Touched
+		// The providers of folded effects cannot be read from the entries at hand.
+		final.Touched = a.Touched
 	}
-	return remains.Encode()
+	return final.Encode()
 }
 
-// FromFinalJournal returns the root of a completed process, from its remains. Its Touched
-// are the peers whose records an undo needs.
-func FromFinalJournal(g *graph.Graph, limits process.Limits, remains []byte) (*Agent, error) {
+// FromFinalJournal returns the root of a completed process, made from what
+// [Agent.FinalJournal] returned. Its Touched are the peers whose records an undo needs.
+func FromFinalJournal(g *graph.Graph, limits process.Limits, final []byte) (*Agent, error) {
 	a := &Agent{Graph: g, Limits: limits}
-	if remains != nil {
+	if final != nil {
 		var err error
-		if a, err = Decode(g, limits, remains); err != nil {
+		a, err = Decode(g, limits, final)
+		if err != nil {
 			return nil, err
 		}
 	}
 	a.Last, a.Revoked = g.Main.End.Index, true
 	for _, e := range a.Journal.All() {
-		// Undo steps leave the claim of what they have replaced.
+		// An effect that undo steps have replaced counts as undone, but its provider
+		// has not heard of that and still has its claim.
 		n := g.Nodes[e.Node]
 		if e.Kind == journal.Effect && n.Op == graph.OpCall && (e.Fate != journal.Undone || e.Claimed && len(n.Covers) > 0) {
 			a.Touch(e.Peer)
@@ -44,13 +47,15 @@ func FromFinalJournal(g *graph.Graph, limits process.Limits, remains []byte) (*A
 	return a, nil
 }
 
-// Revoke sets an exhumed root to undo its process.
+// Revoke sets a root from [FromFinalJournal] to undo its process. data and kept are
+// those of the outcome.
 func (a *Agent) Revoke(data map[string]any, kept map[ident.ID]journal.Kept, message string) {
 	for _, v := range a.Graph.Data {
 		a.Write(v, data[v.Name])
 	}
 	for id, e := range a.Journal.All() {
-		// What has been confirmed is left standing only while the process counts.
+		// An effect that is Left because it was confirmed must now be undone after all.
+		// One that is listed as kept stays, and so does the work of undo steps.
 		if _, listed := kept[id]; e.Fate == journal.Left && !listed && a.Graph.Process().Extent.Has(a.Graph.Nodes[e.Node]) {
 			a.Journal.Mark(id, journal.Standing, "")
 		}

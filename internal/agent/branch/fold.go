@@ -20,8 +20,9 @@ const foldAt = 16
 func (a *Agent) Fold() (ident.ID, []byte) {
 	loop := a.roundEnded
 	a.roundEnded = nil
-	// A guard's checkpoint must be whole: the peer with a segment may be the one lost.
-	// And an effect that another process waits for must be at hand.
+	// A guarded process does not fold, since a checkpoint must be whole: the peer with a
+	// segment may be the one that is lost. Nor does one with isolation, since another
+	// process may demand the undo of any effect.
 	if loop == nil || a.Guarded != nil || a.Isolation != nil || a.Clones.Len() > 0 || a.Journal.HasFollowUps() {
 		return 0, nil
 	}
@@ -41,19 +42,21 @@ func (a *Agent) Fold() (ident.ID, []byte) {
 	}
 
 	segment := &Agent{}
-	archive := journal.Entry{Kind: journal.Folded, Node: loop.Index, Peer: a.Here.Peer, Rounds: rounds}
+	folded := journal.Entry{Kind: journal.Folded, Node: loop.Index, Peer: a.Here.Peer, Rounds: rounds}
 	for id, e := range a.Journal.All() {
 		if past(id, e) {
 			segment.Journal.Put(id, *e)
-			archive.Confirms = archive.Confirms || e.Confirms && e.Fate != journal.Undone
+			folded.Confirms = folded.Confirms || e.Confirms && e.Fate != journal.Undone
 		}
 	}
 	a.Journal.DeleteFunc(past)
-	// Undone rounds still order the entries around them, and may never be unfolded.
+	// An entry that stays may follow a folded one, as a step in a gap follows the
+	// undone rounds of an earlier try. The segment may never be unfolded, so the entry
+	// is also made to follow whatever led to those rounds.
 	for id, e := range a.Journal.All() {
-		folded := slices.DeleteFunc(slices.Clone(e.After), func(before ident.ID) bool { return segment.Journal.Get(before) == nil })
-		if len(folded) > 0 {
-			a.Journal.Edit(id).After = slices.Concat(e.After, segment.Journal.LeadingTo(folded))
+		gone := slices.DeleteFunc(slices.Clone(e.After), func(before ident.ID) bool { return segment.Journal.Get(before) == nil })
+		if len(gone) > 0 {
+			a.Journal.Edit(id).After = slices.Concat(e.After, segment.Journal.LeadingTo(gone))
 		}
 	}
 	v := a.Visits.Edit(loop.Index)
@@ -61,8 +64,8 @@ func (a *Agent) Fold() (ident.ID, []byte) {
 	for id := range segment.Journal.All() {
 		all = append(all, id)
 	}
-	archive.After = segment.Journal.LeadingTo(all)
-	v.After = a.Append(archive)
+	folded.After = segment.Journal.LeadingTo(all)
+	v.After = a.Append(folded)
 	a.Visits.Edit(loop.Bodies[0].Begin.Index).After = v.After
 	a.Touch(a.Here.Peer)
 	return v.After, segment.Encode()
@@ -74,9 +77,11 @@ func (a *Agent) Unfold(id ident.ID, encoded []byte) error {
 	if err != nil {
 		return err
 	}
-	archive := a.Journal.Mark(id, journal.Standing, "")
-	archive.Kind, archive.Confirms = journal.Marker, false
-	led := archive.After // what led to the segment may have been regrouped meanwhile
+	folded := a.Journal.Mark(id, journal.Standing, "")
+	folded.Kind, folded.Confirms = journal.Marker, false
+	// A sphere that is undone all at once may have put stand-ins in the place of the
+	// entries that led to the segment. The segment must then follow those.
+	led := folded.After
 	for inner, e := range segment.Journal.All() {
 		for i, before := range e.After {
 			if slices.Contains(led, standIn(before)) {
@@ -84,7 +89,7 @@ func (a *Agent) Unfold(id ident.ID, encoded []byte) error {
 			}
 		}
 		a.Journal.Put(inner, *e)
-		archive.After = append(archive.After, inner)
+		folded.After = append(folded.After, inner)
 	}
 	return nil
 }

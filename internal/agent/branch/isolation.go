@@ -10,21 +10,21 @@ import (
 // Isolation is what an agent keeps because its process calls services that
 // declare conflicts. Any other process has none.
 type Isolation struct {
-	// Foreseen says that it has been there from the start, so that the shadows
-	// reach back to the beginning of every loop.
+	// Foreseen says that the agent has had this record since the process was submitted,
+	// so that its shadows reach back to the beginning of every loop.
 	Foreseen bool `cbor:"1,keyasint,omitempty"`
-	// HasYielded says that the process has been rolled back once. From then on it
-	// waits for its predecessors before a call, and not after.
+	// HasYielded says that the process has been rolled back at least once. From then on
+	// it waits for its predecessors before a call, and not after.
 	HasYielded bool `cbor:"2,keyasint,omitempty"`
 	// Debts are the calls that came after those of a process that had not ended.
 	// Until that has, they may have to be taken back.
 	Debts     []ClaimRef `cbor:"3,keyasint,omitempty"`
 	Locks     []ClaimRef `cbor:"4,keyasint,omitempty"` // held until their transactions end
-	Redos     []Redo     `cbor:"5,keyasint,omitempty"`
-	YieldedTo []string   `cbor:"6,keyasint,omitempty"` // the latest that it has given way to
+	Redos     []Redo     `cbor:"5,keyasint,omitempty"` // the demands that it has yet to act on
+	YieldedTo []string   `cbor:"6,keyasint,omitempty"` // the latest processes that it has given way to, with repeats
 }
 
-// A ClaimRef names a call that its provider has ordered among others.
+// A ClaimRef names the claim of one of the process's calls, at its provider.
 type ClaimRef struct {
 	_      struct{} `cbor:",toarray"`
 	Peer   ident.Peer
@@ -40,7 +40,7 @@ func (a *Agent) Isolate() *Isolation {
 	return a.Isolation
 }
 
-// Debts returns those that the agent knows of.
+// Debts returns the debts that the agent knows of.
 func (a *Agent) Debts() []ClaimRef {
 	if a.Isolation == nil {
 		return nil
@@ -71,12 +71,15 @@ func (a *Agent) Owed() *ClaimRef {
 	return nil
 }
 
+// awaitsDebts reports whether n is a loop that cannot end its round, because a call in
+// it is still a debt.
 func (a *Agent) awaitsDebts(n *graph.Node) bool {
 	return n.Op == graph.OpLoop && a.State(n) == Leaving &&
 		slices.ContainsFunc(a.Debts(), func(d ClaimRef) bool { return n.Index < d.Node && d.Node <= n.Span() })
 }
 
-// LockOf returns the transaction that holds the locks of a call, or nil.
+// LockOf returns the outermost transaction with "isolation: lock" that has n as a
+// member, or nil. The key of the call stays locked until that one ends.
 func LockOf(n *graph.Node) *graph.Scope {
 	for _, s := range slices.Backward(n.Scopes) {
 		if s.Transaction != nil && s.Transaction.Isolation == "lock" && s.Members.Has(n) {
@@ -112,6 +115,9 @@ func (i *Isolation) forClone(role Role) *Isolation {
 	return &Isolation{Foreseen: i.Foreseen, HasYielded: i.HasYielded, YieldedTo: slices.Clone(i.YieldedTo), Debts: slices.Clone(i.Debts)}
 }
 
+// mergeIsolation takes in the isolation of a clone or of its report. Only the debts of
+// the clone's own territory count. The others are copies from the fork, which the parent
+// may have cleared since.
 func (a *Agent) mergeIsolation(c *Agent, record *Clone, returned bool) {
 	theirs := c.Isolation
 	if theirs == nil || c.Role == Scripted {

@@ -19,7 +19,7 @@ import (
 // contest, came back with.
 type Item struct {
 	Value wire.Value `cbor:"1,keyasint"`
-	After ident.ID   `cbor:"2,keyasint,omitempty"`
+	After ident.ID   `cbor:"2,keyasint,omitempty"` // the end of the clone's work in the journal
 	About wire.Value `cbor:"3,keyasint"`           // a contest's provider, as formulas see it
 	Lost  *Failure   `cbor:"4,keyasint,omitempty"` // why that provider is out
 }
@@ -65,7 +65,7 @@ func (a *Agent) Spread(n *graph.Node, items []any) (clones []*Agent) {
 	return clones
 }
 
-// takeItem notes what the clone for one item has brought.
+// takeItem records what the clone for one item has brought.
 func (a *Agent) takeItem(c *Agent, record *Clone) {
 	end := a.Graph.Nodes[record.Last]
 	n := end.Body.Holder
@@ -90,9 +90,11 @@ func (a *Agent) takeItem(c *Agent, record *Clone) {
 	a.countDown(n)
 }
 
+// countDown counts one item of n as back, and lets n go on after the last.
 func (a *Agent) countDown(n *graph.Node) {
 	v := a.Visits.Edit(n.Index)
-	if v.Round--; v.Round == 0 && v.State == Inside {
+	v.Round--
+	if v.Round == 0 && v.State == Inside {
 		a.move(n, Leaving)
 	}
 }
@@ -104,7 +106,8 @@ func (a *Agent) dismiss(id ident.ID) {
 	a.countDown(a.Graph.Nodes[c.First].Body.Holder)
 }
 
-// takeItems returns the items of n, which from now on follows all of them.
+// takeItems removes the items of n and returns them in order. What comes after n will
+// follow the work of them all in the journal.
 func (a *Agent) takeItems(n *graph.Node) (items []*Item) {
 	v := a.Visits.Edit(n.Index)
 	after := []ident.ID{v.After}
@@ -120,6 +123,7 @@ func (a *Agent) takeItems(n *graph.Node) (items []*Item) {
 	return items
 }
 
+// collect ends an each, with the list of its items' results as its output.
 func (a *Agent) collect(n *graph.Node) error {
 	items := a.takeItems(n)
 	values := make([]any, len(items))
@@ -178,7 +182,8 @@ func (a *Agent) judge(n *graph.Node) error {
 
 // reject has the effect of a bid in contest n undone, if it had one.
 func (a *Agent) reject(n *graph.Node, id ident.ID) {
-	// A read-only bid leaves no entry, and then id is that of an earlier step.
+	// A read-only bid leaves no entry. Then id is that of a step before the contest,
+	// which must not be undone.
 	if e := a.Journal.Get(id); e != nil && e.Kind == journal.Effect && e.Fate == journal.Standing && e.Undoable &&
 		a.Graph.Nodes[e.Node].Body.Holder == n {
 		a.Journal.Mark(id, journal.Due, journal.Undo)

@@ -37,13 +37,14 @@ func (a *Agent) StandIn(id ident.ID, marker journal.Entry) ident.ID {
 	return standIn(id)
 }
 
-// standIn is derived, so that entries which are away in a segment can find it.
+// standIn returns the id of the marker that stands in for id. It is derived and not
+// drawn, so that entries which were away in a folded segment can find it.
 func standIn(id ident.ID) ident.ID { return ident.Scatter(uint64(id), 2) }
 
 // IsCommitting reports whether a step has yet to end its commit.
 func (a *Agent) IsCommitting() bool { return a.Journal.IsFinalising() || len(a.committing) > 0 }
 
-// Keep leaves an entry standing for good, and lists it.
+// Keep leaves an entry standing for good, and lists it as kept.
 func (a *Agent) Keep(id ident.ID, code reason.Code, why string) {
 	e := a.Journal.Mark(id, journal.Left, "")
 	e.Fault = ""
@@ -51,10 +52,12 @@ func (a *Agent) Keep(id ident.ID, code reason.Code, why string) {
 	a.Tell(Event{Node: e.Node, Kind: WasKept, Peer: e.Peer, Note: why})
 }
 
-// join returns one entry that follows all of ids.
+// join returns one entry that follows all of ids, or zero if there are none. It adds a
+// marker only if they are several.
 func (a *Agent) join(n *graph.Node, ids []ident.ID) ident.ID {
 	slices.Sort(ids)
-	if ids = slices.Compact(ids); ids[0] == 0 {
+	ids = slices.Compact(ids)
+	if ids[0] == 0 {
 		ids = ids[1:]
 	}
 	switch len(ids) {
@@ -66,6 +69,7 @@ func (a *Agent) join(n *graph.Node, ids []ident.ID) ident.ID {
 	return a.Append(journal.Entry{Kind: journal.Marker, Node: n.Index, After: ids, Rounds: a.RoundsAt(n)})
 }
 
+// following returns the After of an entry that follows id, where zero means nothing.
 func following(id ident.ID) []ident.ID {
 	if id == 0 {
 		return nil
@@ -73,18 +77,20 @@ func following(id ident.ID) []ident.ID {
 	return []ident.ID{id}
 }
 
-// markScope notes at n, whose visit is v, what the undo steps of s would read.
+// markScope adds an Opening or a Closing of s to the journal, with the variables that
+// its undo steps read. The entry comes at the node n, whose visit is v.
 func (a *Agent) markScope(s *graph.Scope, n *graph.Node, v *Visit, closing bool) {
 	e := journal.Entry{Kind: journal.Opening, Node: s.Node.Index, Scope: s.Index, After: following(v.After), Values: a.capture(s.Script.Reads)}
-	if e.Rounds = a.RoundsAt(n)[:s.Body.Depth]; closing {
+	e.Rounds = a.RoundsAt(n)[:s.Body.Depth]
+	if closing {
 		e.Kind = journal.Closing
 	}
 	v.After = a.Append(e)
 }
 
-// commit decides the ATOMIC transaction that closes at n, and reports whether
-// there is anything to wait for. The decision is logged with the agent, before
-// any participant hears of it.
+// commit makes the commits due if the transaction that closes at n is ATOMIC, and
+// reports whether it is. The decision is stored with the agent, before any provider
+// hears of it.
 func (a *Agent) commit(n *graph.Node) bool {
 	s := n.Closes[slices.IndexFunc(n.Closes, func(s *graph.Scope) bool { return s.Transaction != nil })]
 	if !s.Atomic {

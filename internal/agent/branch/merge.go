@@ -10,8 +10,9 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
-// Merge takes in a clone's report or, if it has returned, the clone itself.
-// Anything from a clone that is no longer out is ignored.
+// Merge takes in a clone's report or, if it has returned, the clone itself. Anything
+// from a clone that is no longer out is ignored, and so is a report that a later one has
+// overtaken.
 func (a *Agent) Merge(c *Agent, returned bool) {
 	record := a.Clones.Get(c.Branch)
 	if record == nil || record.Role != c.Role || !returned && c.Version <= record.Version {
@@ -23,6 +24,7 @@ func (a *Agent) Merge(c *Agent, returned bool) {
 	a.Clock, a.LastAt = max(a.Clock, c.Clock), max(a.LastAt, c.LastAt)
 	a.Abandoning = a.Abandoning || c.Abandoning
 	for _, f := range c.Failures {
+		// The failure of a dismissed bid matters only if it fails the whole process.
 		if !record.Dismissed || f.Origin == a.Graph.Process().Index {
 			a.addFailure(f)
 		}
@@ -37,7 +39,8 @@ func (a *Agent) Merge(c *Agent, returned bool) {
 		a.mergeScopes(c, record, returned)
 		a.mergeBoard(c, record)
 		a.mergeVisits(c, record, returned)
-		// It may have been recalled between the last item's return and the collect.
+		// The clone may have been recalled after the last item of an each came back to it,
+		// and before it collected them.
 		for key, item := range c.Items.All() {
 			a.Items.Put(key, *item)
 		}
@@ -48,7 +51,9 @@ func (a *Agent) Merge(c *Agent, returned bool) {
 		}
 	case c.Role == Scripted && returned:
 		script := a.Journal.Mark(record.Entries[0], journal.Undone, "")
-		// Its members keep their own order. Entries that were still with a clone could close a cycle through it.
+		// The entries that the undo steps replaced keep their own order, so this one need
+		// order nothing. If it did, entries that were still with a clone when it was
+		// placed could close a cycle through it.
 		script.After = nil
 		steps := "the undo steps of " + a.Graph.Scopes[script.Scope].Name
 		if c.skippedUndoStep() {
@@ -59,8 +64,8 @@ func (a *Agent) Merge(c *Agent, returned bool) {
 	}
 }
 
-// skippedUndoStep reports whether a has gone on without one of its undo steps.
-// Anything else that it keeps is at some peer.
+// skippedUndoStep reports whether a has gone on without one of its undo steps. Such a
+// step is the only thing that is listed as kept without a peer.
 func (a *Agent) skippedUndoStep() bool {
 	for _, k := range a.Kept.All() {
 		if k.Peer == 0 {
@@ -79,14 +84,18 @@ func (a *Agent) inherit(c *Agent, record *Clone) {
 		lent[id], unfolded = true, unfolded || e != nil && e.Kind == journal.Folded
 	}
 	for id, e := range c.Journal.All() {
-		switch own := a.Journal.Get(id); {
+		own := a.Journal.Get(id)
+		// A sweeper makes no entries of its own, but may have unfolded some.
+		added := own == nil && (c.Role != Sweeper || unfolded)
+		followedUp := own != nil && own.Fate == journal.Lent && lent[id]
+		switch {
 		case c.Role == Scripted:
 			// What undo steps do is never undone, but may want confirming.
 			if e.Confirms && e.Fate != journal.Undone {
 				e.Fate, e.After = journal.Left, nil
 				a.Journal.Put(id, *e)
 			}
-		case own == nil && (c.Role != Sweeper || unfolded) || own != nil && own.Fate == journal.Lent && lent[id]:
+		case added, followedUp:
 			a.Journal.Put(id, *e)
 			if record.Dismissed {
 				a.reject(a.Graph.Nodes[record.First].Body.Holder, id)
@@ -113,6 +122,8 @@ func (a *Agent) inherit(c *Agent, record *Clone) {
 	}
 }
 
+// mergeBoard takes the variables that the clone has written since it was made, unless
+// the agent has that write, or a later one, already.
 func (a *Agent) mergeBoard(c *Agent, record *Clone) {
 	for i, slot := range c.Board.All() {
 		if own := a.Board.Get(i); slot.Stamp <= c.Born || own != nil && own.Stamp >= slot.Stamp {
@@ -127,6 +138,9 @@ func (a *Agent) mergeBoard(c *Agent, record *Clone) {
 	}
 }
 
+// mergeScopes takes in what the clone knows of its scopes. One that lies wholly in its
+// territory is taken over when it returns. One that it shares with others is combined
+// with the agent's record: the sooner deadline and the oldest saved values win.
 func (a *Agent) mergeScopes(c *Agent, record *Clone, returned bool) {
 	for i, theirs := range c.Scopes.All() {
 		s := a.Graph.Scopes[i]
@@ -136,14 +150,16 @@ func (a *Agent) mergeScopes(c *Agent, record *Clone, returned bool) {
 			}
 			continue
 		}
-		// A block may have ended on a report, before its last clone was back.
+		// A block may have ended on a report, before its last clone was back. Its record
+		// is gone then, and must not come back with its deadline.
 		if s.Transaction == nil && s.Close != nil && a.settled(s.Close) {
 			continue
 		}
 		ours := a.Scopes.Edit(i)
 		ours.Entered, ours.Marked = ours.Entered || theirs.Entered, ours.Marked || theirs.Marked
 		ours.Closed = ours.Closed || theirs.Closed
-		if ours.Deadline = steady.Sooner(ours.Deadline, theirs.Deadline); ours.Closed {
+		ours.Deadline = steady.Sooner(ours.Deadline, theirs.Deadline)
+		if ours.Closed {
 			ours.Deadline = 0
 		}
 		for v, slot := range theirs.Saved {
@@ -157,8 +173,9 @@ func (a *Agent) mergeScopes(c *Agent, record *Clone, returned bool) {
 	}
 }
 
-// takeScope takes back the record of a scope that a clone held. A cascade may
-// have brought its failure up to be decided here, and that try must stay counted.
+// takeScope takes back the record of a scope that a clone held. If a sphere lies within
+// the clone but its cascade reaches further, the parent has decided on its retry and
+// counted it. The clone's record must not reset that count.
 func (a *Agent) takeScope(i int, p Progress) {
 	if ours := a.Scopes.Get(i); ours != nil && ours.Tries > p.Tries && slices.ContainsFunc(a.Backouts, func(b Backout) bool { return b.By == i }) {
 		p.Tries, p.Failure = ours.Tries, ours.Failure
@@ -166,11 +183,13 @@ func (a *Agent) takeScope(i int, p Progress) {
 	a.Scopes.Put(i, p)
 }
 
+// mergeVisits takes in the visits of the clone's territory, and lets the nodes outside
+// it hear from those that have settled.
 func (a *Agent) mergeVisits(c *Agent, record *Clone, returned bool) {
 	if returned {
 		a.Visits.DeleteRange(record.First, record.Last)
 	}
-	var edge []*graph.Node
+	var settled []*graph.Node
 	for i, v := range c.Visits.All() {
 		n := a.Graph.Nodes[i]
 		if i < record.First || i > record.Last {
@@ -181,12 +200,12 @@ func (a *Agent) mergeVisits(c *Agent, record *Clone, returned bool) {
 			a.activate(n, v)
 		}
 		if v.State >= Done {
-			edge = append(edge, n)
+			settled = append(settled, n)
 		}
 	}
 	// Only what lies outside the clone's territory has yet to hear from these.
 	outside := func(n *graph.Node) bool { return n.Index < record.First || n.Index > record.Last }
-	for _, n := range edge {
+	for _, n := range settled {
 		a.forgetClosed(n)
 		if holder := n.Body.Holder; n.Op == graph.OpEnd && holder != nil && outside(holder) {
 			a.announce(n)
@@ -194,8 +213,8 @@ func (a *Agent) mergeVisits(c *Agent, record *Clone, returned bool) {
 		for _, e := range n.Out {
 			if !a.Owns(e.To) {
 				a.News = a.News || !e.Quiet
-			} else if outside(e.To) && a.consider(e.To) == Dead {
-				a.announce(e.To)
+			} else if outside(e.To) {
+				a.propagate(e.To)
 			}
 		}
 	}

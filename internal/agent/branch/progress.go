@@ -13,18 +13,19 @@ import (
 
 // Progress is an agent's record of one scope.
 type Progress struct {
-	Entered  bool        `cbor:"1,keyasint,omitempty"`
-	Closed   bool        `cbor:"2,keyasint,omitempty"`
-	Marked   bool        `cbor:"3,keyasint,omitempty"` // the journal shows that this try has begun
-	GivenUp  bool        `cbor:"4,keyasint,omitempty"` // its members count as skipped
-	Deadline steady.Time `cbor:"5,keyasint,omitempty"`
+	Entered  bool        `cbor:"1,keyasint,omitempty"` // one of its steps has begun
+	Closed   bool        `cbor:"2,keyasint,omitempty"` // it is a transaction, and has ended
+	Marked   bool        `cbor:"3,keyasint,omitempty"` // the journal has an Opening for this try
+	GivenUp  bool        `cbor:"4,keyasint,omitempty"` // it has failed, and its members count as skipped
+	Deadline steady.Time `cbor:"5,keyasint,omitempty"` // zero while its clock is not running
 	// Tries counts the failures that it has absorbed. For alternatives it is
 	// the first one not yet tried.
 	Tries    int          `cbor:"6,keyasint,omitempty"`
 	Failure  *Failure     `cbor:"7,keyasint,omitempty"` // the last of them
-	Refusers []ident.Peer `cbor:"8,keyasint,omitempty"`
-	// The start set: the variables that members have overwritten, as they
-	// were, and the inputs of the entry calls.
+	Refusers []ident.Peer `cbor:"8,keyasint,omitempty"` // the providers that have refused, for a forward retry
+	// Saved has the variables that members have overwritten, as they were before, and
+	// Inputs what the first calls of a transaction were given, by node. With these a
+	// retry starts as the first try did.
 	Saved  map[int]*Slot      `cbor:"9,keyasint,omitempty"`
 	Inputs map[int]wire.Value `cbor:"10,keyasint,omitempty"`
 }
@@ -41,6 +42,7 @@ func (a *Agent) Holds(s *graph.Scope) bool {
 	return a.First <= first && last <= a.Last && (a.Role == Root || s.Kind != graph.ProcessScope)
 }
 
+// givenUp reports whether n lies in a scope that has failed and is being skipped.
 func (a *Agent) givenUp(n *graph.Node) bool {
 	return slices.ContainsFunc(n.Scopes, func(s *graph.Scope) bool {
 		p := a.Scopes.Get(s.Index)
@@ -48,9 +50,12 @@ func (a *Agent) givenUp(n *graph.Node) bool {
 	})
 }
 
+// enterScopes records that n begins, in the scopes around it that have a time limit or
+// undo steps or are transactions.
 func (a *Agent) enterScopes(n *graph.Node) {
 	for _, s := range n.Scopes {
-		// The end of a block is reached even if the block was skipped.
+		// A node that only gives structure enters no scope but its own: the end of a block
+		// is reached even if the block was skipped.
 		if n.Step == nil && s.Node != n || s.Limit == 0 && s.Script == nil && s.Transaction == nil {
 			continue
 		}
@@ -70,17 +75,22 @@ func (a *Agent) enterScopes(n *graph.Node) {
 // maxStartSet bounds, in bytes, what the trail carries for the sake of status.
 const maxStartSet = 4 << 10
 
+// startSet returns the variables with which n begins a transaction, for the status to
+// show, as far as they fit in maxStartSet.
 func (a *Agent) startSet(n *graph.Node) (values map[int]wire.Value) {
 	size := 0
 	for _, v := range n.Uses {
 		held := a.Value(v)
-		if size += value.Size(held); held != nil && size <= maxStartSet {
+		size += value.Size(held)
+		if held != nil && size <= maxStartSet {
 			put(&values, v.Index, wire.Value{V: held})
 		}
 	}
 	return values
 }
 
+// closeScopes starts the clocks that run from n, which has just settled, and ends the
+// scopes that end with it.
 func (a *Agent) closeScopes(n *graph.Node, v *Visit) {
 	for _, s := range n.Opens {
 		a.startClock(s)

@@ -22,7 +22,8 @@ type Question struct {
 	Why *Failure
 }
 
-// An Answer is remembered so that a retry does not put the same form twice.
+// An Answer is what a person has entered in a form. It is remembered so that a retry
+// does not show them the same form twice.
 type Answer struct {
 	Node   int        `cbor:"1,keyasint,omitempty"`
 	Rounds []int      `cbor:"2,keyasint,omitempty"`
@@ -36,14 +37,17 @@ func UserName(typed string) string { return value.Name(strings.TrimSpace(typed))
 // Question returns what n asks.
 func (a *Agent) Question(n *graph.Node) (q Question, err error) {
 	env := a.Env()
-	if q.User, err = n.Form.User.Text(env); err != nil {
+	q.User, err = n.Form.User.Text(env)
+	if err != nil {
 		return q, err
 	}
 	q.User = UserName(q.User)
-	if q.Title, err = n.Form.Title.Text(env); err != nil {
+	q.Title, err = n.Form.Title.Text(env)
+	if err != nil {
 		return q, err
 	}
-	if q.Show, err = n.Form.Show.Eval(env); err != nil {
+	q.Show, err = n.Form.Show.Eval(env)
+	if err != nil {
 		return q, err
 	}
 	for i, formula := range n.Form.Options {
@@ -61,7 +65,7 @@ func (a *Agent) Question(n *graph.Node) (q Question, err error) {
 	return q, nil
 }
 
-// reopenings returns how often n has been asked again, and why.
+// reopenings returns the record of how often n has been asked again, and why.
 func (a *Agent) reopenings(n *graph.Node) Progress {
 	for _, s := range n.Scopes {
 		if p := a.Scopes.Get(s.Index); p != nil && s.Kind == graph.ReopenScope && s.Node == n {
@@ -71,7 +75,8 @@ func (a *Agent) reopenings(n *graph.Node) Progress {
 	return Progress{}
 }
 
-// answerKey identifies a form by all that it shows.
+// answerKey identifies a form by all that it shows. It includes the count of reopenings,
+// since a question that is reopened needs a new answer even if it looks the same.
 func (a *Agent) answerKey(n *graph.Node, q Question) uint64 {
 	sum := sha256.Sum256(wire.Marshal([]any{n.Index, a.RoundsAt(n), a.reopenings(n).Tries, q.User, q.Title, q.Show, q.Options}))
 	return binary.BigEndian.Uint64(sum[:])
@@ -93,11 +98,12 @@ func (a *Agent) ask(n *graph.Node) error {
 // Answer ends an ask step with what its user has said.
 func (a *Agent) Answer(n *graph.Node, q Question, values any) {
 	rounds := a.RoundsAt(n)
+	// The answer is worth remembering only if something can make the step run again.
 	if a.Isolation != nil || slices.ContainsFunc(n.Scopes, (*graph.Scope).Rewinds) {
 		a.Answers.DeleteFunc(func(_ uint64, old *Answer) bool { return old.Node == n.Index && slices.Equal(old.Rounds, rounds) })
 		a.Answers.Put(a.answerKey(n, q), Answer{n.Index, rounds, wire.Value{V: values}})
 	}
-	// Undoing an answer is telling its user why.
+	// An answer is an effect, whose undo tells its user why it no longer counts.
 	v := a.Visits.Edit(n.Index)
 	v.After = a.Append(journal.Entry{Node: n.Index, Peer: a.Here.Peer, User: q.User, After: following(v.After), Rounds: rounds, Traits: journal.Traits{Undoable: true}})
 	a.Bound = 0

@@ -10,14 +10,15 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
-// A Redo is a demand to undo an effect and all that has followed from it, and
-// to go the same way again.
+// A Redo is another process's demand to undo an effect and all that has followed from
+// it, and to go the same way again.
 type Redo struct {
 	Effect ident.ID `cbor:"1,keyasint,omitempty"`
 	Why    string   `cbor:"2,keyasint,omitempty"`
-	// One that is to break a cycle is Optional: it lapses if it would do harm.
+	// Optional says that the demand is to break a cycle. It lapses unless the effect is
+	// [Agent.Reversible].
 	Optional bool   `cbor:"3,keyasint,omitempty"`
-	For      string `cbor:"4,keyasint,omitempty"` // the process that it then gives way to
+	For      string `cbor:"4,keyasint,omitempty"` // the process that the victim gives way to
 }
 
 // Code says why the process is rolled back.
@@ -28,30 +29,35 @@ func (r Redo) Code() reason.Code {
 	return reason.Cascade
 }
 
-// Two processes can be such that whichever gives way leads to a new cycle. So
-// one gives way to another only so often, of the times that it remembers.
+// Two processes can be such that whichever gives way leads to a new cycle. So a process
+// gives way to any one other at most maxYields times, among the last maxYieldedTo times
+// that it has given way at all.
 const (
 	maxYields    = 8
 	maxYieldedTo = 32
 )
 
-// GiveWay notes that the agent takes a tail back for a redo.
+// GiveWay records that the agent is rolled back for redo.
 func (i *Isolation) GiveWay(redo Redo) {
-	if i.HasYielded = true; redo.For != "" {
+	i.HasYielded = true
+	if redo.For != "" {
 		i.YieldedTo = append(i.YieldedTo[max(0, len(i.YieldedTo)+1-maxYieldedTo):], redo.For)
 	}
 }
 
 // Yields reports whether the agent would give way to a process once more.
 func (i *Isolation) Yields(process string) bool {
-	return len(slices.DeleteFunc(slices.Clone(i.YieldedTo), func(foe string) bool { return foe != process })) < maxYields
+	return len(slices.DeleteFunc(slices.Clone(i.YieldedTo), func(other string) bool { return other != process })) < maxYields
 }
 
-// A shadow is what a variable held before a node, or a loop as a whole, first
-// wrote it. Shadows let any tail be taken back.
+// shadowKey returns the key of a shadow, which is what a variable held before a node, or
+// a loop as a whole, first wrote it. Another process can force a rollback to any step,
+// so the values that scopes save are not enough.
 func shadowKey(n *graph.Node, variable int) int64 { return int64(n.Index)<<32 | int64(variable) }
 
-// shadow notes that n, or a clone that began there, is about to write a variable.
+// shadow saves a variable that is about to be written at n, for n and for the loops and
+// eaches around it. own is false if the write is merged from a clone that began at n,
+// which has the shadows of its own nodes.
 func (a *Agent) shadow(n *graph.Node, variable int, own bool) {
 	if a.Isolation == nil {
 		return
@@ -63,6 +69,7 @@ func (a *Agent) shadow(n *graph.Node, variable int, own bool) {
 	}
 }
 
+// dropShadows forgets the shadows of the nodes first to last.
 func (a *Agent) dropShadows(first, last int) {
 	if a.Shadows.Len() > 0 && first <= last {
 		a.Shadows.DeleteRange(int64(first)<<32, int64(last)<<32|math.MaxInt32)
@@ -95,8 +102,9 @@ func (a *Agent) redoes(n *graph.Node) bool {
 	})
 }
 
-// Crosses reports whether taking back a tail would meet an effect, of those that
-// the agent knows, that cannot be undone.
+// Crosses reports whether taking back a tail would meet an effect that cannot be undone,
+// among those in the agent's journal and the call that it is making. Folded rounds count
+// as such, since their entries are not at hand.
 func (a *Agent) Crosses(tail *graph.Scope) bool {
 	rounds := a.RoundsAt(tail.Body.Begin)
 	for _, e := range a.Journal.All() {
@@ -116,12 +124,14 @@ func (a *Agent) Reversible(id ident.ID) bool {
 	if e == nil || e.Kind != journal.Effect || e.Fate != journal.Standing || a.Ending || !a.Graph.Process().Extent.Has(a.Graph.Nodes[e.Node]) {
 		return false
 	}
-	// Where undo steps stand in for an undo, the provider never hears of it.
+	// Where undo steps replace an effect's undo, its provider never hears that it is
+	// undone, and so keeps its claim.
 	tail, exact := a.Tail(e)
 	return exact && (e.Silent || len(a.Graph.Nodes[e.Node].Covers) == 0) && !a.Crosses(tail)
 }
 
-// noteSignal keeps a signal that a step has taken, in case it must do so again.
+// noteSignal keeps in the journal a signal that an await has taken. If another process
+// rolls the step back, nobody will send the signal a second time.
 func (a *Agent) noteSignal(n *graph.Node, s journal.Signal) {
 	if a.Isolation != nil {
 		a.Append(journal.Entry{Kind: journal.Marker, Node: n.Index, Rounds: a.RoundsAt(n), Signal: &s})

@@ -6,11 +6,12 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
-// Report returns what the parent needs to hear before the agent returns: a
-// failure, a signal that is wanted, or a settled edge that a step outside the
-// territory is waiting for.
-// It returns nil if there is nothing of the kind, as in any plain parallel.
-// Each report holds all earlier ones, so their order does not matter.
+// Report returns what the parent needs to hear before the agent returns: a failure, a
+// signal that is wanted, or a settled edge that a step outside the territory is waiting
+// for. It returns nil if there is nothing of the kind, as in any plain parallel.
+//
+// A report is a partial agent, for [Agent.Merge]. Each has all that the earlier ones
+// had, so their order does not matter.
 func (a *Agent) Report() *Agent {
 	if !a.News || a.Role == Root {
 		return nil
@@ -50,8 +51,8 @@ func (a *Agent) Report() *Agent {
 	return r
 }
 
-// holdsUp reports whether n, outside the territory, has yet to hear from a
-// node inside it.
+// holdsUp reports whether n, outside the territory, has yet to hear from a node inside
+// it. A report would not let n begin then.
 func (a *Agent) holdsUp(n *graph.Node) bool {
 	return slices.ContainsFunc(n.In, func(e *graph.Edge) bool { return !e.Quiet && a.Owns(e.From) && !a.settled(e.From) })
 }

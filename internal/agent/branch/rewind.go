@@ -11,10 +11,13 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
-// Rewind makes it as if the nodes of scopes had never run, so that they run
-// again. Their effects must have been dealt with, and no clone may be running
-// a node of their hull.
-// If effects are left standing, the new ones follow them.
+// Rewind makes it as if the nodes of scopes had never run, so that they run again. Their
+// effects must have been dealt with, and no clone may be running a node of their hull,
+// which is those nodes and the gaps between them. The steps in the gaps do not run
+// again.
+//
+// standing says that the effects were left standing, as by a rerun. The new ones then
+// follow them in the journal, and so will be undone first.
 func (a *Agent) Rewind(scopes []int, standing bool) {
 	// bugpoint: rewind
 	g := a.Graph
@@ -23,6 +26,7 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 	a.Shadows.DeleteFunc(func(key int64, _ *Slot) bool { return set.Has(g.Nodes[key>>32]) })
 	a.Bound, a.TurnedAwayBy = 0, nil
 
+	// past collects the entries that the new try must follow.
 	past := []ident.ID{0}
 	if standing {
 		rounds := a.RoundsAt(g.Scope(slices.Max(scopes)).Body.Begin)
@@ -33,7 +37,8 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 		}
 	}
 	for n := range g.Each(set) {
-		// It may be what carries a rerun's order after the effects that were left standing.
+		// Only the first step of a rerun records that it follows the try before. If that
+		// step is rewound, for example to be skipped, the order must not be lost.
 		if v := a.Visits.Get(n.Index); v != nil && a.beginsRerun(n, set) {
 			past = append(past, v.After)
 		}
@@ -47,6 +52,8 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 	}
 	a.Visits.DeleteFunc(func(i int, _ *Visit) bool { return set.Has(g.Nodes[i]) })
 
+	// cleared collects the nodes that wait for their inputs again: those of the scopes,
+	// and the outermost steps in the gaps.
 	var cleared []*graph.Node
 	hull, within := g.Hull(set), -1
 	for n := range g.Each(hull) {
@@ -54,7 +61,9 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 			cleared = append(cleared, n)
 		} else if n.Index > within {
 			if state := a.State(n); state == Inside || state == Leaving {
-				// It will go on from where it is, after the steps before it have written again.
+				// This step in a gap is under way, and will go on from where it is. The
+				// members before it will write again first, so what it has written, such as
+				// a loop's counter, is saved to be put back then.
 				wrote := a.capture(n.Writes)
 				maps.DeleteFunc(wrote, func(v int, _ wire.Value) bool { return slices.Contains(restored, v) })
 				a.Visits.Edit(n.Index).Wrote = wrote
@@ -74,8 +83,8 @@ func (a *Agent) Rewind(scopes []int, standing bool) {
 		}
 		if n.Index == a.First {
 			a.ready(n, a.join(n, []ident.ID{a.After, after}))
-		} else if !a.suspended(n) && a.consider(n) == Dead {
-			a.announce(n)
+		} else if !a.suspended(n) {
+			a.propagate(n)
 		}
 	}
 }
@@ -89,14 +98,17 @@ func (a *Agent) beginsRerun(n *graph.Node, set graph.NodeSet) bool {
 		})
 }
 
-// stand makes n wait for its inputs again. If it has run, it will not again.
+// stand makes n wait for its inputs again. If it is a step that has run, or is in the
+// middle of a body, Stood remembers that, and the flow will pass through it without
+// running it again.
 func (a *Agent) stand(n *graph.Node) {
 	// bugpoint: stand-between
 	v := a.Visits.Get(n.Index)
 	if v == nil || v.State == Failed {
 		return
 	}
-	switch v = a.Visits.Edit(n.Index); {
+	v = a.Visits.Edit(n.Index)
+	switch {
 	case v.State == Skipped, v.State == Done && !n.Structural(), v.State == Inside, v.State == Leaving:
 		v.Stood = v.State
 	case v.Stood == Waiting && len(v.Behind) == 0:
@@ -105,9 +117,9 @@ func (a *Agent) stand(n *graph.Node) {
 	v.State, v.Cut, v.Heard = Waiting, nil, 0
 }
 
-// unsettleFollowers takes back what the nodes after the hull have concluded
-// from it, as far as nothing has been done on the strength of that. It returns
-// the nodes that wait again.
+// unsettleFollowers takes back what the nodes after the hull have concluded from it, as
+// far as nothing has been done on the strength of that. A path that was dead, for
+// example, may be taken in the next try. It returns the dead nodes that wait again.
 func (a *Agent) unsettleFollowers(cleared []*graph.Node, hull graph.NodeSet) (waiting []*graph.Node) {
 	var dead []*graph.Node
 	var seen graph.NodeSet
@@ -140,8 +152,10 @@ func (a *Agent) unsettleFollowers(cleared []*graph.Node, hull graph.NodeSet) (wa
 	return waiting
 }
 
-// holdFollowers lets nothing begin after a step that has gone on from cleared,
-// until that has run again. A join must not take the old run for the new.
+// holdFollowers makes the steps that have not begun wait for the cleared nodes that they
+// follow by way of steps which have. Say that a member A leads to B, which is no member
+// and is done, and B to a join. When A runs again, B stands, and the join would take
+// that for a sign that A is done too.
 func (a *Agent) holdFollowers(cleared []*graph.Node, hull graph.NodeSet) {
 	begun := func(n *graph.Node) bool { return a.State(n) > Ready || a.lent(n.Index, n.Index) }
 	for _, exit := range cleared {
@@ -166,7 +180,8 @@ func (a *Agent) holdFollowers(cleared []*graph.Node, hull graph.NodeSet) {
 	}
 }
 
-// catchUp lets n go on if all that it is behind has settled, and reports whether so.
+// catchUp lets n go on if all the nodes in its Behind have settled, and reports whether
+// they have.
 func (a *Agent) catchUp(n *graph.Node) bool {
 	v := a.Visits.Get(n.Index)
 	after := []ident.ID{v.After}
@@ -179,14 +194,12 @@ func (a *Agent) catchUp(n *graph.Node) bool {
 	v = a.Visits.Edit(n.Index)
 	v.After, v.Behind = a.join(n, after), nil
 	a.behind = slices.DeleteFunc(a.behind, func(other *graph.Node) bool { return other == n })
-	if a.consider(n) == Dead {
-		a.announce(n)
-	}
+	a.propagate(n)
 	return true
 }
 
-// restore puts back the variables that the members of scopes have overwritten,
-// and returns them.
+// restore puts back the variables that the members of scopes have overwritten, and
+// returns them. Where several scopes have saved one variable, the oldest value wins.
 func (a *Agent) restore(scopes []int) []int {
 	oldest := map[int]*Slot{}
 	consider := func(v int, slot *Slot) {

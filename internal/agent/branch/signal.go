@@ -11,7 +11,7 @@ import (
 // maxSignals bounds the signals that a process keeps for later.
 const maxSignals = 10_000
 
-// Awaits returns the node at which the agent itself waits for the named signal.
+// Awaits returns the node at which the agent itself waits for the named signal, or nil.
 func (a *Agent) Awaits(name string) *graph.Node {
 	if n := a.Sole(); n != nil && n.Op == graph.OpAwait && n.Step.Target == name && a.State(n) == Running && !a.Paused() {
 		return n
@@ -19,7 +19,7 @@ func (a *Agent) Awaits(name string) *graph.Node {
 	return nil
 }
 
-// Accept takes custody of a signal until Relay passes it on.
+// Accept keeps a signal until [Agent.Relay] uses it or passes it on.
 func (a *Agent) Accept(s journal.Signal) {
 	if a.Signals.Len() >= maxSignals {
 		a.Tell(Event{Kind: WasFailed, Note: "the signal " + s.Name + " was dropped: too many are waiting to be taken"})
@@ -36,8 +36,9 @@ type Delivery struct {
 	Peer   ident.Peer // where to start looking for that branch
 }
 
-// Relay uses a signal if the agent waits for it, which it reports. Otherwise it
-// hands signals to the clones that wait, and the rest towards the root.
+// Relay ends the agent's await if it has the signal for that, and reports so in used. It
+// returns the signals that must travel on: to a clone that wants one, and otherwise
+// towards the root, which keeps those that nobody wants yet.
 func (a *Agent) Relay() (used bool, onward []Delivery) {
 	if a.Signals.Len() == 0 {
 		return false, nil

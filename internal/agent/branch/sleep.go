@@ -8,6 +8,8 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
+// sleep begins a sleep step. A duration is measured by the steady clock, and a date by
+// the wall clock.
 func (a *Agent) sleep(n *graph.Node) error {
 	text, err := n.Argument.Text(a.Env())
 	if err != nil {
@@ -17,7 +19,8 @@ func (a *Agent) sleep(n *graph.Node) error {
 	if err != nil {
 		return err
 	}
-	if v := a.move(n, Running); date.IsZero() {
+	v := a.move(n, Running)
+	if date.IsZero() {
 		v.Wake = a.Here.Now.Add(d)
 	} else {
 		v.Until = date.UnixMilli()

@@ -19,8 +19,11 @@ func (a *Agent) Step() bool {
 	if a.Paused() {
 		return false
 	}
-	if slices.ContainsFunc(a.behind, a.catchUp) {
-		return true
+	for _, n := range a.behind {
+		caughtUp := a.catchUp(n)
+		if caughtUp {
+			return true
+		}
 	}
 	for _, n := range a.quick {
 		switch {
@@ -51,7 +54,9 @@ func (a *Agent) Sole() *graph.Node {
 // Busy returns the nodes that take time and are ready or running.
 func (a *Agent) Busy() []*graph.Node { return a.busy }
 
-// awaitsClones reports whether n needs a journal that a clone still has.
+// awaitsClones reports whether n needs a journal that a clone still has. A report can
+// let the flow get to n before the clone is back. But a step cannot leave its body, nor
+// an ATOMIC commit, without the entries of all that has run in it.
 func (a *Agent) awaitsClones(n *graph.Node) bool {
 	if a.State(n) == Leaving {
 		return a.lent(n.Index, n.Span())
@@ -68,6 +73,8 @@ func (a *Agent) awaitsClones(n *graph.Node) bool {
 	return false
 }
 
+// begin runs a ready node, or skips it if its condition is false or a scope around it
+// has been given up.
 func (a *Agent) begin(n *graph.Node) {
 	if v := a.Visits.Get(n.Index); v.Stood != Waiting {
 		a.pass(n, v)
@@ -92,7 +99,9 @@ func (a *Agent) begin(n *graph.Node) {
 	}
 }
 
-// pass goes through a step that stands from before its transaction ran again.
+// pass goes through a step in a gap, which has run before its transaction was retried.
+// The step is not repeated, but writes again what it wrote. If it was in the middle of a
+// body, that goes on.
 func (a *Agent) pass(n *graph.Node, v *Visit) {
 	for _, i := range slices.Sorted(maps.Keys(v.Wrote)) {
 		a.Write(a.Graph.Variables[i], v.Wrote[i].V)
@@ -108,9 +117,9 @@ func (a *Agent) pass(n *graph.Node, v *Visit) {
 			}
 		}
 		// A step inside it may have been reopened meanwhile.
-		for _, held := range a.Graph.Nodes[n.Index+1 : n.Span()+1] {
-			if a.Owns(held) && !a.lent(held.Index, held.Index) && !a.suspended(held) && a.consider(held) == Dead {
-				a.announce(held)
+		for _, inner := range a.Graph.Nodes[n.Index+1 : n.Span()+1] {
+			if a.Owns(inner) && !a.lent(inner.Index, inner.Index) && !a.suspended(inner) {
+				a.propagate(inner)
 			}
 		}
 		return
@@ -118,6 +127,8 @@ func (a *Agent) pass(n *graph.Node, v *Visit) {
 	a.settle(n, v.Stood)
 }
 
+// perform does what n says, if that takes no time. Otherwise it leaves n running, or
+// enters its body.
 func (a *Agent) perform(n *graph.Node) error {
 	switch n.Op {
 	case graph.OpSet, graph.OpRun:
@@ -127,13 +138,15 @@ func (a *Agent) perform(n *graph.Node) error {
 			values[i] = assignment.Variable.Default
 			if assignment.Value != nil {
 				var err error
-				if values[i], err = assignment.Value.Eval(a.Env()); err != nil {
+				values[i], err = assignment.Value.Eval(a.Env())
+				if err != nil {
 					return err
 				}
 			}
 		}
 		for i, assignment := range n.Assign {
-			if err := a.assign(n, assignment.Variable, values[i]); err != nil {
+			err := a.assign(n, assignment.Variable, values[i])
+			if err != nil {
 				return err
 			}
 		}
@@ -148,7 +161,8 @@ func (a *Agent) perform(n *graph.Node) error {
 		}
 		return err
 	case graph.OpClose:
-		if a.commit(n) {
+		committing := a.commit(n)
+		if committing {
 			return nil
 		}
 	case graph.OpSleep:
@@ -158,7 +172,8 @@ func (a *Agent) perform(n *graph.Node) error {
 	case graph.OpLoop:
 		return a.nextRound(n, true)
 	case graph.OpContest:
-		if v := a.move(n, Running); n.Step.Timeout > 0 {
+		v := a.move(n, Running)
+		if n.Step.Timeout > 0 {
 			v.Wake = a.Here.Now.Add(n.Step.Timeout)
 		}
 		return nil
@@ -175,27 +190,32 @@ func (a *Agent) perform(n *graph.Node) error {
 
 // Complete ends a running step with its output.
 func (a *Agent) Complete(n *graph.Node, output any) {
-	if err := a.assign(n, n.Into, output); err != nil {
+	err := a.assign(n, n.Into, output)
+	if err != nil {
 		a.FailOn(n, err)
 		return
 	}
 	a.finish(n)
 }
 
+// finish ends a step that has succeeded.
 func (a *Agent) finish(n *graph.Node) {
+	// A contest has recorded its winners already, and a call that had to commit has
+	// recorded its provider.
 	if n.RanAt != nil && n.Op != graph.OpContest && (n.Op != graph.OpCall || a.State(n) != Committing) {
 		a.noteRanAt(n, a.Here.Label)
 	}
 	if n.InGap {
 		a.Visits.Edit(n.Index).Wrote = a.capture(n.Writes)
 	}
-	// A call is told when its service answers.
+	// A call has entered the trail already, when its service answered.
 	if n.Step != nil && n.Op != graph.OpCall && (n.Op != graph.OpPass || n.Step.Kind == process.Route) {
 		a.Tell(Event{Node: n.Index, Kind: WasDone})
 	}
 	a.settle(n, Done)
 }
 
+// noteRanAt sets steps.ID.peer for n, if anything reads that.
 func (a *Agent) noteRanAt(n *graph.Node, label any) {
 	// Past the limit it is the next write that fails, which is soon enough.
 	_ = a.assign(n, n.RanAt, map[string]any{"peer": label})

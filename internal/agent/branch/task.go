@@ -15,10 +15,10 @@ import (
 // until the task is over.
 type Task struct {
 	Node   int          `cbor:"1,keyasint,omitempty"`
-	Effect ident.ID     `cbor:"2,keyasint,omitempty"`
+	Effect ident.ID     `cbor:"2,keyasint,omitempty"` // the effect that it begins or follows up
 	Verb   journal.Verb `cbor:"3,keyasint,omitempty"`
 	journal.Traits
-	ReadOnly bool `cbor:"4,keyasint,omitempty"`
+	ReadOnly bool `cbor:"4,keyasint,omitempty"` // it leaves no entry in the journal
 	// Open names the call that is on its way. It is stored before the call is
 	// made, so after a crash the outcome counts as unknown.
 	Open    uint64      `cbor:"5,keyasint,omitempty"`
@@ -31,7 +31,9 @@ type Task struct {
 
 	Queued bool `cbor:"12,keyasint,omitempty"` // its claim waits to be let through
 
-	// Under a guard, a call that cannot be taken back needs its permission.
+	// In a guarded process, a call that no provider could take back alone needs a permit.
+	// Asked and Granted say how far that has got. Lost is set by a takeover, to the
+	// holder that had asked and then fell silent, and so may have made the call.
 	Asked   bool       `cbor:"9,keyasint,omitempty"`
 	Granted bool       `cbor:"10,keyasint,omitempty"`
 	Lost    ident.Peer `cbor:"11,keyasint,omitempty"` // the holder that had that and fell silent
@@ -56,6 +58,7 @@ func (a *Agent) Succeed(output any) {
 	case a.Interrupted(n):
 		a.markUnfinished(n)
 	case task.Prepared && !n.Prepares:
+		// A protected service that is called outside an ATOMIC commits at once.
 		a.Journal.Mark(task.Effect, journal.Due, journal.Commit)
 		a.noteRanAt(n, a.Here.Label)
 		a.move(n, Committing)
@@ -77,6 +80,7 @@ func (a *Agent) Drop(acted bool) {
 	}
 }
 
+// record ends the task, adds its effect to the journal, and returns its node.
 func (a *Agent) record(task Task) *graph.Node {
 	n := a.Graph.Nodes[task.Node]
 	a.Task, a.Bound = nil, 0
@@ -98,8 +102,8 @@ func (a *Agent) markUnfinished(n *graph.Node) {
 	}
 }
 
-// Input returns the input of a call. An entry of a transaction that runs again
-// gets what it got the first time.
+// Input returns the input of a call. One of the first calls of a transaction that is
+// retried gets what it got the first time.
 func (a *Agent) Input(n *graph.Node) (map[string]any, error) {
 	for _, s := range n.Scopes {
 		if p := a.Scopes.Get(s.Index); p != nil && p.Tries > 0 {

@@ -8,7 +8,9 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
-// Shift adds d to every time that the agent holds.
+// Shift adds d to the agent's deadlines and wake times. The steady clocks of two peers
+// are unrelated, so an agent that arrives is shifted by their difference. A time that is
+// set never becomes zero, which means none.
 func (a *Agent) Shift(d steady.Time) {
 	shift := func(t *steady.Time) {
 		if *t != 0 {
@@ -26,6 +28,8 @@ func (a *Agent) Shift(d steady.Time) {
 	}
 }
 
+// startClock sets the deadline of s, unless it has one already: a retry gets no more
+// time. It returns the record of s for changing.
 func (a *Agent) startClock(s *graph.Scope) *Progress {
 	p := a.Scopes.Edit(s.Index)
 	if s.Limit > 0 && p.Deadline == 0 && !p.Closed {
@@ -34,10 +38,12 @@ func (a *Agent) startClock(s *graph.Scope) *Progress {
 	return p
 }
 
-// Expire fails the scopes whose time is up, and returns when the next one is:
-// now, if it has just changed anything.
-// A clone inherits the deadlines around it and keeps those that its own work
-// falls under, so no deadline needs a message.
+// Expire fails a scope whose time is up, or dismisses the bids that are late. It returns
+// when to call it again: now if it has changed anything, and zero if there is no
+// deadline.
+//
+// A clone inherits the deadlines around it and watches those that its own work falls
+// under, so no deadline needs a message.
 func (a *Agent) Expire() (next steady.Time) {
 	if a.Ending {
 		return 0
@@ -81,6 +87,7 @@ func (a *Agent) watched(s *graph.Scope) *graph.Node {
 	return nil
 }
 
+// expire fails s as a whole, with a message that says what n was waiting for.
 func (a *Agent) expire(s *graph.Scope, n *graph.Node) {
 	f := Failure{Node: n.Index, Origin: s.Index, Final: true, Kind: TimeoutFailure}
 	limit := value.FormatDuration(s.Limit)

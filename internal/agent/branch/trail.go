@@ -24,8 +24,8 @@ const (
 	WasRetried
 
 	// These serve the status, and are no part of the trail that people read.
-	Began    // an entry step of the transaction Scope
-	Returned // the clone Branch
+	Began    // a first step of the transaction Scope has begun, with Values
+	Returned // the clone Branch is back, or has been given up
 )
 
 var eventNames = [...]string{

@@ -32,24 +32,25 @@ const (
 // A Visit is an agent's record of one node.
 type Visit struct {
 	State State `cbor:"1,keyasint,omitempty"`
-	// After is the journal entry that what happens next at or after this node
-	// follows. A join makes a marker, so there is always just one.
+	// After is the journal entry that the next effect at or after this node will follow.
+	// A join makes a marker, so one is always enough.
 	After ident.ID `cbor:"2,keyasint,omitempty"`
 	Cut   []int    `cbor:"3,keyasint,omitempty"` // the outgoing edges that are dead
-	Heard int      `cbor:"4,keyasint,omitempty"` // inputs known to be settled
+	Heard int      `cbor:"4,keyasint,omitempty"` // how many of its first inputs are known to be settled
 	// Round counts a loop's rounds, names the alternative, or counts the items
 	// that are still out.
 	Round  int         `cbor:"5,keyasint,omitempty"`
-	Wake   steady.Time `cbor:"6,keyasint,omitempty"`
+	Wake   steady.Time `cbor:"6,keyasint,omitempty"`  // when a sleep ends, or a contest stops waiting
 	Until  int64       `cbor:"7,keyasint,omitempty"`  // a sleep's date, in Unix milliseconds
-	Ticket ident.ID    `cbor:"10,keyasint,omitempty"` // names the task of an ask
+	Ticket ident.ID    `cbor:"10,keyasint,omitempty"` // the id under which the user of an ask sees it
 
-	// A step between the members of a transaction is not repeated when they
-	// are. Stood is what it had come to, and Wrote what it will write again.
+	// A step between the members of a transaction is not repeated when they are. Stood is
+	// the state that it had reached before the retry, and Wrote the variables that it
+	// writes again when the flow passes through it.
 	Stood State              `cbor:"8,keyasint,omitempty"`
 	Wrote map[int]wire.Value `cbor:"9,keyasint,omitempty"`
-	// Behind lists nodes that run again, and that it follows by way of steps
-	// which do not. It waits for them as for its inputs.
+	// Behind lists nodes that are running again, and that this one follows by way of
+	// steps which are not. It waits for them as it does for its inputs.
 	Behind []int `cbor:"11,keyasint,omitempty"`
 }
 
@@ -78,6 +79,7 @@ func (a *Agent) move(n *graph.Node, state State) *Visit {
 	return v
 }
 
+// activate adds n to the list of active nodes that its visit calls for, if any.
 func (a *Agent) activate(n *graph.Node, v *Visit) {
 	if list := a.listFor(n, v); list != nil {
 		if at, found := slices.BinarySearchFunc(*list, n, byIndex); !found {
@@ -102,6 +104,7 @@ func (a *Agent) listFor(n *graph.Node, v *Visit) *[]*graph.Node {
 
 func byIndex(a, b *graph.Node) int { return a.Index - b.Index }
 
+// ready lets n begin, after the given entry of the journal.
 func (a *Agent) ready(n *graph.Node, after ident.ID) { a.move(n, Ready).After = after }
 
 // wideJoin is the number of inputs from which a join remembers how many it has
@@ -119,10 +122,21 @@ func (a *Agent) announce(n *graph.Node) {
 		for _, e := range n.Out {
 			if !a.Owns(e.To) {
 				a.News = a.News || !e.Quiet
-			} else if a.consider(e.To) == Dead {
+				continue
+			}
+			state := a.consider(e.To)
+			if state == Dead {
 				settled = append(settled, e.To)
 			}
 		}
+	}
+}
+
+// propagate considers n and, if that shows it to be dead, lets its successors hear so.
+func (a *Agent) propagate(n *graph.Node) {
+	state := a.consider(n)
+	if state == Dead {
+		a.announce(n)
 	}
 }
 
@@ -155,7 +169,8 @@ func (a *Agent) consider(n *graph.Node) State {
 		dead := cut || from.State == Dead || from.State == Skipped && e.Inner
 		switch e.Kind {
 		case graph.Flow, graph.Bypass:
-			if flows++; !dead {
+			flows++
+			if !dead {
 				live++
 			}
 		case graph.Within:
@@ -163,7 +178,8 @@ func (a *Agent) consider(n *graph.Node) State {
 				state = Dead
 			}
 		}
-		// These two add no entry that the other inputs do not follow anyway.
+		// The bypass of a block, and the edge from the close of a transaction to the end
+		// of its body, bring no entry that the other inputs do not follow anyway.
 		redundant := e.Kind == graph.Bypass && len(n.In) > 1 || e.From.Op == graph.OpClose && n.Op == graph.OpEnd
 		if !redundant {
 			after = append(after, from.After)
@@ -188,12 +204,14 @@ func (a *Agent) settle(n *graph.Node, state State) {
 		holds := !taken || !n.SplitOne
 		if holds && e.When != nil {
 			var err error
-			if holds, err = e.When.Holds(a.Env()); err != nil {
+			holds, err = e.When.Holds(a.Env())
+			if err != nil {
 				a.FailOn(n, err)
 				return
 			}
 		}
-		if taken = taken || holds; !holds {
+		taken = taken || holds
+		if !holds {
 			cut = append(cut, e.Index)
 		}
 	}

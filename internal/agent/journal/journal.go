@@ -44,6 +44,8 @@ func (j *Journal) Recount() {
 	}
 }
 
+// count adds an entry to the counts of pending follow-ups if change is +1, and takes it
+// out if change is -1.
 func (j *Journal) count(id ident.ID, e *Entry, change int) {
 	switch {
 	case e.Fate < Doomed || e.Fate > Lent:
@@ -64,7 +66,7 @@ func (j *Journal) HasFollowUps() bool { return j.undos > 0 || j.IsFinalising() }
 // Finalising returns the entries whose commit or confirmation is not over.
 func (j *Journal) Finalising() []ident.ID { return slices.Sorted(maps.Keys(j.finalising)) }
 
-// IsFinalising reports whether there are any.
+// IsFinalising reports whether any commit or confirmation is not over.
 func (j *Journal) IsFinalising() bool { return len(j.finalising) > 0 }
 
 // LeadingTo follows ids back through a journal that is a part of a larger one, and
@@ -83,9 +85,9 @@ func (j *Journal) LeadingTo(ids []ident.ID) (outside []ident.ID) {
 	return outside
 }
 
-// FollowedFromOutside reports whether any other entry refers to one of those chosen,
-// leaving out all that are undone. That happens when a loop stands or runs again
-// after a back-out.
+// FollowedFromOutside reports whether an entry that is not chosen directly follows one
+// that is. Entries that are undone do not count, on either side. The rounds of a loop
+// can be followed so when the loop stands, or runs again, after a back-out.
 func (j *Journal) FollowedFromOutside(chosen func(ident.ID, *Entry) bool) bool {
 	isChosen := func(id ident.ID) bool {
 		e := j.Get(id)

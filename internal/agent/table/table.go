@@ -10,20 +10,22 @@ import (
 // agent can be stored by what a step did to it. The zero value is empty.
 type Table[K cmp.Ordered, V any] struct {
 	rows    []Row[K, V]
-	changed []K // with repeats
+	changed []K // the keys changed since the last Export, unsorted and with repeats
 }
 
-// A row without a value, in a delta, is a deletion.
+// A Row is a key with its value. Among the changes that [Table.Export] returns, a row
+// whose Value is nil is a deletion.
 type Row[K cmp.Ordered, V any] struct {
 	_     struct{} `cbor:",toarray"`
 	Key   K
 	Value *V
 }
 
-// Of returns a table that shares the rows of another, for reading.
+// Of returns a table that shares the rows of another. It must only be read.
 func Of[K cmp.Ordered, V any](rows []Row[K, V]) Table[K, V] { return Table[K, V]{rows: rows} }
 
-// Find returns the place of a key in [Table.Rows], or where it would be.
+// Find returns the place of a key in [Table.Rows], or where it would be, and whether it
+// is there.
 func (t *Table[K, V]) Find(key K) (int, bool) {
 	low, high := 0, len(t.rows)
 	for low < high {
@@ -42,7 +44,8 @@ func (t *Table[K, V]) Rows() []Row[K, V] { return t.rows }
 // Len returns the number of rows.
 func (t *Table[K, V]) Len() int { return len(t.rows) }
 
-// Get returns a row for reading, or nil.
+// Get returns the value of a key, or nil. A change made through the pointer is not
+// remembered, and so may never be stored: use [Table.Edit] for that.
 func (t *Table[K, V]) Get(key K) *V {
 	if at, found := t.Find(key); found {
 		return t.rows[at].Value
@@ -50,7 +53,8 @@ func (t *Table[K, V]) Get(key K) *V {
 	return nil
 }
 
-// Edit returns a row for changing. It makes one if there is none.
+// Edit returns the value of a key, and remembers the row as changed. It adds a row with
+// the zero value if there is none.
 func (t *Table[K, V]) Edit(key K) *V {
 	at, found := t.Find(key)
 	if !found {
@@ -112,7 +116,8 @@ func yieldRows[K cmp.Ordered, V any](rows []Row[K, V]) iter.Seq2[K, *V] {
 	}
 }
 
-// Export returns all rows, or only the changes, and starts a new count of them.
+// Export returns all rows if whole is set, and otherwise those that have changed since
+// the last Export. Either way, no row counts as changed afterwards.
 func (t *Table[K, V]) Export(whole bool) (rows []Row[K, V]) {
 	changed := t.changed
 	t.changed = t.changed[:0]

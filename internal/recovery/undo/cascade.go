@@ -12,7 +12,9 @@ func (r *Recovery) reach(scopes []int, f branch.Failure) []int {
 	return r.cascade(scopes, f, func(graph.Cascade) bool { return true })
 }
 
-// cascade follows the cascades for which taken is true, transitively.
+// cascade returns the further spheres that a back-out of scopes gets to, by way of the
+// cascades for which taken is true. A sphere passes the back-out on only if its
+// proliferation is "cascading".
 func (r *Recovery) cascade(scopes []int, f branch.Failure, taken func(graph.Cascade) bool) []int {
 	all := slices.Clone(scopes)
 	for i := 0; i < len(all); i++ {
@@ -29,8 +31,8 @@ func (r *Recovery) cascade(scopes []int, f branch.Failure, taken func(graph.Casc
 	return all[len(scopes):]
 }
 
-// settleCascade adds to b the spheres that its cascade does reach, now that it
-// is known which activities have run.
+// settleCascade adds to b the spheres that its cascade does reach. That depends on which
+// steps have run, so it is known only once the clones are back.
 func (r *Recovery) settleCascade(b *branch.Backout) {
 	ran := func(n *graph.Node) bool {
 		state := r.a.State(n)

@@ -3,7 +3,8 @@
 //
 //  1. Verdict. The failure climbs the scopes around its step until one absorbs
 //     it; the process always does. The agent whose territory holds a scope is
-//     the place that decides for it, so a clone passes up what it cannot decide.
+//
+// the one that decides for it, so a clone passes up what it cannot decide.
 //  2. Halt. The clones that run any part of the failed scopes are recalled, and
 //     bring their journals back.
 //  3. Plan. The effects of those scopes are marked: to be undone by their
@@ -14,8 +15,12 @@
 //     without waiting for step 2.
 //  5. Sequel. The scopes run again, or are skipped, or the process ends.
 //
-// Another process can force a back-out too. That is a retry of a step's tail,
-// and needs no verdict.
+// The verdict is in verdict.go and cascade.go, the halt and the sequel in
+// recovery.go, the plan in plan.go, rerun.go and regroup.go, and the sweep in
+// sweep.go and followup.go.
+//
+// Another process can force a back-out too (redo.go). That is a retry of a step's
+// tail, which is the step and all that follows it, and needs no verdict.
 //
 // Commits and confirmations are sweeps too, with another verb and no order.
 //

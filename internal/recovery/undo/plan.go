@@ -11,22 +11,26 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
-// plan marks what becomes of each entry that the back-outs concern. It may run
-// many times as clones return, and changes no decision that it has taken.
-// Until the agent is halted, an entry whose fate depends on others is only held.
+// plan gives a fate to each entry that the back-outs concern. It may run many times as
+// clones return, and does not change an entry that is already due.
+//
+// halted says that all the clones concerned are back. Until then, an entry whose fate
+// depends on other entries is only marked Doomed. For example, the undo steps of a
+// transaction replace the undos of all its members, some of which may still be away.
 func (r *Recovery) plan(halted bool) {
 	a := r.a
 	for i := range a.Backouts {
 		b := &a.Backouts[i]
 		if len(b.Reach) > 0 {
 			if !halted {
-				// A consumer that has yet to be found must be undone first.
+				// The cascade may reach a sphere that has read what these effects wrote.
+				// That one must be undone first, so nothing is planned yet.
 				continue
 			}
 			r.settleCascade(b)
 			r.hull = nil
 		}
-		p := planner{a: a, backout: b, halted: halted, concerned: r.a.Graph.Extent(b.Scopes), whole: map[*graph.Scope]bool{}}
+		p := planner{a: a, backout: b, halted: halted, concerned: a.Graph.Extent(b.Scopes), whole: map[*graph.Scope]bool{}}
 		p.undone = p.concerned
 		if b.Sequel == branch.Abort && a.Graph.Definition.RollbackDeclared && !a.Abandoning && !a.Revoked {
 			p.undone = r.failedTransactions(b)
@@ -54,17 +58,18 @@ func (r *Recovery) failedTransactions(b *branch.Backout) (members graph.NodeSet)
 type planner struct {
 	a       *branch.Agent
 	backout *branch.Backout
-	halted  bool
-	rounds  []int
-	// Of the concerned nodes' effects, those of the undone nodes are undone
-	// and the rest are kept.
+	halted  bool  // all the clones concerned are back
+	rounds  []int // the rounds that are backed out, of the loops around the scopes
+	// concerned has the nodes of the scopes that are backed out, and undone those of them
+	// whose effects are undone. The two differ only under "rollback: declared", which
+	// keeps the effects outside the failed transactions.
 	concerned, undone graph.NodeSet
 
-	whole   map[*graph.Scope]bool // memo: all of the scope is undone
-	closed  map[instance]bool     // steps with undo steps that have succeeded
-	follows map[ident.ID]bool     // memo: see followsUndone
+	whole   map[*graph.Scope]bool // the answers of isWhole
+	closed  map[instance]bool     // the scopes with undo steps that have a Closing entry
+	follows map[ident.ID]bool     // the answers of followsUndone
 	groups  map[instance]*group
-	ordered []*group
+	ordered []*group // the same groups, in the order in which they were made
 }
 
 // An instance is a scope, or a node, in one round of the loops around it.
@@ -74,20 +79,27 @@ type instance struct {
 	rounds string
 }
 
-// A group is a set of entries that are undone as one: by a script, or else
-// each by its own service but all at once.
+// A group is a set of entries that are undone as one. If script is set, the undo steps
+// of the scope replace their undos. Otherwise the scope is a sphere with "order:
+// parallel", and each is undone by its own service, but all at once.
 type group struct {
 	scope   *graph.Scope
 	script  bool
 	members []ident.ID
 }
 
+// run gives each entry of the back-out its fate, and then rewires the journal for the
+// groups that this has formed.
 func (p *planner) run() {
 	a := p.a
 	var entries []ident.ID
 	p.closed, p.groups, p.follows = map[instance]bool{}, map[instance]*group{}, map[ident.ID]bool{}
 	for id, e := range a.Journal.All() {
-		if e.Fate > journal.Doomed || !p.concerns(e) || p.outlives(e) && !p.followsUndone(id) {
+		if e.Fate > journal.Doomed || !p.concerns(e) {
+			continue
+		}
+		// An effect of an earlier try is spared, unless something before it is undone.
+		if p.outlives(e) && !p.followsUndone(id) {
 			continue
 		}
 		// A rerun leaves standing what is known to have happened.
@@ -97,7 +109,8 @@ func (p *planner) run() {
 			}
 			continue
 		}
-		if entries = append(entries, id); e.Kind == journal.Closing {
+		entries = append(entries, id)
+		if e.Kind == journal.Closing {
 			p.closed[p.instance(a.Graph.Scopes[e.Scope], e)] = true
 		}
 	}
@@ -115,10 +128,13 @@ func (p *planner) run() {
 	}
 }
 
+// concerns reports whether e was made in the scopes and the round that are backed out.
 func (p *planner) concerns(e *journal.Entry) bool {
 	return e.Kind != journal.Marker && p.concerned.Has(p.a.Graph.Nodes[e.Node]) && e.InRound(p.rounds)
 }
 
+// place decides the fate of one entry. superseded says that its sphere undoes only the
+// last round of a loop, and that the entry is of an earlier one.
 func (p *planner) place(id ident.ID, superseded bool) {
 	a := p.a
 	e := a.Journal.Get(id)
@@ -144,7 +160,8 @@ func (p *planner) place(id ident.ID, superseded bool) {
 		p.join(cover, true, id)
 		return
 	case e.Kind == journal.Opening || e.Kind == journal.Closing:
-		// Its steps are undone one by one, or not at all.
+		// The undo steps of its scope do not run, so this entry needs no work.
+		// It stands if some of the scope does, for a later back-out to find.
 		fate := journal.Undone
 		if !p.isWhole(a.Graph.Scopes[e.Scope]) {
 			fate = journal.Standing
@@ -152,16 +169,20 @@ func (p *planner) place(id ident.ID, superseded bool) {
 		a.Journal.Mark(id, fate, "")
 		return
 	case n.Op == graph.OpAsk && !n.Keep && p.undone.Has(n):
-		// Its user needs no notice of an answer that is asked for again.
+		// Undoing an answer is telling its user why. That is left out if the
+		// step that asked is itself about to run again.
 		if again && (by.Transaction != nil || by.Kind == graph.TailScope || by.Node == n) {
 			a.Journal.Mark(id, journal.Undone, "")
 		} else {
 			a.Journal.Mark(id, journal.Due, journal.Undo).Why = p.backout.Failure.Message
 		}
+	// A call in doubt is undone if it can be, even in a transaction that keeps its
+	// effects. The entries of a Folded one get their fates once they are unfolded.
 	case e.Kind == journal.Folded, doubtful:
 		a.Journal.Mark(id, journal.Due, journal.Undo)
 	case by.Kind == graph.TailScope && (!e.Undoable || n.Keep):
-		// It was done while the demand was on its way.
+		// Another process has forced this rollback, and the effect was made
+		// while its demand was on the way.
 		p.fault(id, "it cannot be undone, and is about to be done again")
 	case e.Doubtful && again:
 		p.fault(id, "it may have happened and cannot be undone, so nothing else is tried")
@@ -192,8 +213,8 @@ func (p *planner) fault(id ident.ID, why string) {
 	p.a.Tell(branch.Event{Node: e.Node, Kind: branch.WasFaulted, Peer: e.Peer, Note: e.Fault})
 }
 
-// around returns the outermost scope that n is a member of, that is undone as a
-// whole, and that is wanted.
+// around returns the outermost scope that has n as a member, is undone as a whole, and
+// satisfies wanted. It returns nil if there is none.
 func (p *planner) around(n *graph.Node, wanted func(*graph.Scope) bool) *graph.Scope {
 	for _, s := range slices.Backward(n.Scopes) {
 		if wanted(s) && s.Members.Has(n) && p.isWhole(s) {
@@ -203,6 +224,7 @@ func (p *planner) around(n *graph.Node, wanted func(*graph.Scope) bool) *graph.S
 	return nil
 }
 
+// isWhole reports whether the back-out undoes every member of s.
 func (p *planner) isWhole(s *graph.Scope) bool {
 	whole, known := p.whole[s]
 	if !known {
@@ -221,14 +243,18 @@ func (p *planner) cover(n *graph.Node, e *journal.Entry) *graph.Scope {
 	var own *graph.Scope
 	covers := n.Covers
 	if e.Kind == journal.Opening || e.Kind == journal.Closing {
-		// A transaction's first node may be a loop that only holds a member.
-		if own = p.a.Graph.Scopes[e.Scope]; own.Transaction != nil && !slices.Contains(covers, own) {
+		// The entry is filed under the transaction's first node. That may be a loop which
+		// only contains a member, and then its Covers lack the transaction.
+		own = p.a.Graph.Scopes[e.Scope]
+		if own.Transaction != nil && !slices.Contains(covers, own) {
 			covers = append(slices.Clip(covers), own)
 		}
 	}
 	for _, s := range covers {
+		// The Opening or Closing of a scope belongs to that scope or to one around it.
+		aroundOwn := own == nil || s.Index >= own.Index && s.Members.Contains(own.Members)
 		switch {
-		case !p.isWhole(s), own != nil && (s.Index < own.Index || !s.Members.Contains(own.Members)):
+		case !p.isWhole(s), !aroundOwn:
 		case s.Transaction != nil, p.closed[p.instance(s, e)]:
 			return s
 		}
@@ -236,7 +262,8 @@ func (p *planner) cover(n *graph.Node, e *journal.Entry) *graph.Scope {
 	return nil
 }
 
-// instance returns the instance of s that e belongs to.
+// instance returns the instance of s that e belongs to. For a scope that undoes only the
+// last round of a loop, all rounds are one instance.
 func (p *planner) instance(s *graph.Scope, e *journal.Entry) instance {
 	rounds := e.Rounds[:min(len(e.Rounds), s.Body.Depth)]
 	if s.Once {
@@ -245,7 +272,8 @@ func (p *planner) instance(s *graph.Scope, e *journal.Entry) instance {
 	return instance{scope: s, rounds: fmt.Sprint(rounds)}
 }
 
-// itemsOnly blanks the rounds of loops, and keeps those of eaches.
+// itemsOnly returns rounds with those of the loops around body set to zero, so that only
+// the items of eaches tell two instances apart.
 func itemsOnly(body *graph.Body, rounds []int) []int {
 	rounds = slices.Clone(rounds)
 	for holder := body.Holder; holder != nil; holder = holder.Body.Holder {
@@ -256,8 +284,8 @@ func itemsOnly(body *graph.Body, rounds []int) []int {
 	return rounds
 }
 
-// superseded returns the effects that a later round of the same step follows,
-// in spheres that undo a loop only once.
+// superseded returns the effects that a later round of the same step follows, in spheres
+// with "iterate: false". Those undo the last round and keep the others.
 func (p *planner) superseded(entries []ident.ID) map[ident.ID]bool {
 	a := p.a
 	latest, earlier := map[instance]ident.ID{}, map[ident.ID]bool{}
@@ -277,9 +305,11 @@ func (p *planner) superseded(entries []ident.ID) map[ident.ID]bool {
 	return earlier
 }
 
+// join adds an entry to the group for its instance of s.
 func (p *planner) join(s *graph.Scope, script bool, id ident.ID) {
 	key := p.instance(s, p.a.Journal.Get(id))
 	if script {
+		// One scope can have a group of each kind, so their keys must differ.
 		key.node = -1
 	}
 	g := p.groups[key]
@@ -290,9 +320,9 @@ func (p *planner) join(s *graph.Scope, script bool, id ident.ID) {
 	g.members = append(g.members, id)
 }
 
-// interlocks reports whether g is to be undone all at once, as is an earlier group
-// whose sphere it is entangled with. Doing both would let the first group's effects
-// overtake those that followed them, so g keeps its order.
+// interlocks reports whether g and an earlier group are both to be undone all at once,
+// while one has a member among or between the members of the other. Regrouping both
+// would let an effect be undone before one that followed it, so g is left in its order.
 func (p *planner) interlocks(g *group, earlier []*group) bool {
 	if g.script {
 		return false
@@ -314,11 +344,13 @@ func (p *planner) interlocks(g *group, earlier []*group) bool {
 	})
 }
 
-// gather makes a group one step of the sweep.
+// gather makes a group one step of the sweep. If undo steps replace the undos of its
+// members, those count as undone at once, and a Script entry is due in their place.
 func (p *planner) gather(r *regrouper, g *group) {
 	a := p.a
 	base := journal.Entry{Kind: journal.Marker, Node: g.scope.Node.Index, Rounds: p.rounds}
 	if g.script {
+		// The undo steps see the variables of the scope's latest Opening or Closing.
 		var latest *journal.Entry
 		for _, id := range g.members {
 			e := a.Journal.Mark(id, journal.Undone, "")

@@ -10,9 +10,10 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
-// eagerClones is the most clones that may be out for the journal to be planned
-// and ordered anew when one returns. That takes time in the journal's size, so
-// doing it for each of thousands of clones would be quadratic.
+// eagerClones is the most clones that may be out while the journal is planned and
+// ordered anew at each return. Each time costs as much as the journal is long, so doing
+// it for thousands of clones would be quadratic. With more clones out, the agent waits
+// for them first.
 const eagerClones = 32
 
 // A Recovery carries out the back-outs of one agent. It holds nothing that
@@ -20,19 +21,21 @@ const eagerClones = 32
 type Recovery struct {
 	a *branch.Agent
 
-	planned bool
-	hull    *graph.NodeSet // of all back-outs
-	told    bool           // every clone has heard what concerns it
-	order   *order
+	planned bool           // the fates in the journal are up to date
+	hull    *graph.NodeSet // of the scopes of all back-outs; nil until it is needed
+	told    bool           // every recall that is needed has been sent
+	order   *order         // the state of the sweep; nil until it is needed
 }
 
 // Of returns the recovery of a.
 func Of(a *branch.Agent) *Recovery { return &Recovery{a: a} }
 
-// Changed says that the agent's journal or clones have changed by other hands.
+// Changed must be called when anything else has changed the agent's journal or its
+// clones, as a merge does. The plan and the order are then worked out again.
 func (r *Recovery) Changed() { r.planned, r.order = false, nil }
 
-// Halt passes a parent's order to the agent.
+// Halt passes a parent's [Recall] to the agent, which will recall its own clones in
+// turn.
 func (r *Recovery) Halt(scopes []int) {
 	r.a.Halt(scopes)
 	r.told = false
@@ -45,7 +48,8 @@ type Recall struct {
 	Scopes []int
 }
 
-// Recalls returns the orders that have yet to be sent.
+// Recalls returns the orders that have yet to be sent, and records them as sent. A clone
+// is recalled a second time if the scopes that it must give up have changed.
 func (r *Recovery) Recalls() (orders []Recall) {
 	a := r.a
 	if r.told || !a.Paused() || a.Clones.Len() == 0 {
@@ -58,8 +62,9 @@ func (r *Recovery) Recalls() (orders []Recall) {
 			continue
 		}
 		halts := slices.DeleteFunc(slices.Clone(stopped), func(i int) bool { return !a.Graph.Scope(i).Extent.Touches(c.First, c.Last) })
-		// A worker's half-done body has nowhere to be merged, so it is left to
-		// finish unless its work is given up.
+		// A Branch can return midway, since its parent takes over its visits. A Worker
+		// cannot, since all items share the same nodes. So it is left to finish its item
+		// unless its work is given up.
 		wanted := len(halts) > 0 || c.Role == branch.Branch && (a.Recalled || r.concerns(c))
 		if wanted && (!c.Recalled || !slices.Equal(halts, c.Halts)) {
 			c = a.Clones.Edit(id)
@@ -70,7 +75,8 @@ func (r *Recovery) Recalls() (orders []Recall) {
 	return orders
 }
 
-// concerns reports whether a clone is running a part of a back-out's hull.
+// concerns reports whether a clone is running a part of a back-out's hull: its scopes,
+// and the steps that lie between their members.
 func (r *Recovery) concerns(c *branch.Clone) bool {
 	if r.hull == nil {
 		var scopes []int
@@ -83,7 +89,7 @@ func (r *Recovery) concerns(c *branch.Clone) bool {
 	return c.Role != branch.Scripted && r.hull.Touches(c.First, c.Last)
 }
 
-// halted reports whether the agent has all that its back-outs concern.
+// halted reports whether every clone that the back-outs concern has returned.
 func (r *Recovery) halted() bool {
 	for _, c := range r.a.Clones.All() {
 		if r.concerns(c) {
@@ -97,12 +103,14 @@ func (r *Recovery) halted() bool {
 // there was one.
 func (r *Recovery) Step() bool {
 	a := r.a
-	if r.decide() || r.decideRedo() {
+	decided := r.decide() || r.decideRedo()
+	if decided {
 		r.hull, r.told = nil, false
 		r.Changed()
 		return true
 	}
-	// What is being committed must be so before it can be undone.
+	// A back-out waits for the agent's call, whose effect is not in the journal yet, and
+	// for a commit, which must end before its effect can be undone.
 	if len(a.Backouts) == 0 || a.Task != nil || a.IsCommitting() || r.Repair() != nil {
 		return false
 	}
@@ -124,7 +132,8 @@ func (r *Recovery) Step() bool {
 	return true
 }
 
-// resume does what follows the back-outs, all of which are over.
+// resume carries out the sequels of the back-outs, once nothing is left to undo: the
+// process ends, or the scopes are rewound to run again or to be skipped.
 func (r *Recovery) resume() {
 	a := r.a
 	backouts := a.Backouts
@@ -151,7 +160,9 @@ func (r *Recovery) resume() {
 			}
 			return afresh
 		})
-		// A tail has no count, and two processes could renew each other's for ever.
+		// A rollback by another process is counted against no scope. If it gave the
+		// transactions in its tail their retries back, two processes that roll each other
+		// back could retry for ever.
 		for _, i := range slices.Sorted(maps.Keys(tried)) {
 			a.Scopes.Edit(i).Tries = tried[i]
 		}
@@ -162,10 +173,12 @@ func (r *Recovery) resume() {
 			a.Tell(branch.Event{Node: b.Failure.Node, Kind: branch.WasRetried, Note: b.Failure.Message, Code: b.Failure.Code})
 			continue
 		}
-		if a.Write(a.Graph.Error, b.Failure.Value()); b.Sequel != branch.Skip {
+		a.Write(a.Graph.Error, b.Failure.Value())
+		if b.Sequel != branch.Skip {
 			a.Tell(branch.Event{Node: b.Failure.Node, Kind: branch.WasRetried, Note: "from " + by.Name})
 			continue
 		}
+		// The spheres that only a cascade has reached are not skipped. They run again.
 		for _, i := range b.Scopes[:len(b.Scopes)-b.Cascaded] {
 			p := a.Scopes.Edit(i)
 			p.GivenUp, p.Deadline = true, 0
@@ -173,8 +186,8 @@ func (r *Recovery) resume() {
 	}
 }
 
-// End fixes the outcome of a root that has nothing left to do, and reports
-// whether there are still effects to confirm.
+// End fixes the outcome of a root that has nothing left to do, and makes the
+// confirmations of the effects that stand due. It reports whether any follow-up remains.
 func (r *Recovery) End() bool {
 	a := r.a
 	a.Ending = true

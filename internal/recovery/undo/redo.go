@@ -8,8 +8,10 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 )
 
-// decideRedo turns one demand of another process into a back-out, and reports
-// whether anything has changed. It is an ordinary retry, of a tail.
+// decideRedo turns one demand of another process into a back-out, and reports whether
+// anything has changed. The back-out is an ordinary retry, whose scope is the tail of
+// the effect's step: that step and all that follows it. A demand that no longer applies
+// is dropped.
 func (r *Recovery) decideRedo() bool {
 	a := r.a
 	if a.Isolation == nil {
@@ -17,16 +19,21 @@ func (r *Recovery) decideRedo() bool {
 	}
 	for i, redo := range a.Isolation.Redos {
 		e := a.Journal.Get(redo.Effect)
-		if a.Task != nil && a.Task.Effect == redo.Effect && a.Task.Verb.Begins() || e != nil && e.Verb == journal.Commit {
-			continue // its call has yet to end
+		calling := a.Task != nil && a.Task.Effect == redo.Effect && a.Task.Verb.Begins()
+		committing := e != nil && e.Verb == journal.Commit
+		if calling || committing {
+			continue // The demand waits for that call to end.
 		}
-		if e != nil && e.Fate == journal.Standing && !a.Ending && a.Cause == nil && (!redo.Optional || a.Reversible(redo.Effect)) {
+		applies := e != nil && e.Fate == journal.Standing && !a.Ending && a.Cause == nil
+		if applies && (!redo.Optional || a.Reversible(redo.Effect)) {
 			tail, _ := a.Tail(e)
 			if r.hasSpread(tail) {
 				if a.Recalled {
 					continue
 				}
-				a.Recalled = true // the demand goes back with it
+				// Only the parent can take back what it has done since. The clone
+				// returns, and the demand goes with it.
+				a.Recalled = true
 				return true
 			}
 			r.beginRedo(tail, redo)
@@ -37,7 +44,8 @@ func (r *Recovery) decideRedo() bool {
 	return false
 }
 
-// hasSpread reports whether the parent may have gone on from a part of tail.
+// hasSpread reports whether the parent may have gone on from a part of tail, because a
+// report has told it of a settled node there.
 func (r *Recovery) hasSpread(tail *graph.Scope) bool {
 	a := r.a
 	if !a.Reported || a.Role != branch.Branch {
@@ -52,10 +60,12 @@ func (r *Recovery) hasSpread(tail *graph.Scope) bool {
 	return false
 }
 
+// beginRedo adds the back-out of tail, unless that is under way already.
 func (r *Recovery) beginRedo(tail *graph.Scope, redo branch.Redo) {
 	a := r.a
 	a.Isolation.GiveWay(redo)
-	// To take back an effect of an earlier try is to take back all the tries.
+	// A back-out normally spares the earlier tries of a sphere that was rerun. If the
+	// effect to be undone is of such a try, none of them is spared.
 	if a.Journal.Get(redo.Effect).Outlived > 0 {
 		for id, e := range a.Journal.All() {
 			if e.Outlived > 0 && tail.Extent.Has(a.Graph.Nodes[e.Node]) {

@@ -11,7 +11,7 @@ import (
 // A regrouper rewires a journal so that sets of entries are undone as one.
 type regrouper struct {
 	a         *branch.Agent
-	followers map[ident.ID][]ident.ID // may list some that no longer follow
+	followers map[ident.ID][]ident.ID // the reverse of After; it may list some that no longer follow
 }
 
 func newRegrouper(a *branch.Agent) *regrouper {
@@ -53,6 +53,8 @@ func (r *regrouper) regroup(members []ident.ID, base journal.Entry, sideBySide b
 		}
 		return
 	}
+	// Every stand-in follows this marker, which follows every member. So the sweep
+	// reaches the members together, once it has passed the last stand-in.
 	all := r.add(marker(members))
 	for _, id := range members {
 		place := append(slices.Clip(a.Journal.Get(id).After), all)
@@ -75,13 +77,14 @@ func (r *regrouper) add(e journal.Entry) ident.ID {
 	return id
 }
 
+// follow replaces the predecessors of an entry.
 func (r *regrouper) follow(id ident.ID, after []ident.ID) {
 	r.a.Journal.Edit(id).After = after
 	r.index(id, after)
 }
 
-// predecessors returns the nearest entries that lead to the group and do not
-// also follow it.
+// predecessors returns the nearest entries that lead to the group and do not also follow
+// it. An entry in a gap does both, and putting the base after it would make a cycle.
 func (r *regrouper) predecessors(members []ident.ID, inGroup map[ident.ID]bool) []ident.ID {
 	journal := &r.a.Journal
 	var outside []ident.ID
@@ -96,9 +99,10 @@ func (r *regrouper) predecessors(members []ident.ID, inGroup map[ident.ID]bool) 
 		}
 	}
 	slices.Sort(outside)
+	outside = slices.Compact(outside)
 	// The earliest member's predecessor cannot follow the group, so if there
 	// is only one there is no need to look.
-	if outside = slices.Compact(outside); len(outside) == 1 && !first {
+	if len(outside) == 1 && !first {
 		return outside
 	}
 

@@ -8,12 +8,13 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 )
 
-// An order walks a journal backwards. An entry is reached once everything that
-// follows it has been passed, and is passed unless there is work to do on it.
+// An order is the state of a sweep, which walks a journal backwards. An entry is reached
+// once everything that follows it has been passed. It is then passed in its turn, at
+// once if it needs no follow-up and otherwise when that is over.
 type order struct {
 	journal  *journal.Journal
-	blockers map[ident.ID]int // followers that have not been passed
-	reached  []ident.ID       // and due
+	blockers map[ident.ID]int // for each entry, how many of its followers have not been passed
+	reached  []ident.ID       // the entries that have been reached and are due
 }
 
 func (r *Recovery) newOrder() *order {
@@ -40,6 +41,8 @@ func (r *Recovery) newOrder() *order {
 	return o
 }
 
+// reach takes entries that nothing blocks any more, and walks back from them as far as
+// it can.
 func (o *order) reach(ids []ident.ID) {
 	for ; len(ids) > 0; ids = ids[1:] {
 		switch e := o.journal.Get(ids[0]); {
@@ -48,7 +51,8 @@ func (o *order) reach(ids []ident.ID) {
 			o.reached = append(o.reached, ids[0])
 		default:
 			for _, before := range e.After {
-				if o.blockers[before]--; o.blockers[before] == 0 {
+				o.blockers[before]--
+				if o.blockers[before] == 0 {
 					ids = append(ids, before)
 				}
 			}
@@ -56,8 +60,9 @@ func (o *order) reach(ids []ident.ID) {
 	}
 }
 
-// behind returns id and the entries that wait for nothing but it and each
-// other: the part of the sweep that a clone can finish alone.
+// behind returns id and the entries that wait for nothing but it and each other: the
+// part of the sweep that a clone can finish alone. The list ends with the last entry
+// that is due, since a clone has no use for those beyond.
 func (o *order) behind(id ident.ID) []ident.ID {
 	part, passed, useful := []ident.ID{id}, map[ident.ID]int{}, 1
 	for i := 0; i < len(part); i++ {
@@ -67,7 +72,8 @@ func (o *order) behind(id ident.ID) []ident.ID {
 			if e == nil || passed[before] < o.blockers[before] || e.Fate == journal.Doomed || e.Fate == journal.Lent || e.Kind == journal.Folded {
 				continue
 			}
-			if part = append(part, before); e.Fate == journal.Due {
+			part = append(part, before)
+			if e.Fate == journal.Due {
 				useful = len(part)
 			}
 		}
@@ -75,7 +81,8 @@ func (o *order) behind(id ident.ID) []ident.ID {
 	return part[:useful]
 }
 
-// FollowUps returns the entries that can be followed up now.
+// FollowUps returns the entries that can be followed up now. Commits and confirmations
+// have no order, and come before any undo.
 func (r *Recovery) FollowUps() []ident.ID {
 	a := r.a
 	taken := func(id ident.ID) bool { return a.Journal.Get(id).Fate != journal.Due }
@@ -94,11 +101,13 @@ func (r *Recovery) FollowUps() []ident.ID {
 	return slices.Clone(r.order.reached)
 }
 
-// sweepers counts the clones that are out on chores, up to one too many.
+// sweepers counts the clones that have been lent entries. It stops counting once they
+// are more than eagerClones.
 func (r *Recovery) sweepers() (count int) {
 	for _, c := range r.a.Clones.All() {
 		if len(c.Entries) > 0 {
-			if count++; count > eagerClones {
+			count++
+			if count > eagerClones {
 				break
 			}
 		}
@@ -106,7 +115,8 @@ func (r *Recovery) sweepers() (count int) {
 	return count
 }
 
-// Lend makes a clone for a chore, and for all that waits for it alone.
+// Lend makes a clone for one of the entries that [Recovery.FollowUps] has returned. For
+// an undo, the clone also gets the entries that wait for that one alone.
 func (r *Recovery) Lend(id ident.ID) *branch.Agent {
 	switch e := r.a.Journal.Get(id); {
 	case e.Kind == journal.Folded, e.Verb != journal.Undo:

@@ -17,24 +17,34 @@ func (r *Recovery) decide() bool {
 			a.Failures = slices.Delete(a.Failures, i, i+1)
 			return true
 		}
-		if b, decided := r.climb(f); decided {
+		b, decided := r.climb(f)
+		if decided {
 			a.Failures = slices.Delete(a.Failures, i, i+1)
 			r.begin(b)
 			return true
 		}
+		// A scope that has failed as a whole stops its work even before the parent has
+		// decided, so the clones in it must be recalled.
 		r.told = r.told && !f.Final
 	}
 	return false
 }
 
-// climb takes f up through the scopes that the agent holds.
+// climb takes f up through the scopes around its node, and returns the back-out of the
+// first that absorbs it. It returns false if the verdict needs a scope that the agent
+// does not hold. The parent then goes on from f.Passed.
 func (r *Recovery) climb(f *branch.Failure) (branch.Backout, bool) {
 	a := r.a
-	var failed []int // the scope that has run out of time, and the transactions on the way
-	var local []int  // what they were when f left a step marked local
+	// failed collects what is backed out along with the scope that absorbs f: the scope
+	// that has run out of time, if any, and the transactions that f has left.
+	var failed []int
+	// local is what a sphere backs out in their place if f has left a step with
+	// "proliferation: local".
+	var local []int
 	n := a.Graph.Nodes[f.Node]
 	for _, s := range n.Scopes {
-		// A step that only shares a loop with a transaction's members is not one.
+		// A step that only shares a loop with a transaction's members lies in its extent,
+		// but is no member, so the transaction does not absorb its failure.
 		member := s.Transaction == nil || s.Members.Has(n) || f.Final && s.Members.Contains(a.Graph.Scopes[f.Origin].Members)
 		if s.Index < f.Origin || !member {
 			continue
@@ -50,7 +60,8 @@ func (r *Recovery) climb(f *branch.Failure) (branch.Backout, bool) {
 				if local != nil && s.Backout != nil && !expired && r.goesAlone(local, s) {
 					b.Scopes = local
 				}
-				if b.Reach = r.reach(b.Scopes, *f); !r.holds(b.Reach) {
+				b.Reach = r.reach(b.Scopes, *f)
+				if !r.holds(b.Reach) {
 					break
 				}
 				return b, true
@@ -68,15 +79,16 @@ func (r *Recovery) climb(f *branch.Failure) (branch.Backout, bool) {
 	return branch.Backout{}, false
 }
 
-// goesAlone reports whether sphere can back out a step marked local, the last of
-// scopes, and nothing else. A block may hold steps that are no members.
+// goesAlone reports whether sphere can back out a step marked local, which is the last
+// of scopes, and nothing else. It cannot if the step is a block with steps outside the
+// sphere, since those must not run again.
 func (r *Recovery) goesAlone(scopes []int, sphere *graph.Scope) bool {
 	all := r.a.Graph.Scopes
 	return sphere.Extent.Contains(all[scopes[len(scopes)-1]].Extent) && !inItem(all[slices.Min(scopes)], sphere)
 }
 
-// inItem reports whether inner lies in an each within outer. One item cannot
-// go back alone on a verdict from outside: its clone is gone by then.
+// inItem reports whether inner lies in an each or a contest within outer. One item
+// cannot be backed out alone on a verdict from outside, since its clone is gone by then.
 func inItem(inner, outer *graph.Scope) bool {
 	for body := inner.Body; body != outer.Body && body.Holder != nil; body = body.Holder.Body {
 		if body.Holder.Op >= graph.OpEach {
@@ -86,12 +98,14 @@ func inItem(inner, outer *graph.Scope) bool {
 	return false
 }
 
+// holds reports whether all of the scopes lie in the agent's territory.
 func (r *Recovery) holds(scopes []int) bool {
 	return !slices.ContainsFunc(scopes, func(i int) bool { return !r.a.Holds(r.a.Graph.Scopes[i]) })
 }
 
-// word evaluates a choice that is made at the failure. One that cannot be
-// evaluated takes its default: a back-out must not fail in its turn.
+// word evaluates a sphere's backout or proliferation, which may be an expression over
+// the failure. If that cannot be evaluated the result is "", which stands for the
+// default: a back-out must not fail in its turn.
 func (r *Recovery) word(choice *graph.Formula, f branch.Failure) string {
 	if choice == nil {
 		return ""
@@ -105,7 +119,7 @@ func (r *Recovery) word(choice *graph.Formula, f branch.Failure) string {
 	return word
 }
 
-// absorbs says what s makes of a failure inside it, if anything.
+// absorbs reports whether s absorbs a failure inside it, and if so with which sequel.
 func (r *Recovery) absorbs(s *graph.Scope, f branch.Failure) (branch.Sequel, bool) {
 	a := r.a
 	var p branch.Progress
@@ -119,8 +133,10 @@ func (r *Recovery) absorbs(s *graph.Scope, f branch.Failure) (branch.Sequel, boo
 	case graph.RepairScope:
 		return branch.Repair, true
 	case graph.ForwardScope:
+		// Forward retries are only for a call that its service has refused.
 		return branch.Retry, f.Refuser != 0 && p.Tries < s.Retries
 	case graph.AlternativeScope:
+		// A failure of the alternatives step itself is not one of an alternative.
 		return branch.Retry, f.Node != s.Node.Index && r.nextAlternative(s) < len(s.Node.Bodies)
 	case graph.ReopenScope:
 		return branch.Retry, a.State(s.Node) == branch.Done && r.reopens(s)
@@ -134,6 +150,8 @@ func (r *Recovery) absorbs(s *graph.Scope, f branch.Failure) (branch.Sequel, boo
 	return branch.Skip, s.Skips && !p.GivenUp
 }
 
+// nextAlternative returns the index of the alternative after the one that has run. It is
+// the number of alternatives if none is left.
 func (r *Recovery) nextAlternative(s *graph.Scope) int {
 	if v := r.a.Visits.Get(s.Node.Index); v != nil {
 		return v.Round + 1
@@ -173,7 +191,7 @@ func (r *Recovery) begin(b branch.Backout) {
 	}), b)
 }
 
-// Repair returns the failure of an undo step that waits for a person, or nil.
+// Repair returns the back-out of a failed undo step, which waits for a person, or nil.
 func (r *Recovery) Repair() *branch.Backout {
 	if i := slices.IndexFunc(r.a.Backouts, func(b branch.Backout) bool { return b.Sequel == branch.Repair }); i >= 0 {
 		return &r.a.Backouts[i]
