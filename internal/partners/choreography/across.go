@@ -14,6 +14,7 @@ type topic struct {
 	action    Action
 }
 
+// A trigger is a compiled [Trigger], with what it needs of its rule.
 type trigger struct {
 	ledger
 	initial         any
@@ -29,9 +30,9 @@ type write struct {
 
 var errInGap = errors.New("the key's value may have been dropped")
 
-// applyRules changes the shared state only if the record breaks no rule. A
-// violation of the kind limit says that it may have broken one, or that a rule
-// could not keep what the record has done.
+// applyRules checks a record against the rules across instances, and changes their
+// shared state only if it breaks none. A violation of the kind limit says that it may
+// have broken one, or that a rule had no room for its new value.
 func (m *Model) applyRules(r *Record, shared Shared) (doubt *Violation) {
 	if r.Unread {
 		return nil
@@ -55,6 +56,7 @@ func (m *Model) applyRules(r *Record, shared Shared) (doubt *Violation) {
 	return doubt
 }
 
+// fire checks a record against one rule, and returns the write that would follow.
 func (t trigger) fire(r *Record, shared Shared) (write, error) {
 	state := wire.Value{V: t.initial}
 	lookup := func(name string) any {
@@ -82,7 +84,8 @@ func (t trigger) fire(r *Record, shared Shared) (write, error) {
 		return w, fmt.Errorf("%.200q does not hold for %.80q", t.check, key)
 	}
 	next, err := t.set.Eval(lookup)
-	// A key that is back at its first value takes no room, unless that would hide it in a gap.
+	// A key that is back at its initial value is not stored, except in a gap, where a
+	// missing value means that it is unknown.
 	if inGap || value.Compare(next, t.initial) != 0 {
 		w.value = wire.Marshal(next)
 	}

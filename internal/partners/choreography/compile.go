@@ -25,11 +25,11 @@ type Model struct {
 	Warnings process.Problems
 
 	root    *node
-	slots   map[string]int // of the variables
+	slots   map[string]int // the index of each variable among the values
 	initial []any
 	rules   map[topic][]trigger
 	timed   bool
-	digest  uint64 // of the shape, on which a stored instance depends
+	digest  uint64 // a hash of the activities and variables, which a stored instance must match
 }
 
 // A node is an activity, with each perform replaced by its part.

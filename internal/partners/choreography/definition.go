@@ -90,5 +90,5 @@ type Trigger struct {
 	Operation Text
 	Action    Action
 	Check     Text
-	Set       *Binding // its name is only a place
+	Set       *Binding // the key's next value; of its Name only the position is used
 }

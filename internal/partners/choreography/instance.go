@@ -19,20 +19,20 @@ type Instance struct {
 
 const formatVersion = 1
 
-// Times in a state are Unix nanoseconds.
+// A state is the stored form of an instance. Its times are Unix nanoseconds.
 type state struct {
 	Version    int         `cbor:"1,keyasint"`
 	Model      uint64      `cbor:"2,keyasint"`
 	ID         string      `cbor:"3,keyasint"`
 	Readings   []reading   `cbor:"4,keyasint"`
-	Checked    int         `cbor:"5,keyasint"`
+	Checked    int         `cbor:"5,keyasint"`           // how many records have been checked
 	Clock      int64       `cbor:"6,keyasint"`           // the latest time that was checked
 	Excused    int64       `cbor:"7,keyasint"`           // the latest time limit that was reported
 	Turns      []int64     `cbor:"8,keyasint,omitempty"` // when it became complete, ceased to be, and so on
 	Violations []Violation `cbor:"9,keyasint,omitempty"`
 	Waiting    []*Record   `cbor:"10,keyasint,omitempty"` // in time order
 	Seen       []uint64    `cbor:"11,keyasint,omitempty"` // hashes of the latest ids
-	Blind      bool        `cbor:"12,keyasint,omitempty"` // it has had an unread record
+	Blind      bool        `cbor:"12,keyasint,omitempty"` // it has had a record whose data could not be read
 	Refused    []uint64    `cbor:"13,keyasint,omitempty"` // hashes of the latest unanswered requests that were violations
 }
 
@@ -123,6 +123,8 @@ func (in *Instance) walk(r *Record) walk {
 	return walk{Model: in.model, record: r, excused: in.state.Excused, blind: in.state.Blind || r != nil && r.Unread}
 }
 
+// expire reports the time limit that has run out. Nobody is blamed for one that had
+// passed already when its message became possible.
 func (in *Instance) expire() *Violation {
 	v := in.timer.violation()
 	if in.timer.at < in.state.Clock {
@@ -171,7 +173,8 @@ func (in *Instance) check(r *Record, shared Shared, skew time.Duration) *Violati
 	default:
 		v = in.outOfOrder(r, before)
 	}
-	// A rule that is in doubt does not hold the instance back, or its next message would be blamed.
+	// If a rule could not judge the message, the instance still moves on. Otherwise its
+	// next message would be out of order, and that sender would be blamed.
 	if v == nil || v.Kind == kindLimit && !w.exhausted() {
 		s.Readings, s.Blind = after, w.blind
 		in.noteTurn()
@@ -187,6 +190,7 @@ func (in *Instance) check(r *Record, shared Shared, skew time.Duration) *Violati
 	return in.note(v)
 }
 
+// noteTurn records the time if the instance has just become complete, or ceased to be.
 func (in *Instance) noteTurn() {
 	s, w := &in.state, in.walk(nil)
 	complete := slices.ContainsFunc(w.drift(s.Readings), w.canFinish)

@@ -7,6 +7,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
+// interact adds the readings in which the interaction n, at p, takes the record.
 func (w *walk) interact(n *node, p *place, v values) {
 	r, action, from, to := w.record, Request, n.from, n.to
 	if p != nil || n.request == nil {
@@ -38,6 +39,8 @@ func (w *walk) interact(n *node, p *place, v values) {
 	}
 }
 
+// exchange adds the reading that has come to next, if the record passes the check of e.
+// After a record whose data could not be read, a check that reads a null is waived.
 func (w *walk) exchange(e exchange, next *place, v values) {
 	if e.check == nil && e.set == nil {
 		w.add(next, v)
@@ -77,12 +80,14 @@ func apply(set []setter, v values, lookup func(string) any) (_ values, failure e
 	return v, failure
 }
 
-// A condition is a guard or a repeat.
+// A condition is the guard or the repeat condition of a workunit.
 type condition struct {
 	expr             *value.Expr // nil if the outcomes do not depend on variables
 	mayHold, mayFail bool
 }
 
+// outcomes evaluates a condition. One that gives neither true nor false may go both
+// ways.
 func outcomes(e *value.Expr, lookup func(string) any) (mayHold, mayFail bool) {
 	result, _ := e.Eval(lookup) // what fails is unknown
 	holds, known := result.(bool)

@@ -6,10 +6,10 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 )
 
-// An unobserved step is usually put off until a message needs it, which loses
-// nothing unless a concurrent branch can tell the difference. markRaces finds the
-// nodes where one might: those in a parallel of which one branch writes variables
-// and another uses any.
+// markRaces finds the nodes at which the moment of an unobserved step may matter. Such a
+// step, an assign or the test of a condition, is usually put off until a message needs
+// it. That loses nothing unless a concurrent branch can tell the difference, as it may
+// in a parallel of which one branch writes variables and another uses any.
 func markRaces(n *node, contested bool) {
 	if n.kind == Parallel && !contested {
 		writers, users := 0, 0

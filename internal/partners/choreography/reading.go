@@ -19,11 +19,13 @@ type place struct {
 
 const ended = -1
 
+// over is the place of every node that has ended.
 var over = &place{At: ended}
 
 func (p *place) over() bool { return p != nil && p.At == ended }
 
-// inside returns the place of a node whose child at has come to part.
+// inside returns the place of a node whose child with the index at has come to part. It
+// makes the place and its Parts in one allocation.
 func inside(at int, part *place) *place {
 	both := &struct {
 		place
@@ -70,7 +72,8 @@ type values = []any
 
 func sameValues(a, b values) bool { return len(a) == 0 || &a[0] == &b[0] || reflect.DeepEqual(a, b) }
 
-// union changes neither set, and allocates only if both have something to add.
+// union returns the values of both sets, without repeats. It changes neither, and
+// allocates only if both have something to add.
 func union(set, more []values) []values {
 	if len(set) == 0 {
 		return more

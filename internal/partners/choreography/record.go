@@ -99,7 +99,8 @@ func (r *Record) set(key []byte, v any, when *string) error {
 	return nil
 }
 
-// Named returns r with the names that a model has too in the form of [value.Name].
+// Named returns r with its roles, operation and exchange in the form of [value.Name], as
+// a model has them.
 func (r Record) Named() Record {
 	r.From, r.To, r.Operation, r.Exchange = value.Name(r.From), value.Name(r.To), value.Name(r.Operation), value.Name(r.Exchange)
 	return r
@@ -124,6 +125,7 @@ func (r *Record) validate() error {
 	return nil
 }
 
+// clock names the clock that stamped r: its sensor's, or else that of the serving role.
 func (r *Record) clock() string {
 	switch {
 	case r.Sensor != "":

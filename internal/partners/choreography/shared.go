@@ -39,7 +39,7 @@ const (
 type ledger struct {
 	rule string
 	id   string // the key of its count of bytes, and the prefix of its gaps
-	most int
+	most int    // the bound, in bytes
 }
 
 func newLedger(rule string, most int) ledger {

@@ -27,7 +27,7 @@ const (
 )
 
 // Past maxViolations an instance keeps only the first of each role, and past
-// maxTurns it forgets the oldest spell in which it was complete.
+// maxTurns it forgets the oldest period in which it was complete.
 const (
 	maxViolations = 16
 	maxTurns      = 256
@@ -103,6 +103,7 @@ func (in *Instance) blame(v *Violation, r *Record, overtaken bool) {
 	}
 }
 
+// note completes a violation, and keeps it if there is room.
 func (in *Instance) note(v *Violation) *Violation {
 	v.Instance = in.state.ID
 	v.Message = fmt.Sprintf("%s: %s", describe(v.Operation, v.Action, v.From, v.To), v.Message)

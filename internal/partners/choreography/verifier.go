@@ -16,7 +16,8 @@ var ErrInstances = errors.New("too many instances")
 
 // A Verifier checks a log in memory, as it is read.
 type Verifier struct {
-	// MaxInstances is zero for no bound. None can be forgotten, since any may have more messages.
+	// MaxInstances bounds the instances, unless it is zero. None can be forgotten to make
+	// room, since any may have more messages.
 	MaxInstances int
 
 	model        *Model
@@ -59,7 +60,8 @@ func (v *Verifier) Add(r Record) (bool, error) {
 	}
 	v.held = append(v.held, turn{r.Time.UnixNano(), v.arrivals, in})
 	heap.Fix(&v.held, len(v.held)-1)
-	// Measured from this record, so that one wrong date does not close the window for good.
+	// The horizon is measured from this record and not from the latest, so that one date
+	// far in the future does not close the window for good.
 	for horizon := r.Time.Add(-v.window).Add(-v.skew); moment(v.held[0].at).Before(horizon); {
 		v.checkOne()
 	}

@@ -24,10 +24,10 @@ type walk struct {
 	record  *Record // nil for an unobserved step
 	excused int64   // time limits up to here have been reported
 	blind   bool    // a record was unread, so null may stand for anything
-	work    int
+	work    int     // counts towards maxWork
 
 	found   []reading
-	refusal *Violation          // by a constraint, of a message that came in its turn
+	refusal *Violation          // why a check or a time limit refused a message that came in its turn
 	offered func(*node, Action) // if set, is told what could have come
 }
 
@@ -51,6 +51,7 @@ func (w *walk) drift(readings []reading) []reading {
 	return readings
 }
 
+// successors returns the distinct readings that one step leads to from any of readings.
 func (w *walk) successors(readings []reading) []reading {
 	w.found = nil
 	for _, r := range readings {
@@ -61,6 +62,7 @@ func (w *walk) successors(readings []reading) []reading {
 	return distinct
 }
 
+// bound exhausts the walk if there are too many readings.
 func (w *walk) bound(readings int) {
 	if readings > maxReadings {
 		w.work = maxWork + 1
@@ -121,6 +123,7 @@ func (w *walk) stepChild(n *node, p *place, i int, part *place, entries []values
 	}
 }
 
+// around returns the place of n, which was p, once its child i has come to part.
 func (n *node) around(p *place, i int, part *place) *place {
 	switch {
 	case n.kind == Parallel:

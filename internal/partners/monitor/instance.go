@@ -17,18 +17,18 @@ const maxKept = 10_000
 
 // A file is all that the monitor has of an instance, apart from its records.
 type file struct {
-	Serial   int64  `cbor:"1,keyasint"`
+	Serial   int64  `cbor:"1,keyasint"` // numbers the instances in the order in which they began
 	Started  int64  `cbor:"2,keyasint"`
 	Updated  int64  `cbor:"3,keyasint"`
-	Due      int64  `cbor:"4,keyasint"`
-	Received int    `cbor:"5,keyasint,omitempty"`
-	Count    int    `cbor:"6,keyasint,omitempty"` // of those, checked
+	Due      int64  `cbor:"4,keyasint"`           // the time under which it is in the index of due times
+	Received int    `cbor:"5,keyasint,omitempty"` // how many of its records are in the log
+	Count    int    `cbor:"6,keyasint,omitempty"` // how many of its records have been checked
 	Lost     int    `cbor:"7,keyasint,omitempty"`
-	State    []byte `cbor:"8,keyasint,omitempty"`
+	State    []byte `cbor:"8,keyasint,omitempty"` // the encoded instance
 
 	id string
-	// A file that another model has written has an error and no instance. Its
-	// state stays as it is, in case that model comes back.
+	// If the file was written under another version of the choreography, instance is nil
+	// and err says so. State then stays as it is, in case that version comes back.
 	instance *choreography.Instance
 	err      error
 }
@@ -45,6 +45,7 @@ type line struct {
 	Late bool `cbor:"30,keyasint,omitempty"` // it came after its time had been checked
 }
 
+// load returns the file of an instance, or nil if there is none.
 func (m *Monitor) load(id string) *file {
 	if f := m.open[id]; f != nil {
 		return f
@@ -57,7 +58,8 @@ func (m *Monitor) load(id string) *file {
 	return f
 }
 
-// change returns the file of an instance that has news from a time.
+// change returns the file of an instance that has news from the time at, and has it
+// saved at the end of the batch. It begins the instance if there is none.
 func (m *Monitor) change(id string, at int64) *file {
 	f := m.load(id)
 	if f == nil {
@@ -101,6 +103,8 @@ func (m *Monitor) saveFiles() {
 	clear(m.open)
 }
 
+// lose counts messages that may have passed without a record. A negative count takes
+// that back, for a record that has come after all.
 func (m *Monitor) lose(instance string, at int64, count int) {
 	m.Lost, m.news.Lost, m.news.Changed = max(0, m.Lost+count), m.news.Lost+max(0, count), true
 	if instance != "" && (count > 0 || m.load(instance) != nil) {
@@ -152,7 +156,8 @@ func (m *Monitor) receive(r *Report) bool {
 	return err == nil
 }
 
-// step does what is filed under a key of the index of due times.
+// step does what is due under a key of the index of due times: the next step of an
+// instance, or its removal at the end of its retention.
 func (m *Monitor) step(key string) {
 	f := m.load(key[8:])
 	if f == nil || f.Due != numberOf(key) {
@@ -164,7 +169,8 @@ func (m *Monitor) step(key string) {
 		m.forget(f)
 		return
 	}
-	// Without a step, its model or its retention has changed since it was filed.
+	// If there is no step to take, the model or the retention has changed since the
+	// instance was scheduled, and it only needs scheduling again.
 	if m.open[f.id], m.news.Changed = f, true; more {
 		m.advance(f)
 	}

@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	// maxPending bounds the queue. Past it the oldest report waits for nobody.
+	// maxPending bounds the queue. Past it, the oldest report is taken without waiting
+	// for the horizon.
 	maxPending = 100_000
 	// batchWork bounds the reports and steps of one batch, so that a backlog
 	// delays nothing else for long.
@@ -39,17 +40,17 @@ type Monitor struct {
 	head
 	shelf, queue, due shelf
 
-	stored  head
+	stored  head             // the head as it was last written
 	awaited int64            // the earliest time that someone waits to have checked
 	open    map[string]*file // the instances that this batch has changed
 	news    News
 }
 
 type head struct {
-	Checked int64 `cbor:"1,keyasint,omitempty"` // every record and timer up to here
+	Checked int64 `cbor:"1,keyasint,omitempty"` // every record and timer up to this time has been checked
 	Pending int   `cbor:"2,keyasint,omitempty"` // reports in the queue
-	Lost    int   `cbor:"3,keyasint,omitempty"`
-	Lines   int64 `cbor:"4,keyasint,omitempty"` // of the log, ever
+	Lost    int   `cbor:"3,keyasint,omitempty"` // messages that may have passed without a record
+	Lines   int64 `cbor:"4,keyasint,omitempty"` // how many the log has ever had
 	Serial  int64 `cbor:"5,keyasint,omitempty"` // of the newest instance
 }
 
@@ -83,7 +84,7 @@ func (m *Monitor) Take(r *Report) {
 	case placed:
 		m.Pending--
 	case r.Stage != Underway && r.Missed == 0:
-		m.lose(r.Instance, r.Time, -1) // it had been given up on
+		m.lose(r.Instance, r.Time, -1) // Its first report has left the queue, and was counted as lost.
 	}
 	if r.Stage == Withdrawn {
 		m.queue.Put(key, nil)
@@ -110,7 +111,8 @@ func (m *Monitor) next() (key string, r *Report) {
 	return key, cmp.Or(decode[Report](m.queue.Get(key)), &Report{Stage: Lost, Time: numberOf(key)})
 }
 
-// turn returns when a report is taken from the queue.
+// turn returns the horizon at which a report is taken from the queue. A message that is
+// still under way holds up those behind it, for as long as Patience allows.
 func (m *Monitor) turn(r *Report) int64 {
 	switch {
 	case m.Pending > maxPending:
@@ -137,6 +139,7 @@ func (m *Monitor) Needs() int64 {
 	return add(at, m.Window)
 }
 
+// add returns at plus d, or never if that would overflow.
 func add(at int64, d time.Duration) int64 { return at + min(int64(d), never-at) }
 
 // Check goes on as far as a horizon allows: a time before which every message has
@@ -171,7 +174,7 @@ func (m *Monitor) Check(horizon int64) News {
 
 func (m *Monitor) save() (news News) {
 	m.saveFiles()
-	// That time has passed is not worth a commit of its own.
+	// A change of Checked alone is not worth a write to the disk.
 	if m.stored.Checked = m.Checked; m.head != m.stored || m.news.Changed {
 		m.shelf.Put(keyHead, wire.Marshal(m.head))
 		m.stored = m.head

@@ -6,7 +6,7 @@ type Stage uint8
 // The stages. Each but the first is final.
 const (
 	Underway  Stage = iota // it has been stamped; of its fields only Instance may be known
-	Delivered              // it is a record
+	Delivered              // it has arrived, and the report is its record
 	Withdrawn              // it has not arrived, or is no message of the choreography
 	Lost                   // it may have arrived, and there is no record
 )
@@ -30,8 +30,8 @@ type Report struct {
 	Data      []byte `cbor:"12,keyasint,omitempty"` // JSON, or nothing
 	Unread    bool   `cbor:"14,keyasint,omitempty"` // there was a body, too large or not JSON
 
-	// Missed is set in a report that stands alone, for so many lost messages of
-	// which nothing else is known.
+	// Missed is set in a report that has no first report before it. It counts lost
+	// messages of which nothing else is known.
 	Missed int `cbor:"13,keyasint,omitempty"`
 }
 

@@ -12,8 +12,8 @@ const rollGap = 50 * time.Millisecond
 
 // A roll is what a peer with sensors has last said of its clock.
 type roll struct {
-	present int64
-	asked   bool        // and has not answered
+	present int64       // its latest answer
+	asked   bool        // a roll call to it is unanswered
 	next    steady.Time // when it may be asked again
 }
 
@@ -41,8 +41,9 @@ func (s *Station) horizon(m *Monitor) int64 {
 	return horizon
 }
 
-// ownHorizon waits for this peer's sensors only so long. If the store has no room
-// for their reports, only a monitor that goes on can make some.
+// ownHorizon returns the time up to which this peer's own sensors have reported, but
+// lags behind the clock by no more than Patience. If the store has no room for their
+// reports, only a monitor that goes on can make some.
 func (s *Station) ownHorizon(m *Monitor) int64 {
 	return max(s.present(), s.config.Clock.Wall().Add(-m.Patience).UnixNano())
 }
@@ -59,8 +60,8 @@ func (s *Station) callRoll(m *Monitor, round *Round) {
 		wakeAt(now) // it has stopped only to keep the batch short
 		return
 	case needed > s.ownHorizon(m):
-		// The wait is bounded on both sides: the date may jump, and the horizon of a
-		// spool that cannot be emptied stands still.
+		// The wait is at most a minute, since the date may jump. It is at least rollGap,
+		// since the horizon stands still while the sensors' reports cannot be stored.
 		wakeAt(now.Add(min(max(time.Duration(needed-s.config.Clock.Wall().UnixNano()), rollGap), time.Minute)))
 		return
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/sojourn-engine/sojourn/internal/base/kv"
 )
 
-// bulletinBytes is where a run of reports is cut into another bulletin.
+// bulletinBytes is the size from which further reports go in another bulletin.
 const bulletinBytes = 64 << 10
 
 // Sense takes reports from this peer's sensors. A driver that has sensors calls

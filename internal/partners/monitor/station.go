@@ -39,8 +39,8 @@ type Station struct {
 	config     StationConfig
 	monitors   []*Monitor
 	rolls      map[ident.Peer]*roll
-	sensedUpTo int64
-	deferred   []decision
+	sensedUpTo int64      // the latest upTo that Sense was given
+	deferred   []decision // the transactions that wait for a check
 	warned     map[string]bool
 	dropped    int // messages for a monitor that is not here, in this batch
 }
@@ -63,7 +63,7 @@ type Mail struct {
 // A Round is what a station's monitors have done in one batch.
 type Round struct {
 	Mail                      []Mail
-	Changed                   bool // an instance of a choreography may have
+	Changed                   bool // an instance of a choreography may have changed
 	Checked, Violations, Lost int
 	Wake                      steady.Time // when there may be more to check
 }
@@ -95,8 +95,8 @@ func (s *Station) Monitor(name string) (*Monitor, error) {
 func (s *Station) Take(from ident.Peer, b *Bulletin) []Mail {
 	switch {
 	case b.RollCall:
-		// The caller's name may have come with this very frame, and the reports that
-		// were kept for it must be ahead of the answer.
+		// The card that names the asking peer may have come in this very frame. Reports
+		// that were kept for want of it must be sent ahead of the answer.
 		return append(s.sendUnaddressed(), Mail{from, &Bulletin{Present: s.present()}})
 	case b.Present != 0:
 		s.notePresent(from, b.Present)

@@ -60,6 +60,8 @@ func (s *Station) blame(m *Monitor, instance string) error {
 	return err
 }
 
+// releaseDecisions lets the transactions go on whose instances have been checked far
+// enough.
 func (s *Station) releaseDecisions() {
 	s.deferred = slices.DeleteFunc(s.deferred, func(d decision) bool {
 		if t := s.config.Coordinator.Head(d.transaction); t == nil || !t.Checking {

@@ -75,7 +75,8 @@ type Message struct {
 	Late      bool   `json:"late,omitempty"`
 }
 
-// Overview leaves WaitingFor to the core.
+// Overview says how the monitor stands. It leaves WaitingFor empty, for
+// [Station.Choreographies] to fill in.
 func (m *Monitor) Overview() Overview {
 	o := Overview{Name: m.Name, Pending: m.Pending, Lost: m.Lost, WaitingFor: []string{}}
 	if m.Checked > 0 {
@@ -131,14 +132,15 @@ func (m *Monitor) summary(f *file, at int64) Summary {
 // A Cursor is where a page has ended. Zero is the beginning.
 type Cursor int64
 
-// ParseCursor reads the next of a page, or "" for the beginning.
+// ParseCursor reads the cursor that a page has returned as next. "" is the beginning.
 func ParseCursor(after string) (_ Cursor, ok bool) {
 	n, err := strconv.ParseUint(after, 10, 62)
 	return Cursor(n), after == "" || err == nil
 }
 
-// Instances returns a page of them, newest first; those in one state unless that
-// is empty. If there may be more, next is the after of the following page.
+// Instances returns a page of the instances, newest first. If state is not empty, it
+// lists only those in that state. If there may be more, next is the cursor of the
+// following page.
 func (m *Monitor) Instances(after Cursor, state string, limit int) (list []Summary, next string) {
 	list, serials := []Summary{}, m.shelf.under(keySerial)
 	serial := cmp.Or(int64(after), never)

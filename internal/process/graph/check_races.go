@@ -2,8 +2,8 @@ package graph
 
 import "slices"
 
-// checkRaces refuses a variable that one branch writes while a parallel one
-// reads or writes it. That is what makes merged boards independent of timing.
+// checkRaces refuses a variable that one branch writes while a parallel one reads or
+// writes it. So the variables after a join do not depend on which branch came first.
 func (c *compiler) checkRaces() {
 	writers := map[*Variable][]*Node{}
 	for _, n := range c.graph.Nodes {

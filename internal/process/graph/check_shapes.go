@@ -4,7 +4,7 @@ import (
 	"slices"
 )
 
-// Structural reports whether n only routes, and so is nobody's activity.
+// Structural reports whether n only directs the flow, and does no work of its own.
 func (n *Node) Structural() bool { return n.Op == OpPass || n.Op == OpEnd || n.Op == OpClose }
 
 // shape finds where t lies in the graph, and checks that against its type.
@@ -45,7 +45,9 @@ func (c *compiler) shape(t *transaction) {
 	t.Node = t.Entries[0]
 	slices.SortFunc(t.followers, byNumber)
 	t.followers = slices.Compact(t.followers)
-	// The clones of a JOIN tell its peer of their success by arriving.
+	// The close must hear at once from the last members only if it unlocks other steps or
+	// stops a clock. Even a clock needs no report in a JOIN whose clones are about to
+	// return to their join anyway.
 	t.quiet = !t.locks() && (t.Limit == 0 || t.Transaction.Type == "JOIN" && c.meetSoon(t.lasts))
 
 	c.checkType(t, activities)

@@ -12,7 +12,7 @@ import (
 	"github.com/sojourn-engine/sojourn/process"
 )
 
-// Compile validates def and flattens it. The error is [Problems], with
+// Compile validates def and flattens it. The error is [process.Problems], with
 // everything that is wrong. The graph keeps def, which must not change again.
 func Compile(def *process.Definition, limits process.Limits) (g *Graph, err error) {
 	value.WithCompiler(limits, func(exprs *value.Compiler) bool {
@@ -132,7 +132,8 @@ func (c *compiler) compile(def *process.Definition) {
 			c.link(u)
 		}
 	}
-	// A transition that is missing would make steps look parallel.
+	// The checks below need every transition: a missing one would make steps look
+	// parallel.
 	if linked := len(c.problems) == before; c.overLimit || !c.number() || !linked {
 		return
 	}

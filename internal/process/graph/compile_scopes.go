@@ -31,7 +31,9 @@ func (c *compiler) finishScopes(transactions []*transaction) {
 			return
 		}
 	}
-	// What lies around a step comes before what came before it, latest first.
+	// Scopes are numbered in the order in which a failure meets them: those around a step
+	// from the smallest up, then earlier steps marked reopen, the latest first, and last
+	// the process.
 	class := func(s *draft) (int, int) {
 		switch s.Kind {
 		case ReopenScope:
@@ -175,8 +177,9 @@ func (c *compiler) relate(transactions []*transaction) {
 	}
 }
 
-// cascades lists the ways in which backing out from may reach to: to led up to
-// an activity that they share, or read what from wrote.
+// cascades lists the ways in which backing out the sphere from may reach the sphere to.
+// There is one where a step of the second leads up to a step that the two share, or
+// reads what a step of the first has written.
 func (c *compiler) cascades(from, to *Scope) (ways []Cascade) {
 	g := c.graph
 	for own := range g.Each(from.Members) {

@@ -14,7 +14,7 @@ var transactionTypes = []string{"SEQUENCE", "JOIN", "FST", "ATOMIC", "SPHERE"}
 // memberEffort makes [maxEffort] run out before lists of members fill memory.
 const memberEffort = maxEffort / maxMemberships
 
-// A transaction is a [Transaction] while it is compiled.
+// A transaction is a [process.Transaction] while it is compiled.
 type transaction struct {
 	*draft
 	steps        []*placed // its own and those of the transactions in it
@@ -22,7 +22,7 @@ type transaction struct {
 	compensation string // with inheritance applied, as is forward
 	forward      int
 	lasts        []*Node // the members that lead to no other
-	followers    []*Node // what it locks
+	followers    []*Node // the steps outside it that must wait until it has succeeded
 	beside       []*Node // those of them that branch off before its end, and must not outlive its failure
 	quiet        bool    // nothing waits to hear that it has succeeded
 }
@@ -180,8 +180,9 @@ func (c *compiler) checkTransactionKeys(def *process.Transaction, inherited stri
 func (c *compiler) attach(t *transaction) {
 	closer := t.Close
 	c.nodes, t.Body.nodes = append(c.nodes, closer), append(t.Body.nodes, closer)
-	// A deciding place must not lie inside one member's clone, so it hears
-	// from the first members too. Elsewhere the last ones speak for all.
+	// The close of an ATOMIC or an FST must not lie in the territory of one member's
+	// clone, so it gets edges from the first members too. For the other types, those from
+	// the last members are enough.
 	if t.Atomic || t.Transaction.Type == "FST" {
 		for _, n := range t.Entries {
 			connect(n, closer, Gate).Quiet = true

@@ -3,7 +3,7 @@ package graph
 import "github.com/sojourn-engine/sojourn/internal/process/value"
 
 // A Formula is an expression or a template whose names are bound to variables.
-// A nil Formula is null, empty and true.
+// A nil Formula gives null from Eval, "" from Text and true from Holds.
 type Formula struct {
 	expr      *value.Expr
 	variables map[string]*Variable

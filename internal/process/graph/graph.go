@@ -71,21 +71,21 @@ type Node struct {
 	Name        string        // the id of its step or transaction
 	Step        *process.Step // nil for a node that only gives structure
 	Body        *Body         // the body that it lies in
-	Bodies      []*Body
-	Dominator   *Node // the immediate one; nil at the beginning of a body
+	Bodies      []*Body       // the bodies that it holds
+	Dominator   *Node         // the immediate one; nil at the beginning of a body
 	// Works says that something in Index to Last takes time, so that the
 	// range is worth a clone.
 	Works bool
 
 	In, Out  []*Edge
-	JoinAll  bool
-	SplitOne bool
+	JoinAll  bool  // it is dead unless all of its transitions in are live
+	SplitOne bool  // only the first transition out whose condition holds is taken
 	Site     *Site // where the branches that meet here do so
 
 	If       *Formula
 	Argument *Formula // a call's input, a loop's test, the list of an each, a message, a moment
 	Result   *Formula // what an each collects, or how a contest ranks
-	Provider *Site
+	Provider *Site    // how a call or a contest chooses among providers
 	Form     *Form
 	Assign   []Assignment
 	Into     *Variable
@@ -101,17 +101,17 @@ type Node struct {
 	Covers []*Scope // those whose Script may replace its undo, outermost first
 
 	Keep      bool // its effect is left standing
-	NoUndo    bool // even where its outcome is unknown
+	NoUndo    bool // it has "undo: false", so that even a call in doubt is left standing
 	NeedsUndo bool // it binds no irreversible provider
 	Prepares  bool // it is a member of an ATOMIC transaction
 	InGap     bool // it lies between members of a transaction without being one
 	Folds     bool // loop: the journal of past rounds may be left behind
 
-	reads  []access
-	writes []access
-	order  int   // its place in a topological order of its body
-	guard  *Node // the nearest node that is live whenever it is
-	tail   atomic.Pointer[Scope]
+	reads        []access
+	writes       []access
+	order        int   // its place in a topological order of its body
+	prerequisite *Node // the nearest node that is live whenever it is
+	tail         atomic.Pointer[Scope]
 }
 
 // An EdgeKind says what an edge means to its target, beyond waiting for it.
@@ -133,10 +133,10 @@ type Edge struct {
 	When     *Formula
 	// Inner edges lead into a block, and are dead if it is skipped.
 	Inner bool
-	// Quiet edges hold up no work, so they are not worth a message.
+	// Quiet edges hold up no work, so a clone sends its parent no report for them.
 	Quiet bool
 
-	rank int
+	rank int // orders the transitions out of one step
 	pos  process.Pos
 }
 
@@ -144,7 +144,7 @@ type Edge struct {
 // itself, what a node holds, or a list of undo steps.
 type Body struct {
 	Begin, End *Node
-	Holder     *Node    // nil for the process and for undo steps
+	Holder     *Node    // the node that it lies in; nil for the process and for undo steps
 	When       *Formula // of an alternative
 	// Depth counts the loops, eaches and contests around its nodes.
 	Depth int

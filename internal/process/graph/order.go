@@ -90,26 +90,27 @@ func (c *compiler) reportCycle(body *Body) {
 	c.problem(pos, "a cycle: %s; use a loop to repeat", strings.Join(names, " → "))
 }
 
-// dominate finds the dominators of nodes in topological order, and returns each
-// one's children in the dominator tree, by order.
+// dominate sets the Dominator and the prerequisite of each node of a body, given in
+// topological order. It returns each node's children in the dominator tree, indexed by
+// its order.
 func dominate(sorted []*Node) [][]*Node {
 	children := make([][]*Node, len(sorted))
 	for _, n := range sorted[1:] {
-		var dominator, guard, within *Node
+		var dominator, prerequisite, within *Node
 		for _, e := range n.In {
 			dominator = meet(dominator, e.From, func(n *Node) *Node { return n.Dominator })
 			switch e.Kind {
 			case Flow, Bypass:
-				guard = meet(guard, e.From, func(n *Node) *Node { return n.guard })
+				prerequisite = meet(prerequisite, e.From, func(n *Node) *Node { return n.prerequisite })
 			case Within:
 				within = e.From
 			}
 		}
-		n.Dominator, n.guard = dominator, guard
-		if within != nil && (guard == nil || within != n.Body.Begin) {
-			n.guard = within
-		} else if guard == nil {
-			n.guard = dominator
+		n.Dominator, n.prerequisite = dominator, prerequisite
+		if within != nil && (prerequisite == nil || within != n.Body.Begin) {
+			n.prerequisite = within
+		} else if prerequisite == nil {
+			n.prerequisite = dominator
 		}
 		children[dominator.order] = append(children[dominator.order], n)
 	}
@@ -183,14 +184,14 @@ func (c *compiler) overlap(a, b *Node) overlap {
 	}
 	// The split is the last node that both need, and they leave it by sideA and sideB.
 	sideA, sideB := a, b
-	for sideA.guard != sideB.guard && sideA != sideB {
-		if c.effort++; sideB.guard == nil || sideA.guard != nil && sideA.guard.order > sideB.guard.order {
-			sideA = sideA.guard
+	for sideA.prerequisite != sideB.prerequisite && sideA != sideB {
+		if c.effort++; sideB.prerequisite == nil || sideA.prerequisite != nil && sideA.prerequisite.order > sideB.prerequisite.order {
+			sideA = sideA.prerequisite
 		} else {
-			sideB = sideB.guard
+			sideB = sideB.prerequisite
 		}
 	}
-	split := sideA.guard
+	split := sideA.prerequisite
 	direct := func(side *Node) bool { return len(side.In) == 1 && side.In[0].Kind == Flow }
 	apart := sideA != sideB && direct(sideA) && direct(sideB)
 	switch {

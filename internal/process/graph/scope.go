@@ -23,7 +23,7 @@ const (
 
 // A Scope is a set of nodes that fail together, and a rule for what runs next.
 // Timeouts, retries, alternatives, non-vital steps, all five types of
-// transaction and the process itself are scopes, so recovery knows one thing.
+// transaction and the process itself are scopes, so one mechanism undoes them all.
 type Scope struct {
 	Index int
 	Kind  ScopeKind
@@ -36,7 +36,7 @@ type Scope struct {
 	// member inside a loop or the like brings in that whole step.
 	Members, Extent NodeSet
 
-	Limit   time.Duration
+	Limit   time.Duration // its timeout or maxDuration; zero for none
 	Retries int
 	Skips   bool  // after a failure the flow goes on without it
 	Script  *Body // the steps that undo it as a whole
@@ -45,13 +45,13 @@ type Scope struct {
 	Local *Formula
 
 	Transaction *process.Transaction
-	Entries     []*Node  // the members that no other member leads to
-	Atomic      bool     // its members prepare, and commit when it closes
-	Backout     *Formula // a sphere's; nil for other transactions
-	Cascading   *Formula
-	Cascades    []Cascade
-	Unordered   bool // its effects are undone all at once
-	Once        bool // only the last round of a loop is undone
+	Entries     []*Node   // the members that no other member leads to
+	Atomic      bool      // its members prepare, and commit when it closes
+	Backout     *Formula  // a sphere's; nil for other transactions
+	Cascading   *Formula  // a sphere's proliferation
+	Cascades    []Cascade // the ways in which its back-out may reach other spheres
+	Unordered   bool      // its effects are undone all at once
+	Once        bool      // only the last round of a loop is undone
 
 	rank int // orders scopes of equal extent, innermost first
 }

@@ -3,7 +3,7 @@
 // WS-BusinessActivity, and adds a tree of calls, so that a business activity
 // ends without anybody ending it.
 //
-// Nothing here sends. A participant's [coordinator.State] says what it is being asked, so a
-// driver stores the states that have changed and then repeats each question until
-// the state moves on. Any message may thus be lost, repeated or late.
+// Nothing here sends. A participant's [coordinator.State] says what it is being
+// asked, so the caller stores the states that have changed and then repeats each
+// question until the state moves on. Any message may thus be lost, repeated or late.
 package rules

@@ -3,7 +3,7 @@ package rules
 import "github.com/sojourn-engine/sojourn/recovery/coordinator"
 
 // A transaction that is undecided in a backup may have been decided since, and
-// only its participants know. While it is held it takes down what they say, but
+// only its participants know. While it is held it records what they say, but
 // asks and decides nothing.
 
 const heldFault = "this home folder was restored or copied, so it may have been decided since; " +
@@ -12,7 +12,8 @@ const heldFault = "this home folder was restored or copied, so it may have been 
 
 var errHeld error = Refusal{true, "the coordinator was restored from a backup, and the transaction waits for its operator"}
 
-// Hold faults a transaction that is undecided, and reports whether that is news.
+// Hold faults an undecided transaction after a restore, until a person resolves it. It
+// reports whether that has changed anything.
 func (t *Transaction) Hold() bool {
 	if t.Held || t.Outcome != "" {
 		return false
@@ -39,8 +40,11 @@ func (t *Transaction) release(how string) error {
 	return nil
 }
 
-// succeedAgain repeats a success, for which all that count must have voted. Whoever
-// may or may not have counted is skipped, since either order could be the wrong one.
+// succeedAgain decides on success, which a person says was the outcome before the
+// restore. Every participant that counts must then have voted for it, so their votes are
+// filled in. If the backup does not say whether one counted, as for a member of a group
+// that was still open, it is skipped: to keep its work and to undo it could both be
+// wrong.
 func (t *Transaction) succeedAgain() error {
 	places := t.Places()
 	for i, p := range t.Participants {

@@ -2,6 +2,8 @@ package rules
 
 import "github.com/sojourn-engine/sojourn/recovery/coordinator"
 
+// gone reports whether a participant has left the transaction, or a person has skipped
+// it.
 func gone(s coordinator.State) bool {
 	return s == coordinator.Exited || s == coordinator.NotCompleted || s == coordinator.Skipped
 }
@@ -16,10 +18,13 @@ type move struct {
 // stay marks a message that is a repeat, or has been overtaken.
 const stay coordinator.State = ""
 
-// A message that has no row is illegal. The standards' Exiting, NotCompleting
-// and Failing states are missing since the HTTP response is the acknowledgement
-// that they wait to send. Unlike them, this lets a participant fail at commit,
-// rollback and close, where it would otherwise have to lie or stay silent.
+// twoPhaseMoves and businessMoves list the messages that a participant may send in each
+// state. Any other is illegal.
+//
+// The standards' Exiting, NotCompleting and Failing states are missing, since the HTTP
+// response is the acknowledgement that they wait to send. Unlike the standards, the
+// tables let a participant fail at commit, rollback and close, where it would otherwise
+// have to lie or stay silent.
 var twoPhaseMoves = []move{
 	{coordinator.Active, "readOnly", coordinator.ReadOnly}, {coordinator.Active, "aborted", coordinator.Aborted},
 	{coordinator.Preparing, "prepared", coordinator.Prepared}, {coordinator.Preparing, "readOnly", coordinator.ReadOnly}, {coordinator.Preparing, "aborted", coordinator.Aborted},
@@ -54,6 +59,8 @@ func (p *Participant) after(message string) (to coordinator.State, legal bool) {
 	case from == coordinator.Skipped, from == coordinator.Failed && message == "fail":
 		return stay, true
 	case from == coordinator.Failed:
+		// A failed participant may repeat what it said before, but only a person can move
+		// it on.
 		from = p.Before
 	case from == coordinator.Active && message == "completed" && p.Protocol == coordinator.CoordinatorCompletion:
 		return stay, false
@@ -69,7 +76,8 @@ func (p *Participant) after(message string) (to coordinator.State, legal bool) {
 	return stay, false
 }
 
-// ordered returns where a decision takes a participant, whose work is kept or not.
+// ordered returns the state to which the decision takes a participant. keep says whether
+// its work is to be kept or undone.
 func ordered(from coordinator.State, protocol coordinator.Protocol, keep bool) coordinator.State {
 	switch {
 	case protocol == coordinator.Completion && keep:

@@ -22,14 +22,15 @@ func untimely(format string, args ...any) error {
 const (
 	// MaxParticipants bounds one transaction.
 	MaxParticipants = 4096
-	maxRoles        = 256 // that are invalid
-	maxViolations   = 16  // that are kept of those found after the decision
+	maxRoles        = 256 // the roles that can be invalid in one transaction
+	maxViolations   = 16  // the violations that are kept, of those found after the decision
 	maxName         = 128
 	maxText         = 1024
 	minKey          = 16
 )
 
-// checkLabel admits the empty label.
+// checkLabel refuses a label that is too long or has a control character. It may be
+// empty.
 func checkLabel(what, label string, most int) error {
 	if len(label) > most || strings.ContainsFunc(label, unicode.IsControl) {
 		return invalid("%s must be at most %d bytes, without control characters", what, most)

@@ -8,7 +8,8 @@ import (
 	"github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
-// Register adds a participant under a caller, and returns its index.
+// Register adds a participant under a caller, and returns its index. A repeat of the
+// same registration returns the same index, since its answer may have been lost.
 func (t *Transaction) Register(caller int, r coordinator.Registration) (int, error) {
 	if err := t.checkShape(caller, r); err != nil {
 		return 0, err
@@ -37,6 +38,7 @@ func (p *Participant) Holds(key string) bool {
 	return subtle.ConstantTimeCompare([]byte(p.Key), []byte(key)) == 1
 }
 
+// checkShape refuses a registration that would be wrong at any time.
 func (t *Transaction) checkShape(caller int, r coordinator.Registration) error {
 	protocols := []coordinator.Protocol{coordinator.ParticipantCompletion, coordinator.CoordinatorCompletion}
 	if t.Type == coordinator.Atomic {
@@ -69,6 +71,7 @@ func (t *Transaction) checkShape(caller int, r coordinator.Registration) error {
 	return cmp.Or(checkLabel("role", r.Role, maxName), checkLabel("group", r.Group, maxName), checkLabel("callback", r.Callback, maxText))
 }
 
+// checkRoom refuses a registration that the transaction cannot take now.
 func (t *Transaction) checkRoom(caller int, r coordinator.Registration) error {
 	switch {
 	case t.Outcome != "":
@@ -126,6 +129,8 @@ func (t *Transaction) Receive(i int, r coordinator.Report) error {
 	return nil
 }
 
+// refuse returns the error for a message that p may not send: invalid if there is no
+// such message, and otherwise untimely.
 func (p *Participant) refuse(message string) error {
 	known := func(m move) bool { return m.message == message }
 	if !slices.ContainsFunc(twoPhaseMoves, known) && !slices.ContainsFunc(businessMoves, known) && message != "commit" && message != "rollback" {
@@ -134,7 +139,7 @@ func (p *Participant) refuse(message string) error {
 	return untimely("%s (%s) is %s, and cannot say %s", p.Name, p.Protocol, p.State, message)
 }
 
-// complete takes the initiator's word on an atomic transaction.
+// complete takes the initiator's request to commit or roll back an atomic transaction.
 func (t *Transaction) complete(p *Participant, r coordinator.Report) error {
 	switch {
 	case r.Message == "commit" && t.Outcome == "":
@@ -153,7 +158,8 @@ func (t *Transaction) complete(p *Participant, r coordinator.Report) error {
 	return nil
 }
 
-// choose decides a group, once. A member that registers later is unchosen.
+// choose records which members of one of its groups the participant owner has chosen. A
+// group is decided only once, and a member that registers later is unchosen.
 func (t *Transaction) choose(owner int, r coordinator.Report) error {
 	p, chosen := t.Participants[owner], map[int]bool{}
 	for _, name := range r.Chosen {
@@ -196,9 +202,9 @@ func (p *Participant) refuseChoice(outcome coordinator.Outcome) error {
 	return untimely("%s has left, and cannot choose", p.Name)
 }
 
-// Invalidate marks every registration of a role, whatever it has reported, and
-// those still to come. After the decision it faults the transaction instead. Only
-// the first time for each role counts.
+// Invalidate marks as invalid every registration of a role that has broken the
+// choreography, whatever it has reported, and also those still to come. After the
+// decision it faults the transaction instead. Only the first call for each role counts.
 func (t *Transaction) Invalidate(role, reason string) error {
 	err := t.invalidate([]string{role}, reason)
 	if err == nil {
@@ -239,7 +245,8 @@ func (t *Transaction) invalidate(roles []string, reason string) error {
 	return nil
 }
 
-// Checked lets a transaction succeed that was held for its choreography.
+// Checked lets a transaction succeed that was waiting only for its choreography to be
+// checked.
 func (t *Transaction) Checked() error {
 	if !t.Checking {
 		return untimely("the transaction is not waiting for a check")
@@ -258,16 +265,19 @@ func (t *Transaction) Expire() {
 	}
 }
 
-// Presume stops asking for a rollback, since whoever is in doubt will ask, and
-// takes an unknown transaction for an aborted one. Nothing else can be presumed.
+// Presume stops asking the participants of a failed atomic transaction to roll back.
+// That is safe because one that is in doubt will ask, and takes an unknown transaction
+// for an aborted one. No other outcome can be presumed, so for those it does nothing.
 func (t *Transaction) Presume() {
 	// bugpoint: presume-abort
 	t.Abandoned = t.Abandoned || t.Type == coordinator.Atomic && t.Outcome == coordinator.Failure
 }
 
-// Resolve ends a fault. With retry the failed participants are where they were.
-// With skip they are gone. Abandon is skip that also stops waiting for any
-// answer, and needs no fault but a decision. A hold is ended by retry or an outcome.
+// Resolve applies a person's decision. With "retry" the failed participants go back to
+// the states that they had before, and with "skip" the transaction goes on without them.
+// "abandon" skips them too, and stops waiting for any answer. It needs a transaction
+// that is decided, though not one that is faulted. A transaction that is held after a
+// restore takes "retry", "success" or "failure".
 func (t *Transaction) Resolve(how string) error {
 	switch {
 	case !slices.Contains([]string{"retry", "skip", "abandon", "success", "failure"}, how):

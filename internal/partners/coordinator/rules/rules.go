@@ -2,7 +2,9 @@ package rules
 
 import "github.com/sojourn-engine/sojourn/recovery/coordinator"
 
-// advance does what has become due before the decision. A fault holds it up.
+// advance takes an undecided transaction as far as it can go: it asks the participants
+// whose turn it is, or decides. A fault holds it up. checked says that its choreography
+// has just been checked.
 func (t *Transaction) advance(checked bool) {
 	if t.Checking = false; t.Outcome != "" || t.failed > 0 || t.Held {
 		return
@@ -19,12 +21,14 @@ func (t *Transaction) advance(checked bool) {
 	}
 }
 
-// decide gives everybody their orders. Without places, success keeps all.
+// decide fixes the outcome, and moves each participant to the state that asks it to keep
+// or undo its work. If places is nil, a success keeps the work of all.
 func (t *Transaction) decide(outcome coordinator.Outcome, reason string, places []Place) {
 	t.Outcome, t.Reason, t.Checking = outcome, reason, false
 	for i, p := range t.Participants {
 		keep := outcome == coordinator.Success && (places == nil || places[i].complete)
 		if p.State == coordinator.Failed {
+			// It is asked once a person has said to retry.
 			p.Before, t.Changed = ordered(p.Before, p.Protocol, keep), append(t.Changed, i)
 		} else {
 			t.set(i, ordered(p.State, p.Protocol, keep))
@@ -32,8 +36,9 @@ func (t *Transaction) decide(outcome coordinator.Outcome, reason string, places 
 	}
 }
 
-// weighVotes has the volatile participants prepare, who may still bring in
-// others, and then the durable ones.
+// weighVotes returns the outcome of an atomic transaction, or "" if there is none yet.
+// It has the volatile participants prepare first, since they may still bring in others,
+// and then the durable ones.
 func (t *Transaction) weighVotes() (_ coordinator.Outcome, reason string, _ []Place) {
 	for _, p := range t.Participants {
 		if p.Invalid {
@@ -85,10 +90,12 @@ func (t *Transaction) Places() []Place {
 	return places
 }
 
+// sound reports whether p is still in the transaction, and has not been found invalid.
 func (p *Participant) sound() bool { return !p.Invalid && !gone(p.State) }
 
-// grown reports whether all announced calls have registered and all groups are
-// decided. Nothing is awaited of one that is gone, so this stays true.
+// grown reports whether the tree of calls is whole: all announced calls have registered,
+// and all groups are decided. Nothing is awaited from a participant that is gone, so
+// once this is true it stays true.
 func (t *Transaction) grown() bool {
 	for _, p := range t.Participants {
 		if p.callees < p.Calls && !gone(p.State) || p.Group != "" && p.Choice == Open && !gone(t.Participants[p.Caller].State) {
@@ -98,6 +105,8 @@ func (t *Transaction) grown() bool {
 	return t.rooted
 }
 
+// weighTree returns the outcome of a business activity, or "" if there is none yet. Once
+// the tree is whole it has the participants complete, and the supervisors last.
 func (t *Transaction) weighTree() (_ coordinator.Outcome, reason string, _ []Place) {
 	if !t.grown() {
 		return "", "", nil
@@ -106,7 +115,8 @@ func (t *Transaction) weighTree() (_ coordinator.Outcome, reason string, _ []Pla
 	if !t.askToComplete(places, false) {
 		return "", "", nil
 	}
-	// A vital node that is not in complete has an unsound one at or above it.
+	// If a vital participant's place is not complete, then it or a caller above it is
+	// invalid or gone. That one is vital too, so it is enough to look for those.
 	supervised := false
 	for i, p := range t.Participants {
 		switch supervised = supervised || p.Supervisor; {
@@ -122,8 +132,8 @@ func (t *Transaction) weighTree() (_ coordinator.Outcome, reason string, _ []Pla
 	return coordinator.Success, "", places
 }
 
-// askToComplete asks either the supervisors or the others, as far as they are in
-// complete, and reports whether all those have completed.
+// askToComplete asks either the supervisors or the other participants to complete, and
+// reports whether they all have. It leaves out those whose work will not be kept.
 func (t *Transaction) askToComplete(places []Place, supervisors bool) (done bool) {
 	done = true
 	for i, p := range t.Participants {

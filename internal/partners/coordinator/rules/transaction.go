@@ -12,14 +12,15 @@ type Transaction struct {
 	Head
 	// Participants are in order of registration, so a caller precedes its callees.
 	Participants []*Participant
-	// Changed lists the participants to store again, with repeats. Its reader empties it.
+	// Changed lists the participants that must be stored again, with repeats. Whoever
+	// stores them empties it.
 	Changed []int
 
 	byName  map[string]int
-	rooted  bool
-	failed  int // participants in that state
-	skipped int // likewise
-	asked   int // participants that owe an answer
+	rooted  bool // the initiator has registered
+	failed  int  // how many participants are Failed
+	skipped int  // how many are Skipped
+	asked   int  // how many owe an answer
 }
 
 // A Head is what a transaction stores apart from its participants.
@@ -27,11 +28,11 @@ type Head struct {
 	Type         coordinator.Type `cbor:"1,keyasint"`
 	Choreography string           `cbor:"2,keyasint,omitempty"`
 	Instance     string           `cbor:"3,keyasint,omitempty"`
-	Delegated    bool             `cbor:"4,keyasint,omitempty"`
+	Delegated    bool             `cbor:"4,keyasint,omitempty"` // a supervisor checks the choreography, and not this peer's monitor
 
 	Phase     coordinator.Protocol `cbor:"5,keyasint,omitempty"` // whose turn it is to prepare
-	Checking  bool                 `cbor:"6,keyasint,omitempty"` // success waits for [Transaction.Checked] alone
-	Invalid   []string             `cbor:"7,keyasint,omitempty"` // roles
+	Checking  bool                 `cbor:"6,keyasint,omitempty"` // success waits only for [Transaction.Checked]
+	Invalid   []string             `cbor:"7,keyasint,omitempty"` // the roles that have broken the choreography
 	Outcome   coordinator.Outcome  `cbor:"8,keyasint,omitempty"`
 	Reason    string               `cbor:"9,keyasint,omitempty"`  // of a failure
 	Violation string               `cbor:"10,keyasint,omitempty"` // found after the decision, and unresolved
@@ -49,10 +50,10 @@ type Participant struct {
 	Before  coordinator.State `cbor:"12,keyasint,omitempty"` // where a retry takes it from Failed
 	Reason  string            `cbor:"13,keyasint,omitempty"`
 	Choice  Choice            `cbor:"14,keyasint,omitempty"`
-	Decided []string          `cbor:"15,keyasint,omitempty"` // its own groups
-	Invalid bool              `cbor:"16,keyasint,omitempty"`
+	Decided []string          `cbor:"15,keyasint,omitempty"` // the groups of its callees in which it has chosen
+	Invalid bool              `cbor:"16,keyasint,omitempty"` // its role has broken the choreography
 
-	callees int
+	callees int // how many have registered under it
 }
 
 // Creator is the caller of those who register under a transaction's first context.
@@ -192,7 +193,7 @@ func (p *Participant) says(what string) string {
 	return p.Name + " " + what
 }
 
-// Standing returns what participant i is to know, less the ids that its driver gives.
+// Standing returns what participant i is to be told. The caller fills in the ids.
 func (t *Transaction) Standing(i int) coordinator.Standing {
 	p := t.Participants[i]
 	s := coordinator.Standing{Name: p.Name, State: p.State, Message: Asks(p.State), Outcome: t.Outcome}
