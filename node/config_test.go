@@ -48,7 +48,7 @@ func TestEveryKeyIsRead(t *testing.T) {
 		"room": {Undo: true, Confirm: true, Allow: []string{"laptop"}, Concurrency: 2, Conflicts: &Conflicts{Key: "${input.room}", Mode: "add", Group: "rooms"}},
 		"bank": {Protected: true, Volatile: true},
 		"date": {ReadOnly: true, Conflicts: &Conflicts{}},
-	}, p.forCore(nil).Services)
+	}, p.forEngine(nil).Services)
 	require.Equal(t, 30*time.Second, p.offers["room"].timeout)
 	require.Equal(t, 5*time.Minute, p.offers["date"].timeout)
 

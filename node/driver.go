@@ -172,7 +172,7 @@ func (d *driver) now() steady.Reading {
 func (d *driver) configure() engine.Config {
 	d.addrs, d.briefed = d.host().Addrs(), nil
 	return engine.Config{
-		ID: d.ID(), Keys: keys{d.identity}, Seed: rand.Uint64(), Profile: d.profile.Load().forCore(d.addrs),
+		ID: d.ID(), Keys: keys{d.identity}, Seed: rand.Uint64(), Profile: d.profile.Load().forEngine(d.addrs),
 		Limits: d.config.Limits.Limits, Retention: d.config.Retention, MaxAgents: d.config.Limits.Agents, Monitors: d.monitors,
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/sojourn-engine/sojourn/node/internal/p2p"
 )
 
-// linking is the driver's part in keeping the core and the host in step.
+// linking is the driver's part in keeping the engine and the host in step.
 type linking struct {
 	addrs   []string  // those on this peer's card
 	briefed *p2p.Host // the host that knows the present members and profile
@@ -26,7 +26,7 @@ type briefing struct {
 	seeking  bool
 }
 
-// prepareBriefing reads the core, after its flush.
+// prepareBriefing reads the engine, after its flush.
 func (d *driver) prepareBriefing(e *engine.Engine, out engine.Output) briefing {
 	b := briefing{host: d.host(), cards: out.Learned, inviting: e.Network().Directory().Inviting()}
 	profile := d.profile.Load()
@@ -87,6 +87,6 @@ func (d *driver) readdress(c *engine.Engine) error {
 // publish brings this peer's card, and then the host, up to date.
 func (d *driver) publish(c *engine.Engine) error {
 	d.addrs, d.briefed = d.host().Addrs(), nil
-	c.SetProfile(d.profile.Load().forCore(d.addrs))
+	c.SetProfile(d.profile.Load().forEngine(d.addrs))
 	return nil
 }

@@ -79,7 +79,7 @@ func (n *Node) Self(ctx context.Context) (Peer, error) {
 	return query(ctx, n, func(c *engine.Engine) (Peer, error) { return peersByID(c)[n.ID()], nil })
 }
 
-// peersByID returns copies of the core's cards, by id.
+// peersByID returns copies of the engine's cards, by id.
 func peersByID(c *engine.Engine) map[string]Peer {
 	known := map[string]Peer{}
 	for _, peer := range c.Network().Peers() {

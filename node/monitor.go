@@ -109,7 +109,7 @@ func (c Config) loadModel(path string) (*choreography.Model, error) {
 	return model, err
 }
 
-// monitoring is a peer's monitors, as each new core gets them.
+// monitoring is a peer's monitors, as each new engine gets them.
 type monitoring struct {
 	monitors   []monitor.Config
 	supervisor *supervisor.Supervisor

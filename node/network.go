@@ -87,7 +87,7 @@ func (n *Node) Resume() error {
 	if err := n.connect(); err != nil {
 		return err
 	}
-	// After a failed commit the next core takes up the new host, so that is no failure.
+	// After a failed commit the next engine takes up the new host, so that is no failure.
 	if err := n.tell(context.Background(), n.driver.publish); errors.Is(err, ErrClosed) {
 		return err
 	}

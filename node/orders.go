@@ -37,7 +37,7 @@ func (n *Node) Signal(ctx context.Context, id, name string, data map[string]any)
 
 // askHome refuses a process that its home, if that is another peer, does not
 // know or has seen end. The status is nil if no other peer has answered: the
-// core then judges by what it knows, and sends the order in any case of doubt.
+// engine then judges by what it knows, and sends the order in any case of doubt.
 func (n *Node) askHome(ctx context.Context, id string) (*Status, error) {
 	view, err := n.look(ctx, id, false)
 	switch {
@@ -60,7 +60,7 @@ func (n *Node) Resolve(ctx context.Context, id string, how Resolution) error {
 	if !errors.Is(err, ErrNotFound) && !errors.Is(err, ErrState) {
 		return err
 	}
-	// The core has judged by this peer's part alone, and the fault may lie elsewhere.
+	// The engine has judged by this peer's part alone, and the fault may lie elsewhere.
 	switch status, homeErr := n.askHome(ctx, id); {
 	case homeErr != nil:
 		return homeErr

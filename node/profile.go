@@ -86,7 +86,7 @@ func checkContext(context map[string]any) (map[string]any, error) {
 	return values, err
 }
 
-func (p *profile) forCore(addrs []string) directory.Profile {
+func (p *profile) forEngine(addrs []string) directory.Profile {
 	services := make(map[string]directory.Service, len(p.offers))
 	for name, o := range p.offers {
 		services[name] = o.traits
@@ -146,7 +146,7 @@ func (n *Node) amend(change func(*profile)) error {
 // adopt makes p the profile. The caller holds n.changing.
 func (n *Node) adopt(p *profile) error {
 	n.profile.Store(p)
-	// After a failed commit the next core starts from p, so that is no failure.
+	// After a failed commit the next engine starts from p, so that is no failure.
 	if err := n.tell(context.Background(), n.driver.publish); errors.Is(err, ErrClosed) {
 		return err
 	}

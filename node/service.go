@@ -137,7 +137,7 @@ func newOffer(name string, s Service, config Config) (*offer, error) {
 }
 
 // call makes one call. The offer may be nil: a service can be withdrawn after
-// the core has decided to call it.
+// the engine has decided to call it.
 func (o *offer) call(ctx context.Context, call provider.Call) provider.Result {
 	if o == nil || o.verbs[call.Verb] == nil {
 		return provider.Result{Outcome: provider.Unsent, Reason: "the service was withdrawn"}

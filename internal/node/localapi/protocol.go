@@ -70,7 +70,7 @@ type (
 	}
 )
 
-// The bodies of responses, other than the core's own types.
+// The bodies of responses, other than the engine's own types.
 type (
 	// Hello answers a nonce.
 	Hello struct {

@@ -1,2 +1,2 @@
-// Package memstore has the simplest store that a core or a monitor can be tested on.
+// Package memstore has the simplest store that an engine or a monitor can be tested on.
 package memstore

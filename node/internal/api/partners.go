@@ -62,7 +62,7 @@ func ServePartners(peer Coordinator, config PartnersConfig) (*Partners, error) {
 	return p, nil
 }
 
-// Link makes a URL of a context as the core spells it.
+// Link makes a URL of a context as the engine spells it.
 func (p *Partners) Link(context string) string { return p.URL() + contextsPath + "/" + context }
 
 // table holds every route, by path. A test holds it against partners.yaml.
@@ -81,7 +81,7 @@ func keyOf(r *http.Request) string {
 	return strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer ")
 }
 
-// through runs ask on the peer's core, and returns its result.
+// through runs ask on the peer's engine, and returns its result.
 func through[T any](ctx context.Context, run func(context.Context, func(*engine.Engine) error) error, ask func(*engine.Engine) (T, error)) (none T, _ error) {
 	var result T
 	if err := run(ctx, func(c *engine.Engine) (err error) { result, err = ask(c); return err }); err != nil {

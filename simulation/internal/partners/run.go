@@ -65,7 +65,7 @@ type event struct {
 	do func()
 }
 
-// An input is told to the core. What it returns runs once that is durable.
+// An input is told to the engine. What it returns runs once that is durable.
 type input func(*engine.Engine) (then func())
 
 // Play runs the transaction that a seed makes up.
