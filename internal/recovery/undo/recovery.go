@@ -186,8 +186,9 @@ func (r *Recovery) resume() {
 	}
 }
 
-// End fixes the outcome of a root that has nothing left to do, and makes the
-// confirmations of the effects that stand due. It reports whether any follow-up remains.
+// End fixes the outcome of a root that has nothing left to do. Each effect that still
+// stands becomes due for its confirmation, if its service wants one. End reports whether
+// any follow-up is pending.
 func (r *Recovery) End() bool {
 	a := r.a
 	a.Ending = true
