@@ -28,7 +28,7 @@ import (
 //  5. The agent has visits only to nodes of its territory.
 //  6. A node is Away only while the territory of a Branch clone begins there,
 //     unless the agent is Abandoning and so may have given that clone up.
-//  7. An agent with clones out has a post for them to return to.
+//  7. An agent with clones out has a sync point for them to return to.
 //  8. A rerun undoes only effects that are in doubt or prepared. That shows while it
 //     is the only back-out, unless a scope inside it absorbs failures: it may then have
 //     taken over the undos that such a scope had begun.
@@ -118,7 +118,7 @@ func (a *Agent) validTerritories() error {
 		}
 	}
 	if a.Clones.Len() > 0 && a.SyncPoint == 0 {
-		return errors.New("agent 7: it has clones out, and no post")
+		return errors.New("agent 7: it has clones out, and no sync point")
 	}
 	return nil
 }
