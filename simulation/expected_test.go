@@ -21,7 +21,7 @@ var expectedFailures = []expectedFailure{
 	{"one-key-two-inputs", "G3", []uint64{857}},
 	{"lost-branch-shows-as-running", "expect", nil},
 	{"cancel-circles-for-ever", "engine", nil},
-	{"branches-outlive-a-dropped-copy", "retention", nil},
+	{"branches-outlive-a-dropped-copy", "retention", []uint64{1912}},
 	{"forgotten-process-comes-back", "retention", nil},
 	{"undo-by-a-removed-home", "retention", nil},
 	{"lost-sync-point-in-a-loop", "engine", nil},
