@@ -36,7 +36,8 @@ func TestRandomRuns(t *testing.T) {
 	often(report.Constructs, "call", "set", "steps", "parallel", "choose", "route", "fail", "alternatives", "loop", "each", "run", "sleep",
 		"ask", "await", "after", "providers", "reopen", "undo steps", "SEQUENCE", "JOIN", "FST", "ATOMIC", "SPHERE", "nested transactions", "guard", "courier",
 		"isolation: lock")
-	often(report.Constructs, "observer", "monitor")
+	often(report.Constructs, "observer", "monitor", "where", "prefer")
+	assert.Greater(t, report.Constructs["backout: rerun"], seeds/20)
 	often(report.Isolation, "cycle", "cascade", "reopened")
 	often(report.Letters, "probe", "redo", "stalemate", "unlock", "pin", "revoke")
 	assert.Greater(t, report.Isolation["conflict"], seeds)

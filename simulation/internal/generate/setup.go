@@ -61,6 +61,7 @@ func Setup(seed uint64) *world.Setup {
 	if d.odds(0.05) {
 		w.top.Timeout = 5 * w.limit()
 	}
+	w.addRerun(dice{rand.New(rand.NewPCG(seed, 14))})
 	field := dice{rand.New(rand.NewPCG(seed, 3))}
 	w.top.Guard = drawGuard(field, s)
 	contention := dice{rand.New(rand.NewPCG(seed, 4))}
@@ -89,6 +90,7 @@ func Setup(seed uint64) *world.Setup {
 		addUpgrade(dice{rand.New(rand.NewPCG(seed, 20))}, s)
 	}
 	addTraffic(dice{rand.New(rand.NewPCG(seed, 12))}, s)
+	addPlacement(dice{rand.New(rand.NewPCG(seed, 15))}, s, w.top)
 	return s
 }
 

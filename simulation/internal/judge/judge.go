@@ -8,7 +8,6 @@ import (
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/journal"
 	"github.com/sojourn-engine/sojourn/internal/peer/provider"
-	"github.com/sojourn-engine/sojourn/internal/peer/tracecontext"
 	"github.com/sojourn-engine/sojourn/internal/process/graph"
 	"github.com/sojourn-engine/sojourn/internal/process/value"
 	"github.com/sojourn-engine/sojourn/simulation/internal/world"
@@ -41,7 +40,6 @@ type trial struct {
 	crashed  bool                  // some peer has, so a call that was recorded may never have been made
 	reach    map[*graph.Node]*graph.NodeSet
 	home     string
-	trace    tracecontext.Trace
 	lost     []string
 	restores []*world.Restoration
 	redone   bool // another process has rolled it back
@@ -99,6 +97,7 @@ func check(r *world.Record, strict bool) Verdict {
 		t.checkAftermath()
 		for _, a := range t.attempts {
 			t.checkCalls(a)
+			t.checkPlacement(a)
 		}
 		if t.Ended {
 			t.checkEffects()
@@ -126,9 +125,6 @@ func newTrial(r *world.Record, i int, v *Verdict) *trial {
 		kept: map[string]agent.Kept{}, reach: map[*graph.Node]*graph.NodeSet{}, blasts: map[*graph.Scope]graph.NodeSet{},
 	}
 	t.home, t.lost = r.Setup.Processes[i].Peer, r.Lost
-	if trace := r.Setup.TraceOf(i); trace != nil {
-		t.trace = *trace
-	}
 	t.crashed = r.Faults["crash"]+r.Faults["reboot"]+r.Faults["crash at a write"]+len(r.Restores) > 0
 	t.restores = r.Restores
 	t.redone = len(t.Reasons.Rollbacks) > 0
@@ -250,8 +246,8 @@ func (t *trial) checkCalls(a *attempt) {
 		switch {
 		case call.Peer != a.Peer:
 			t.breach("G5", "%v got its %s on %s", a, call.Verb, call.Peer)
-		case call.Trace != t.trace:
-			t.breach("trace", "%v got its %s with the trace %q, not %q", a, call.Verb, call.Trace.Parent, t.trace.Parent)
+		case call.Trace != t.Trace:
+			t.breach("trace", "%v got its %s with the trace %q, not %q", a, call.Verb, call.Trace.Parent, t.Trace.Parent)
 		case value.Compare(call.Input, a.Input) != 0:
 			t.breach("G3", "%v got its %s with the input %v, not %v", a, call.Verb, call.Input, a.Input)
 		case call.Verb.Begins() && a.undoing != 0 && call.Sent > a.undoing:

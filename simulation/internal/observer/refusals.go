@@ -146,16 +146,19 @@ func Typed(f agent.Field) any {
 }
 
 // Garble gives a peer, from each that is connected, a frame that is cut short and one
-// of a protocol yet to come. It must say that it has ignored them. The caller checks
-// that it has written nothing.
-func Garble(e *engine.Engine) (r Report) {
+// of a protocol yet to come. It must say that it has ignored them, and Garble returns
+// the words in which it does. The caller checks that it has written nothing.
+func Garble(e *engine.Engine) (r Report, reasons []string) {
 	future := wire.Marshal(map[int]int{0: 1000})
 	for _, from := range filter(e.Network().Peers(), func(p agent.Peer) bool { return p.Connected && !p.Self }) {
 		for _, frame := range [][]byte{future[:len(future)-1], future} {
 			e.Network().Receive(from.ID, frame)
-			told := slices.ContainsFunc(e.Network().Contacts(), func(c network.Contact) bool { return c.ID == from.ID && c.Ignored != "" })
-			r.expect(told, "a damaged frame is not shown as ignored: that from %s", from.ID)
+			told := filter(e.Network().Contacts(), func(c network.Contact) bool { return c.ID == from.ID && c.Ignored != "" })
+			r.expect(len(told) > 0, "a damaged frame is not shown as ignored: that from %s", from.ID)
+			for _, c := range told {
+				reasons = append(reasons, c.Ignored)
+			}
 		}
 	}
-	return r
+	return r, reasons
 }

@@ -3,7 +3,6 @@ package world
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -47,19 +46,11 @@ func (w *world) insist(p *peer, request func(*engine.Engine) error, answered fun
 	try()
 }
 
-// TraceOf returns the trace context of a process, which is its own, or nil.
-func (s *Setup) TraceOf(i int) *tracecontext.Trace {
-	if !s.Processes[i].Traced {
-		return nil
-	}
-	return tracecontext.Parse(fmt.Sprintf("00-%032x-%016[1]x-01", i+1), fmt.Sprint("process=", i))
-}
-
 func (w *world) submit(i int) {
 	s, id := w.setup.Processes[i], ""
 	p := w.named[s.Peer]
 	w.insist(p, func(c *engine.Engine) (err error) {
-		if id, err = c.Submit(s.Graph, s.Input, strconv.Itoa(i), w.setup.TraceOf(i)); err == nil {
+		if id, err = c.Submit(s.Graph, s.Input, strconv.Itoa(i), tracecontext.Parse(w.headers[i].parent, w.headers[i].state)); err == nil {
 			w.indexOf[id] = i
 		}
 		return err

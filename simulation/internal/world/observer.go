@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/agent"
@@ -123,12 +122,13 @@ func (w *world) misuse(p *peer) {
 	syncs, frames := w.record.Syncs, w.record.Frames
 	w.give(p, func(c *engine.Engine) func() {
 		w.report(p, observer.Misuse(c, w.facts(p)))
-		w.report(p, observer.Garble(c))
+		report, reasons := observer.Garble(c)
+		w.report(p, report)
+		w.ignored = reasons
 		return nil
 	})
-	w.garbling = true
 	w.step(p)
-	w.garbling = false
+	w.ignored = nil
 	if p.life != life || w.record.Syncs != syncs || w.record.Frames != frames {
 		w.find("refusal", "requests that were refused have made %s write or send", p.Name)
 	}
@@ -144,7 +144,7 @@ func (w *world) overhear(p *peer, out engine.Output) {
 
 // provoked reports whether a line of the log is the right answer to something that the world has done.
 func (w *world) provoked(log engine.Log) bool {
-	return w.garbling && strings.Contains(log.Message, "frame was ignored") || w.monitorSays(log.Message)
+	return slices.Contains(w.ignored, log.Message) || w.monitorSays(log.Message)
 }
 
 // stockAnswer is [DefaultAnswer], which with an observer about is given as text.

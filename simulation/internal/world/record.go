@@ -43,7 +43,8 @@ type Record struct {
 
 // A Process is how one submission went.
 type Process struct {
-	ID        string // empty if it was never acknowledged
+	ID        string             // empty if it was never acknowledged
+	Trace     tracecontext.Trace // that its calls must carry
 	Status    agent.Status
 	Reasons   status.Reasons // as of the last look at Status
 	Ended     bool           // by the end of the budget

@@ -44,6 +44,7 @@ type world struct {
 	uses       map[ruleUse]int
 	beganNewer map[string]bool // whether a process needs the feature, by id
 	indexOf    map[string]int  // of a process, by id
+	headers    []traceHeaders  // of each submission
 	lineages   map[string]*lineage
 	unended    int
 	armed      []*Action // those that wait for their trigger
@@ -55,7 +56,7 @@ type world struct {
 	leftOut    *peer
 	attended   bool // a visit by the person is on the agenda
 	vigil
-	garbling bool // the observer is giving a peer damaged frames
+	ignored  []string // what a peer shows as its reasons for ignoring the observer's damaged frames
 	watching watching
 }
 
@@ -90,6 +91,7 @@ func (w *world) play(seed uint64) {
 		}
 	}()
 	w.build()
+	w.planTraces(seed)
 	for i := range w.setup.Processes {
 		w.after(w.setup.Processes[i].At, func() { w.submit(i) })
 	}
