@@ -42,5 +42,5 @@ func misplace(e *world.Effect, peer string) {
 	if e.Peer == peer {
 		e.Service.Allow = []string{"south"}
 	}
-	e.Peer = peer
+	e.Peer, e.Calls[0].Peer = peer, peer
 }
