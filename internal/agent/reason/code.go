@@ -33,12 +33,16 @@ const (
 	Faulted
 	// Orphaned is for the log line of a process whose home does not know it.
 	Orphaned
+	// Finding is for the log line of a monitor that has found a violation, or a gap in its records.
+	Finding
+	// Unacquainted is for the log line of a sensor or a monitor whose counterpart is no member yet.
+	Unacquainted
 )
 
 var names = [...]string{
 	Signal: "signal", Branches: "branches", Held: "held", Cycle: "cycle", Cascade: "cascade",
 	CallInDoubt: "call-in-doubt", HolderLost: "holder-lost", Abandoned: "abandoned", Skipped: "skipped",
-	Faulted: "faulted", Orphaned: "orphaned",
+	Faulted: "faulted", Orphaned: "orphaned", Finding: "finding", Unacquainted: "unacquainted",
 }
 
 // String returns the word that a status shows for a waiting branch. It is empty

@@ -3,6 +3,7 @@ package monitor
 import (
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/steady"
 )
@@ -68,7 +69,7 @@ func (s *Station) callRoll(m *Monitor, round *Round) {
 	for _, name := range m.Sensors {
 		switch peer := s.config.Find(name); {
 		case peer == 0:
-			s.warnOnce("a monitor waits for the sensors of %q, which is no member yet", name)
+			s.warnOnce(reason.Unacquainted, "a monitor waits for the sensors of %q, which is no member yet", name)
 		case peer == s.config.Me, s.rollOf(peer).asked, s.rollOf(peer).present >= needed:
 		case s.rollOf(peer).next > now:
 			wakeAt(s.rollOf(peer).next)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/kv"
 )
@@ -30,7 +31,7 @@ func (s *Station) Sense(reports []Addressed, upTo int64) []Mail {
 			mail = append(mail, s.forward(to, run)...)
 			continue
 		}
-		s.warnOnce("the monitor's peer %q is not known yet; its records are kept here", name)
+		s.warnOnce(reason.Unacquainted, "the monitor's peer %q is not known yet; its records are kept here", name)
 		for _, r := range run {
 			kv.Write(s.config.DB, keyUnaddressed+name+"\x00"+kv.Number(r.Time)+string(rune(r.Stage)), r)
 		}

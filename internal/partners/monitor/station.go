@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/kv"
 	"github.com/sojourn-engine/sojourn/internal/base/reject"
@@ -29,7 +30,7 @@ type StationConfig struct {
 	Find        func(name string) ident.Peer // zero for a peer that is not known
 	Monitors    []Config
 	Coordinator *coordinator.Coordinator
-	Log         func(message string)
+	Log         func(code reason.Code, message string)
 }
 
 // A Station is all that one peer does for choreographies: it forwards what its
@@ -112,7 +113,7 @@ func (s *Station) takeReports(reports []Report) {
 			m.Take(&reports[i])
 		} else {
 			s.dropped += reports[i].Messages()
-			s.warnOnce("records of the choreography %.40q are dropped: this peer has no such monitor", reports[i].Choreography)
+			s.warnOnce(reason.None, "records of the choreography %.40q are dropped: this peer has no such monitor", reports[i].Choreography)
 		}
 	}
 }
@@ -144,10 +145,10 @@ func (s *Station) check(m *Monitor, round *Round) {
 	round.Lost += news.Lost
 	round.Violations += len(news.Violations)
 	if news.Lost > 0 {
-		s.logf("the choreography %s: %d messages may have passed without a record", m.Name, news.Lost)
+		s.logf(reason.Finding, "the choreography %s: %d messages may have passed without a record", m.Name, news.Lost)
 	}
 	for _, found := range news.Violations {
-		s.logf("the choreography %s is violated in %s by %s: %s", m.Name, found.Instance, cmp.Or(found.Role, "nobody"), found.Message)
+		s.logf(reason.Finding, "the choreography %s is violated in %s by %s: %s", m.Name, found.Instance, cmp.Or(found.Role, "nobody"), found.Message)
 		_ = s.blame(m, found.Instance) // an instance that has a violation can be judged
 	}
 }
@@ -167,12 +168,14 @@ func (s *Station) Choreographies() []Overview {
 	return list
 }
 
-func (s *Station) logf(format string, args ...any) { s.config.Log(fmt.Sprintf(format, args...)) }
+func (s *Station) logf(code reason.Code, format string, args ...any) {
+	s.config.Log(code, fmt.Sprintf(format, args...))
+}
 
 // warnOnce logs a mistake in the configuration, which every batch would meet again.
-func (s *Station) warnOnce(format, name string) {
+func (s *Station) warnOnce(code reason.Code, format, name string) {
 	if !s.warned[format+name] && len(s.warned) < maxWarnings {
 		s.warned[format+name] = true
-		s.logf(format, name)
+		s.logf(code, format, name)
 	}
 }

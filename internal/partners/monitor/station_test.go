@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/kv"
 	"github.com/sojourn-engine/sojourn/internal/base/steady"
@@ -42,7 +43,7 @@ func newSite(t *testing.T, monitors ...Config) *site {
 	log := func(message string) { s.logs = append(s.logs, message) }
 	ids := &ident.Source{Home: here, Random: rand.New(rand.NewPCG(1, 0))}
 	s.Station = OpenStation(StationConfig{
-		DB: db, Clock: clock, Me: here, Monitors: monitors, Log: log,
+		DB: db, Clock: clock, Me: here, Monitors: monitors, Log: func(_ reason.Code, message string) { log(message) },
 		Coordinator: coordinator.New(coordinator.Config{DB: db, Clock: clock, IDs: ids, Log: log}),
 		Find: func(name string) ident.Peer {
 			if name == "far" && s.knowsFar {

@@ -3,6 +3,7 @@ package monitor
 import (
 	"slices"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	public "github.com/sojourn-engine/sojourn/recovery/coordinator"
 )
 
@@ -53,7 +54,7 @@ func (s *Station) blame(m *Monitor, instance string) error {
 				continue
 			}
 			if err := transactions.Invalidate(id, offence.Role, offence.Message); err != nil {
-				s.logf("the transaction %s cannot be told of a violation: %v", id, err)
+				s.logf(reason.None, "the transaction %s cannot be told of a violation: %v", id, err)
 			}
 		}
 	}
@@ -71,7 +72,7 @@ func (s *Station) releaseDecisions() {
 			return false
 		}
 		if err := s.blame(d.monitor, d.instance); err != nil {
-			s.logf("the transaction %s is left to expire: %v", d.transaction, err)
+			s.logf(reason.None, "the transaction %s is left to expire: %v", d.transaction, err)
 		} else {
 			_ = s.config.Coordinator.Checked(d.transaction) // the blame may have decided it
 		}

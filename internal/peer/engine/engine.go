@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/base/ident"
 	"github.com/sojourn-engine/sojourn/internal/base/kv"
 	"github.com/sojourn-engine/sojourn/internal/base/steady"
@@ -87,7 +88,6 @@ func New(config Config, store kv.Store, now steady.Reading) *Engine {
 // assemble makes the engine's parts, each from what it has stored.
 func (e *Engine) assemble() {
 	config, db, clock := e.config, e.db, e.clock
-	log := func(message string) { e.logf("", 0, "%s", message) }
 
 	e.ids = ident.Source{Home: e.me, Random: e.random}
 	e.agenda = agenda.New(db)
@@ -109,9 +109,13 @@ func (e *Engine) assemble() {
 		DB: db, Clock: clock, Index: registry.ClaimIndex,
 		Changed: func(on isolation.Resource) { e.agenda.Announce(topicOf(on)) },
 	})
-	e.coordinator = coordinator.New(coordinator.Config{DB: db, Clock: clock, IDs: &e.ids, Run: e.run, Retention: config.Retention, Log: log})
+	e.coordinator = coordinator.New(coordinator.Config{
+		DB: db, Clock: clock, IDs: &e.ids, Run: e.run, Retention: config.Retention,
+		Log: func(message string) { e.logf("", 0, "%s", message) },
+	})
 	e.station = monitor.OpenStation(monitor.StationConfig{
-		DB: db, Clock: clock, Me: e.me, Find: e.network.Find, Monitors: config.Monitors, Coordinator: e.coordinator, Log: log,
+		DB: db, Clock: clock, Me: e.me, Find: e.network.Find, Monitors: config.Monitors, Coordinator: e.coordinator,
+		Log: func(code reason.Code, message string) { e.logAs(code, "", 0, "%s", message) },
 	})
 	if config.Strict {
 		e.audit = new(audit.Audit)

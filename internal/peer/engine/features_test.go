@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -26,11 +27,11 @@ func (r *rig) install(peer string, release feature.List) {
 func TestAProcessWaitsUntilItsPeerHasItsFeature(t *testing.T) {
 	const call = "{id: one, call: a}"
 	for role, definition := range map[string]string{
-		"provider":             "steps: [{id: one, call: b}]",
-		"named sync point":     "steps: [{id: both, at: b, parallel: [[" + call + "], [{id: two, call: a}]]}]",
-		"sync point by choice": "steps: [{id: both, where: \"peer.name == 'b'\", parallel: [[" + call + "], [{id: two, call: a}]]}]",
-		"guard":                "guard: {after: 1h, at: b}\nsteps: [" + call + "]",
-		"user's device":        "steps: [{id: one, ask: {user: clerk, fields: {fine: bool}}}]",
+		"provider":         "steps: [{id: one, call: b}]",
+		"named sync point": "steps: [{id: both, at: b, parallel: [[" + call + "], [{id: two, call: a}]]}]",
+		"guard by choice":  "guard: {after: 1h, where: \"peer.name == 'b'\"}\nsteps: [" + call + "]",
+		"guard":            "guard: {after: 1h, at: b}\nsteps: [" + call + "]",
+		"user's device":    "steps: [{id: one, ask: {user: clerk, fields: {fine: bool}}}]",
 	} {
 		t.Run(role, func(t *testing.T) {
 			r := linkedRig(t)
@@ -65,11 +66,11 @@ func TestAPeerTurnsAwayAnAgentWhoseFeatureItLacks(t *testing.T) {
 	r := linkedRig(t)
 	r.install("a", newerRelease)
 	r.install("b", newerRelease)
-	id := r.submit("a", "steps: [{id: one, call: b}]")
+	id := r.submit("a", "steps: [{id: both, at: b, parallel: [[{id: one, await: go}], [{id: two, await: go}]]}]")
 	r.engines["b"].config.Features = feature.Release
 	r.restart("b")
 	r.batch("b", func(e *Engine) { e.Network().Link("a", true) })
 	r.deliver()
-	assert.Contains(t, r.status("a", id).Waiting[0].Reason, `turned away by b, which lacks the feature "newer"`)
-	assert.Empty(t, r.calls)
+	assert.Contains(t, fmt.Sprint(r.status("a", id).Waiting), `turned away by b, which lacks the feature "newer"`)
+	assert.Zero(t, r.engines["b"].Agents())
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sojourn-engine/sojourn/agent"
+	"github.com/sojourn-engine/sojourn/internal/agent/reason"
 	"github.com/sojourn-engine/sojourn/internal/peer/batch"
 	"github.com/sojourn-engine/sojourn/internal/peer/directory"
 	"github.com/sojourn-engine/sojourn/internal/peer/engine"
@@ -144,7 +145,8 @@ func (w *world) overhear(p *peer, out engine.Output) {
 
 // provoked reports whether a line of the log is the right answer to something that the world has done.
 func (w *world) provoked(log engine.Log) bool {
-	return slices.Contains(w.ignored, log.Message) || w.monitorSays(log.Message)
+	ofMonitor := log.Code == reason.Finding || log.Code == reason.Unacquainted
+	return slices.Contains(w.ignored, log.Message) || ofMonitor && w.setup.Traffic != nil
 }
 
 // stockAnswer is [DefaultAnswer], which with an observer about is given as text.

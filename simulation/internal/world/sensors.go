@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/sojourn-engine/sojourn/internal/partners/monitor"
@@ -196,10 +195,4 @@ func (w *world) checkCounts() {
 // monitorKeeps reports whether a key of a sensor or a monitor may outlast retention.
 func (w *world) monitorKeeps(key string) bool {
 	return w.setup.Traffic != nil && (traffic.Lasts(key) || key[0] == 'y' && !w.verdictsAreDue())
-}
-
-// monitorSays reports whether a line of the log is one that sound sensors and monitors write.
-func (w *world) monitorSays(message string) bool {
-	says := func(words string) bool { return strings.Contains(message, words) }
-	return w.setup.Traffic != nil && slices.ContainsFunc([]string{"is violated in", "without a record", "is not known yet", "is no member yet"}, says)
 }
