@@ -29,7 +29,7 @@ func TestAProcessWaitsUntilItsPeerHasItsFeature(t *testing.T) {
 	for role, definition := range map[string]string{
 		"provider":         "steps: [{id: one, call: b}]",
 		"named sync point": "steps: [{id: both, at: b, parallel: [[" + call + "], [{id: two, call: a}]]}]",
-		"guard by choice":  "guard: {after: 1h, where: \"peer.name == 'b'\"}\nsteps: [" + call + "]",
+		"guard by choice":  "guard: {after: 1h, at: {where: \"peer.name == 'b'\"}}\nsteps: [" + call + "]",
 		"guard":            "guard: {after: 1h, at: b}\nsteps: [" + call + "]",
 		"user's device":    "steps: [{id: one, ask: {user: clerk, fields: {fine: bool}}}]",
 	} {
