@@ -33,7 +33,7 @@ import (
 //     is the only back-out, unless a scope inside it absorbs failures: it may then have
 //     taken over the undos that such a scope had begun.
 func (a *Agent) Valid() error {
-	if err := a.Head.valid(); err != nil {
+	if err := a.valid(); err != nil {
 		return err
 	}
 	if err := a.Journal.Valid(); err != nil {

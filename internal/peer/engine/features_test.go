@@ -29,9 +29,10 @@ func TestAProcessWaitsUntilItsPeerHasItsFeature(t *testing.T) {
 	for role, definition := range map[string]string{
 		"provider":         "steps: [{id: one, call: b}]",
 		"named sync point": "steps: [{id: both, at: b, parallel: [[" + call + "], [{id: two, call: a}]]}]",
-		"guard by choice":  "guard: {after: 1h, at: {where: \"peer.name == 'b'\"}}\nsteps: [" + call + "]",
-		"guard":            "guard: {after: 1h, at: b}\nsteps: [" + call + "]",
-		"user's device":    "steps: [{id: one, ask: {user: clerk, fields: {fine: bool}}}]",
+		"sync point by choice": "steps: [{id: both, parallel: [[" + call + "], [{id: two, call: a}]]}]\n" +
+			"transactions: [{id: t, type: JOIN, steps: [one, two], where: \"peer.name == 'b'\"}]",
+		"guard":         "guard: {after: 1h, at: b}\nsteps: [" + call + "]",
+		"user's device": "steps: [{id: one, ask: {user: clerk, fields: {fine: bool}}}]",
 	} {
 		t.Run(role, func(t *testing.T) {
 			r := linkedRig(t)

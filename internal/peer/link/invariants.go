@@ -34,5 +34,5 @@ func (l *Link) Valid() error {
 	case l.heard && !l.up:
 		return errors.New("link 3: it is heard while it is down")
 	}
-	return l.ledger.valid()
+	return l.valid()
 }

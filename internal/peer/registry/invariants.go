@@ -33,7 +33,7 @@ func (t *Table) Check(key string) (w Written, err error) {
 	w.Process = p
 	switch Part(key[len(keyProcess)+ident.ProcessLength:][:1]) {
 	case partHeader:
-		w.Header, err = true, p.Header.valid(t.Me)
+		w.Header, err = true, p.valid(t.Me)
 	case partWatch:
 		if p.watch != nil {
 			err = p.watch.Valid(p.Epoch)
