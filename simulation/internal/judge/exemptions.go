@@ -82,6 +82,18 @@ var (
 	retriedInDoubt = allowed("retried in doubt", "guard.md",
 		"`sojourn resolve ID --retry` | makes the call again, under a new key")
 
+	// Restores.
+	effectForgotten = allowed("made after the backup", "operations.md",
+		"Effects made here | They stand, and this peer has no record with which to undo them")
+	oldCopyRuns = allowed("old copy runs", "configuration.md",
+		"Until then its branches run, and may repeat calls with the keys that they had.")
+	copyDropped = allowed("copy dropped", "operations.md",
+		"This copy is dropped, and nothing is undone.")
+	undoForgotten = allowed("undo forgotten", "operations.md",
+		"The `undo` of a process that had completed in the backup | Forgotten: home shows it as `completed`")
+	endedByHearsay = allowed("ended after the backup", "operations.md",
+		"A process that has ended since the backup gets its true state, `completed` or `compensated`, and a note under `kept`.")
+
 	// Isolation.
 	givenUp = allowed("given up while open", "isolation.md",
 		"A call that is given up while it is open, and whose service gets no `undo` for it, may take effect later, outside the order.")

@@ -12,20 +12,6 @@ import (
 // This file holds a run against "Restoring" in operations.md. A process of which
 // a restore has lost nothing is judged as if its peer had only crashed.
 
-// What the manual allows after a restore.
-var (
-	effectForgotten = allowed("made after the backup", "operations.md",
-		"Effects made here | They stand, and this peer has no record with which to undo them")
-	oldCopyRuns = allowed("old copy runs", "configuration.md",
-		"Until then its branches run, and may repeat calls with the keys that they had.")
-	copyDropped = allowed("copy dropped", "operations.md",
-		"This copy is dropped, and nothing is undone.")
-	undoForgotten = allowed("undo forgotten", "operations.md",
-		"The `undo` of a process that had completed in the backup | Forgotten: home shows it as `completed`")
-	endedByHearsay = allowed("ended after the backup", "operations.md",
-		"A process that has ended since the backup gets its true state, `completed` or `compensated`, and a note under `kept`.")
-)
-
 // checkRestores demands that a peer which knows that it was restored "holds every
 // branch that is in the backup, and makes no call for any".
 func (v *Verdict) checkRestores(r *world.Record) {
