@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/sojourn-engine/sojourn/internal/node/localapi"
@@ -162,7 +163,17 @@ func checkStopped(ctx context.Context, path, id string, config Config, needsAPI 
 	if needsAPI {
 		return []Finding{stopped}
 	}
-	return append([]Finding{stopped}, checkStore(ctx, db, id, config.Limits)...)
+	return slices.Concat([]Finding{stopped}, checkWritable(path), checkStore(ctx, db, id, config.Limits))
+}
+
+// checkWritable opens the file of a stopped peer as its start would, and writes nothing.
+func checkWritable(path string) []Finding {
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		return []Finding{problem("store-unwritable", "run this as the user who runs the peer, and let that user write the file", "the peer could not write its store: %v", err)}
+	}
+	_ = file.Close()
+	return nil
 }
 
 func checkStore(ctx context.Context, db *store.DB, id string, limits Limits) []Finding {

@@ -239,7 +239,7 @@ func (w *world) finishPartners(m manifest) {
 // home, with the fixture of their own package that has each.
 var keptElsewhere = map[string]string{
 	"registry.partMail": "passing.cbor.gz", "registry.partKept": "passing.cbor.gz", "monitor.keyUnaddressed": "passing.cbor.gz", "agenda.TimerPin": "passing.cbor.gz",
-	"registry.PartInput": "input.cbor.gz",
+	"registry.partInput": "input.cbor.gz",
 	"monitor.keyQueue":   "store.cbor.gz", "monitor.keyShared": "store.cbor.gz",
 }
 

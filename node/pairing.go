@@ -122,3 +122,12 @@ func (n *Node) awaitPeers(ctx context.Context, within time.Duration, pending fun
 	})
 	return done, err
 }
+
+// CheckCode returns what [Node.Join] would for a text that is no invitation code, or nil.
+// It needs no running peer, so a mistyped code need not start one.
+func CheckCode(code string) error {
+	if _, err := p2p.ParseCode(code); err != nil {
+		return refusal{ErrInvalid, err}
+	}
+	return nil
+}

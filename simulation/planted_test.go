@@ -30,6 +30,8 @@ type plantedBug struct {
 	// Seeds whose definition lacks this word are passed over, which saves time
 	// where few have what the bug needs.
 	with string
+	// The search begins at the seed from, and goes round. That too only saves time.
+	from int
 }
 
 var plantedBugs = []plantedBug{
@@ -46,9 +48,11 @@ var plantedBugs = []plantedBug{
 	{
 		name: "re-route after a timeout", point: "before-timers", rules: "G4 G5", uses: "wire letter",
 		code: `for _, peer := range e.network.Owed() {
-			for _, body := range e.network.Outbox(peer, 1000) {
+			for _, body := range e.network.Outbox(peer, 2) {
 				var l letter.Letter
 				if wire.Unmarshal(body, &l) != nil || l.Handover == nil { continue }
+				// Only a root on its first hops, or copies breed copies and a run takes long to prove endless.
+				if l.Branch != 0 || l.Handover.Version > 2 { continue }
 				if p := e.processes.Get(l.Process); p != nil && e.clock.Wall().UnixMilli() > p.Created+2000 {
 					if r := e.revive(p, l.Branch, l.Handover.Version); r != nil {
 						r.TurnedAwayBy, r.Parked.ShunUntil = append(r.TurnedAwayBy, peer), e.clock.After(shunTime)
@@ -100,7 +104,7 @@ var plantedBugs = []plantedBug{
 		code: `p.Submission = ""`,
 	},
 	{
-		name: "take an irreversible step without the guard's permission", point: "needs-permit", rules: "guard G4 G5",
+		name: "take an irreversible step without the guard's permission", point: "needs-permit", rules: "guard G4 G5", from: 930,
 		code: `return false`,
 	},
 	{
@@ -108,7 +112,7 @@ var plantedBugs = []plantedBug{
 		code: `return`,
 	},
 	{
-		name: "fence what the new epoch has inherited", point: "obey-fence", rules: "guard",
+		name: "fence what the new epoch has inherited", point: "obey-fence", rules: "guard", from: 300,
 		code: `f.Keeps = nil`,
 	},
 
@@ -197,7 +201,8 @@ func TestPlantedBugsAreCaught(t *testing.T) {
 	const seeds = "-seeds=2000"
 	for i, bug := range slices.Concat(plantedBugs, coordinatorBugs) {
 		t.Run(bug.name, func(t *testing.T) {
-			found := search(t, bug.name, seeds, "-rules="+bug.rules, "-invariant="+bug.invariant, "-with="+bug.with, fmt.Sprint("-partners=", i >= len(plantedBugs)))
+			found := search(t, bug.name, seeds, "-rules="+bug.rules, "-invariant="+bug.invariant, "-with="+bug.with, fmt.Sprint("-from=", bug.from),
+				fmt.Sprint("-partners=", i >= len(plantedBugs)))
 			require.NotEmpty(t, found, "no seed breaks %s%s", bug.rules, bug.invariant)
 			t.Log(found)
 		})

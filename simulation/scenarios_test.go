@@ -113,3 +113,17 @@ func TestKillAtEachWriteOfARollback(t *testing.T) {
 		assert.GreaterOrEqual(t, kills, 8, peer.Name)
 	}
 }
+
+func TestAnActionThatWouldDoNothingIsReportedAsUnused(t *testing.T) {
+	report, err := parse(t, `
+peers: [{name: van}]
+processes: [{peer: van, definition: {dpdl: 1, name: nap, steps: [{id: nap, sleep: 1m}]}}]
+actions:
+  - {kind: restore, peer: van, at: 1s}
+  - {kind: upgrade, peer: van, at: 2s}
+  - {kind: backup, peer: van, at: 3s}
+  - {kind: restore, peer: van, at: 4s}
+`).Run(t.Context(), Options{})
+	require.NoError(t, err)
+	assert.Equal(t, []string{"actions[0] (restore)", "actions[1] (upgrade)"}, report.Unused)
+}

@@ -32,6 +32,10 @@ func joinCommand() *cobra.Command {
 }
 
 func joinAlone(cmd *cobra.Command, code string) error {
+	// A start may migrate the store, which cannot be taken back.
+	if err := node.CheckCode(code); err != nil {
+		return err
+	}
 	home, err := homeOf(cmd)
 	if err != nil {
 		return err

@@ -90,3 +90,15 @@ func TestAJoinSaysThatItHasFoundTheStoreMissing(t *testing.T) {
 	assert.Zero(t, joined.Exit)
 	assert.Contains(t, joined.Stderr, "the store was missing")
 }
+
+// A start may migrate the store, which cannot be taken back.
+func TestAJoinWithNoCodeStartsNoPeer(t *testing.T) {
+	_, guest := start(t, spec{Name: "guest"})
+	guest.Stop()
+	path := filepath.Join(guest.Home, "sojourn.db")
+	require.NoError(t, os.Remove(path))
+	refused := guest.Run("join", "nonsense")
+	assert.Equal(t, 2, refused.Exit)
+	assert.Contains(t, refused.Stderr, "not an invitation code")
+	assert.NoFileExists(t, path)
+}

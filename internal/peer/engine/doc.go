@@ -34,7 +34,7 @@
 //	status       progress, inquiry, view
 //	leaving      drain
 //	lost peers   abandon, janitor, end_query
-//	restores     quarantine, catch_up
+//	restores     hold, catch_up
 //	the guard    guarded (the holder's side), guard, guard_requests, takeover
 //	isolation    isolate, probe, reopen
 //	partners     partners

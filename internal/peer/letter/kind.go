@@ -13,6 +13,8 @@ var orderNames = [...]string{"recall", "cancel", "retry", "skip", "abandon", "si
 // one that they do not show.
 func (l *Letter) Kind() string {
 	switch {
+	case l.Bulletin != nil:
+		return "bulletin"
 	case l.Handover != nil && l.Branch == 0:
 		return "agent"
 	case l.Handover != nil:
@@ -23,8 +25,8 @@ func (l *Letter) Kind() string {
 		return "report"
 	case l.Refusal != nil:
 		return "refusal"
-	case l.Order != nil:
-		return orderNames[min(int(l.Order.Kind), len(orderNames)-1)]
+	case l.Order != nil && int(l.Order.Kind) < len(orderNames):
+		return orderNames[l.Order.Kind]
 	case l.Checkpoint != nil:
 		return "checkpoint"
 	case l.Request != nil:

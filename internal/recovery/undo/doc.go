@@ -3,8 +3,7 @@
 //
 //  1. Verdict. The failure climbs the scopes around its step until one absorbs
 //     it; the process always does. The agent whose territory holds a scope is
-//
-// the one that decides for it, so a clone passes up what it cannot decide.
+//     the one that decides for it, so a clone passes up what it cannot decide.
 //  2. Halt. The clones that run any part of the failed scopes are recalled, and
 //     bring their journals back.
 //  3. Plan. The effects of those scopes are marked: to be undone by their

@@ -1,9 +1,11 @@
 package judge
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/sojourn-engine/sojourn/agent"
 	"github.com/sojourn-engine/sojourn/internal/agent/journal"
@@ -206,7 +208,7 @@ func (t *trial) checkEnd() {
 		t.breach("G4", "process %s is faulted, and does not say what a person must decide", t.ID)
 	default:
 		alone := !t.setup.Attended
-		t.report(found("G6", "process %s is still %s when its time is up: %+v", t.ID, state, t.Status.Waiting), append(lost,
+		t.report(found("G6", "process %s is still %s when its time is up: %s", t.ID, state, describeWaits(t.Status.Waiting)), append(lost,
 			waitsForPerson.when(alone && slices.ContainsFunc(t.Status.Waiting, func(w agent.Waiting) bool { return w.Faulted })),
 			waitsForAnswer.when(alone && t.waitsAt(graph.OpAsk)),
 			waitsForSignal.when(alone && t.waitsAt(graph.OpAwait)),
@@ -290,4 +292,12 @@ func (t *trial) checkSignals() {
 			seen[key] = a
 		}
 	}
+}
+
+func describeWaits(waits []agent.Waiting) string {
+	var each []string
+	for _, w := range waits {
+		each = append(each, fmt.Sprintf("%s on %s: %s", w.Step, w.Peer, w.Reason))
+	}
+	return cmp.Or(strings.Join(each, "; "), "no branch is known")
 }

@@ -54,12 +54,23 @@ func (w *world) perform(a *Action, at *peer) {
 	case a.Kind.IsAboutMembers():
 		w.changeMembers(a, p)
 	default:
-		if w.unended > 0 {
+		if w.unended > 0 && canUndergo(p, a.Kind) {
 			w.record.Faults[string(a.Kind)]++
 			w.record.Performed[a] = true
 			w.inflict(a, p)
 		}
 	}
+}
+
+// canUndergo is false for an action that would do nothing, which the report then lists as unused.
+func canUndergo(p *peer, kind ActionKind) bool {
+	switch kind {
+	case Restore, LoseCommits:
+		return p.backup != nil
+	case Upgrade:
+		return p.outdated
+	}
+	return true
 }
 
 func (w *world) inflict(a *Action, p *peer) {

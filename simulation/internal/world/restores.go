@@ -94,9 +94,6 @@ var travels = []string{"agent", "clone", "return", "outcome", "end"}
 // restore restarts a peer from its last backup.
 func (w *world) restore(p *peer, behind bool) {
 	b := p.backup
-	if b == nil {
-		return
-	}
 	w.stop(p)
 	r := &Restoration{Peer: p.Name, From: b.at, To: w.tick(), Knowing: b.archive || behind}
 	w.record.Restores = append(w.record.Restores, r)

@@ -21,6 +21,7 @@ func main() {
 	invariant := flag.String("invariant", "", "the invariant to look for, such as \"agent 1\"")
 	with := flag.String("with", "", "play only the seeds whose definition has this word")
 	seeds := flag.Uint64("seeds", 0, "how many seeds to try")
+	from := flag.Uint64("from", 0, "the one of them to begin with")
 	shrink := flag.Bool("shrink", false, "print the shrunk scenario instead")
 	partners := flag.Bool("partners", false, "play transactions of outside services")
 	known := flag.String("known", "", "the seeds that fail without a planted bug")
@@ -30,7 +31,8 @@ func main() {
 		run = simulation.RunPartners
 	}
 	ctx := context.Background()
-	for seed := range *seeds {
+	for i := range *seeds {
+		seed := (*from + i) % *seeds
 		if *with != "" && !bytes.Contains(generate.Setup(seed).Processes[0].Graph.Encoded, []byte(*with)) {
 			continue
 		}
