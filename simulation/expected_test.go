@@ -29,6 +29,7 @@ var expectedFailures = []expectedFailure{
 	{"confirm-under-two-keys", "G3", nil},
 	{"step-overtakes-a-retry", "order", nil},
 	{"step-overtakes-a-rerun", "order", nil},
+	{"left-prepared-after-an-abandon", "atomic", nil},
 	{"lost-sync-point-in-a-loop", "engine", nil},
 	{"lost-sync-point-of-an-atomic-loop", "engine", nil},
 	{"overlapping-transactions", "interpreter", nil},
